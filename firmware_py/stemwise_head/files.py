@@ -1,0 +1,66 @@
+"""The controller's storage: files in one folder, on Linux, Windows, littlefs or FAT."""
+
+import os
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+_ENOENT = 2
+
+
+class Files:
+    """`sync` is given an open file, or a folder's path, to force to the disk.
+
+    MicroPython needs none: there, a flush does it.
+    """
+
+    def __init__(self, folder: str, sync: "Callable[[object], None] | None" = None) -> None:
+        self._folder = folder
+        self._sync = sync
+
+    def names(self) -> "list[str]":
+        return os.listdir(self._folder)
+
+    def size(self, name: str) -> int:
+        try:
+            return int(os.stat(self._folder + "/" + name)[6])
+        except OSError as error:
+            if error.errno != _ENOENT:
+                raise
+            return 0
+
+    def read(self, name: str, offset: int, size: int) -> bytes:
+        """A file that is absent reads as empty."""
+        size = min(size, self.size(name) - offset)
+        if size <= 0:
+            return b""
+        with open(self._folder + "/" + name, "rb") as file:
+            file.seek(offset)
+            return file.read(size)
+
+    def write(self, name: str, offset: int, data: bytes, create: int = 0) -> None:
+        """Overwrite in place; or with `create`, make the file anew, with zeros up to that size."""
+        with open(self._folder + "/" + name, "wb" if create else "r+b") as file:
+            file.seek(offset)
+            file.write(data)
+            for at in range(len(data), create, 256):
+                file.write(bytes(min(256, create - at)))
+            file.flush()
+            if self._sync:
+                self._sync(file)
+        if create and self._sync:
+            self._sync(self._folder)
+
+    def remove(self, name: str) -> None:
+        try:
+            os.remove(self._folder + "/" + name)
+        except OSError as error:
+            if error.errno != _ENOENT:
+                raise
+
+    def free_bytes(self) -> int:
+        if not hasattr(os, "statvfs"):  # Windows: a failed write tells instead
+            return 1 << 29
+        status = os.statvfs(self._folder)
+        return min(int(status[1] * status[4]), 1 << 29)

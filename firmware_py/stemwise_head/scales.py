@@ -1,0 +1,67 @@
+"""Log scales: the volume that a buyer pays for, in centilitres (0.00001 m3).
+
+Each scale uses integer operators only, so the controller calls it with numbers and the planner
+with arrays. To add one, write its function and append a row to SCALES.
+"""
+
+from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH, CUT_LENGTH_DM
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+
+def section_cm3(diameter_mm: "Any") -> "Any":
+    """The volume of 10 cm of stem. 71/904 is π/40."""
+    return (diameter_mm * diameter_mm * 71 + 452) // 904
+
+
+def _cylinder(diameter_mm: "Any", length_cm: "Any") -> "Any":
+    return (section_cm3(diameter_mm) * length_cm + 50) // 100
+
+
+def _jas(top: "Any", length: "Any", other: "Any") -> "Any":
+    metres = length // 100
+    half_cm = top // 20 * 4 + (metres >= 6) * (metres - 4)
+    return (metres * half_cm * half_cm * 5 + 1) // 2
+
+
+def _solid(top: "Any", length: "Any", solid_cm3: "Any") -> "Any":
+    return (solid_cm3 + 5) // 10
+
+
+def _top(top: "Any", length: "Any", other: "Any") -> "Any":
+    return _cylinder(top, length)
+
+
+def _mid(top: "Any", length: "Any", mid: "Any") -> "Any":
+    return _cylinder(mid, length)
+
+
+def _norwegian_mid(top: "Any", length: "Any", other: "Any") -> "Any":
+    # The diameter is top + 5 mm + 5 mm a metre, which needs half millimetres.
+    half_mm = 2 * top + 10 + length // 10
+    return ((half_mm * half_mm // 4 * 71 + 452) // 904 * (length // 10) + 5) // 10
+
+
+def _smalian(top: "Any", length: "Any", butt: "Any") -> "Any":
+    return (_cylinder(top, length) + _cylinder(butt, length) + 1) // 2
+
+
+# The third argument that a scale needs
+NOTHING = 0
+SOLID = 1
+MID = 2
+BUTT = 3
+
+# Name, function, third argument, and by default: diameters rounded down to (mm), and the length.
+# A job names a scale by its place here, so only ever append.
+SCALES: "tuple[tuple[str, Callable[[Any, Any, Any], Any], int, int, int], ...]" = (
+    ("jas", _jas, NOTHING, 20, CLASS_LENGTH),
+    ("solid", _solid, SOLID, 1, CUT_LENGTH),
+    ("top", _top, NOTHING, 1, CLASS_LENGTH),
+    ("mid", _mid, MID, 1, CLASS_LENGTH),
+    ("norwegian-mid", _norwegian_mid, NOTHING, 10, CUT_LENGTH_DM),
+    ("smalian", _smalian, BUTT, 1, CLASS_LENGTH),
+)

@@ -1,0 +1,124 @@
+"""Holds the order: a price on each constraint that follows the tally, and a guard.
+
+The strategies compare logs in points: volume in cl × scaled price / 1024, plus each constraint's
+price × the slack that the log adds. docs/strategies.md gives the method.
+"""
+
+from stemwise_link.job import FULL_FACTOR, STEMS, VOLUME, Job
+
+from .tally import Tally, slack_terms
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .grading import Log
+
+PRICE_ONE = 1 << 16  # prices and gains on the wire and in storage are in these fractions
+FIRST_HORIZON = 16  # stems over which a slack is brought back to its margin
+_LAST_HORIZON = 256
+_HIGHEST = 16000
+_HIGHEST_PER_MM = 8000
+_OVERDRAFT_STEMS = 24
+
+
+def _root(number: int) -> int:
+    root = 1
+    while root * root < number:
+        root += 1
+    return root
+
+
+class Steering:
+    def __init__(self, job: Job, tally: Tally, saved: "list[int] | None" = None) -> None:
+        self._job = job
+        self._tally = tally
+        self.bases = saved or [row[0] for row in job.steering]
+        self._terms: list[list[Any]] = []
+        for kind in job.types:
+            # Most lengths of a type move the constraints alike, and can share one list.
+            terms: list[Any] = []
+            for index in range(len(kind.lengths)):
+                own = slack_terms(job, kind, index)
+                terms.append(terms[-1] if terms and own == terms[-1] else own)
+            self._terms.append(terms)
+        self._bonuses: list[list[Any]] = [[None] * len(kind.lengths) for kind in job.types]
+        # A least volume is owed from the start and no log harms it, so it is not guarded.
+        self._spreads = [
+            0 if c.per == STEMS and c.sign > 0 else max(1, min(row[3], 1 << 28))
+            for c, row in zip(job.constraints, job.steering)
+        ]
+
+    def _errors(self) -> "tuple[int, list[int]]":
+        """The horizon grows with the job: calm prices lose less value, but need more margin."""
+        horizon = min(FIRST_HORIZON + self._tally.stems // 8, _LAST_HORIZON)
+        growth = _root(horizon * 256 // FIRST_HORIZON)
+        rows = zip(self._tally.slacks, self._job.steering)
+        return horizon, [slack - row[2] * growth // 16 for slack, row in rows]
+
+    def _highest(self, k: int) -> int:
+        return _HIGHEST if self._job.constraints[k].measure == VOLUME else _HIGHEST_PER_MM
+
+    def end_stem(self) -> None:
+        horizon, errors = self._errors()
+        for k, error in enumerate(errors):
+            base = self.bases[k] - self._job.steering[k][1] * error // (4 * horizon * horizon)
+            self.bases[k] = max(0, min(self._highest(k) * PRICE_ONE, base))
+
+    def begin_stem(self) -> None:
+        horizon, errors = self._errors()
+        prices = []
+        for k, error in enumerate(errors):
+            price = self.bases[k] - self._job.steering[k][1] * error // horizon
+            prices.append(max(0, min(self._highest(k), (price + PRICE_ONE // 2) // PRICE_ONE)))
+        times, shift = self._job.price_scaling
+        for kind in self._job.types:
+            cost = min((kind.cost * times >> shift) * 100000 >> 10, 1 << 24)
+            for index, terms in enumerate(self._terms[kind.index]):
+                by_volume = by_mm = flat = 0
+                for k, volume, mm, fixed in terms:
+                    by_volume += prices[k] * volume
+                    by_mm += prices[k] * mm
+                    flat += prices[k] * fixed
+                by_volume = max(-2 * _HIGHEST, min(2 * _HIGHEST, by_volume // 1000))
+                self._bonuses[kind.index][index] = (by_volume, by_mm, flat // 1000 - cost)
+
+    def points(self, log: "Log") -> int:
+        kind, index, _, _, quality, volume, scaled, price = log
+        times, shift = self._job.price_scaling
+        by_volume, by_mm, flat = self._bonuses[kind.index][index]
+        by_volume += (price * times >> shift) * kind.factors[quality] // FULL_FACTOR
+        # In two parts, so that no product leaves a board's small integers.
+        points: int = (volume >> 10) * by_volume + ((volume & 1023) * by_volume >> 10)
+        return points + int(by_mm * scaled + flat)
+
+    def after(self, slacks: "list[int]", log: "Log") -> "list[int] | None":
+        """The slacks after this log, or None if the guard refuses it."""
+        terms = self._terms[log[0].index][log[1]]
+        if not terms:
+            return slacks
+        volume = log[5]
+        moved = slacks[:]
+        harmed = False
+        for k, by_volume, by_mm, fixed in terms:
+            # Rounded down, so the guard never thinks that it has more room than it has.
+            change = volume // 1000 * by_volume + (volume % 1000 * by_volume + fixed) // 1000
+            change += by_mm * log[6]
+            moved[k] += change
+            if change < 0 and moved[k] < 0:
+                harmed = True
+        if harmed and self._debt(moved) > max(self._debt(slacks) - 1, self._overdraft()):
+            return None
+        return moved
+
+    def _debt(self, slacks: "list[int]") -> int:
+        """All shortfalls together, in 1/16 of what one stem moves each."""
+        debt = 0
+        for slack, spread in zip(slacks, self._spreads):
+            if slack < 0 and spread:
+                debt += min(-slack, 1 << 20 if spread < 16 else 1 << 25) * 16 // spread + 1
+        return debt
+
+    def _overdraft(self) -> int:
+        """Some markets cannot take a first log without owing, so they may owe at first."""
+        return self._job.overdraft * max(0, _OVERDRAFT_STEMS - self._tally.stems) * 3

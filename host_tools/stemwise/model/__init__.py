@@ -1,0 +1,1 @@
+"""Stems, stands, markets and plans, and the arithmetic of a log."""

@@ -1,0 +1,68 @@
+"""Constraints on a whole shipment. Each is a limit on a ratio of two sums over the logs.
+
+To add a kind, append a row to KINDS. The market file, the solvers, the controller and the
+reports all work from that row.
+"""
+
+from dataclasses import dataclass
+
+from stemwise_link.job import COUNT, DIAMETER, LENGTH, STEMS, VOLUME
+from stemwise_link.limits import MAX_LENGTH_CM
+
+CL_PER_M3 = 100_000
+ANY_LENGTH = (0, MAX_LENGTH_CM)
+
+
+@dataclass(frozen=True)
+class Kind:
+    key: str  # in a market file, after min_ or max_
+    label: str
+    measure: int
+    per: int  # STEMS stands for the area, which the controller knows only as a count of stems
+    units: float  # of the ratio in the model's integer units, for each unit in the file
+    highest: float
+    unit: str
+    shown_times: float = 1
+    step: float = 1  # the change of the limit for which a cost is quoted
+
+
+KINDS = (
+    Kind("mean_diameter_cm", "mean diameter", DIAMETER, COUNT, 10, 200, "cm"),
+    Kind("mean_length_m", "mean length", LENGTH, COUNT, 100, 30, "m", step=0.1),
+    Kind("volume_share", "share", VOLUME, VOLUME, 1, 1, "%", shown_times=100, step=0.01),
+    Kind("volume_m3_per_ha", "volume", VOLUME, STEMS, CL_PER_M3, 100_000, "m³/ha"),
+)
+
+
+@dataclass(frozen=True)
+class Constraint:
+    kind: Kind
+    least: bool
+    limit: float
+    part: tuple[int, ...]  # the log types that are measured
+    whole: tuple[int, ...]  # the log types that a share is taken of; otherwise as `part`
+    lengths_cm: tuple[int, int] = ANY_LENGTH  # the part takes in these length classes only
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.least else -1
+
+    @property
+    def key(self) -> str:
+        return ("min_" if self.least else "max_") + self.kind.key
+
+    @property
+    def per_area(self) -> bool:
+        return self.kind.per == STEMS
+
+    def need(self, hectares: float) -> float:
+        """What the logs' slacks must add up to."""
+        return self.sign * self.limit * self.kind.units * hectares if self.per_area else 0.0
+
+    def show(self, value: float, decimals: int = 2) -> str:
+        return f"{value * self.kind.shown_times:,.{decimals}f} {self.kind.unit}"
+
+    @property
+    def shown_limit(self) -> str:
+        limit = f"{self.limit * self.kind.shown_times:g} {self.kind.unit}"
+        return ("at least " if self.least else "at most ") + limit

@@ -1,0 +1,126 @@
+"""Grades many logs at once. It is the vectorised twin of stemwise_head.grading."""
+
+from typing import Any, Protocol
+
+import numpy as np
+
+from stemwise_head.scales import BUTT, MID, SCALES, SOLID, section_cm3
+from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH_DM
+
+from .arrays import Bools, Floats, Ints
+from .logs import Logs
+from .market import LogType
+from .profiles import Profiles, lowest_factor
+
+
+class Places(Protocol):
+    """Places on stems where logs might start: a list of them, or a whole grid."""
+
+    profiles: Profiles
+
+    def at(self, values: Ints, above_cm: Any) -> Ints:
+        """The values, held for each sample, at that distance above each place."""
+
+    def solid_cm3(self, barkless: bool, above_cm: Any) -> Ints:
+        """The volume from the butt to that distance above each place."""
+
+
+class Starts:
+    def __init__(self, profiles: Profiles, stem: Ints, start_cm: Ints) -> None:
+        self.profiles = profiles
+        self.stem = stem
+        self.start_cm = start_cm
+
+    def __getitem__(self, rows: Ints | Bools) -> "Starts":
+        return Starts(self.profiles, self.stem[rows], self.start_cm[rows])
+
+    def at(self, values: Ints, above_cm: Any) -> Ints:
+        flat = (self.start_cm + above_cm) // 10 * self.profiles.size + self.stem
+        picked: Ints = values.take(flat, mode="clip")
+        return picked
+
+    def solid_cm3(self, barkless: bool, above_cm: Any) -> Ints:
+        volume = self.at(self.profiles.solid_cm3(barkless), above_cm)
+        extra_cm = (self.start_cm + above_cm) % 10
+        if extra_cm.any():
+            section = section_cm3(self.at(self.profiles.diameters(barkless), above_cm))
+            volume = volume + section * extra_cm // 10
+        return volume
+
+    def quality_bits(self, cut_cm: Any) -> Ints:
+        if self.profiles.uniform:
+            return self.profiles.butt_bits[self.stem]
+        return mixed_quality_bits(self, cut_cm)
+
+
+def mixed_quality_bits(places: Places, cut_cm: Any) -> Ints:
+    bits: Any = 0
+    for quality, counts in places.profiles.quality_counts.items():
+        bits = bits + (places.at(counts, cut_cm) > places.at(counts, 0)) * np.int32(1 << quality)
+    return np.asarray(bits)
+
+
+def _rounded(diameters: Ints, step_mm: int) -> Ints:
+    return diameters if step_mm == 1 else diameters // step_mm * step_mm
+
+
+def scale_logs(places: Places, kind: LogType, class_cm: Any, cut_cm: Any) -> tuple[Ints, Ints]:
+    """The scaled top diameter and the volume of logs that start at these places."""
+    barkless = kind.volume_under_bark
+    diameters = places.profiles.diameters(barkless)
+    scaled = _rounded(places.at(diameters, cut_cm - kind.top_offset_cm), kind.round_mm)
+    length = class_cm if kind.length_basis == CLASS_LENGTH else cut_cm
+    if kind.length_basis == CUT_LENGTH_DM:
+        length = length // 10 * 10
+    _, scale, needs, _, _ = SCALES[kind.scale]
+    other = None
+    if needs == SOLID:
+        other = places.solid_cm3(barkless, np.minimum(length, cut_cm))
+        other = other - places.solid_cm3(barkless, 0)
+    elif needs in (MID, BUTT):
+        other = _rounded(places.at(diameters, length // 2 if needs == MID else 0), kind.round_mm)
+    return scaled, scale(scaled, length, other)
+
+
+def price_table(kind: LogType) -> Floats:
+    """Prices by diameter class and length; NaN in a forbidden cell."""
+    return np.array(kind.prices, dtype=float)
+
+
+def diameter_class(kind: LogType, top_mm: Ints) -> Ints:
+    return np.searchsorted(kind.classes_mm[1:], top_mm, side="right")
+
+
+def grade(starts: Starts, number: int, index: Any, cut_cm: Any = None) -> tuple[Logs, Bools]:
+    """Logs of type `number` and length class `index`, and which of them meet its specification."""
+    profiles = starts.profiles
+    kind = profiles.market.logs[number]
+    class_cm = np.array(kind.lengths_cm)[index]
+    if cut_cm is None:
+        cut_cm = np.array(kind.cuts_cm)[index]
+    top_at = cut_cm - kind.top_offset_cm
+    top = starts.at(profiles.diameters(kind.limits_under_bark), top_at)
+    quality, factor = lowest_factor(kind, starts.quality_bits(cut_cm))
+    price = price_table(kind)[diameter_class(kind, top), index]
+    end_cm = starts.start_cm + cut_cm
+    fits = (top >= kind.min_top_mm) & (top <= kind.max_top_mm) & (quality > 0) & ~np.isnan(price)
+    fits &= (end_cm <= profiles.last_cm[starts.stem]) & profiles.takes(kind)[starts.stem]
+    fits &= starts.at(profiles.over, 0) <= kind.max_butt_mm
+    scaled, volume = scale_logs(starts, kind, class_cm, cut_cm)
+    logs = Logs(
+        starts.stem,
+        np.full(len(top), number),
+        starts.start_cm,
+        end_cm,
+        np.zeros_like(end_cm) + class_cm,
+        starts.at(profiles.over, top_at),
+        scaled,
+        quality,
+        volume,
+        log_value(kind, volume, price, factor),
+    )
+    return logs, fits
+
+
+def log_value(kind: LogType, volume_cl: Any, price: Any, factor: Any) -> Any:
+    return volume_cl * (price * factor * 1e-5) - kind.cost

@@ -1,0 +1,127 @@
+"""A market: log types in priority order, and constraints on the shipment."""
+
+from dataclasses import dataclass
+
+from stemwise_link.job import FULL_FACTOR, aim_cm
+from stemwise_link.limits import MAX_DIAMETER_MM
+
+from .constraints import ANY_LENGTH, Constraint
+
+DEFAULT_WINDOW_CM = (-5, 5)
+
+
+@dataclass(frozen=True)
+class Species:
+    name: str
+    bark: tuple[int, int, int] = (0, 0, 0)  # function and parameters, as in stemwise_head.bark
+    user_id: str = ""  # what a commercial harvester computer calls it
+
+
+@dataclass(frozen=True)
+class Search:
+    """The rules to try for one log type. What is left out is taken from the stand."""
+
+    diameters_mm: tuple[int, int] | None = None
+    step_mm: int | None = None
+    max_count: int | None = None
+
+
+@dataclass(frozen=True)
+class LogType:
+    name: str
+    lengths_cm: tuple[int, ...]
+    min_top_mm: int
+    scale: int  # a row of stemwise_head.scales.SCALES
+    round_mm: int
+    length_basis: int
+    prices: tuple[tuple[float | None, ...], ...]  # by diameter class, then length; None: forbidden
+    factors: tuple[tuple[int, int], ...]  # (quality class, price factor in 1/10,000)
+    classes_mm: tuple[int, ...] = (0,)
+    group: str = ""
+    species: tuple[str, ...] = ()  # none: any
+    window_cm: tuple[int, int] = DEFAULT_WINDOW_CM
+    max_length_cm: int | None = None
+    max_top_mm: int = MAX_DIAMETER_MM
+    max_butt_mm: int = MAX_DIAMETER_MM
+    top_offset_cm: int = 0
+    limits_under_bark: bool = False
+    volume_under_bark: bool = False
+    cost: float = 0.0
+    search: Search | None = None
+
+    @property
+    def qualities(self) -> tuple[int, ...]:
+        return tuple(quality for quality, _ in self.factors)
+
+    @property
+    def cuts_cm(self) -> tuple[int, ...]:
+        """The length that the saw aims at, for each length class."""
+        return tuple(aim_cm(length, *self.window_cm) for length in self.lengths_cm)
+
+    @property
+    def longest_cm(self) -> int:
+        """The longest log that is still paid for, in the longest class."""
+        return self.max_length_cm or self.lengths_cm[-1] + self.window_cm[1]
+
+    @property
+    def top_price(self) -> float:
+        return max(price or 0.0 for row in self.prices for price in row)
+
+    @property
+    def tapers_out(self) -> bool:
+        """Whether a log that does not fit here can never fit higher up a falling stem."""
+        unlimited = min(self.max_top_mm, self.max_butt_mm) == MAX_DIAMETER_MM
+        return unlimited and all(None not in row for row in self.prices)
+
+    def factor(self, quality: int) -> float:
+        return dict(self.factors)[quality] / FULL_FACTOR
+
+    def length_index(self, length_cm: int) -> int:
+        """The length class of a log as cut, or -1 if it is too short or too long."""
+        reached = sum(length_cm >= length + self.window_cm[0] for length in self.lengths_cm)
+        return reached - 1 if length_cm <= self.longest_cm else -1
+
+
+@dataclass(frozen=True)
+class Market:
+    name: str
+    currency: str
+    logs: tuple[LogType, ...]
+    constraints: tuple[Constraint, ...] = ()
+    species: tuple[Species, ...] = ()
+
+    def species_named(self, name: str) -> Species:
+        """The market's entry for a stem's species, whatever its case."""
+        for species in self.species:
+            if species.name.casefold() == name.casefold():
+                return species
+        return Species(name)
+
+    def takes(self, kind: LogType, species: str) -> bool:
+        return not kind.species or self.species_named(species).name in kind.species
+
+    def constrained(self) -> set[int]:
+        return {index for c in self.constraints for index in c.part + c.whole}
+
+    def group_of(self, types: tuple[int, ...]) -> str:
+        """The group that is exactly these log types, if there is one."""
+        group = self.logs[types[0]].group
+        members = tuple(i for i, kind in enumerate(self.logs) if kind.group == group)
+        return group if members == types else ""
+
+    def label(self, constraint: Constraint) -> str:
+        """Such as "export-long: share of export"."""
+        part = self._names(constraint.part)
+        if constraint.lengths_cm != ANY_LENGTH:
+            shortest, longest = constraint.lengths_cm
+            part += f" of {shortest / 100:g} to {longest / 100:g} m"
+        label = f"{part}: {constraint.kind.label}"
+        if constraint.kind.per == constraint.kind.measure:
+            label += f" of {self._names(constraint.whole)}"
+        return label
+
+    def _names(self, types: tuple[int, ...]) -> str:
+        if len(types) == 1:
+            return self.logs[types[0]].name
+        everything = "all logs" if len(types) == len(self.logs) else ""
+        return self.group_of(types) or everything or " + ".join(self.logs[i].name for i in types)

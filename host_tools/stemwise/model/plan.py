@@ -1,0 +1,102 @@
+"""A plan: how to buck one stand for one market, and what that should yield."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import Floats, Ints
+from .logs import Logs
+from .market import Market
+from .mix import Mix
+from .rules import RuleSet
+from .stand import Stand
+
+
+@dataclass(frozen=True, eq=False)
+class Patterns:
+    """Ways to cut the stand's stems. Each pattern's logs carry its number as their `stem`."""
+
+    logs: Logs
+    stem: Ints
+    trees: Floats
+
+    @classmethod
+    def one_each(cls, stand: Stand, logs: Logs) -> "Patterns":
+        return cls(logs, np.arange(len(stand.stems)), stand.weights)
+
+    def mix(self, market: Market) -> Mix:
+        return Mix.of(market, self.logs, self.trees[self.logs.stem])
+
+
+@dataclass(frozen=True)
+class Control:
+    """How the controller steers one constraint. Slack is in the model's integer units."""
+
+    price: float  # money for a unit of slack, at the start of the job
+    response: float  # slack that a stem gains when the price rises by 1
+    spread: float  # standard deviation of the slack of one stem
+    margin: float  # slack to keep in hand at the start of the job
+
+
+@dataclass(frozen=True)
+class Steering:
+    book: tuple[RuleSet, ...]
+    adaptive: tuple[Control, ...]
+    priced: tuple[Control, ...]
+    overdraft: bool  # a job cannot start without breaking a constraint for a while
+
+
+@dataclass(frozen=True)
+class Risk:
+    """The share of simulated jobs in which the fixed rule-set met every constraint."""
+
+    chance: float
+    job_stems: int
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    stand: Stand
+    market: Market
+    method: str
+    patterns: Patterns
+    rules: RuleSet | None  # None for the LP and the IP
+    proven: bool  # nothing that the method covers is better
+    lp_bound: float | None  # None: no way of bucking meets the market
+    shadow_prices: tuple[float, ...]  # money for a unit of each constraint's slack
+    constraint_costs: tuple[float, ...]  # of making each limit one step tighter, by the LP
+    evaluations: int = 0
+    seed: int = 0
+    conflict: tuple[int, ...] = ()  # constraints that cannot all be met
+    steering: Steering | None = None
+    risk: Risk | None = None
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def mix(self) -> Mix:
+        return self.patterns.mix(self.market)
+
+    @property
+    def value(self) -> float:
+        """Per hectare; or for the sample, where the stand has no area."""
+        return self.mix.value
+
+    @property
+    def feasible(self) -> bool:
+        return self.mix.met
+
+    @property
+    def status(self) -> str:
+        if self.feasible:
+            return "feasible"
+        if self.conflict:
+            return "impossible"
+        return "no rule-set found" if self.rules else "no patterns found"
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the LP bound that the plan gives up."""
+        if self.lp_bound is None or not self.feasible:
+            return None
+        return max(0.0, 1 - self.value / self.lp_bound) if self.lp_bound > 0 else 0.0

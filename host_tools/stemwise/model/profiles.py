@@ -1,0 +1,111 @@
+"""Many stems as arrays of [sample, stem], with what the market needs to know of them."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from stemwise_head.bark import BREAST_SAMPLE, NONE, bark_by_height, under_bark
+from stemwise_link.job import FULL_FACTOR
+from stemwise_link.limits import MAX_QUALITY
+
+from .arrays import Bools, Floats, Ints
+from .market import LogType, Market
+from .rules import quality_bits
+from .stems import Stem
+
+
+class Profiles:
+    def __init__(self, stems: Sequence[Stem], market: Market) -> None:
+        self.stems = stems
+        self.market = market
+        self.size = len(stems)
+        counts = np.array([len(stem.diameters_mm) for stem in stems], dtype=np.int32)
+        self.last_cm = (counts - 1) * 10
+        self.samples = int(counts.max(initial=1))
+        by_stem = np.zeros((self.size, self.samples), dtype=np.int16)
+        for row, stem in zip(by_stem, stems, strict=True):
+            row[: len(stem.diameters_mm)] = stem.diameters_mm
+        self.over: Ints = np.ascontiguousarray(by_stem.T, dtype=np.int32)
+        self.uniform = all(len(stem.qualities) == 1 for stem in stems)
+        self.butt_bits = np.array([1 << stem.qualities[0][1] for stem in stems], dtype=np.int32)
+        names: dict[str, int] = {}
+        self.species = np.array([names.setdefault(stem.species, len(names)) for stem in stems], int)
+        self._species_names = list(names)
+        self._solid: dict[bool, Ints] = {}
+
+    def takes(self, kind: LogType) -> Bools:
+        """Which stems are of a species that this log type accepts."""
+        taken = [self.market.takes(kind, name) for name in self._species_names]
+        return np.array(taken, dtype=bool)[self.species]
+
+    def diameters(self, barkless: bool) -> Ints:
+        return self._under if barkless else self.over
+
+    @cached_property
+    def _under(self) -> Ints:
+        under = self.over.copy()
+        breast = np.minimum(BREAST_SAMPLE, self.last_cm // 10)
+        dbh = self.over[breast, np.arange(self.size)].astype(np.int64)
+        for number, name in enumerate(self._species_names):
+            function, first, second = self.market.species_named(name).bark
+            if function != NONE:
+                own = self.species == number
+                curve = bark_by_height(function, first, dbh[own])
+                by_height = np.array([next(curve) for _ in range(self.samples)])
+                by_height = by_height.reshape(self.samples, -1)
+                under[:, own] = under_bark(function, second, by_height, self.over[:, own])
+        return under
+
+    def solid_cm3(self, barkless: bool) -> Ints:
+        """The volume from the butt up to each sample."""
+        if barkless not in self._solid:
+            squares = np.square(self.diameters(barkless))
+            sums = np.zeros_like(squares)
+            sections = ((squares[:-1] + squares[1:]) * 71 + 904) // 1808
+            np.cumsum(sections, axis=0, out=sums[1:])
+            self._solid[barkless] = sums
+        return self._solid[barkless]
+
+    @cached_property
+    def quality_counts(self) -> dict[int, Ints]:
+        """For each class that occurs, how many sections below each sample are of it."""
+        classes = np.empty((self.samples, self.size), dtype=np.int8)
+        for column, stem in enumerate(self.stems):
+            for sample, quality in stem.qualities:
+                classes[sample:, column] = quality
+        counts: dict[int, Ints] = {}
+        for found in np.unique(classes).tolist():
+            counts[found] = np.zeros(classes.shape, dtype=np.int16)
+            np.cumsum(classes[:-1] == found, axis=0, out=counts[found][1:])
+        return counts
+
+    @cached_property
+    def next_change_cm(self) -> Ints:
+        """For each sample, where the quality next changes above it; 0 where it does not."""
+        changes = np.zeros((self.samples, self.size), dtype=np.int16)
+        for column, stem in enumerate(self.stems):
+            for sample, _ in reversed(stem.qualities[1:]):
+                changes[:sample, column] = sample * 10
+        return changes
+
+    @cached_property
+    def all_bits(self) -> Ints:
+        """A bit for each quality class found anywhere on each stem."""
+        return np.array([quality_bits({q for _, q in stem.qualities}) for stem in self.stems])
+
+
+def lowest_factor(kind: LogType, bits: Ints) -> tuple[Ints, Floats]:
+    """The class with the lowest price factor among `bits`, and that factor.
+
+    Class 0 means that some class among them is not accepted.
+    """
+    quality = np.zeros(bits.shape, dtype=np.int8)
+    found = int(np.bitwise_or.reduce(bits, axis=None))
+    factors = np.zeros(MAX_QUALITY + 1)
+    for number, factor in sorted(kind.factors, key=lambda pair: (-pair[1], pair[0])):
+        if found >> number & 1:
+            quality[bits & (1 << number) != 0] = number
+            factors[number] = factor / FULL_FACTOR
+    quality[bits & ~quality_bits(kind.qualities) != 0] = 0
+    return quality, factors[quality]

@@ -1,0 +1,41 @@
+"""A stem: a species, a diameter every 10 cm from the butt, and quality classes along it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from stemwise_head.bark import BREAST_SAMPLE
+from stemwise_head.stem import Stem as HeadStem
+
+from .arrays import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Stem:
+    diameters_mm: Ints  # over bark, and never rising
+    qualities: tuple[tuple[int, int], ...]  # (first sample, class); the first is at sample 0
+    species: str = ""
+
+    @property
+    def length_cm(self) -> int:
+        return (len(self.diameters_mm) - 1) * 10
+
+    @property
+    def dbh_mm(self) -> int:
+        return int(self.diameters_mm[min(BREAST_SAMPLE, len(self.diameters_mm) - 1)])
+
+    @property
+    def quality_text(self) -> str:
+        return "/".join(str(quality) for _, quality in self.qualities)
+
+
+def settle(readings: Sequence[int] | Ints) -> Ints:
+    """The profile that the controller makes of these readings."""
+    diameters = np.asarray(readings, dtype=np.int16)
+    steps = diameters[:-1] - diameters[1:]
+    if diameters.all() and ((steps >= 0) & (steps <= diameters[1:])).all():
+        return diameters
+    stem = HeadStem()
+    stem.add(0, diameters.tolist())
+    return np.array(stem.over[: stem.seen], dtype=np.int16)

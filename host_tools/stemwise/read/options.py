@@ -1,0 +1,36 @@
+"""What a user may say about a stand beyond what its file says."""
+
+from dataclasses import dataclass, field
+
+from stemwise_link.limits import MAX_QUALITY
+
+from ..model.errors import InputError
+from ..model.taper import Taper
+
+
+@dataclass(frozen=True, kw_only=True)
+class StandOptions:
+    area_ha: float | None = None  # the area that the file's trees stand on
+    species: str | None = None  # keep this species only
+    # For an inventory
+    taper: Taper = field(default_factory=Taper)
+    class_width_cm: float | None = None
+    quality: int | None = None  # for trees that have none
+    sheet: str | None = None
+    # For measured stems, in the order they were cut
+    skip: int = 0
+    first: int | None = None
+
+    def __post_init__(self) -> None:
+        for flag, value, low, high in (
+            ("area", self.area_ha, 0.0001, 100_000),
+            ("class-width", self.class_width_cm, 0, 10),
+            ("quality", self.quality, 1, MAX_QUALITY),
+            ("skip", self.skip, 0, 10**9),
+            ("first", self.first, 1, 10**9),
+        ):
+            if value is not None and not low <= value <= high:
+                raise InputError(f"{flag} is {value:g}, but must be from {low:g} to {high:g}")
+
+    def takes(self, species: str) -> bool:
+        return not self.species or species.casefold() == self.species.casefold()

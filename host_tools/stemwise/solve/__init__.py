@@ -1,0 +1,1 @@
+"""The planners: rule-set searches, the LP and IP references, and steering."""

@@ -1,0 +1,146 @@
+"""The thesis's Tabu Search (Laroze, 1994): two phases, tabu lists and aspiration."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.arrays import Ints
+from .penalty import penalties
+from .problem import Problem
+from .search import Outcome, Run, Stop
+from .space import DIAMETER, QUALITY
+
+_CANDIDATES = 20
+_VALUE_TENURE = 10
+# Phase 1 changes a log's diameter, qualities or count, or nothing. A type with several lengths,
+# which the thesis does not have, may change those as often as its count.
+_ATTRIBUTE_ODDS = (0.4, 0.2, 0.2, 0.2)
+_UNCHANGED_ODDS = 0.2
+
+
+class FrequencyList:
+    """An attribute that has been seen `often` times is tabu for `tenure` iterations."""
+
+    def __init__(self, often: int, tenure: int) -> None:
+        self._often = often
+        self._tenure = tenure
+        self._seen: dict[Hashable, int] = {}
+        self._until: dict[Hashable, int] = {}
+
+    def is_tabu(self, attribute: Hashable, iteration: int) -> bool:
+        return self._until.get(attribute, -1) >= iteration
+
+    def see(self, attribute: Hashable, iteration: int) -> None:
+        if self.is_tabu(attribute, iteration):
+            return
+        self._seen[attribute] = (self._seen.get(attribute, 0) + 1) % self._often
+        if not self._seen[attribute]:
+            self._until[attribute] = iteration + self._tenure
+
+
+@dataclass(frozen=True)
+class Candidate:
+    choice: Ints
+    profit: float
+    shortfall: float
+    value: float  # profit less penalty, rounded so that equal bucking gives equal values
+
+
+class TabuLists:
+    def __init__(self) -> None:
+        self.iteration = 0
+        self._diameters = FrequencyList(often=3, tenure=5)
+        self._qualities = FrequencyList(often=2, tenure=3)
+        self._optima = FrequencyList(often=1, tenure=_VALUE_TENURE)
+
+    def _attributes(self, choice: Ints) -> list[tuple[FrequencyList, Hashable]]:
+        joint = (self._diameters, choice[:, DIAMETER].tobytes())
+        return [joint, *((self._qualities, own) for own in enumerate(choice[:, QUALITY].tolist()))]
+
+    def is_tabu(self, candidate: Candidate) -> bool:
+        if self._optima.is_tabu(candidate.value, self.iteration):
+            return True
+        attributes = self._attributes(candidate.choice)
+        return sum(held.is_tabu(own, self.iteration) for held, own in attributes) >= 2
+
+    def see(self, candidate: Candidate) -> None:
+        for held, own in self._attributes(candidate.choice):
+            held.see(own, self.iteration)
+
+    def mark_optimum(self, candidate: Candidate) -> None:
+        self._optima.see(candidate.value, self.iteration)
+
+
+class TabuSearch:
+    def __init__(self, problem: Problem, stop: Stop, seed: int) -> None:
+        """The problem must have been made with `wholes`."""
+        self._problem = problem
+        self._rng = np.random.default_rng(seed)
+        self._run = Run(problem, stop)
+        self._lists = TabuLists()
+        self._shape = problem.space.shape
+        odds = np.where(self._shape > 1, _ATTRIBUTE_ODDS, 0)
+        self._odds = np.cumsum(odds, axis=1) / (odds.sum(axis=1, keepdims=True) + _UNCHANGED_ODDS)
+        openings = np.array([problem.space.nothing, problem.space.loosest])
+        lowest, highest = problem.totals(openings)[:, 0]
+        self._differential = max(abs(highest - lowest), 1e-3 * abs(highest))
+        self._openings = self._evaluate(openings)
+        self._incumbent = self._openings[1]
+        self._admissible: Candidate | None = None
+
+    def search(self) -> Outcome:
+        run = self._run
+        for opening in self._openings:
+            if not run.over:
+                run.count(opening.choice, opening.profit, opening.shortfall)
+        while not run.over and self._shape.max(initial=1) > 1:
+            self._admissible = None
+            if self._examine(self._wide_neighbours()) or self._examine(self._near_neighbours()):
+                continue
+            self._lists.mark_optimum(self._incumbent)
+            self._incumbent = self._admissible or self._incumbent
+        return run.outcome
+
+    def _evaluate(self, choices: Ints) -> list[Candidate]:
+        totals = self._problem.totals(choices)
+        values = totals[:, 0] - penalties(self._problem, totals, self._differential)
+        shortfalls = self._problem.shortfall(totals).tolist()
+        rows = zip(choices, totals[:, 0].tolist(), shortfalls, values.tolist(), strict=True)
+        return [Candidate(c, profit, short, float(f"{v:.11g}")) for c, profit, short, v in rows]
+
+    def _wide_neighbours(self) -> Ints:
+        """Phase 1: each log type may change one attribute by one unit."""
+        draws = self._rng.random((2, _CANDIDATES, len(self._shape), 1))
+        changed = (draws[0] > self._odds).sum(axis=2, keepdims=True) == np.arange(4)
+        steps = changed * np.where(draws[1] < 0.5, -1, 1)
+        choice = self._incumbent.choice
+        outside = (choice + steps < 0) | (choice + steps >= self._shape)
+        neighbours: Ints = choice + np.where(outside, -steps, steps)
+        return neighbours
+
+    def _near_neighbours(self) -> Ints:
+        """Phase 2: every change of one attribute of one log type, in a random order."""
+        steps = np.eye(self._shape.size, dtype=np.int64).reshape(-1, *self._shape.shape)
+        choices = self._incumbent.choice + np.concatenate([steps, -steps])
+        inside = ((choices >= 0) & (choices < self._shape)).all(axis=(1, 2))
+        return self._rng.permutation(choices[inside])
+
+    def _examine(self, choices: Ints) -> bool:
+        """One iteration. True if a candidate replaced the incumbent."""
+        lists = self._lists
+        lists.iteration += 1
+        for candidate in self._evaluate(choices):
+            if self._run.over:
+                break
+            aspires = self._run.count(candidate.choice, candidate.profit, candidate.shortfall)
+            tabu = lists.is_tabu(candidate)
+            if aspires if tabu else candidate.value > self._incumbent.value:
+                self._incumbent = candidate
+                return True
+            lists.see(candidate)
+            best = self._admissible.value if self._admissible else -math.inf
+            if not tabu and best < candidate.value < self._incumbent.value:
+                self._admissible = candidate
+        return False

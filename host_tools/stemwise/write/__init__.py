@@ -1,0 +1,1 @@
+"""Everything that turns the model into a file for another program."""

@@ -1,0 +1,79 @@
+"""The asking end of the link: one request at a time, sent again until it is answered."""
+
+from . import PROTOCOL_VERSION
+from .frames import FrameReader, encode_frame
+from .messages import OK, REFUSED
+from .pack import pack, unpack
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any, Protocol
+
+    class Port(Protocol):
+        def write(self, data: bytes) -> None: ...
+
+        def read(self, wait_s: float) -> "bytes | None":
+            """What has arrived, waiting at most `wait_s`. None: no answer can come."""
+
+
+class LinkError(Exception):
+    """The controller cannot be reached, or speaks another version."""
+
+
+class RefusedError(LinkError):
+    def __init__(self, cause: int, text: str) -> None:
+        super().__init__("the controller refused: " + text)
+        self.cause = cause
+
+
+class Requester:
+    def __init__(
+        self,
+        port: "Port",
+        clock: "Callable[[], float]",
+        patience_s: float = 5.0,
+        retry_s: float = 0.5,
+        codec: "tuple[Callable[[Any], bytes], Callable[[bytes], Any]]" = (pack, unpack),
+    ) -> None:
+        self._port = port
+        self._clock = clock
+        self._patience_s = patience_s
+        self._retry_s = retry_s
+        self._pack, self._unpack = codec
+        self._reader = FrameReader()
+        # A restarted program must not take its predecessor's late reply for its own.
+        self._sequence = int(clock() * 1000000) & 0xFFFF
+        self.repeats = 0
+
+    def ask(self, *message: object) -> "list[Any]":
+        self._sequence = (self._sequence + 1) & 0xFFFF
+        frame = encode_frame(self._sequence, self._pack(message))
+        give_up = self._clock() + self._patience_s
+        while True:
+            self._port.write(frame)
+            reply = self._listen(self._clock() + self._retry_s)
+            if reply is not None:
+                return reply
+            if self._clock() > give_up:
+                raise LinkError(f"no controller answered within {self._patience_s:g} s")
+            self.repeats += 1
+
+    def _listen(self, until: float) -> "list[Any] | None":
+        while (wait := until - self._clock()) > 0:
+            data = self._port.read(wait)
+            if data is None:
+                break
+            for version, sequence, payload in self._reader.feed(data):
+                if version != PROTOCOL_VERSION:
+                    raise LinkError(
+                        f"the controller speaks protocol version {version} and this program "
+                        f"version {PROTOCOL_VERSION}; update the older one"
+                    )
+                if sequence == self._sequence:
+                    reply: list[Any] = self._unpack(payload)
+                    if reply[0] == OK:
+                        return reply[1:]
+                    if reply[0] == REFUSED:
+                        raise RefusedError(reply[1], reply[2])
+        return None
