@@ -14,8 +14,9 @@ import numpy as np
 from ..model.arrays import Floats, Ints
 from .problem import Problem
 from .search import Outcome, Stop
+from .space import Space
 
-WORK_SECONDS = 4.0  # by Problem.cost, so that equal seeds give equal runs on any machine
+WORK_SECONDS = 5.0  # by Problem.cost, so that equal seeds give equal runs on any machine
 _STEPS = 1200
 _CULLS = 24
 _HOT, _COLD = 4e-3, 5e-5  # as shares of the stand's value
@@ -52,7 +53,7 @@ def anneal(problem: Problem, stop: Stop, seed: int, work_seconds: float = WORK_S
     culls = 0
     while (progress := spent() / 0.9) < 1:
         heat = worth * _HOT * (_COLD / _HOT) ** progress
-        moved = _move(problem, state, rng)
+        moved = move(space, state, rng)
         moved_totals = evaluate(moved)
         score = _score(problem, totals, weights)
         taken = _score(problem, moved_totals, weights) - score > heat * np.log(rng.random(chains))
@@ -81,9 +82,9 @@ def _score(problem: Problem, totals: Floats, weights: Floats) -> Floats:
     return score
 
 
-def _move(problem: Problem, state: Ints, rng: np.random.Generator) -> Ints:
+def move(space: Space, state: Ints, rng: np.random.Generator) -> Ints:
     """Change one to three attributes of each chain: mostly by a unit, sometimes to anything."""
-    sizes = problem.space.shape.ravel()
+    sizes = space.shape.ravel()
     free = np.flatnonzero(sizes > 1)
     moved = state.reshape(len(state), -1).copy()
     for odds in (1.0, 0.6, 0.25) if len(free) else ():

@@ -1,6 +1,7 @@
 """The LP bound, by column generation with optimal bucking as the pricing step."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,9 @@ from ..model.arrays import Floats, Ints
 from ..model.logs import Logs, add_by
 from ..model.market import Market
 from ..model.plan import Patterns
+from ..model.production import Hindsight
 from ..model.stand import Stand
+from ..model.stems import Stem
 from .master import Master
 from .optimal import Network
 
@@ -136,14 +139,8 @@ def find_conflict(stand: Stand, market: Market, network: Network) -> tuple[int, 
     return tuple(kept)
 
 
-@dataclass(frozen=True)
-class Hindsight:
-    """The most that these very stems could have given within the constraints."""
-
-    value: float
-    attainable: bool  # False: no bucking meets the market, and `value` is that of the nearest
-
-
-def hindsight(stand: Stand, market: Market) -> Hindsight:
+def hindsight(stems: Sequence[Stem], market: Market, hectares: float) -> Hindsight:
+    """`hectares` is 0 where the area is not known, and then no constraint may need it."""
+    stand = Stand.from_stems("", stems, hectares or None)
     columns = Columns(stand, market, blocks=60).solve()
-    return Hindsight(columns.bound, not columns.missing.any())
+    return Hindsight(columns.bound * (hectares or 1), not columns.missing.any())

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,34 +40,40 @@ class FrequencyList:
             self._until[attribute] = iteration + self._tenure
 
 
-@dataclass(frozen=True)
-class Candidate:
+class Candidate(NamedTuple):
     choice: Ints
     profit: float
     shortfall: float
     value: float  # profit less penalty, rounded so that equal bucking gives equal values
+    attributes: list[Hashable]  # the diameters jointly, then each log type's quality range
 
 
 class TabuLists:
-    def __init__(self) -> None:
+    """The frequency lists apply to what a move changes.
+
+    The thesis does not say so. But every neighbour shares most of the incumbent's attributes, so
+    counting those too would make nearly the whole neighbourhood tabu after two candidates.
+    """
+
+    def __init__(self, types: int) -> None:
         self.iteration = 0
-        self._diameters = FrequencyList(often=3, tenure=5)
-        self._qualities = FrequencyList(often=2, tenure=3)
+        self._lists = [FrequencyList(often=3, tenure=5)]
+        self._lists += [FrequencyList(often=2, tenure=3) for _ in range(types)]
         self._optima = FrequencyList(often=1, tenure=_VALUE_TENURE)
 
-    def _attributes(self, choice: Ints) -> list[tuple[FrequencyList, Hashable]]:
-        joint = (self._diameters, choice[:, DIAMETER].tobytes())
-        return [joint, *((self._qualities, own) for own in enumerate(choice[:, QUALITY].tolist()))]
+    def _changes(self, old: Candidate, new: Candidate) -> list[tuple[FrequencyList, Hashable]]:
+        rows = zip(self._lists, old.attributes, new.attributes, strict=True)
+        return [(held, after) for held, before, after in rows if after != before]
 
-    def is_tabu(self, candidate: Candidate) -> bool:
+    def is_tabu(self, incumbent: Candidate, candidate: Candidate) -> bool:
         if self._optima.is_tabu(candidate.value, self.iteration):
             return True
-        attributes = self._attributes(candidate.choice)
-        return sum(held.is_tabu(own, self.iteration) for held, own in attributes) >= 2
+        changes = self._changes(incumbent, candidate)
+        return len(changes) >= 2 <= sum(held.is_tabu(new, self.iteration) for held, new in changes)
 
-    def see(self, candidate: Candidate) -> None:
-        for held, own in self._attributes(candidate.choice):
-            held.see(own, self.iteration)
+    def see(self, incumbent: Candidate, candidate: Candidate) -> None:
+        for held, new in self._changes(incumbent, candidate):
+            held.see(new, self.iteration)
 
     def mark_optimum(self, candidate: Candidate) -> None:
         self._optima.see(candidate.value, self.iteration)
@@ -79,7 +85,9 @@ class TabuSearch:
         self._problem = problem
         self._rng = np.random.default_rng(seed)
         self._run = Run(problem, stop)
-        self._lists = TabuLists()
+        self._lists = TabuLists(len(problem.space.types))
+        self._known: set[bytes] = set()
+        self._free_repeats = 0
         self._shape = problem.space.shape
         odds = np.where(self._shape > 1, _ATTRIBUTE_ODDS, 0)
         self._odds = np.cumsum(odds, axis=1) / (odds.sum(axis=1, keepdims=True) + _UNCHANGED_ODDS)
@@ -94,7 +102,7 @@ class TabuSearch:
         run = self._run
         for opening in self._openings:
             if not run.over:
-                run.count(opening.choice, opening.profit, opening.shortfall)
+                self._count(opening)
         while not run.over and self._shape.max(initial=1) > 1:
             self._admissible = None
             if self._examine(self._wide_neighbours()) or self._examine(self._near_neighbours()):
@@ -106,9 +114,31 @@ class TabuSearch:
     def _evaluate(self, choices: Ints) -> list[Candidate]:
         totals = self._problem.totals(choices)
         values = totals[:, 0] - penalties(self._problem, totals, self._differential)
-        shortfalls = self._problem.shortfall(totals).tolist()
-        rows = zip(choices, totals[:, 0].tolist(), shortfalls, values.tolist(), strict=True)
-        return [Candidate(c, profit, short, float(f"{v:.11g}")) for c, profit, short, v in rows]
+        rows = zip(
+            choices,
+            totals[:, 0].tolist(),
+            self._problem.shortfall(totals).tolist(),
+            np.round(values / (self._differential or 1), 9).tolist(),
+            choices[:, :, DIAMETER].tolist(),
+            choices[:, :, QUALITY].tolist(),
+            strict=True,
+        )
+        return [Candidate(c, p, s, v, [tuple(d), *q]) for c, p, s, v, d, q in rows]
+
+    def _count(self, candidate: Candidate) -> bool:
+        """True if it meets the aspiration criterion: feasible, and the best so far.
+
+        A rule-set that was evaluated before tells nothing new, and is not counted again unless
+        the search has stalled.
+        """
+        key = candidate.choice.tobytes()
+        if key not in self._known:
+            self._known.add(key)
+            self._free_repeats += 1
+        elif self._free_repeats:
+            self._free_repeats -= 1
+            return False
+        return self._run.count(candidate.choice, candidate.profit, candidate.shortfall)
 
     def _wide_neighbours(self) -> Ints:
         """Phase 1: each log type may change one attribute by one unit."""
@@ -134,12 +164,12 @@ class TabuSearch:
         for candidate in self._evaluate(choices):
             if self._run.over:
                 break
-            aspires = self._run.count(candidate.choice, candidate.profit, candidate.shortfall)
-            tabu = lists.is_tabu(candidate)
+            aspires = self._count(candidate)
+            tabu = lists.is_tabu(self._incumbent, candidate)
             if aspires if tabu else candidate.value > self._incumbent.value:
                 self._incumbent = candidate
                 return True
-            lists.see(candidate)
+            lists.see(self._incumbent, candidate)
             best = self._admissible.value if self._admissible else -math.inf
             if not tabu and best < candidate.value < self._incumbent.value:
                 self._admissible = candidate

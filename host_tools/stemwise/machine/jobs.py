@@ -1,0 +1,232 @@
+"""A plan as the bytes of a job, and back. stemwise_link.job is the controller's reading of them."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import msgpack
+
+from stemwise_head.shelf import parse_job
+from stemwise_head.steering import PRICE_ONE
+from stemwise_link import job as wire
+from stemwise_link import limits
+
+from ..model.bucking import rule_rows
+from ..model.constraints import CL_PER_M3, KINDS, Constraint
+from ..model.errors import InputError
+from ..model.market import LogType, Market, Species
+from ..model.mix import LogTotal, Mix, Standing
+from ..model.plan import Control, Plan
+from ..model.production import Forecast, Order
+from ..model.rules import Rule, open_rule
+
+_FORECAST_STEMS = 10_000  # the planned mix travels in whole numbers, for this many stems
+_HUGE = 1 << 50
+
+
+def _trimmed(items: list[Any], defaults: Sequence[Any]) -> list[Any]:
+    for default in reversed(defaults):
+        if items[-1] != default:
+            break
+        items.pop()
+    return items
+
+
+def _decimals(market: Market) -> int:
+    amounts = [p for k in market.logs for row in (*k.prices, (k.cost,)) for p in row if p]
+    decimals = 0
+    while decimals < 4 and max(amounts, default=0) * 10 ** (decimals + 1) <= limits.MAX_PRICE:
+        if all(round(amount, decimals) == amount for amount in amounts):
+            break
+        decimals += 1
+    return decimals
+
+
+def _log_type(kind: LogType, market: Market, unit: int) -> list[Any]:
+    prices = [-1 if price is None else round(price * unit) for row in kind.prices for price in row]
+    factors = dict(kind.factors)
+    names = [species.name for species in market.species]
+    items = [
+        kind.name,
+        kind.scale,
+        kind.round_mm,
+        kind.length_basis,
+        list(kind.lengths_cm),
+        kind.min_top_mm,
+        prices if len(set(prices)) > 1 else prices[0],
+        [wire.FULL_FACTOR - factors[q] if q in factors else -1 for q in range(1, max(factors) + 1)],
+        kind.group,
+        *kind.window_cm,
+        round(kind.cost * unit),
+        kind.max_top_mm,
+        kind.max_butt_mm,
+        kind.limits_under_bark | kind.volume_under_bark << 1,
+        kind.top_offset_cm,
+        sum(1 << names.index(name) for name in set(kind.species)),
+        kind.max_length_cm,
+        None if kind.classes_mm == (0,) else list(kind.classes_mm),
+    ]
+    return _trimmed(items, wire.TYPE_DEFAULTS)
+
+
+def _constraint(c: Constraint, trees: float) -> list[Any]:
+    limit = c.limit * c.kind.units * wire.LIMIT_SCALE / (trees if c.per_area else 1)
+    whole = math.ceil(limit - 1e-6) if c.least else math.floor(limit + 1e-6)  # to the safe side
+    of = list(c.whole) if c.kind.per == c.kind.measure else []
+    items = [int(c.least), c.kind.measure, c.kind.per, whole, list(c.part), of, *c.lengths_cm]
+    return _trimmed(items, wire.CONSTRAINT_DEFAULTS)
+
+
+def _rule(rule: Rule, kind: LogType) -> list[int] | None:
+    if rule == open_rule(kind):
+        return None
+    items = rule_rows([rule])[0].tolist()
+    if items[-1] == len(kind.lengths_cm) - 1:
+        items[-1] = limits.MAX_LENGTHS
+    return _trimmed(items, wire.RULE_DEFAULTS)
+
+
+def _control(control: Control, c: Constraint, points_for_money: float) -> list[int]:
+    # A price on volume is in the unit of a log's price, which is 1024 times finer than a point.
+    unit = points_for_money * PRICE_ONE * (1024 if c.kind.measure == wire.VOLUME else 1)
+    figures = (control.price * unit, unit / control.response, control.margin, control.spread)
+    return [min(round(figure), _HUGE) for figure in figures]
+
+
+def _forecast(plan: Plan, unit: int) -> list[Any]:
+    forecast = Forecast.of(plan)
+    mix, money = forecast.mix.times(_FORECAST_STEMS), _FORECAST_STEMS * unit
+    return [
+        round((forecast.stems_per_ha or 0) * 10_000),
+        None if forecast.lp_bound is None else round(forecast.lp_bound * money),
+        [round(total.count) for total in mix.logs],
+        [round(total.volume_m3 * 100) for total in mix.logs],
+        [round(total.value * unit) for total in mix.logs],
+        [None if s.actual is None else round(s.actual * 10_000) for s in mix.constraints],
+    ]
+
+
+def encode_job(
+    plan: Plan, strategy: str, predict: bool = True, max_reverse_cm: int | None = None
+) -> bytes:
+    if strategy not in wire.STRATEGIES:
+        raise InputError(f"unknown strategy {strategy!r}; known: {', '.join(wire.STRATEGIES)}")
+    market, steering = plan.market, plan.steering
+    if strategy == "fixed":
+        if plan.rules is None:
+            raise InputError(f"an {plan.method} plan has no rule-set; load it as adaptive or priced")
+        rule_sets, controls = [plan.rules], []
+    elif steering is None:
+        raise InputError("this plan has no steering; load it as fixed, or plan again")
+    elif strategy == "adaptive":
+        rule_sets, controls = list(steering.book), list(steering.adaptive)
+    else:
+        rule_sets, controls = [], list(steering.priced)
+    decimals = _decimals(market)
+    unit = 10**decimals
+    types = [_log_type(kind, market, unit) for kind in market.logs]
+    times, shift = wire.price_scaling([wire.LogType(0, kind) for kind in types])
+    points_for_money = unit * times / 2**shift * CL_PER_M3 / 1024
+    data: bytes = msgpack.packb(
+        [
+            wire.JOB_FORMAT,
+            market.name,
+            market.currency,
+            decimals,
+            [[species.name, *species.bark] for species in market.species],
+            types,
+            [_constraint(c, plan.stand.trees) for c in market.constraints],
+            wire.STRATEGIES.index(strategy),
+            [[_rule(*pair) for pair in zip(rules, market.logs, strict=True)] for rules in rule_sets],
+            [_control(*pair, points_for_money) for pair in zip(controls, market.constraints, strict=False)],
+            int(bool(steering and steering.overdraft)),
+            int(predict),
+            max_reverse_cm,
+            _forecast(plan, unit),
+        ]
+    )
+    if len(data) > limits.MAX_JOB_BYTES:
+        raise InputError(
+            f"the job takes {len(data):,} bytes, and a controller takes at most "
+            f"{limits.MAX_JOB_BYTES:,}; leave out log types that this site does not need"
+        )
+    try:
+        parse_job(data)
+    except ValueError as error:
+        raise InputError(f"the plan does not fit a controller: {error}") from None
+    return data
+
+
+def _read_log_type(kind: wire.LogType, names: list[str], unit: int) -> LogType:
+    width = len(kind.lengths)
+    prices = [None if price < 0 else price / unit for price in kind.prices]
+    longest = kind.lengths[-1] + kind.window_high
+    return LogType(
+        name=kind.name,
+        lengths_cm=tuple(kind.lengths),
+        min_top_mm=kind.min_top,
+        scale=kind.scale,
+        round_mm=kind.round_mm,
+        length_basis=kind.length_basis,
+        prices=tuple(tuple(prices[at : at + width]) for at in range(0, len(prices), width)),
+        factors=tuple((q, factor) for q, factor in enumerate(kind.factors) if factor >= 0),
+        classes_mm=tuple(kind.classes),
+        group=kind.group,
+        species=tuple(name for bit, name in enumerate(names) if kind.species >> bit & 1),
+        window_cm=(kind.window_low, kind.window_high),
+        max_length_cm=None if kind.max_length == longest else kind.max_length,
+        max_top_mm=kind.max_top,
+        max_butt_mm=kind.max_butt,
+        top_offset_cm=kind.top_offset,
+        limits_under_bark=bool(kind.flags & wire.LIMITS_UNDER_BARK),
+        volume_under_bark=bool(kind.flags & wire.VOLUME_UNDER_BARK),
+        cost=kind.cost / unit,
+    )
+
+
+def _read_constraint(c: wire.Constraint, stems_per_ha: float) -> Constraint:
+    kind = next(kind for kind in KINDS if (kind.measure, kind.per) == (c.measure, c.per))
+    limit = c.limit / wire.LIMIT_SCALE / kind.units
+    limit = round(limit * stems_per_ha, 3) if c.per == wire.STEMS else round(limit, 9)
+    part = tuple(c.part)
+    return Constraint(kind, c.sign > 0, limit, part, tuple(c.whole) or part, (c.shortest, c.longest))
+
+
+def decode_job(data: bytes) -> Order:
+    job = parse_job(data)
+    unit = 10**job.decimals
+    density, bound, counts, volumes, values, actuals = msgpack.unpackb(data)[13]
+    names = [row[0] for row in job.species]
+    market = Market(
+        job.name,
+        job.currency,
+        tuple(_read_log_type(kind, names, unit) for kind in job.types),
+        tuple(_read_constraint(c, density / 10_000) for c in job.constraints),
+        tuple(Species(name, (function, a, b)) for name, function, a, b in job.species),
+    )
+    totals = zip(market.logs, counts, volumes, values, strict=True)
+    mix = Mix(
+        tuple(LogTotal(k.name, count, v / 100, value / unit) for k, count, v, value in totals),
+        tuple(
+            Standing(c, market.label(c), None if actual is None else actual / 10_000)
+            for c, actual in zip(market.constraints, actuals, strict=True)
+        ),
+    )
+    forecast = Forecast(
+        mix.times(1 / _FORECAST_STEMS),
+        None if bound is None else bound / unit / _FORECAST_STEMS,
+        density / 10_000 or None,
+    )
+    rule_sets = tuple(
+        tuple(
+            Rule(
+                top,
+                tuple(q for q in range(limits.MAX_QUALITY + 1) if bits >> q & 1),
+                None if count == wire.NO_LIMIT else count,
+                (first, last),
+            )
+            for top, bits, count, first, last in rules
+        )
+        for rules in job.rule_sets
+    )
+    return Order(market, wire.STRATEGIES[job.strategy], rule_sets, forecast)

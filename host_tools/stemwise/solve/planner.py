@@ -1,0 +1,145 @@
+"""The one entry to the solvers: a stand, a market and a method in, a plan out."""
+
+from dataclasses import dataclass, replace
+
+from ..model.bucking import buck_by_rules
+from ..model.errors import InputError
+from ..model.market import Market
+from ..model.plan import Patterns, Plan, Risk
+from ..model.stand import Stand
+from .anneal import anneal
+from .exact import Enumeration
+from .integer import solve_integer
+from .linear import Columns, find_conflict
+from .monte_carlo import monte_carlo, pilot_distribution
+from .problem import Problem
+from .risk import Jobs, confident_choice
+from .search import Outcome, Stop
+from .steering import derive_steering
+from .tabu import TabuSearch
+
+METHODS = ("auto", "exact", "anneal", "tabu", "mc1", "mc2", "mc3", "lp", "ip")
+_AUTO_EXACT_SECONDS = 5
+_MOST_EXACT_SECONDS = 120
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanOptions:
+    method: str = "auto"
+    seed: int = 0
+    evaluations: int | None = None
+    feasible: int | None = None
+    seconds: float | None = None
+    confidence: float | None = None
+    job_stems: int = 1000
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise InputError(f"unknown method {self.method!r}; known: {', '.join(METHODS)}")
+        if not 0 <= self.seed < 1 << 63:
+            raise InputError(f"the seed is {self.seed}, but must be from 0 to 2^63 − 1")
+        if not 1 <= self.job_stems <= 1_000_000:
+            raise InputError("a job has from 1 to 1,000,000 stems")
+        if self.confidence is not None and not 0.5 <= self.confidence <= 0.999:
+            raise InputError(f"confidence is {self.confidence:g}, but must be from 0.5 to 0.999")
+        if self.confidence and self.method not in ("auto", "exact", "anneal"):
+            raise InputError("--confidence runs its own search; leave --method at auto")
+        _ = self.stop
+
+    @property
+    def stop(self) -> Stop:
+        return Stop(self.evaluations, self.feasible, self.seconds)
+
+
+def search(problem: Problem, method: str, stop: Stop, seed: int) -> tuple[str, Outcome]:
+    """The method that was used, and what it found."""
+    if method in ("auto", "exact"):
+        enumeration = Enumeration(problem)
+        affordable = min(stop.seconds or _AUTO_EXACT_SECONDS, _MOST_EXACT_SECONDS)
+        if enumeration.seconds <= (_MOST_EXACT_SECONDS if method == "exact" else affordable):
+            return "exact", enumeration.best()
+        if method == "exact":
+            raise InputError(
+                f"{problem.space.size:.2g} rule-sets are too many to cover on this stand; "
+                "narrow the market's search ranges, or use --method auto"
+            )
+    if method in ("auto", "anneal"):
+        return "anneal", anneal(problem, stop, seed)
+    if method == "tabu":
+        return method, TabuSearch(problem, stop, seed).search()
+    diameters = pilot_distribution(problem, seed) if method == "mc2" else None
+    return method, monte_carlo(problem, stop, seed, diameters, neighbourhood=method == "mc3")
+
+
+def _check(stand: Stand, market: Market) -> None:
+    species = {stem.species for stem in stand.stems}
+    if not any(market.takes(kind, name) for kind in market.logs for name in species):
+        wanted = ", ".join(sorted({name for kind in market.logs for name in kind.species}))
+        has = ", ".join(sorted(species - {""})) or "none stated"
+        raise InputError(f"{stand.name}: the market takes the species {wanted}; the stand has {has}")
+    if not stand.per_hectare and any(c.per_area for c in market.constraints):
+        raise InputError(f"{stand.name}: a volume per hectare needs the stand's area; give --area")
+
+
+def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool = True) -> Plan:
+    """Without `for_machine` the plan has no steering and no risk, which saves most of the time."""
+    _check(stand, market)
+    method, seed = options.method, options.seed
+    problem = Problem(stand, market, wholes=method == "tabu")
+    columns = Columns(stand, market, len(stand.stems) if method == "ip" else None).solve()
+    impossible = bool(columns.missing.any())
+    prices = tuple(float(price) for price in columns.prices)
+    costs = columns.constraint_costs()
+    choice, rules, evaluations, risk = problem.space.loosest, None, 0, None
+    if method == "lp":
+        patterns = columns.patterns(columns.master.solution()[1])
+    elif method == "ip":
+        patterns = solve_integer(columns, options.seconds)
+    else:
+        if options.confidence:
+            method = "confidence"
+            choice, chance = confident_choice(problem, options.confidence, options.job_stems, seed)
+            risk = Risk(chance, options.job_stems)
+        else:
+            method, outcome = search(problem, method, options.stop, seed)
+            choice, evaluations = outcome.choice, outcome.evaluations
+        rules = problem.space.rule_set(choice)
+        patterns = Patterns.one_each(stand, buck_by_rules(stand.stems, market, rules))
+    plan = Plan(
+        stand=stand,
+        market=market,
+        method=method,
+        patterns=patterns,
+        rules=rules,
+        proven=method in ("exact", "lp"),
+        lp_bound=None if impossible else columns.bound,
+        shadow_prices=prices,
+        constraint_costs=costs,
+        evaluations=evaluations,
+        seed=seed,
+        conflict=find_conflict(stand, market, columns.network) if impossible else (),
+    )
+    if for_machine:
+        if rules and market.constraints and not risk:
+            chance, _ = Jobs(stand, market, options.job_stems, seed).try_out(rules)
+            risk = Risk(chance, options.job_stems)
+        plain = Problem(stand, market, problem.space) if method == "tabu" else problem
+        plan = replace(plan, risk=risk, steering=derive_steering(plain, choice, seed))
+    return replace(plan, notes=tuple(_notes(plan, options)))
+
+
+def _notes(plan: Plan, options: PlanOptions) -> list[str]:
+    market, stand = plan.market, plan.stand
+    notes = []
+    accepted = {quality for kind in market.logs for quality in kind.qualities}
+    if unwanted := {q for stem in stand.stems for _, q in stem.qualities} - accepted:
+        classes = ", ".join(map(str, sorted(unwanted)))
+        notes.append(f"No log type accepts quality {classes}, so that wood is left.")
+    names = {stem.species for stem in stand.stems}
+    if left := sorted(n for n in names if not any(market.takes(k, n) for k in market.logs)):
+        notes.append(f"No log type takes {', '.join(left)}, so those stems are left.")
+    if empty := [s.label for s in plan.mix.constraints if s.actual is None]:
+        notes.append(f"Met only because none of their logs are cut: {'; '.join(empty)}.")
+    if options.confidence and plan.risk and plan.risk.chance < options.confidence:
+        notes.append(f"No rule-set was found that meets the market in {options.confidence:.1%} of jobs.")
+    return notes

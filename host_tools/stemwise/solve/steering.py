@@ -1,0 +1,115 @@
+"""Derives what the controller needs to hold the order. docs/strategies.md gives the method.
+
+Everything comes from a sample of the plan's own stems, so it holds in any currency and market.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from stemwise_head.steering import FIRST_HORIZON
+
+from ..model.arrays import Floats, Ints
+from ..model.logs import Logs, add_by
+from ..model.market import Market
+from ..model.plan import Control, Steering
+from ..model.stand import Stand
+from ..model.variation import Variation, draw_stems
+from .book import build_book
+from .linear import Columns
+from .problem import Problem
+
+_SAMPLE = 300
+_BOOK_SAMPLE = 150
+_STEP = 0.04  # a price step moves a stem's adjusted value by about this share of its value
+_MARGIN = 0.7  # in standard deviations of the slack under steering
+_UNGUARDED_MARGIN = 3.5  # for a least volume, which no guard can hold
+_LEAST_RESPONSE = 0.1
+
+
+def varied_sample(stand: Stand, size: int, seed: int, variation: Variation | None = None) -> Stand:
+    """Stems as they will turn out, weighted to stand for the whole."""
+    stems = draw_stems(stand, size, seed, variation or Variation(), evenly=True)
+    return Stand(stand.name, tuple(stems), np.full(size, stand.trees / size), stand.per_hectare)
+
+
+def derive_steering(problem: Problem, first: Ints, seed: int) -> Steering:
+    """`first` is the book's first rule-set."""
+    market = problem.market
+    sample = varied_sample(problem.stand, _SAMPLE, seed)
+    columns = Columns(sample, market, blocks=30).solve()
+    network = columns.network
+    owed = columns.needs / sample.trees
+
+    def optimal_logs(prices: Floats) -> Logs:
+        return network.best_logs(network.cuts.pricing(market, prices))
+
+    def optimal_terms(prices: Floats) -> Floats:
+        logs = optimal_logs(prices)
+        return add_by(logs.stem, logs.terms(market), _SAMPLE)
+
+    terms = optimal_terms(columns.prices)
+    free = optimal_terms(np.zeros(len(owed)))
+    spreads = np.maximum(terms[:, 1:].std(axis=0), free[:, 1:].std(axis=0) / 4)
+    spreads = np.where(spreads > 1e-6, spreads, _one_log(market, terms, owed))
+    steps = _STEP * max(free[:, 0].mean(), 1e-6) / spreads
+    prices = np.minimum(columns.prices, 30 * steps)
+
+    few = Problem(varied_sample(problem.stand, _BOOK_SAMPLE, seed + 1), market, problem.space)
+    book = build_book(few, first, prices, steps, np.random.default_rng(seed))
+    everyone = np.arange(_SAMPLE)
+    table = Problem(sample, market, problem.space).per_stem(book, everyone)
+
+    def book_terms(prices: Floats) -> Floats:
+        chosen: Floats = table[everyone, (table[..., 0] + table[..., 1:] @ prices).argmax(axis=1)]
+        return chosen
+
+    rule_sets = tuple(dict.fromkeys(problem.space.rule_set(choice) for choice in book))
+    return Steering(
+        rule_sets,
+        _controls(market, book_terms, prices, steps, spreads),
+        _controls(market, optimal_terms, prices, steps, spreads),
+        overdraft=_needs_overdraft(market, optimal_logs(prices), table),
+    )
+
+
+def _one_log(market: Market, terms: Floats, owed: Floats) -> Floats:
+    """A stand-in for the spread of a constraint that no stem of the sample moves."""
+    usual = [c.kind.units * (1 if c.kind.units > 1 else 1e4) for c in market.constraints]
+    return np.maximum(np.maximum(np.abs(terms[:, 1:]).mean(axis=0), np.abs(owed)), np.array(usual) / 10)
+
+
+def _controls(
+    market: Market,
+    terms_at: Callable[[Floats], Floats],
+    prices: Floats,
+    steps: Floats,
+    spreads: Floats,
+) -> tuple[Control, ...]:
+    controls = []
+    for k, c in enumerate(market.constraints):
+        shift = steps * (np.arange(len(steps)) == k)
+        low, high = np.maximum(prices - shift, 0), prices + shift
+        gained = (terms_at(high) - terms_at(low))[:, 1 + k].mean()
+        response = max(gained / (high[k] - low[k]), _LEAST_RESPONSE * spreads[k] / steps[k])
+        margin = _UNGUARDED_MARGIN if c.per_area and c.least else _MARGIN
+        margin *= spreads[k] * math.sqrt(FIRST_HORIZON / 2)
+        controls.append(Control(*(float(f"{x:.6g}") for x in (prices[k], response, spreads[k], margin))))
+    return tuple(controls)
+
+
+def _needs_overdraft(market: Market, logs: Logs, table: Floats) -> bool:
+    """Whether the guard could keep some constrained log from ever being cut first."""
+    guarded = [k for k, c in enumerate(market.constraints) if not c.per_area]
+    if not guarded:
+        return False
+    if not table[:, -1, 0].any():  # the fallback cuts nothing
+        return True
+    slacks = logs.terms(market)[:, 1:][:, guarded]
+    # Start with the logs that harm nothing. They earn slack, which lets others in.
+    earned = np.zeros(len(guarded), dtype=bool)
+    for _ in guarded:
+        allowed = ((slacks >= 0) | earned).all(axis=1)
+        earned |= (slacks[allowed] > 0).sum(axis=0) > _SAMPLE / 20
+    return bool(((slacks < 0).any(axis=0) & ~earned).any())

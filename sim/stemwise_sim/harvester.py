@@ -1,0 +1,185 @@
+"""The harvester head: it feeds as far as it is told, and saws where it is told."""
+
+import random
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from stemwise_link import messages as m
+from stemwise_link.limits import MAX_SAMPLES_PER_FRAME
+from stemwise_link.requester import LinkError, Requester
+
+from .cable import Cable
+from .conversation import Advice, Conversation
+from .faults import Faults
+from .tree import Tree, damage, sense
+
+_PACED_SAMPLES = 5
+_OVERRIDE_CM = (250, 600)
+_USUAL_REQUESTS = 25  # to a stem: a fault strikes at one of them
+
+
+class Cut(NamedTuple):
+    start_cm: int
+    end_cm: int
+    log: int  # as advised; NO_LOG for the operator's own cuts
+    reason: int
+
+
+@dataclass
+class Processed:
+    """The simulator's own record of a stem."""
+
+    number: int
+    tree: Tree
+    cuts: list[Cut] = field(default_factory=list)
+    head_cm: int = 0
+    fed_cm: int = 0
+    reversed_cm: int = 0
+    flags: int = 0
+
+
+class _RestartingLink:
+    """A requester whose computer may restart between a request and its reply."""
+
+    def __init__(self, connect: Callable[[], Requester]) -> None:
+        self._connect = connect
+        self._requester = connect()
+        self.strikes: dict[int, Callable[[], None]] = {}
+        self.requests = 0
+        self._restarting = False
+
+    def restart(self) -> None:
+        self._restarting = True
+
+    def ask(self, *message: object) -> list[Any]:
+        self.requests += 1
+        if strike := self.strikes.pop(self.requests, None):
+            strike()
+        reply = self._requester.ask(*message)
+        if self._restarting:
+            # The reply is lost, and so are the sequence numbers. The request was kept.
+            self._restarting = False
+            self._requester = self._connect()
+            return self._requester.ask(*message)
+        return reply
+
+
+class Harvester:
+    def __init__(
+        self,
+        cable: Cable,
+        connect: Callable[[], Requester],
+        scan: bool,
+        faults: Faults,
+        classes: Sequence[int],
+        seed: int,
+        speed_m_s: float | None = None,
+        watch: Callable[[Processed, Advice], None] | None = None,
+    ) -> None:
+        """`classes` are the qualities that the operator may choose from."""
+        self._cable = cable
+        self._link: Any = _RestartingLink(connect)
+        self._scan = scan
+        self._faults = faults
+        self._classes = classes
+        self._seed = seed
+        self._speed_m_s = speed_m_s
+        self._watch = watch
+        self._due = 0.0
+        self._number: int = self._link.ask(m.HELLO)[1]
+        self._count = 0
+
+    def process(self, tree: Tree) -> Processed:
+        self._number += 1
+        self._count += 1
+        # A generator for each stem, so that every strategy meets the same stems and readings.
+        rng = random.Random(f"{self._seed}/{self._count}")
+        faults = self._faults
+        stem = Processed(self._number, damage(tree, faults, self._classes, rng))
+        readings = sense(stem.tree, faults, rng)
+        self._plan_strikes(rng)
+        cuts_left = rng.randrange(3) if rng.random() < faults.drops else -1
+        talk = Conversation(lambda: self._link, stem.number, stem.tree, self._scan)
+        self._due = time.monotonic()
+        advice = talk.begin()
+        while advice.action != m.DONE and len(stem.cuts) != cuts_left:
+            if self._watch:
+                self._watch(stem, advice)
+            if advice.action == m.FEED:
+                stop = max(advice.detail // 10 + 1, talk.sent + 1)
+                advice = self._feed(stem, talk, readings, stop)
+            elif advice.action == m.SAW or advice.detail == m.GAP:
+                advice = self._saw(stem, talk, readings, advice, rng)
+            else:
+                cause = "a damaged job" if advice.detail == m.DAMAGED_JOB else "no job"
+                raise LinkError(f"the controller gives no advice: it has {cause}")
+        stem.flags = advice.flags
+        ending = m.BROKE if stem.tree.broken else m.FINISHED
+        talk.end(ending if advice.action == m.DONE else m.DROPPED, stem.reversed_cm)
+        return stem
+
+    def _plan_strikes(self, rng: random.Random) -> None:
+        link, faults = self._link, self._faults
+        for chance, strike in (
+            (faults.unplug, self._cable.unplug),
+            (faults.power, self._cable.fail_power),
+            (faults.restarts, link.restart),
+        ):
+            if rng.random() < chance:
+                link.strikes[link.requests + rng.randint(1, _USUAL_REQUESTS)] = strike
+
+    def _move(self, stem: Processed, to_cm: int) -> None:
+        distance = to_cm - stem.head_cm
+        stem.head_cm = to_cm
+        stem.fed_cm += max(distance, 0)
+        stem.reversed_cm += max(-distance, 0)
+        if self._speed_m_s:
+            self._due += abs(distance) / 100 / self._speed_m_s
+            time.sleep(max(0.0, self._due - time.monotonic()))
+
+    def _feed(self, stem: Processed, talk: Conversation, readings: list[int], stop: int) -> Advice:
+        """Feed until `stop` samples have passed the sensor, or the top has."""
+        top = stop > len(readings)
+        stop = min(stop, len(readings))
+        most = _PACED_SAMPLES if self._speed_m_s and not self._scan else MAX_SAMPLES_PER_FRAME
+        while True:
+            first = talk.sent
+            changes = stem.tree.qualities
+            quality = [quality for sample, quality in changes if sample <= first][-1]
+            end = min(stop, first + most, *(sample for sample, _ in changes if sample > first))
+            if not self._scan:  # a scanner stands before the head, and costs no feeding
+                self._move(stem, (end - 1) * 10)
+            advice = talk.measure(quality, readings[first:end], top and end == stop)
+            if end == stop:
+                return advice
+            if self._watch:
+                self._watch(stem, advice)
+
+    def _saw(
+        self,
+        stem: Processed,
+        talk: Conversation,
+        readings: list[int],
+        advice: Advice,
+        rng: random.Random,
+    ) -> Advice:
+        position = stem.cuts[-1].end_cm if stem.cuts else 0
+        start, end, log, reason = advice.start_cm, advice.end_cm, advice.log, m.ADVISED
+        if advice.action == m.NO_ADVICE:  # the operator cuts off the piece that was not measured
+            reason = m.UNADVISED
+        else:
+            if rng.random() < self._faults.overrides:
+                start, log, reason = position, m.NO_LOG, m.OVERRIDE
+                end = start + rng.randint(*_OVERRIDE_CM)
+            if self._faults.saw:
+                end += round(rng.gauss(0, self._faults.saw))
+        end = min(max(end, start + 1), (len(readings) - 1) * 10)
+        if start > position:
+            self._move(stem, start)  # to saw off the waste
+        if end // 10 >= talk.sent:
+            self._feed(stem, talk, readings, end // 10 + 1)
+        self._move(stem, end)
+        stem.cuts.append(Cut(start, end, log, reason))
+        return talk.cut(start, end, log, advice.rule_set, reason)
