@@ -15,18 +15,11 @@ if TYPE_CHECKING:
     from .grading import Log
 
 PRICE_ONE = 1 << 16  # prices and gains on the wire and in storage are in these fractions
-FIRST_HORIZON = 16  # stems over which a slack is brought back to its margin
-_LAST_HORIZON = 256
+FIRST_HORIZON = 45  # stems over which a slack is brought back to its margin
+_LAST_HORIZON = 200
 _HIGHEST = 16000
 _HIGHEST_PER_MM = 8000
 _OVERDRAFT_STEMS = 24
-
-
-def _root(number: int) -> int:
-    root = 1
-    while root * root < number:
-        root += 1
-    return root
 
 
 class Steering:
@@ -50,11 +43,28 @@ class Steering:
         ]
 
     def _errors(self) -> "tuple[int, list[int]]":
-        """The horizon grows with the job: calm prices lose less value, but need more margin."""
-        horizon = min(FIRST_HORIZON + self._tally.stems // 8, _LAST_HORIZON)
-        growth = _root(horizon * 256 // FIRST_HORIZON)
-        rows = zip(self._tally.slacks, self._job.steering)
-        return horizon, [slack - row[2] * growth // 16 for slack, row in rows]
+        """The horizon, which grows as the prices settle, and each slack's excess over its margin."""
+        horizon = min(FIRST_HORIZON + self._tally.stems // 40, _LAST_HORIZON)
+        return horizon, [s - row[2] for s, row in zip(self._tally.slacks, self._job.steering)]
+
+    def _joint_factors(self, horizon: int, errors: "list[int]") -> "list[int]":
+        """What to multiply each base by, in 1/1024.
+
+        Constraints on the same logs trade against each other, so raising one price just moves
+        the shortfall to another. Only moving all prices together changes their common slack.
+        """
+        first = now = excess = 0
+        for k, row in enumerate(self._job.steering):
+            if self._spreads[k]:
+                unit = 1 if self._job.constraints[k].measure == VOLUME else 1024
+                first += row[0] * row[3] * unit
+                now += self.bases[k] * row[3] * unit
+                excess += self.bases[k] * min(errors[k], 3 * row[2]) * unit
+        factor = 1024
+        if first:
+            now = max(now, first // 3, 1)
+            factor -= excess * first * self._job.joint_gain // (now * now * horizon)
+        return [max(300, min(3000, factor)) if spread else 1024 for spread in self._spreads]
 
     def _highest(self, k: int) -> int:
         return _HIGHEST if self._job.constraints[k].measure == VOLUME else _HIGHEST_PER_MM
@@ -62,14 +72,15 @@ class Steering:
     def end_stem(self) -> None:
         horizon, errors = self._errors()
         for k, error in enumerate(errors):
-            base = self.bases[k] - self._job.steering[k][1] * error // (4 * horizon * horizon)
+            base = self.bases[k] - self._job.steering[k][1] * error * 2 // (5 * horizon * horizon)
             self.bases[k] = max(0, min(self._highest(k) * PRICE_ONE, base))
 
     def begin_stem(self) -> None:
         horizon, errors = self._errors()
+        factors = self._joint_factors(horizon, errors)
         prices = []
         for k, error in enumerate(errors):
-            price = self.bases[k] - self._job.steering[k][1] * error // horizon
+            price = (self.bases[k] * factors[k] >> 10) - self._job.steering[k][1] * error // horizon
             prices.append(max(0, min(self._highest(k), (price + PRICE_ONE // 2) // PRICE_ONE)))
         times, shift = self._job.price_scaling
         for kind in self._job.types:

@@ -149,7 +149,7 @@ class Job:
     def __init__(self, wire: "Any") -> None:
         if array(wire, 1, 99, "a job")[0] != JOB_FORMAT:
             raise ValueError(f"this controller reads job format {JOB_FORMAT} only")
-        f = array(wire, 14, 14, "a job")
+        f = array(wire, 15, 15, "a job")
         self.name = text(f[1], "the job's name")
         self.currency = text(f[2], "the currency")
         self.decimals = integer(f[3], 0, 4, "price decimals")
@@ -174,8 +174,9 @@ class Job:
         self.steering = array(f[9], size, size, "steering")
         for row in self.steering:
             integers(array(row, 4, 4, "steering"), 4, 0, _HUGE, "steering")
-        self.overdraft = integer(f[10], 0, 1, "the overdraft")
-        self.predict = integer(f[11], 0, 1, "prediction")
-        self.max_reverse = integer(-1 if f[12] is None else f[12], -1, 6400, "reversing")
-        # f[13] is the planned mix. Only the office reads it.
+        self.joint_gain = integer(f[10], 0, _HUGE, "the joint gain")
+        self.overdraft = integer(f[11], 0, 1, "the overdraft")
+        self.predict = integer(f[12], 0, 1, "prediction")
+        self.max_reverse = integer(-1 if f[13] is None else f[13], -1, 6400, "reversing")
+        # f[14] is the planned mix. Only the office reads it.
         self.price_scaling = price_scaling(self.types)

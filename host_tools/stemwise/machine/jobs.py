@@ -139,6 +139,7 @@ def encode_job(
             wire.STRATEGIES.index(strategy),
             [[_rule(*pair) for pair in zip(rules, market.logs, strict=True)] for rules in rule_sets],
             [_control(*pair, points_for_money) for pair in zip(controls, market.constraints, strict=False)],
+            round(steering.joint_gain * 1024) if steering and controls else 0,
             int(bool(steering and steering.overdraft)),
             int(predict),
             max_reverse_cm,
@@ -195,7 +196,7 @@ def _read_constraint(c: wire.Constraint, stems_per_ha: float) -> Constraint:
 def decode_job(data: bytes) -> Order:
     job = parse_job(data)
     unit = 10**job.decimals
-    density, bound, counts, volumes, values, actuals = msgpack.unpackb(data)[13]
+    density, bound, counts, volumes, values, actuals = msgpack.unpackb(data)[14]
     names = [row[0] for row in job.species]
     market = Market(
         job.name,

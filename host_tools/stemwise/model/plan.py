@@ -44,6 +44,7 @@ class Steering:
     book: tuple[RuleSet, ...]
     adaptive: tuple[Control, ...]
     priced: tuple[Control, ...]
+    joint_gain: float  # how strongly all prices move together
     overdraft: bool  # a job cannot start without breaking a constraint for a while
 
 

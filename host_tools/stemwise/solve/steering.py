@@ -23,9 +23,11 @@ from .problem import Problem
 _SAMPLE = 300
 _BOOK_SAMPLE = 150
 _STEP = 0.04  # a price step moves a stem's adjusted value by about this share of its value
-_MARGIN = 0.7  # in standard deviations of the slack under steering
-_UNGUARDED_MARGIN = 3.5  # for a least volume, which no guard can hold
+_MARGIN = 1.8  # in standard deviations of the slack under steering
+_UNGUARDED_MARGIN = 4.0  # for a least volume, which no guard can hold
 _LEAST_RESPONSE = 0.1
+_JOINT_GAIN = 0.7
+_LEAST_JOINT_RESPONSE = 0.02
 
 
 def varied_sample(stand: Stand, size: int, seed: int, variation: Variation | None = None) -> Stand:
@@ -65,11 +67,13 @@ def derive_steering(problem: Problem, first: Ints, seed: int) -> Steering:
         chosen: Floats = table[everyone, (table[..., 0] + table[..., 1:] @ prices).argmax(axis=1)]
         return chosen
 
+    guarded = np.array([not (c.per_area and c.least) for c in market.constraints])
     rule_sets = tuple(dict.fromkeys(problem.space.rule_set(choice) for choice in book))
     return Steering(
         rule_sets,
         _controls(market, book_terms, prices, steps, spreads),
         _controls(market, optimal_terms, prices, steps, spreads),
+        joint_gain=_joint_gain(optimal_terms, prices * guarded, prices, spreads),
         overdraft=_needs_overdraft(market, optimal_logs(prices), table),
     )
 
@@ -97,6 +101,17 @@ def _controls(
         margin *= spreads[k] * math.sqrt(FIRST_HORIZON / 2)
         controls.append(Control(*(float(f"{x:.6g}") for x in (prices[k], response, spreads[k], margin))))
     return tuple(controls)
+
+
+def _joint_gain(
+    terms_at: Callable[[Floats], Floats], joint: Floats, prices: Floats, spreads: Floats
+) -> float:
+    """The inverse of the worth of the slack that a stem gains when these prices rise together."""
+    worth = float(joint @ spreads)
+    if not worth:
+        return 0.0
+    gained = (terms_at(prices + 0.4 * joint) - terms_at(prices - 0.4 * joint))[:, 1:].mean(axis=0)
+    return round(_JOINT_GAIN / max(float(gained @ joint) / 0.8 / worth, _LEAST_JOINT_RESPONSE), 3)
 
 
 def _needs_overdraft(market: Market, logs: Logs, table: Floats) -> bool:
