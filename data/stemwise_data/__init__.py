@@ -43,7 +43,7 @@ def market_document(market_set: int, price_set: int) -> dict[str, Any]:
             log |= {"group": row["group"], "search": search}
         if terms["export"] == "yes" or not row["group"]:
             logs.append(log)
-    constraints = []
+    constraints: list[dict[str, Any]] = []
     if terms["min_mean_diameter_cm"]:
         constraints = [
             {"min_mean_diameter_cm": float(terms["min_mean_diameter_cm"])},

@@ -43,7 +43,7 @@ class Steering:
         ]
 
     def _errors(self) -> "tuple[int, list[int]]":
-        """The horizon, which grows as the prices settle, and each slack's excess over its margin."""
+        """The horizon, which grows as prices settle, and each slack's excess over its margin."""
         horizon = min(FIRST_HORIZON + self._tally.stems // 40, _LAST_HORIZON)
         return horizon, [s - row[2] for s, row in zip(self._tally.slacks, self._job.steering)]
 

@@ -1,0 +1,64 @@
+"""Stemwise plans how a harvester bucks a stand, and holds it to the buyer's order.
+
+The names in `__all__` are the public API; docs/python-api.md describes them. Each is imported
+when it is first used, so that the command starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from stemwise_sim.faults import Faults
+
+    from .model.errors import InputError, MachineError, StemwiseError
+    from .model.market import Market
+    from .model.plan import Plan
+    from .model.stand import Stand
+    from .model.taper import Taper
+    from .model.variation import Variation
+    from .read.market import read_market
+    from .read.plan_file import read_plan
+    from .workflows.batching import batch
+    from .workflows.exchange import export, import_market
+    from .workflows.operating import load, pull, status
+    from .workflows.planning import plan, save_plan
+    from .workflows.reporting import write_report
+    from .workflows.simulation import simulate
+    from .workflows.sources import read_stand
+
+__all__ = [
+    "Faults", "InputError", "MachineError", "Market", "Plan", "Stand", "StemwiseError", "Taper",
+    "Variation", "batch", "export", "import_market", "load", "plan", "pull", "read_market",
+    "read_plan", "read_stand", "save_plan", "simulate", "status", "write_report",
+]  # fmt: skip
+
+_HOMES = {
+    "stemwise_sim.faults": ("Faults",),
+    ".model.errors": ("InputError", "MachineError", "StemwiseError"),
+    ".model.market": ("Market",),
+    ".model.plan": ("Plan",),
+    ".model.stand": ("Stand",),
+    ".model.taper": ("Taper",),
+    ".model.variation": ("Variation",),
+    ".read.market": ("read_market",),
+    ".read.plan_file": ("read_plan",),
+    ".workflows.batching": ("batch",),
+    ".workflows.exchange": ("export", "import_market"),
+    ".workflows.operating": ("load", "pull", "status"),
+    ".workflows.planning": ("plan", "save_plan"),
+    ".workflows.reporting": ("write_report",),
+    ".workflows.simulation": ("simulate",),
+    ".workflows.sources": ("read_stand",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(home, __name__), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -23,9 +23,7 @@ class Advice(NamedTuple):
 class Conversation:
     """It is handed readings only as they pass the sensor, so it cannot leak the unseen part."""
 
-    def __init__(
-        self, link: Callable[[], Requester], number: int, tree: Tree, scan: bool
-    ) -> None:
+    def __init__(self, link: Callable[[], Requester], number: int, tree: Tree, scan: bool) -> None:
         self._link = link
         self._number = number
         self._opening = (m.STEM, number, tree.species, int(scan))

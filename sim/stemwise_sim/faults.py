@@ -27,4 +27,6 @@ class Faults:
     def __post_init__(self) -> None:
         for fault in fields(self):
             if not 0 <= getattr(self, fault.name) <= fault.metadata["highest"]:
-                raise ValueError(f"the fault {fault.name} goes from 0 to {fault.metadata['highest']}")
+                raise ValueError(
+                    f"the fault {fault.name} goes from 0 to {fault.metadata['highest']}"
+                )

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import msgpack
-
 from stemwise_link import messages as m
 from stemwise_link.limits import CHUNK_BYTES
 from stemwise_link.requester import LinkError, RefusedError, Requester

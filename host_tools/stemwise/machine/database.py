@@ -52,10 +52,6 @@ COMMIT;
 """
 
 
-def database_path(source: Path) -> Path:
-    return source / DATABASE_NAME if source.is_dir() or not source.suffix else source
-
-
 @contextmanager
 def open_database(path: Path, create: bool = False) -> Iterator[sqlite3.Connection]:
     if not create and not path.is_file():
@@ -68,7 +64,9 @@ def open_database(path: Path, create: bool = False) -> Iterator[sqlite3.Connecti
                 raise InputError(f"{path}: is not a Stemwise production database")
             version = database.execute("PRAGMA user_version").fetchone()[0]
             if version > DATABASE_FORMAT:
-                raise InputError(f"{path}: has database format {version}; update Stemwise to read it")
+                raise InputError(
+                    f"{path}: has database format {version}; update Stemwise to read it"
+                )
             yield database
     except sqlite3.DatabaseError as error:
         raise InputError(f"{path}: {error}") from None
@@ -118,7 +116,9 @@ class Store:
             )
         rows = [_log_row(log, *jobs[log.job]) for log in segment.logs]
         marks = ",".join("?" * 16)
-        return self._database.executemany(f"INSERT OR IGNORE INTO logs VALUES ({marks})", rows).rowcount
+        return self._database.executemany(
+            f"INSERT OR IGNORE INTO logs VALUES ({marks})", rows
+        ).rowcount
 
     def keep_unread(self, controller: int, number: int, data: bytes) -> None:
         query = "INSERT OR REPLACE INTO unread_segments VALUES (?,?,?)"
@@ -137,7 +137,9 @@ def _log_row(log: JournalLog, job: int, market: Market | None) -> tuple[object, 
         top = log.top_mm - log.bark_mm * kind.limits_under_bark
         price = kind.prices[sum(top >= low for low in kind.classes_mm[1:])][length]
         name, index, class_cm = kind.name, log.kind, kind.lengths_cm[length]
-        scaled = (log.top_mm - log.bark_mm * kind.volume_under_bark) // kind.round_mm * kind.round_mm
+        scaled = (
+            (log.top_mm - log.bark_mm * kind.volume_under_bark) // kind.round_mm * kind.round_mm
+        )
         value = log_value(kind, log.volume_cl, price, kind.factor(log.quality))
     return (
         job, log.number, log.stem, name, index, log.start_cm, log.length_cm, class_cm, log.top_mm,

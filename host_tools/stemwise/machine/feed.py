@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-
 from stemwise_link.requester import LinkError
 from stemwise_sim.cable import Cable
 from stemwise_sim.conversation import Advice
@@ -50,7 +49,9 @@ class Feed:
     ) -> None:
         self._client = client
         self._market = market
-        self.cable = Cable(client.port, options.faults.frames, options.seed, options.baud, cut_power)
+        self.cable = Cable(
+            client.port, options.faults.frames, options.seed, options.baud, cut_power
+        )
         self._options = options
         self._watch = watch
 

@@ -12,7 +12,7 @@ from ..model.errors import MachineError
 
 _HOST_ONLY = {"stemwise_link/requester.py"}
 
-_MAIN = '''\
+_MAIN = """\
 # Starts the Stemwise controller. Set the UARTs and their pins for your board.
 import time
 
@@ -32,7 +32,7 @@ from stemwise_head.board import serve  # noqa: E402
 
 # If this fails, the watchdog restarts the board.
 serve(PORTS, FOLDER, watchdog.feed, CAPACITY_BYTES)
-'''
+"""
 
 
 def build_firmware(folder: Path) -> list[Path]:

@@ -47,7 +47,9 @@ def _lock(store: Path) -> IO[bytes]:
 
 def _open(name: str, baud: int) -> SerialPort | SocketPort:
     kind, _, number = name.partition(":")
-    return SocketPort(int(number)) if kind == "listen" and number.isdigit() else SerialPort(name, baud)
+    return (
+        SocketPort(int(number)) if kind == "listen" and number.isdigit() else SerialPort(name, baud)
+    )
 
 
 def serve(

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import msgpack
-
 from stemwise_head.shelf import parse_job
 from stemwise_head.steering import PRICE_ONE
 from stemwise_link import job as wire
@@ -114,7 +113,9 @@ def encode_job(
     market, steering = plan.market, plan.steering
     if strategy == "fixed":
         if plan.rules is None:
-            raise InputError(f"an {plan.method} plan has no rule-set; load it as adaptive or priced")
+            raise InputError(
+                f"an {plan.method} plan has no rule-set; load it as adaptive or priced"
+            )
         rule_sets, controls = [plan.rules], []
     elif steering is None:
         raise InputError("this plan has no steering; load it as fixed, or plan again")
@@ -137,8 +138,14 @@ def encode_job(
             types,
             [_constraint(c, plan.stand.trees) for c in market.constraints],
             wire.STRATEGIES.index(strategy),
-            [[_rule(*pair) for pair in zip(rules, market.logs, strict=True)] for rules in rule_sets],
-            [_control(*pair, points_for_money) for pair in zip(controls, market.constraints, strict=False)],
+            [
+                [_rule(*pair) for pair in zip(rules, market.logs, strict=True)]
+                for rules in rule_sets
+            ],
+            [
+                _control(*pair, points_for_money)
+                for pair in zip(controls, market.constraints, strict=False)
+            ],
             round(steering.joint_gain * 1024) if steering and controls else 0,
             int(bool(steering and steering.overdraft)),
             int(predict),
@@ -190,7 +197,9 @@ def _read_constraint(c: wire.Constraint, stems_per_ha: float) -> Constraint:
     limit = c.limit / wire.LIMIT_SCALE / kind.units
     limit = round(limit * stems_per_ha, 3) if c.per == wire.STEMS else round(limit, 9)
     part = tuple(c.part)
-    return Constraint(kind, c.sign > 0, limit, part, tuple(c.whole) or part, (c.shortest, c.longest))
+    return Constraint(
+        kind, c.sign > 0, limit, part, tuple(c.whole) or part, (c.shortest, c.longest)
+    )
 
 
 def decode_job(data: bytes) -> Order:

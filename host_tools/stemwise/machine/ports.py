@@ -22,7 +22,9 @@ class SerialPort:
         self.name = name
         self._baud = baud
         # Waiting in select() and then taking all there is, is much faster than pyserial's timeout.
-        self._selectable = name.startswith("socket://") or (os.name == "posix" and "://" not in name)
+        self._selectable = name.startswith("socket://") or (
+            os.name == "posix" and "://" not in name
+        )
         try:
             self._serial: serial.Serial | None = self._open()
         except Exception as error:  # pyserial raises OSError, ValueError, termios.error and more
@@ -77,7 +79,9 @@ class TerminalPort:
             data = data[os.write(self._master, data) :]
 
     def read(self, wait_s: float) -> bytes | None:
-        return os.read(self._master, 4096) if select.select([self._master], [], [], wait_s)[0] else b""
+        return (
+            os.read(self._master, 4096) if select.select([self._master], [], [], wait_s)[0] else b""
+        )
 
     def close(self) -> None:
         os.close(self._master)
@@ -85,7 +89,7 @@ class TerminalPort:
 
 
 class SocketPort:
-    """A socket on this computer only. Several programs may connect; a write goes to the last heard."""
+    """A socket on this computer only. Of several peers, a write goes to the last one heard."""
 
     def __init__(self, number: int = 0) -> None:
         try:

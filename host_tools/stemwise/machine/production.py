@@ -51,7 +51,9 @@ def read_production(path: Path, job: int | None = None) -> Production:
     job = job or ids[-1]
     notes = []
     if len(ids) > 1:
-        notes.append(f"This is job {job} of the jobs {', '.join(map(str, ids))}; --job picks another.")
+        notes.append(
+            f"This is job {job} of the jobs {', '.join(map(str, ids))}; --job picks another."
+        )
     with open_database(path) as database:
         return _production(database, job, notes)
 
@@ -83,7 +85,9 @@ def _production(database: sqlite3.Connection, job: int, notes: list[str]) -> Pro
     ).fetchall()
     logs = Logs.from_rows([row[:-1] for row in table])
     logs.stem[:] = np.searchsorted([stem.number for stem in stems], logs.stem)
-    (missing,) = rows("SELECT max(number) - min(number) + 1 - count(*) FROM logs WHERE job = ?").fetchone()
+    (missing,) = rows(
+        "SELECT max(number) - min(number) + 1 - count(*) FROM logs WHERE job = ?"
+    ).fetchone()
     if missing:
         notes.append(
             f"{missing:,} logs of this job are not here: they were cut while the controller's "

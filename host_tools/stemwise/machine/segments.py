@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-
 from stemwise_head import records
 
 from ..model.errors import MachineError
@@ -54,7 +53,9 @@ def read_segment(data: bytes) -> Segment:
         if tag == records.HEADER:
             version, segment.controller, job, next_job, stem, position, count = values
             if version > records.STORAGE_FORMAT:
-                raise MachineError(f"the controller's journal has format {version}; update Stemwise")
+                raise MachineError(
+                    f"the controller's journal has format {version}; update Stemwise"
+                )
         elif tag == records.OPEN:
             stem, position = values[0], 0
         elif tag == records.SKIP:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import msgpack
-
 from stemwise_link import messages as m
 from stemwise_sim.conversation import Advice
 
@@ -69,5 +68,5 @@ class StatusReader:
             stem=stem if stem_open else None,
             measured_cm=max(seen - 1, 0) * 10,
             diameter_mm=diameter,
-            advice=Advice(*advice, flags) if advice else None,
+            advice=Advice._make([*advice, flags]) if advice else None,
         )

@@ -6,7 +6,6 @@ It is the vectorised twin of stemwise_head.priority, which states the rule.
 from collections.abc import Sequence
 
 import numpy as np
-
 from stemwise_link.job import NO_LIMIT
 
 from .arrays import Ints

@@ -3,7 +3,6 @@
 from typing import Any, Protocol
 
 import numpy as np
-
 from stemwise_head.scales import BUTT, MID, SCALES, SOLID, section_cm3
 from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH_DM
 

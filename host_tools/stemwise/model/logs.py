@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
-
 from stemwise_link.job import COUNT, DIAMETER, LENGTH, VOLUME
 
 from .arrays import Bools, Floats, Ints

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 from .arrays import Ints
 from .logs import Logs
@@ -81,3 +82,27 @@ class Production:
     def planned(self) -> Mix | None:
         forecast = self.order.forecast
         return forecast.mix.times(len(self.stems)) if forecast else None
+
+
+@dataclass(frozen=True)
+class Simulation:
+    production: Production
+    report: Path
+    fed_m: float
+    reversed_m: float
+    bytes_sent: int
+    bytes_received: int
+    shortfall_stem: int | None  # the stem at which a lasting shortfall was first reported
+    warnings: tuple[str, ...]
+
+    @property
+    def value(self) -> float:
+        return self.production.mix.value
+
+    @property
+    def constraints_met(self) -> bool:
+        return self.production.mix.met
+
+    @property
+    def hindsight_value(self) -> float:
+        return self.production.hindsight.value if self.production.hindsight else 0.0

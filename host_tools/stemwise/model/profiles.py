@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-
 from stemwise_head.bark import BREAST_SAMPLE, NONE, bark_by_height, under_bark
 from stemwise_link.job import FULL_FACTOR
 from stemwise_link.limits import MAX_QUALITY
@@ -37,7 +36,7 @@ class Profiles:
     def takes(self, kind: LogType) -> Bools:
         """Which stems are of a species that this log type accepts."""
         taken = [self.market.takes(kind, name) for name in self._species_names]
-        return np.array(taken, dtype=bool)[self.species]
+        return np.array(taken, dtype=bool).take(self.species)
 
     def diameters(self, barkless: bool) -> Ints:
         return self._under if barkless else self.over

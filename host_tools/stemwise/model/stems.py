@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-
 from stemwise_head.bark import BREAST_SAMPLE
 from stemwise_head.stem import Stem as HeadStem
 

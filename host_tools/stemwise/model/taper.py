@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-
 from stemwise_link.limits import MAX_DIAMETER_MM, MAX_SAMPLES
 
 from .arrays import Ints
@@ -34,7 +33,7 @@ class Taper:
                 )
 
     def profile(self, dbh_cm: float, height_m: float, fullness: float = 0.0) -> Ints:
-        """`fullness` widens the upper stem: not at all at breast height, by that share at the tip."""
+        """`fullness` widens the stem: not at all at breast height, by that share at the tip."""
         count = min(max(int((height_m - self.stump_m) * 10 + 1e-9), 0) + 1, MAX_SAMPLES)
         heights = self.stump_m + 0.1 * np.arange(count)
         z = np.minimum(heights / height_m, 1)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-
 from stemwise_link.limits import MAX_DIAMETER_MM
 
 from .errors import InputError

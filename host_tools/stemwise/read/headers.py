@@ -10,8 +10,8 @@ from .numbers import is_number
 from .sheets import Cell, Row
 
 _NAMES = {
-    "dbh": r"(mean |mid )?(dbh|d b h|d|dia|diam|diameter|d ?1 ?3|d130|dap|bhd)( class| midpoint| ob)?"
-    r"|diameter at breast height",
+    "dbh": r"(mean |mid )?(dbh|d b h|d|dia|diam|diameter|d ?1 ?3|d130|dap|bhd)"
+    r"( class| midpoint| ob)?|diameter at breast height",
     "height": r"(tree |total |mean |avg |average )?(height|ht|h|hgt)",
     "quality": r"(quality|grade|qual|q)( class)?",
     "trees": r"(no |number |no of |number of )?(trees|stems)|count|n|tph|tpa|sph|frequency|weight"

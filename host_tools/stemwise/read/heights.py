@@ -16,7 +16,9 @@ def fit_heights(measured: list[tuple[float, float]]) -> tuple[Callable[[float], 
     dbh, height = np.array(measured).T
     b, a = np.polyfit(dbh, dbh / np.sqrt(height - BREAST_HEIGHT_M), 1)
     if a < 0 or b <= 0:
-        raise ValueError("the measured heights do not rise and level off with DBH, so no curve fits")
+        raise ValueError(
+            "the measured heights do not rise and level off with DBH, so no curve fits"
+        )
 
     def curve(dbh_cm: float) -> float:
         return round(BREAST_HEIGHT_M + float(dbh_cm / (a + b * dbh_cm)) ** 2, 2)

@@ -23,7 +23,9 @@ _MOST_TREES = 1_000_000
 _MOST_TREES_A_HECTARE = 30_000
 _USUAL_CLASS_CM = 2.0
 _WIDEST_CLASS_CM = 5.1
-_SUMMARY = re.compile(r"\W*(grand |sub)?(totals?|totalt|sum|summa|summe|all|mean|average|σ)\b", re.I)
+_SUMMARY = re.compile(
+    r"\W*(grand |sub)?(totals?|totalt|sum|summa|summe|all|mean|average|σ)\b", re.I
+)
 
 
 @dataclass
@@ -58,7 +60,9 @@ def _choose_sheet(sheets: list[Sheet], source: str, wanted: str | None) -> tuple
         raise InputError(f"{source}: no header found; an inventory needs a column such as dbh_cm")
     tables = [sheet.name for sheet, header in found if sheet.name and header.score > 2]
     if len(tables) > 1:
-        raise InputError(f"{source}: the sheets {tables} all hold inventories; pick one with --sheet")
+        raise InputError(
+            f"{source}: the sheets {tables} all hold inventories; pick one with --sheet"
+        )
     return max(found, key=lambda pair: pair[1].score)
 
 
@@ -73,7 +77,9 @@ class _Reader:
             if number > header.last_row and not all(is_blank(cell) for cell in cells)
         ]
         named = header.named
-        self._counted = list(header.classes.values()) or [named[k] for k in ("trees",) if k in named]
+        self._counted = list(header.classes.values()) or [
+            named[k] for k in ("trees",) if k in named
+        ]
         used = self._counted + [named[k] for k in ("dbh", "height") if k in named]
         cells = (self._cell(row, column) for row in self._rows for column in used)
         self._numbers = Numbers(cells, sheet.separator)
@@ -183,7 +189,9 @@ class _Reader:
         count = self._number(row, column, small=False) or 0.0
         if not 0 <= count <= _MOST_TREES:
             cause = "is negative" if count < 0 else "is implausible"
-            raise ValueError(f"column {column.title!r}: the count {self._cell(row, column)} {cause}")
+            raise ValueError(
+                f"column {column.title!r}: the count {self._cell(row, column)} {cause}"
+            )
         return count
 
     def _size(self, row: Row, role: str, bounds: tuple[float, float], unit: str) -> float | None:
@@ -206,7 +214,9 @@ class _Reader:
         # Spreadsheets may leave off blank cells at the end; a file that writes zeros does not.
         short = any(column.index >= len(cells) for column in self._counted)
         if short and any(self._cell(r, c) == "0" for r in self._rows for c in self._counted):
-            raise ValueError(f"has {len(cells)} cells, but the header has {width}; is it cut short?")
+            raise ValueError(
+                f"has {len(cells)} cells, but the header has {width}; is it cut short?"
+            )
 
     def _line(self, row: Row) -> _Line:
         header = self._header
@@ -216,13 +226,19 @@ class _Reader:
             raise ValueError(f"column {header.named['dbh'].title!r} is blank")
         height = self._size(row, "height", _HEIGHT_M, "m")
         if height is not None and not 0.12 * dbh <= height <= 2.2 * dbh + 3:
-            raise ValueError(f"a tree of {dbh:g} cm and {height:g} m is implausible; check the units")
+            raise ValueError(
+                f"a tree of {dbh:g} cm and {height:g} m is implausible; check the units"
+            )
         if header.classes:
-            trees = {quality: self._count(row, column) for quality, column in header.classes.items()}
+            trees = {
+                quality: self._count(row, column) for quality, column in header.classes.items()
+            }
         else:
             trees = {self._quality(row): self._count(row, self._counted[0]) if self._counted else 1}
         species = self._cell(row, header.named.get("species"))
-        return _Line(row[0], dbh, height, species if isinstance(species, str) else f"{species:g}", trees)
+        return _Line(
+            row[0], dbh, height, species if isinstance(species, str) else f"{species:g}", trees
+        )
 
     def _quality(self, row: Row) -> int:
         cell = self._cell(row, self._header.named.get("quality"))
@@ -234,7 +250,9 @@ class _Reader:
         return int(found[1])
 
     def _fill_heights(self, lines: list[_Line]) -> None:
-        blank = [i for i, line in enumerate(lines) if not line.height_m and any(line.trees.values())]
+        blank = [
+            i for i, line in enumerate(lines) if not line.height_m and any(line.trees.values())
+        ]
         for species in sorted({lines[i].species for i in blank}):
             own = [i for i in blank if lines[i].species == species]
             self.place = f"row {lines[own[0]].row} has no height"

@@ -36,7 +36,9 @@ def read_market(source: str | PathLike[str]) -> Market:
     path = Path(source)
     text = decode(read_bytes(path, 2 * MB), name)
     if text.lstrip().startswith("<"):
-        raise InputError(f"{name}: is not TOML; 'stemwise import' makes a market of an .hpr or .pin")
+        raise InputError(
+            f"{name}: is not TOML; 'stemwise import' makes a market of an .hpr or .pin"
+        )
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -77,7 +79,9 @@ def market_from(document: Any, source: str, default_name: str = "market") -> Mar
             logs.append(_log_type(log, tuple(own)))
             known = {name.casefold() for name in own} <= barked if own else bool(barked)
             if (log.under_bark or log.volume_under_bark) and not known:
-                raise ValueError("is measured under bark, so its [[species]] needs a 'bark' function")
+                raise ValueError(
+                    "is measured under bark, so its [[species]] needs a 'bark' function"
+                )
         constraints: list[Constraint] = []
         for number, constraint in enumerate(keys.constraint, 1):
             place = f"{source}: constraint {number}"
@@ -91,7 +95,9 @@ def market_from(document: Any, source: str, default_name: str = "market") -> Mar
     except ValueError as error:
         raise InputError(f"{place}: {error}") from None
     name = keys.name or default_name[:30]
-    return Market(name, keys.currency or "", tuple(logs), tuple(constraints), tuple(species.values()))
+    return Market(
+        name, keys.currency or "", tuple(logs), tuple(constraints), tuple(species.values())
+    )
 
 
 def _one_of(value: str, known: Sequence[str], what: str) -> int:
@@ -182,7 +188,9 @@ def _log_type(keys: LogKeys, species: tuple[str, ...]) -> LogType:
     low, high = keys.window_cm or DEFAULT_WINDOW_CM
     _ascending(keys.length_m, "length_m")
     _ascending([low, high], "window_cm", strictly=False)
-    if keys.min_diameter_cm > min(keys.max_diameter_cm or widest, keys.max_butt_diameter_cm or widest):
+    if keys.min_diameter_cm > min(
+        keys.max_diameter_cm or widest, keys.max_butt_diameter_cm or widest
+    ):
         raise ValueError("min_diameter_cm is above a greatest diameter")
     classes, prices = _prices(keys)
     kind = LogType(
@@ -231,7 +239,10 @@ def _constraints(keys: Any, logs: list[LogType]) -> Iterator[Constraint]:
     lengths = ANY_LENGTH
     if keys.length_m:
         _ascending(keys.length_m, "length_m", strictly=False)
-        lengths = _whole(keys.length_m[0], 100, "length_m"), _whole(keys.length_m[1], 100, "length_m")
+        lengths = (
+            _whole(keys.length_m[0], 100, "length_m"),
+            _whole(keys.length_m[1], 100, "length_m"),
+        )
         if not any(lengths[0] <= cm <= lengths[1] for i in part for cm in logs[i].lengths_cm):
             raise ValueError("none of its logs has a length within length_m")
         if not keys.group:

@@ -4,7 +4,6 @@ import unicodedata
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, create_model
-
 from stemwise_link import limits
 
 from ..model.constraints import KINDS

@@ -40,7 +40,9 @@ class Numbers:
         text = _tidy(cell)
         if (either := _EITHER.fullmatch(text)) and not small:
             if self._decimal is None:
-                raise ValueError(f"{cell!r} could be a decimal or thousands; write it without a mark")
+                raise ValueError(
+                    f"{cell!r} could be a decimal or thousands; write it without a mark"
+                )
             if either[1] != self._decimal:
                 return float(text.replace(either[1], ""))
         if _PLAIN.fullmatch(text):
@@ -48,5 +50,7 @@ class Numbers:
         if (grouped := _GROUPED.fullmatch(text)) and grouped[1] != (grouped[3] or "-")[0]:
             return float(text.replace(grouped[1], "").replace(",", "."))
         if cell.startswith("="):
-            raise ValueError(f"{cell!r} is a formula with no value; open and save it in a spreadsheet")
+            raise ValueError(
+                f"{cell!r} is a formula with no value; open and save it in a spreadsheet"
+            )
         raise ValueError(f"{cell!r:.60} is not a number")

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-
 from stemwise_link import limits
 
 from ..model.arrays import Floats
@@ -64,7 +63,9 @@ def to_stem(record: Recorded, grade_unit_cm: int = 1) -> HarvestedStem:
     def harvested(stem: Stem | None, skipped: str = "") -> HarvestedStem:
         rebuilt = stem is not None and not measured
         logs = tuple(record.logs)
-        return HarvestedStem(record.machine, record.key, record.species, logs, stem, rebuilt, skipped)
+        return HarvestedStem(
+            record.machine, record.key, record.species, logs, stem, rebuilt, skipped
+        )
 
     if record.skipped:
         return harvested(None, record.skipped)
@@ -90,7 +91,9 @@ def to_stem(record: Recorded, grade_unit_cm: int = 1) -> HarvestedStem:
     return harvested(Stem(diameters, tuple(qualities), record.species))
 
 
-def to_stems(records: Sequence[Recorded], source: str) -> tuple[tuple[HarvestedStem, ...], list[str]]:
+def to_stems(
+    records: Sequence[Recorded], source: str
+) -> tuple[tuple[HarvestedStem, ...], list[str]]:
     """The stems, and notes on what was assumed."""
     notes = []
     unit_cm = 10 if grades_are_in_dm(records) else 1

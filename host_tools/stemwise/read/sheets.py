@@ -36,7 +36,9 @@ def sheets_of(data: bytes, name: str) -> list[Sheet]:
     if is_zip(data):
         return list(_worksheets(data, name))
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{name}: is an old or password-protected workbook; save it as xlsx or CSV")
+        raise InputError(
+            f"{name}: is an old or password-protected workbook; save it as xlsx or CSV"
+        )
     text = decode(data, name)
     return [
         Sheet("", mark, list(_lines(text[:_LOOK_CHARACTERS], mark, name)), _lines(text, mark, name))

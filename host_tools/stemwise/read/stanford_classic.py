@@ -24,7 +24,7 @@ def read_classic(data: bytes, source: str) -> Harvest:
     header: Variables = {}
     stems: list[Variables] = []
     for place, record in enumerate(records, 1):
-        found = _RECORD.match(record.lstrip("\"\n "))
+        found = _RECORD.match(record.lstrip('"\n '))
         if not found:
             if record.strip():
                 raise InputError(f"{source}: record {place} is not 'variable type data'")

@@ -3,6 +3,7 @@
 Whatever a market cannot hold is named in the notes.
 """
 
+import itertools
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -135,7 +136,9 @@ def _name_apart(logs: list[dict[str, Any]]) -> None:
 
 def _undefined_species(product: _Product) -> tuple[dict[str, Any], list[str]]:
     name = "" if product.species_key == UNNAMED_SPECIES else product.species_key
-    note = f"{name}: the file has no bark function or name for this species; set them in [[species]]."
+    note = (
+        f"{name}: the file has no bark function or name for this species; set them in [[species]]."
+    )
     return {"name": name, "bark": "none"}, [note] if name else []
 
 
@@ -218,7 +221,9 @@ def _log_keys(product: Element, notes: list[str]) -> dict[str, Any]:
         raise _LeftOutError(
             f"it has a length under {limits.MIN_LENGTH_CM} cm or over {limits.MAX_LENGTHS} lengths"
         )
-    lows = sorted(_integer(c, "DiameterClassLowerLimit") for c in find_all(classes, "DiameterClass"))
+    lows = sorted(
+        _integer(c, "DiameterClassLowerLimit") for c in find_all(classes, "DiameterClass")
+    )
     if not 0 < len(lows) <= limits.MAX_DIAMETER_CLASSES:
         raise _LeftOutError(f"it has not 1 to {limits.MAX_DIAMETER_CLASSES} diameter classes")
     notes += [lost for path, kept, lost in _SETTINGS if text(product, path, kept[0]) not in kept]
@@ -228,7 +233,8 @@ def _log_keys(product: Element, notes: list[str]) -> dict[str, Any]:
         **_window(product, lengths, notes),
         "min_diameter_cm": max(lows[0], _integer(diameter, "DiameterMINTop", 0), 10) / 10,
         "max_diameter_cm": min(_integer(classes, "DiameterClassMAX", 0) or widest, widest) / 10,
-        "max_butt_diameter_cm": min(_integer(diameter, "DiameterMAXButt", 0) or widest, widest) / 10,
+        "max_butt_diameter_cm": min(_integer(diameter, "DiameterMAXButt", 0) or widest, widest)
+        / 10,
         "top_position_cm": _integer(diameter, "DiameterTopPosition", 0),
         "under_bark": _is_true(classes, "DiameterUnderBark"),
         **_volume(product, notes),
@@ -255,7 +261,7 @@ def _window(product: Element, lengths: list[int], notes: list[str]) -> dict[str,
         notes.append(f"its lengths have different margins; all get {max(margins)} cm")
     low = max(margins) + _integer(product, "CuttingWindowDefinition/LowerLengthLimit", 0)
     high = max(margins) + _integer(product, "CuttingWindowDefinition/UpperLengthLimit", 0)
-    room = min((b - a for a, b in zip(lengths, lengths[1:], strict=False)), default=100)
+    room = min((b - a for a, b in itertools.pairwise(lengths)), default=100)
     if high - low >= room:
         high = low + room - 1
         notes.append("its cutting window was narrowed to end below the next length")

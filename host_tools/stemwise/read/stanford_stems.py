@@ -119,7 +119,10 @@ def _log(log: Element) -> HarvestedLog:
     return HarvestedLog(
         (log.findtext(tag("ProductKey")) or "").strip(),
         length,
-        *(diameters.get(category) for category in ("Top ob", "Top ub", "Mid ob", "Butt ob")),
+        diameters.get("Top ob"),
+        diameters.get("Top ub"),
+        diameters.get("Mid ob"),
+        diameters.get("Butt ob"),
         volumes.get("m3sob"),
         volumes.get("m3 (price)"),
     )

@@ -113,7 +113,9 @@ class Message:
             )
         for attribute, unit in (("diameterUnit", "mm"), ("lengthUnit", "cm")):
             if root.get(attribute, unit) != unit:
-                raise InputError(f"{self._source}: {attribute} is {root.get(attribute)}, not {unit}")
+                raise InputError(
+                    f"{self._source}: {attribute} is {root.get(attribute)}, not {unit}"
+                )
         version = root.get("version", "")
         if version.partition(".")[0] not in ("1", "2", "3", "4"):
             raise InputError(f"{self._source}: has version {version!r}; versions 2 to 4 are read")

@@ -94,7 +94,7 @@ def move(space: Space, state: Ints, rng: np.random.Generator) -> Ints:
         step = rng.integers(0, 2, len(rows)) * 2 - 1
         near = np.where((now + step < 0) | (now + step >= size), now - step, now + step)
         moved[rows, columns] = np.where(rng.random(len(rows)) < 0.7, near, rng.integers(0, size))
-    return moved.reshape(state.shape)
+    return np.reshape(moved, state.shape)
 
 
 def _cross(parents: Ints, rng: np.random.Generator) -> Ints:

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-
 from stemwise_link.job import NO_LIMIT
 
 from ..model.arrays import Bools, Floats, Ints
@@ -69,7 +68,7 @@ def build_chains(
     last = first = _Level(1, np.zeros((profiles.size, columns)), everyone, np.zeros(0, bool))
     levels = []
     cells = 0
-    for number, kind in enumerate(kinds):
+    for number in range(len(kinds)):
         searched = number in space.types
         if searched:
             rows = space.ranges[space.types.index(number)].rows

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-
 from stemwise_head.scales import section_cm3
 
 from ..model.arrays import Ints

@@ -29,7 +29,11 @@ class Columns:
     """
 
     def __init__(
-        self, stand: Stand, market: Market, blocks: int | None = None, network: Network | None = None
+        self,
+        stand: Stand,
+        market: Market,
+        blocks: int | None = None,
+        network: Network | None = None,
     ) -> None:
         self.stand = stand
         self.market = market
@@ -47,8 +51,8 @@ class Columns:
         scales = np.where(scales > 0, scales, stand.trees) / self._blocks
         self.master = Master(self._blocks, self.needs, scales)
         self.add(logs)
-        self.prices = np.zeros(len(self.needs))
-        self.missing = np.zeros(len(self.needs))
+        self.prices: Floats = np.zeros(len(self.needs))
+        self.missing: Floats = np.zeros(len(self.needs))
         self.bound = 0.0
 
     def _terms(self, logs: Logs) -> Floats:

@@ -26,13 +26,12 @@ class Master:
         self.block: Ints = np.zeros(0, dtype=np.int64)
         self.terms: Floats = np.zeros((0, len(scales)))
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        for option, value in {
-            "output_flag": False,
-            "presolve": "off",  # it has misjudged feasibility
-            "simplex_strategy": 4,  # primal: new columns leave the last basis feasible
-            "primal_feasibility_tolerance": 1e-9,
-        }.items():
-            self._highs.setOptionValue(option, value)
+        self._set(
+            output_flag=False,
+            presolve="off",  # it has misjudged feasibility
+            simplex_strategy=4,  # primal: new columns leave the last basis feasible
+            primal_feasibility_tolerance=1e-9,
+        )
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         size = len(needs)
         lower = np.concatenate([np.full(blocks, -_INFINITY), needs / scales[1:]])
@@ -43,11 +42,22 @@ class Master:
         most = np.maximum(lower[blocks:], 0)
         self._missing_costs = -1 / np.where(most > 0, most, 1)
         self._highs.addCols(
-            size, self._missing_costs, np.zeros(size), most, size, each, each + blocks, np.ones(size)
+            size,
+            self._missing_costs,
+            np.zeros(size),
+            most,
+            size,
+            each,
+            each + blocks,
+            np.ones(size),
         )
         self.valued = False
         if not most.any():
             self.seek_value(np.zeros(size))
+
+    def _set(self, **options: Any) -> None:
+        for option, value in options.items():
+            self._highs.setOptionValue(option, value)
 
     def add(self, block: Ints, terms: Floats) -> None:
         count, size = len(block), len(self._needs)
@@ -74,7 +84,9 @@ class Master:
         costs = np.concatenate([np.zeros(size), self.terms[:, 0] / self._scales[0]])
         columns = np.arange(len(costs), dtype=np.int32)
         self._highs.changeColsCost(len(costs), columns, costs)
-        self._highs.changeColsBounds(size, columns[:size], np.zeros(size), missing / self._scales[1:])
+        self._highs.changeColsBounds(
+            size, columns[:size], np.zeros(size), missing / self._scales[1:]
+        )
 
     def solve(self) -> tuple[float, Floats, Floats]:
         """The objective, each block's dual, and each constraint's price."""
@@ -84,7 +96,7 @@ class Master:
             if not highs.getNumCol():
                 return 0.0, np.zeros(self._blocks), np.zeros(0)
             highs.clearSolver()
-            highs.setOptionValue("simplex_strategy", 1)
+            self._set(simplex_strategy=1)
             highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             raise ArithmeticError(f"HiGHS: {highs.modelStatusToString(highs.getModelStatus())}")
@@ -107,14 +119,13 @@ class Master:
         upper[usable] = 1
         highs.changeColsBounds(count, columns, np.zeros(count), upper)
         highs.changeColsIntegrality(count, columns, np.ones(count, dtype=np.uint8))
-        for option, value in {
-            "simplex_strategy": 1,
-            "mip_rel_gap": _MIP_GAP,
-            "mip_max_nodes": _MIP_NODES,
-            "mip_feasibility_tolerance": 1e-9,
-            "time_limit": seconds + highs.getRunTime(),
-        }.items():
-            highs.setOptionValue(option, value)
+        self._set(
+            simplex_strategy=1,
+            mip_rel_gap=_MIP_GAP,
+            mip_max_nodes=_MIP_NODES,
+            mip_feasibility_tolerance=1e-9,
+            time_limit=seconds + highs.getRunTime(),
+        )
         if start is not None:
             highs.setSolution(count, columns, start)
         highs.run()

@@ -24,7 +24,9 @@ def _draw(space: Space, rng: np.random.Generator, diameters: Distribution | None
         # Half of the ranges start at the first class, and half end at the last.
         middle = space.shape[:, attribute] // 2
         size = choices.shape[:2]
-        choices[..., attribute] = rng.integers(0, middle + 1, size) + middle * rng.integers(0, 2, size)
+        choices[..., attribute] = rng.integers(0, middle + 1, size) + middle * rng.integers(
+            0, 2, size
+        )
     if space.types and space.shape[0, COUNT] > 1:  # the first type is always allowed one log
         choices[:, 0, COUNT] = rng.integers(1, space.shape[0, COUNT], _BATCH)
     for place, chances in enumerate(diameters or ()):

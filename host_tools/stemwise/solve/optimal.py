@@ -9,13 +9,19 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-
 from stemwise_head.scales import SCALES, SOLID
 from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH_DM
 from stemwise_link.limits import MAX_DIAMETER_MM
 
 from ..model.arrays import Floats, Ints
-from ..model.grading import Starts, diameter_class, grade, mixed_quality_bits, price_table, scale_logs
+from ..model.grading import (
+    Starts,
+    diameter_class,
+    grade,
+    mixed_quality_bits,
+    price_table,
+    scale_logs,
+)
 from ..model.logs import Logs
 from ..model.market import LogType, Market
 from ..model.profiles import Profiles, lowest_factor

@@ -1,7 +1,6 @@
 """The thesis's penalty function: how far a rule-set is from feasible, in money."""
 
 import numpy as np
-
 from stemwise_link.job import COUNT, VOLUME
 
 from ..model.arrays import Floats

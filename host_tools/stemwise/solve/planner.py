@@ -76,7 +76,9 @@ def _check(stand: Stand, market: Market) -> None:
     if not any(market.takes(kind, name) for kind in market.logs for name in species):
         wanted = ", ".join(sorted({name for kind in market.logs for name in kind.species}))
         has = ", ".join(sorted(species - {""})) or "none stated"
-        raise InputError(f"{stand.name}: the market takes the species {wanted}; the stand has {has}")
+        raise InputError(
+            f"{stand.name}: the market takes the species {wanted}; the stand has {has}"
+        )
     if not stand.per_hectare and any(c.per_area for c in market.constraints):
         raise InputError(f"{stand.name}: a volume per hectare needs the stand's area; give --area")
 
@@ -141,5 +143,7 @@ def _notes(plan: Plan, options: PlanOptions) -> list[str]:
     if empty := [s.label for s in plan.mix.constraints if s.actual is None]:
         notes.append(f"Met only because none of their logs are cut: {'; '.join(empty)}.")
     if options.confidence and plan.risk and plan.risk.chance < options.confidence:
-        notes.append(f"No rule-set was found that meets the market in {options.confidence:.1%} of jobs.")
+        notes.append(
+            f"No rule-set was found that meets the market in {options.confidence:.1%} of jobs."
+        )
     return notes

@@ -139,7 +139,9 @@ class Space:
             ]
             self.ranges.append(_ranges(market.logs[number], profiles, weights, means))
         self.shape = np.array([r.shape for r in self.ranges], dtype=np.int64).reshape(-1, 4)
-        self.loosest = np.array([r.loosest for r in self.ranges], dtype=np.int64).reshape(-1, 4)
+        self.loosest: Ints = np.array([r.loosest for r in self.ranges], dtype=np.int64).reshape(
+            -1, 4
+        )
         self.nothing = self.loosest * (np.arange(4) != COUNT)
         self.size = math.prod(1 + d * q * (c - 1) * n for d, q, c, n in self.shape.tolist())
 

@@ -7,10 +7,11 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-
 from stemwise_head.steering import FIRST_HORIZON
+from stemwise_link.job import VOLUME
 
 from ..model.arrays import Floats, Ints
+from ..model.constraints import CL_PER_M3
 from ..model.logs import Logs, add_by
 from ..model.market import Market
 from ..model.plan import Control, Steering
@@ -42,7 +43,6 @@ def derive_steering(problem: Problem, first: Ints, seed: int) -> Steering:
     sample = varied_sample(problem.stand, _SAMPLE, seed)
     columns = Columns(sample, market, blocks=30).solve()
     network = columns.network
-    owed = columns.needs / sample.trees
 
     def optimal_logs(prices: Floats) -> Logs:
         return network.best_logs(network.cuts.pricing(market, prices))
@@ -52,9 +52,14 @@ def derive_steering(problem: Problem, first: Ints, seed: int) -> Steering:
         return add_by(logs.stem, logs.terms(market), _SAMPLE)
 
     terms = optimal_terms(columns.prices)
-    free = optimal_terms(np.zeros(len(owed)))
+    free = optimal_terms(np.zeros(len(market.constraints)))
     spreads = np.maximum(terms[:, 1:].std(axis=0), free[:, 1:].std(axis=0) / 4)
-    spreads = np.where(spreads > 1e-6, spreads, _one_log(market, terms, owed))
+    # No stem of the sample may move a constraint. Then one step of its limit on one log stands in.
+    stand_ins = [
+        c.kind.step * c.kind.units * (CL_PER_M3 if c.kind.per == VOLUME else 1)
+        for c in market.constraints
+    ]
+    spreads = np.where(spreads > 1e-6, spreads, stand_ins)
     steps = _STEP * max(free[:, 0].mean(), 1e-6) / spreads
     prices = np.minimum(columns.prices, 30 * steps)
 
@@ -78,12 +83,6 @@ def derive_steering(problem: Problem, first: Ints, seed: int) -> Steering:
     )
 
 
-def _one_log(market: Market, terms: Floats, owed: Floats) -> Floats:
-    """A stand-in for the spread of a constraint that no stem of the sample moves."""
-    usual = [c.kind.units * (1 if c.kind.units > 1 else 1e4) for c in market.constraints]
-    return np.maximum(np.maximum(np.abs(terms[:, 1:]).mean(axis=0), np.abs(owed)), np.array(usual) / 10)
-
-
 def _controls(
     market: Market,
     terms_at: Callable[[Floats], Floats],
@@ -99,7 +98,9 @@ def _controls(
         response = max(gained / (high[k] - low[k]), _LEAST_RESPONSE * spreads[k] / steps[k])
         margin = _UNGUARDED_MARGIN if c.per_area and c.least else _MARGIN
         margin *= spreads[k] * math.sqrt(FIRST_HORIZON / 2)
-        controls.append(Control(*(float(f"{x:.6g}") for x in (prices[k], response, spreads[k], margin))))
+        controls.append(
+            Control(*(float(f"{x:.6g}") for x in (prices[k], response, spreads[k], margin)))
+        )
     return tuple(controls)
 
 

@@ -1,0 +1,72 @@
+"""The `stemwise` command. Its modules import the heavy parts only inside the commands."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from ..model.errors import StemwiseError
+from . import files, machine, office, planning
+
+app = typer.Typer(
+    help="Plan how a harvester bucks a stand, load the plan, and compare the result with it.",
+    epilog="Example: stemwise demo",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
+
+for _name, _function, _example in (
+    ("demo", office.demo, "-o demo"),
+    ("init", files.init, "my-site"),
+    ("inspect", files.inspect, "stand.csv"),
+    ("plan", planning.plan, "thesis:20 --market thesis:m6p1 -o plan.json"),
+    ("simulate", office.simulate, "plan.json -o run --stems 500"),
+    ("ports", machine.ports, "--json"),
+    ("load", machine.load, "plan.json --port COM3"),
+    ("status", machine.status, "--port COM3 --watch"),
+    ("pull", machine.pull, "--port COM3 -o site"),
+    ("report", office.report, "site"),
+    ("head", machine.head, "--port /dev/ttyUSB0 --store store"),
+    ("firmware", machine.firmware, "-o board"),
+    ("import", files.import_market, "machine.hpr --species GRAN -o market.toml"),
+    ("export", files.export, "plan.json -o plan.pin"),
+    ("batch", planning.batch, "thesis:all --market thesis:m6p1 -o results.csv"),
+    ("study", planning.study, "-o study"),
+):
+    app.command(_name, epilog=f"\b\nExample: stemwise {_name} {_example}")(_function)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib import metadata
+
+        print("stemwise", metadata.version("stemwise"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows pipe lacks some characters
+    try:
+        app(prog_name="stemwise")
+    except (StemwiseError, OSError) as error:
+        message = str(error)
+        if isinstance(error, OSError) and error.filename:
+            message = f"{error.filename}: {error.strerror}"
+        print("stemwise:", "".join(c if c.isprintable() else " " for c in message), file=sys.stderr)
+        sys.exit(2)

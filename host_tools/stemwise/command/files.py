@@ -1,0 +1,95 @@
+"""The commands for files: init, inspect, import and export."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ..model.errors import InputError
+from . import options as o
+from .output import check_apart, finish, progress_bar
+
+
+def init(
+    folder: Annotated[Path, Argument(metavar="[DIR]", help="Where to write them.")] = Path(),
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="DIR", help="The same.")
+    ] = None,
+    as_json: o.Json = False,
+) -> None:
+    """Write a commented stand and market to start from."""
+    from ..workflows.starting import write_starter
+
+    stand, market = write_starter(output or folder)
+    finish(
+        as_json,
+        {"stand": stand, "market": market},
+        f"Wrote {stand} and {market}. Edit them, then:",
+        f"  stemwise plan {stand} --market {market} -o plan.json",
+    )
+
+
+def inspect(
+    file: Annotated[
+        str, Argument(metavar="FILE", help="A stand, a market, a plan or harvesters' files.")
+    ],
+    area: o.Area = None,
+    quality: o.Quality = None,
+    sheet: o.Sheet = None,
+    as_json: o.Json = False,
+) -> None:
+    """Say what an input file holds."""
+    from ..read.options import StandOptions
+    from ..workflows.inspection import inspect_source
+
+    with progress_bar("Reading"):
+        facts = inspect_source(file, StandOptions(area_ha=area, quality=quality, sheet=sheet))
+    lines = []
+    for key, value in facts.items():
+        if isinstance(value, dict):
+            value = [f"{name}: {count}" for name, count in value.items()]
+        if key != "notes" and value not in (None, [], ""):
+            shown = "; ".join(value) if isinstance(value, list) else value
+            lines.append(f"{key.replace('_', ' '):<17} {shown}")
+    finish(as_json, facts, *lines, *(f"Note: {note}" for note in facts.get("notes", ())))
+
+
+def import_market(
+    file: Annotated[Path, Argument(metavar="FILE", help="An .hpr or a .pin.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="TOML", help="The market to write.")],
+    species: o.Species = None,
+    force: Annotated[bool, Option("--force", help="Replace a market that is there.")] = False,
+    as_json: o.Json = False,
+) -> None:
+    """Make a market of a harvester's products."""
+    import stemwise
+
+    check_apart(output, file)
+    if output.is_file() and not force:
+        raise InputError(f"{output}: already exists and may hold your edits; --force replaces it")
+    notes = stemwise.import_market(file, output, species=species)
+    names = [kind.name for kind in stemwise.read_market(output).logs]
+    finish(
+        as_json,
+        {"output": output, "log_types": names, "not_carried": notes},
+        f"Wrote {output}, with {len(names)} log types: {', '.join(names)}.",
+        *(["Not carried over:"] if notes else []),
+        *(f"- {note}" for note in notes),
+    )
+
+
+def export(
+    source: Annotated[
+        str, Argument(metavar="SOURCE", help="A plan or a market, or a job's folder.")
+    ],
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .pin, or an .hpr.")],
+    job: o.Job = None,
+    as_json: o.Json = False,
+) -> None:
+    """Write a plan as a StanForD .pin, or production as an .hpr."""
+    import stemwise
+
+    with progress_bar("Exporting"):
+        account = stemwise.export(source, output, job=job)
+    lines = [f"Wrote {output}. What the format cannot carry:", *(f"- {line}" for line in account)]
+    finish(as_json, {"output": output, "not_carried": account}, *lines)

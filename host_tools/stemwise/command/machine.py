@@ -1,0 +1,164 @@
+"""The commands for a controller: ports, load, status, pull, head and firmware."""
+
+import contextlib
+import sys
+import time
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from ..model.errors import InputError
+from . import options as o
+from .output import finish, live_view, progress_bar, warn
+
+_BAUD = 115_200
+_WATCH_S = 0.25
+
+
+def ports(as_json: o.Json = False) -> None:
+    """List this computer's serial ports."""
+    from serial.tools.list_ports import comports
+
+    found = [{"port": port.device, "description": port.description} for port in sorted(comports())]
+    lines = [f"{row['port']}  {row['description']}" for row in found]
+    finish(as_json, {"ports": found}, *(lines or ["No serial ports found."]))
+
+
+def load(
+    plan: o.PlanFile,
+    port: o.Port,
+    strategy: o.Strategy = "adaptive",
+    prediction: o.Predict = True,
+    max_reverse: o.MaxReverse = None,
+    baud: o.Baud = _BAUD,
+    as_json: o.Json = False,
+) -> None:
+    """Put a plan on the controller, as a new job with a new tally."""
+    import stemwise
+
+    made = stemwise.read_plan(plan)
+    loaded = stemwise.load(
+        made, port, strategy=strategy, predict=prediction, max_reverse_m=max_reverse, baud=baud
+    )
+    for note in made.notes:
+        warn(note)
+    if not made.feasible:
+        warn(f"this plan does not meet its market ({made.status}); the controller does its best")
+    when = "It is active." if loaded.active else "It starts with the next stem."
+    what = f"{made.market.name} ({strategy}, {loaded.size_bytes:,} bytes)"
+    result = {**asdict(loaded), "strategy": strategy}
+    finish(as_json, result, f"Loaded and read back job {loaded.job}: {what}. {when}")
+
+
+def status(
+    port: o.Port,
+    watch: Annotated[bool, Option("--watch", help="Keep showing it, until Ctrl-C.")] = False,
+    baud: o.Baud = _BAUD,
+    as_json: o.Json = False,
+) -> None:
+    """Show the active job, its mix so far and the free storage."""
+    from ..machine.client import connect
+    from ..machine.status import StatusReader
+    from ..report.live import show_status, status_warnings
+    from ..write.plan_file import mix_document
+
+    if watch and as_json:
+        raise InputError("--json prints one object, so it does not go with --watch")
+    with connect(port, baud) as client:
+        reader = StatusReader(client)
+        now = reader.read()
+        if watch:
+            with contextlib.suppress(KeyboardInterrupt), live_view() as show:
+                shown = None
+                while True:
+                    if sys.stdout.isatty():
+                        show(show_status(now, watching=True))
+                    elif now.stems != shown:  # when piped, once for each stem
+                        shown = now.stems
+                        finish(False, {}, show_status(now), "")
+                    time.sleep(_WATCH_S)
+                    now = reader.read()
+            return
+    result = {
+        "job": now.job or None,
+        "name": now.order and now.order.market.name,
+        "strategy": now.order and now.order.strategy,
+        "waiting_job": now.waiting_job,
+        "stems": now.stems,
+        "logs": round(now.mix.count) + now.rejects if now.mix else 0,
+        "value": now.mix.value if now.mix else 0,
+        "constraints_met": now.mix and now.mix.met,
+        **(mix_document(now.mix) if now.mix else {"mix": [], "constraints": []}),
+        "free_bytes": now.free_bytes,
+        "storage_full": now.storage_full,
+        "unjournalled_logs": now.unjournalled,
+        "warnings": list(status_warnings(now)),
+    }
+    finish(as_json, result, show_status(now))
+
+
+def pull(
+    port: o.Port,
+    output: o.Folder,
+    keep: Annotated[bool, Option("--keep", help="Do not free the controller's space.")] = False,
+    baud: o.Baud = _BAUD,
+    as_json: o.Json = False,
+) -> None:
+    """Add the controller's production log to a folder."""
+    import stemwise
+
+    with progress_bar("Pulling") as progress:
+        pulled = stemwise.pull(port, output, keep=keep, baud=baud, progress=progress)
+    for warning in pulled.warnings:
+        warn(warning)
+    result = {"new_logs": pulled.new_logs, "logs": pulled.total_logs, "warnings": pulled.warnings}
+    finish(
+        as_json,
+        result,
+        f"Pulled {pulled.new_logs:,} new logs. {output} now holds {pulled.total_logs:,}.",
+    )
+
+
+def head(
+    port: Annotated[
+        list[str],
+        Option(
+            "--port",
+            metavar="PORT",
+            help="A port, or listen:7000 for this computer; may be repeated.",
+        ),
+    ],
+    store: Annotated[Path, Option(metavar="DIR", help="Where jobs and the journal are kept.")],
+    capacity: Annotated[
+        int, Option(min=4, max=1_000_000, metavar="KIB", help="Room for the journal.")
+    ] = 65536,
+    baud: o.Baud = _BAUD,
+) -> None:
+    """Run the controller, until Ctrl-C."""
+    from ..machine.head import serve
+
+    def ready(names: list[str]) -> None:
+        print(
+            f"The controller is serving {', '.join(names)}, with its storage in {store}.",
+            flush=True,
+        )
+
+    with contextlib.suppress(KeyboardInterrupt):
+        serve(port, store, capacity * 1024, baud, ready=ready)
+
+
+def firmware(output: o.Folder, as_json: o.Json = False) -> None:
+    """Write the controller for a MicroPython board."""
+    from ..machine.firmware import build_firmware
+
+    modules = build_firmware(output)
+    size = sum(module.stat().st_size for module in modules)
+    finish(
+        as_json,
+        {"modules": len(modules), "bytes": size},
+        f"Wrote {len(modules)} modules ({size / 1024:.1f} KiB) to {output}. Set the UART in main.py, then:",
+        f"  mpremote mip install {(output / 'package.json').as_posix()}",
+        f"  mpremote cp {(output / 'main.py').as_posix()} :main.py + reset",
+    )

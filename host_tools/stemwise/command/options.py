@@ -1,0 +1,40 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan file.")]
+Folder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write to.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Seed = Annotated[int, Option(min=0, metavar="N", help="Equal seeds give equal runs.")]
+Method = Annotated[
+    str, Option(metavar="NAME", help="auto, exact, anneal, tabu, mc1, mc2, mc3, lp or ip.")
+]
+Evaluations = Annotated[
+    int | None, Option(metavar="N", help="Stop a search after this many rule-sets.")
+]
+Workers = Annotated[
+    int | None, Option(min=1, max=61, metavar="N", help="Processes to use; by default one a core.")
+]
+Port = Annotated[
+    str, Option("--port", metavar="PORT", help="COM3, /dev/ttyUSB0 or socket://host:port.")
+]
+Baud = Annotated[int, Option(min=1200, metavar="N", help="The port's speed.")]
+Strategy = Annotated[str, Option(metavar="NAME", help="fixed, adaptive or priced.")]
+Predict = Annotated[
+    bool,
+    Option("--prediction/--no-prediction", help="Pass over logs that are predicted not to fit."),
+]
+MaxReverse = Annotated[
+    float | None, Option(metavar="METRES", help="The furthest that the head may reverse.")
+]
+Job = Annotated[
+    int | None, Option(metavar="N", help="Which job of the folder; by default the last.")
+]
+Species = Annotated[str | None, Option(metavar="NAME", help="Use this species only.")]
+Area = Annotated[float | None, Option(metavar="HECTARES", help="The area that the trees stand on.")]
+Skip = Annotated[int, Option(metavar="N", help="Leave out the first N measured stems.")]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet to read.")]
+Quality = Annotated[int | None, Option(metavar="CLASS", help="The class of trees that have none.")]

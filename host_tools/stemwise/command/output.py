@@ -1,0 +1,68 @@
+"""Standard output holds the result; progress and warnings go to standard error."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..model.errors import InputError
+
+if TYPE_CHECKING:
+    from rich.console import Console, RenderableType
+
+_PIPED_WIDTH = 400
+
+
+def _console(stderr: bool = False) -> "Console":
+    from rich.console import Console
+
+    piped = not (sys.stderr if stderr else sys.stdout).isatty()
+    width = _PIPED_WIDTH if piped else None
+    return Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
+
+
+def finish(as_json: bool, result: dict[str, Any], *shown: "RenderableType") -> None:
+    if as_json:
+        print(json.dumps(result, indent=2, default=str))
+        return
+    console = _console()
+    for part in shown:
+        if isinstance(part, str):
+            part = "".join(c if c.isprintable() or c == "\n" else " " for c in part)
+        console.print(part, soft_wrap=isinstance(part, str))
+
+
+def warn(message: str) -> None:
+    print("stemwise:", message, file=sys.stderr, flush=True)
+
+
+def check_apart(output: Path | None, *inputs: object) -> None:
+    if output and output.is_file():
+        for source in inputs:
+            if source and Path(str(source)).is_file() and output.samefile(str(source)):
+                raise InputError(f"{output}: is one of the inputs; choose another name to write to")
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
+    """A pulsing bar until there is progress to show; nothing when standard error is piped."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.progress import Progress
+
+    with Progress(console=_console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+@contextmanager
+def live_view(
+    stderr: bool = False, transient: bool = False
+) -> Iterator[Callable[["RenderableType"], None]]:
+    from rich.live import Live
+
+    with Live(console=_console(stderr), auto_refresh=False, transient=transient) as live:
+        yield lambda shown: live.update(shown, refresh=True)

@@ -1,0 +1,172 @@
+"""plan, batch and study."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from ..model.errors import InputError
+from . import options as o
+from .output import check_apart, finish, progress_bar, warn
+
+
+def _coefficients(text: str | None) -> dict[str, float]:
+    try:
+        return dict(zip("abce", map(float, text.split(",")), strict=True)) if text else {}
+    except ValueError:
+        raise InputError(
+            f"--taper is {text!r}, but takes four numbers: 0.9458,0.55,0.19,20"
+        ) from None
+
+
+def plan(
+    stand: Annotated[
+        str,
+        Argument(
+            metavar="STAND",
+            help="An inventory, harvesters' files, a pulled job's folder, or thesis:1 to thesis:23.",
+        ),
+    ],
+    market: Annotated[str, Option(metavar="M", help="A TOML file, or thesis:m1p1 to thesis:m8p4.")],
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="PLAN", help="Save the plan.")
+    ] = None,
+    method: o.Method = "auto",
+    seed: o.Seed = 0,
+    evaluations: o.Evaluations = None,
+    feasible: Annotated[
+        int | None, Option(metavar="N", help="Stop tabu or mc after N feasible rule-sets.")
+    ] = None,
+    seconds: Annotated[
+        float | None, Option(metavar="S", help="Stop a search after this long.")
+    ] = None,
+    confidence: Annotated[
+        float | None,
+        Option(
+            metavar="SHARE",
+            help="Find a fixed rule-set that meets the market in this share of jobs.",
+        ),
+    ] = None,
+    job_stems: Annotated[
+        int, Option("--job-stems", "--stems", metavar="N", help="The size of those jobs.")
+    ] = 1000,
+    area: o.Area = None,
+    species: o.Species = None,
+    first: Annotated[
+        int | None, Option(metavar="N", help="Use the first N measured stems only.")
+    ] = None,
+    skip: o.Skip = 0,
+    taper: Annotated[
+        str | None, Option(metavar="A,B,C,E", help="The taper curve's coefficients.")
+    ] = None,
+    stump: Annotated[float, Option(metavar="METRES", help="The stump's height.")] = 0.3,
+    class_width: Annotated[
+        float | None, Option(metavar="CM", help="The width of a DBH class.")
+    ] = None,
+    quality: o.Quality = None,
+    sheet: o.Sheet = None,
+    as_json: o.Json = False,
+) -> None:
+    """Find the best rule-set for a stand and a market.
+
+    The exit status is 1 if the plan does not meet the market.
+    """
+    import stemwise
+
+    from ..report.terminal import show_plan
+    from ..write.plan_file import patterns_document, plan_summary
+
+    check_apart(output, stand, market)
+    with progress_bar("Planning"):
+        terms = stemwise.read_market(market)
+        stems = stemwise.read_stand(
+            stand,
+            area_ha=area,
+            species=species,
+            taper=stemwise.Taper(**_coefficients(taper), stump_m=stump),
+            class_width_cm=class_width,
+            quality=quality,
+            sheet=sheet,
+            skip=skip,
+            first=first,
+        )
+        made = stemwise.plan(
+            stems,
+            terms,
+            method=method,
+            seed=seed,
+            evaluations=evaluations,
+            feasible=feasible,
+            seconds=seconds,
+            confidence=confidence,
+            job_stems=job_stems,
+        )
+    if output:
+        stemwise.save_plan(made, output)
+    result = plan_summary(made) | ({} if made.rules else {"patterns": patterns_document(made)})
+    finish(as_json, result, show_plan(made), *([f"\nWrote {output}"] if output else []))
+    if not made.feasible:
+        if as_json:
+            from ..report.verdicts import plan_verdict
+
+            warn(plan_verdict(made))
+        raise Exit(1)
+
+
+def batch(
+    stands: Annotated[list[str], Argument(metavar="STAND...", help="Stands, or thesis:all.")],
+    market: Annotated[
+        list[str], Option(metavar="M", help="A market, or thesis:all; may be repeated.")
+    ],
+    output: Annotated[Path, Option("--output", "-o", metavar="CSV", help="Written, or resumed.")],
+    method: o.Method = "auto",
+    seed: o.Seed = 0,
+    evaluations: o.Evaluations = None,
+    workers: o.Workers = None,
+    as_json: o.Json = False,
+) -> None:
+    """Plan many stands for many markets, into one CSV.
+
+    Run it again to resume. The exit status is 1 if a stand or a market could not be planned.
+    """
+    import stemwise
+
+    from ..workflows.workers import executor_or_cores
+
+    with executor_or_cores(None, workers) as executor, progress_bar("Planning") as progress:
+        rows = stemwise.batch(
+            stands, market, output, method=method, seed=seed, evaluations=evaluations,
+            executor=executor, progress=progress,
+        )  # fmt: skip
+    errors = [row["error"] for row in rows if row["status"] == "error"]
+    for error in dict.fromkeys(errors):
+        warn(error)
+    result = {"rows": len(rows), "errors": len(errors), "output": output}
+    finish(
+        as_json,
+        result,
+        f"Wrote {output}: {len(rows) - len(errors):,} planned, {len(errors):,} failed.",
+    )
+    if errors:
+        raise Exit(1)
+
+
+def study(
+    output: o.Folder = Path("study"),
+    stand: Annotated[
+        list[int] | None,
+        Option(min=1, max=23, metavar="N", help="Use this stand only; may be repeated."),
+    ] = None,
+    seed: o.Seed = 0,
+    workers: o.Workers = None,
+    as_json: o.Json = False,
+) -> None:
+    """Recompute the tables and figures of Laroze (1994)."""
+    from stemwise_data import STANDS
+
+    from ..workflows.study import run_study
+    from ..workflows.workers import executor_or_cores
+
+    with executor_or_cores(None, workers) as executor, progress_bar("Recomputing") as progress:
+        paths = run_study(output, sorted(set(stand or STANDS)), seed, executor, progress)
+    finish(as_json, {"files": paths}, *(f"Wrote {path}" for path in paths))

@@ -1,0 +1,74 @@
+"""A controller's status in the terminal: the stem in the head, the next cut and the mix."""
+
+from collections.abc import Iterator
+
+from rich.console import Group, RenderableType
+from stemwise_link import messages as m
+
+from ..machine.status import Status
+from . import tables
+from .terminal import plain, show_table
+
+_CM_A_CHARACTER = 60
+
+
+def status_warnings(status: Status) -> Iterator[str]:
+    if status.storage_full:
+        yield "The storage is full: logs are tallied but not journalled. Pull now."
+    if status.unjournalled:
+        yield f"{status.unjournalled:,} logs in all were cut while the storage was full."
+    if status.recovered:
+        yield "The storage was found damaged, so this job's tally may be short."
+    if status.job and not status.order:
+        yield f"Job {status.job} is damaged, so there is no advice. Load the plan again."
+    if status.waiting_job:
+        yield f"Job {status.waiting_job} starts with the next stem."
+    for standing in status.mix.constraints if status.mix else ():
+        if not standing.met:
+            short = standing.constraint.show(-(standing.slack or 0))
+            yield f"Shortfall so far: {standing.label}, by {short}."
+
+
+def _next_cut(status: Status) -> str:
+    advice = status.advice
+    if advice is None or status.order is None:
+        return "waiting for measurements"
+    if advice.action == m.NO_ADVICE:
+        return "no advice: there is a gap in the measurements"
+    if advice.log == m.NO_LOG:
+        return "the stem is finished" if advice.action == m.DONE else "feed on"
+    name = status.order.market.logs[advice.log].name
+    rules = f", rule-set {advice.rule_set + 1}" if len(status.order.rule_sets) > 1 else ""
+    cut = f"{name}, {advice.start_cm / 100:.2f} to {advice.end_cm / 100:.2f} m{rules}"
+    return ("SAW " if advice.action == m.SAW else "feed for ") + cut
+
+
+def _bar(status: Status) -> str:
+    """Cut, then measured, then what is left to the target."""
+    advice = status.advice
+    start, end = (advice.start_cm, advice.end_cm) if advice else (0, 0)
+    marks = range(0, max(status.measured_cm, end), _CM_A_CHARACTER)
+    bar = "".join("=" if cm < start else "#" if cm < status.measured_cm else "." for cm in marks)
+    at = end // _CM_A_CHARACTER
+    return bar[:at] + "|" + bar[at:] if end > start else bar
+
+
+def show_status(status: Status, watching: bool = False) -> RenderableType:
+    order, mix = status.order, status.mix
+    lines: list[RenderableType] = []
+    if order:
+        lines.append(plain(f"Job {status.job}: {order.market.name} ({order.strategy})", "bold"))
+    elif not status.job:
+        lines.append(plain("No job is loaded.", "bold"))
+    lines.append(plain(f"{status.stems:,} stems. Free storage: {status.free_bytes // 1024:,} KiB."))
+    if status.stem:
+        where = f"{status.measured_cm / 100:.1f} m measured, {status.diameter_mm / 10:.1f} cm thick there"
+        lines += [plain(f"Stem {status.stem}: {where}"), plain(_bar(status), "cyan")]
+        lines.append(plain(f"Next cut: {_next_cut(status)}", "bold"))
+    elif watching:
+        lines += ["No stem in the head.", "", ""]
+    if order and mix:
+        planned = order.forecast.mix.times(status.stems) if order.forecast else None
+        lines.append(show_table(tables.mix_table("Mix so far", order.market, mix, planned)))
+        lines.append(show_table(tables.constraints_table(mix, "So far")))
+    return Group(*lines, *(plain(warning, "yellow") for warning in status_warnings(status)))

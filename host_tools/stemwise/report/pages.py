@@ -1,0 +1,162 @@
+"""The HTML reports: one file each, with nothing fetched from anywhere."""
+
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from ..model.market import Market
+from ..model.plan import Plan
+from ..model.production import ProducedStem, Production
+from ..model.stems import Stem
+from . import charts, tables, verdicts
+from .drawings import Draughtsman, Drawing
+from .tables import Table
+from .verdicts import Figure
+
+_SAMPLE_STEMS = 8
+_MOST_PATTERNS = 150
+
+
+def _render(template: str, market: Market, **values: Any) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("stemwise.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    legend = [(kind.name, charts.colour(number)) for number, kind in enumerate(market.logs)]
+    return environment.get_template(template).render(legend=legend, **values)
+
+
+def _sample_stems(production: Production) -> list[Drawing]:
+    """From thin to thick, and some with a change of quality or a reject if there are any."""
+    cut = set(production.logs.stem.tolist())
+    known = [
+        (place, s, s.stem) for place, s in enumerate(production.stems) if s.stem and place in cut
+    ]
+    known.sort(key=lambda row: row[2].dbh_mm)
+    odd = [row for row in known if row[1].rejects or len(row[2].qualities) > 1]
+    chosen: dict[int, tuple[int, ProducedStem, Stem]] = {}
+    for rows, count in ((odd, 2), (known, _SAMPLE_STEMS)):
+        for share in np.linspace(0.08, 0.97, count - len(chosen)) if rows else ():
+            row = rows[int(share * len(rows))]
+            chosen[row[0]] = row
+    draughtsman = Draughtsman([stem for _, _, stem in chosen.values()], production.order.market)
+    drawings = []
+    for place, produced, stem in sorted(chosen.values(), key=lambda row: -row[2].dbh_mm):
+        own = production.logs.stem == place
+        caption = f"Stem {produced.number}, {stem.species} {stem.dbh_mm / 10:.0f} cm"
+        if production.rule_set is not None and len(production.order.rule_sets) > 1:
+            used = [str(n) for n in dict.fromkeys(production.rule_set[own].tolist()) if n]
+            caption += f", rule-set {' then '.join(used)}" * bool(used)
+        caption += f", {produced.ending}" * (produced.ending != "finished")
+        drawings.append(draughtsman.draw(caption, stem, production.logs[own], produced.rejects))
+    return drawings
+
+
+def _book(production: Production) -> list[Table]:
+    order = production.order
+    if production.rule_set is None:
+        return []
+    uses = np.bincount(production.rule_set, minlength=len(order.rule_sets) + 1)[1:]
+    return [
+        tables.rules_table(order.market, rules, f"Rule-set {number}: {count:,} logs")
+        for number, (rules, count) in enumerate(zip(order.rule_sets, uses, strict=False), 1)
+        if count
+    ]
+
+
+def job_page(production: Production, optimum: Table | None = None) -> str:
+    market, mix, planned = production.order.market, production.mix, production.planned
+    with charts.chart_style():
+        mix_charts = [
+            (caption, charts.mix_chart(mix, planned, measure))
+            for caption, measure in (
+                ("Volume, m³", "volume_m3"),
+                (f"Value {market.currency}", "value"),
+            )
+        ]
+        running = [
+            (
+                f"{standing.label}, {standing.constraint.shown_limit}",
+                charts.running_chart(production, k),
+            )
+            for k, standing in enumerate(mix.constraints)
+        ]
+        distributions = [
+            (f"{total.log}: {total.count:,.0f} logs", charts.distribution_chart(production, number))
+            for number, total in enumerate(mix.logs)
+            if total.count
+        ]
+    return _render(
+        "job.html",
+        market,
+        title=production.title,
+        strategy=production.order.strategy,
+        good=mix.met,
+        verdict=verdicts.job_verdict(production),
+        figures=verdicts.job_figures(production),
+        notes=verdicts.job_notes(production),
+        mix=tables.mix_table(
+            "Planned against realized mix" if planned else "Realized mix", market, mix, planned
+        ),
+        mix_charts=mix_charts,
+        constraints=tables.constraints_table(mix, "Realized", planned),
+        running=running,
+        distributions=distributions,
+        drawings=_sample_stems(production),
+        rejects=any(stem.rejects for stem in production.stems),
+        optimum=optimum,
+        handling=verdicts.handling_table(production),
+        difference=verdicts.difference_table(production),
+        book=_book(production),
+    )
+
+
+def plan_page(plan: Plan) -> str:
+    market, stand, patterns = plan.market, plan.stand, plan.patterns
+    count = len(patterns.stem)
+    shown = np.unique(np.linspace(0, count - 1, min(count, _MOST_PATTERNS)).astype(int))
+    draughtsman = Draughtsman([stand.stems[stem] for stem in patterns.stem[shown]], market)
+    drawings = [
+        draughtsman.draw(
+            f"{stand.stem_label(patterns.stem[number])}: {patterns.trees[number]:,.4g} "
+            + ("tree" if patterns.trees[number] == 1 else "trees"),
+            stand.stems[patterns.stem[number]],
+            patterns.logs[patterns.logs.stem == number],
+        )
+        for number in shown.tolist()
+    ]
+    figures = [Figure(tables.money(plan.value, market), stand.basis)]
+    if plan.gap is not None:
+        bound = tables.money(plan.lp_bound or 0, market)
+        figures.append(Figure(f"{plan.gap:.2%}", f"below the LP bound of {bound}"))
+    if plan.risk:
+        jobs = f"of simulated jobs of {plan.risk.job_stems:,} stems meet the market with a fixed rule-set"
+        figures.append(Figure(f"{plan.risk.chance:.0%}", jobs))
+    with charts.chart_style():
+        chart = charts.mix_chart(plan.mix, None, "volume_m3")
+    book = plan.steering.book if plan.steering and plan.rules else ()
+    return _render(
+        "plan.html",
+        market,
+        title=f"{stand.name} for {market.name}",
+        good=plan.feasible,
+        verdict="The plan meets the market." if plan.feasible else verdicts.plan_verdict(plan),
+        method=verdicts.plan_method(plan),
+        figures=figures,
+        notes=[*filter(None, [verdicts.plan_warning(plan)]), *stand.notes, *plan.notes],
+        rules=tables.rules_table(market, plan.rules) if plan.rules else None,
+        mix=tables.mix_table(f"Planned mix, {stand.basis}", market, plan.mix),
+        mix_charts=[("Volume, m³", chart)],
+        constraints=tables.constraints_table(plan.mix, "Planned"),
+        costs=tables.costs_table(plan) if plan.lp_bound is not None else None,
+        drawings=drawings,
+        patterns=count,
+        limits=[tables.other_limits(kind) for kind in market.logs],
+        book=[
+            tables.rules_table(market, rules, f"Rule-set {n}") for n, rules in enumerate(book, 1)
+        ],
+    )

@@ -1,0 +1,83 @@
+"""Plans, jobs and a controller's status in the terminal. Users' text is never read as markup."""
+
+from collections.abc import Iterable, Iterator
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from ..model.plan import Plan
+from ..model.production import Production
+from . import tables, verdicts
+from .tables import Table
+
+_MOST_PATTERNS = 200
+
+
+def plain(text: str, style: str = "") -> Text:
+    """A file's text must not be able to send escape codes to the terminal."""
+    return Text("".join(c if c.isprintable() else " " for c in text), style)
+
+
+def show_table(table: Table | None) -> RenderableType:
+    if table is None or not table.rows:
+        return Group()
+    shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    shown.show_header = any(table.header)
+    for place, name in enumerate(table.header):
+        side = "left" if place < table.text_columns else "right"
+        shown.add_column(plain(name), justify=side, overflow="fold")  # type: ignore[arg-type]
+    for row in table.rows:
+        style = "bold" if table.total and row is table.rows[-1] else ""
+        shown.add_row(*(plain(c, "bold red" if c == "NOT MET" else style) for c in row))
+    return Group("", plain(table.title, "bold"), shown)
+
+
+def show_notes(notes: Iterable[str]) -> Iterator[Text]:
+    for note in notes:
+        yield plain("Note: " + note, "yellow")
+
+
+def show_plan(plan: Plan) -> RenderableType:
+    market = plan.market
+    warning = verdicts.plan_warning(plan)
+    return Group(
+        plain(f"{plan.stand.name} for {market.name}", "bold"),
+        plain(verdicts.plan_method(plan)),
+        plain(verdicts.plan_verdict(plan), "green" if plan.feasible else "bold red"),
+        *show_notes([*plan.stand.notes, *plan.notes]),
+        show_table(
+            tables.rules_table(market, plan.rules)
+            if plan.rules
+            else tables.patterns_table(plan, _MOST_PATTERNS)
+        ),
+        show_table(tables.mix_table(f"Planned mix, {plan.stand.basis}", market, plan.mix)),
+        show_table(tables.constraints_table(plan.mix, "Planned")),
+        show_table(tables.costs_table(plan) if plan.lp_bound is not None else None),
+        *(
+            [plain(""), plain(warning, "yellow" if warning.startswith("Warning") else "")]
+            if warning
+            else []
+        ),
+    )
+
+
+def show_job(production: Production, extra: Table | None = None) -> RenderableType:
+    mix, planned = production.mix, production.planned
+    figures = ", ".join(f"{f.figure} {f.caption}" for f in verdicts.job_figures(production))
+    handling = verdicts.handling_table(production)
+    if handling:
+        rows = [row for row in handling.rows if not row[1].startswith("0")]
+        handling = Table(handling.title, handling.header, rows)
+    title = "Realized mix" + " against the plan" * bool(planned)
+    return Group(
+        plain(f"{production.title} ({production.order.strategy})", "bold"),
+        plain(verdicts.job_verdict(production), "bold green" if mix.met else "bold red"),
+        plain(figures + "."),
+        *show_notes(verdicts.job_notes(production)),
+        show_table(tables.mix_table(title, production.order.market, mix, planned)),
+        show_table(tables.constraints_table(mix, "Realized", planned)),
+        show_table(extra),
+        show_table(handling),
+    )

@@ -1,0 +1,159 @@
+"""The answers, in sentences, that open the terminal output and the HTML reports."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.plan import Plan
+from ..model.production import Production
+from ..solve.appraisal import Appraisal
+from .tables import Table, money
+
+_LIKELY_ENOUGH = 0.9
+_METHODS = {
+    "exact": "exact search",
+    "anneal": "annealing",
+    "tabu": "Tabu Search",
+    "mc1": "Monte-Carlo search MC-1",
+    "mc2": "Monte-Carlo search MC-2",
+    "mc3": "Monte-Carlo search MC-3",
+    "lp": "the LP",
+    "ip": "the IP",
+    "confidence": "a search over simulated jobs",
+}
+
+
+def plan_method(plan: Plan) -> str:
+    method = f"Method: {_METHODS.get(plan.method, plan.method)}"
+    if plan.method == "exact" and plan.proven:
+        return f"{method}. Proven the best of all {plan.evaluations:,} rule-sets in the ranges."
+    if plan.evaluations:
+        return f"{method}, {plan.evaluations:,} evaluations. Unproven: a better rule-set may exist."
+    return method + "."
+
+
+def plan_verdict(plan: Plan) -> str:
+    market = plan.market
+    if plan.status == "impossible":
+        named = [market.constraints[k] for k in plan.conflict]
+        listed = "; ".join(f"{market.label(c)} {c.shown_limit}" for c in named)
+        cause = "These constraints conflict" if len(named) > 1 else "The stand cannot give this"
+        return f"Impossible: no bucking meets this market. {cause}: {listed}. Shown is the nearest found."
+    if not plan.feasible:
+        covered = "; none in the search ranges does" if plan.proven else ""
+        return (
+            f"{plan.status.capitalize()} that meets this market{covered}. The market can be met: the LP "
+            "does it, so try the priced strategy or wider search ranges. Shown is the nearest found."
+        )
+    value = f"{money(plan.value, market)} {plan.stand.basis}"
+    return f"Value: {value}, {plan.gap or 0:.2%} below the LP bound of {money(plan.lp_bound or 0, market)}."
+
+
+def plan_warning(plan: Plan) -> str | None:
+    if not plan.risk or not plan.feasible:
+        return None
+    jobs = f"{plan.risk.chance:.0%} of simulated jobs of {plan.risk.job_stems:,} stems"
+    if plan.risk.chance >= _LIKELY_ENOUGH or plan.method == "confidence":
+        return f"Used as a fixed rule-set, it meets the market in {jobs}."
+    return (
+        f"Warning: as a fixed rule-set it is likely to miss; it meets the market in only {jobs}. "
+        "Load it as adaptive (the default) or priced, or plan with --confidence 0.95."
+    )
+
+
+def job_verdict(production: Production) -> str:
+    missed = [s.label for s in production.mix.constraints if not s.met]
+    if missed:
+        return f"The order was not met: {'; '.join(missed)}."
+    return "The order was met." if production.mix.constraints else "The order has no constraints."
+
+
+@dataclass(frozen=True)
+class Figure:
+    figure: str
+    caption: str
+
+
+def job_figures(production: Production) -> list[Figure]:
+    market, value = production.order.market, production.mix.value
+    logs = len(production.logs) + sum(len(stem.rejects) for stem in production.stems)
+    figures = [
+        Figure(money(value, market), f"from {len(production.stems):,} stems and {logs:,} logs")
+    ]
+    planned, hindsight = production.planned, production.hindsight
+    if planned and planned.value > 0:
+        caption = f"of the {money(planned.value, market)} planned for that many stems"
+        figures.append(Figure(f"{value / planned.value:.1%}", caption))
+    if hindsight and hindsight.value > 0:
+        caption = f"of the hindsight bound of {money(hindsight.value, market)}"
+        figures.append(Figure(f"{value / hindsight.value:.1%}", caption))
+    return figures
+
+
+def job_notes(production: Production) -> list[str]:
+    notes = list(production.notes)
+    hindsight = production.hindsight
+    if hindsight and not hindsight.attainable:
+        notes.append(
+            "No bucking of these stems could have met the order; the bound is for the nearest."
+        )
+    elif hindsight and production.mix.value > hindsight.value and not production.mix.met:
+        notes.append("The value is above the bound only because the order was not met.")
+    return notes
+
+
+def difference_table(production: Production) -> Table | None:
+    """The plan took a certain share of its bound. That share of these stems' bound was due."""
+    forecast, planned, hindsight = (
+        production.order.forecast,
+        production.planned,
+        production.hindsight,
+    )
+    if not (forecast and forecast.lp_bound and planned and hindsight):
+        return None
+    market, value = production.order.market, production.mix.value
+    due = hindsight.value * forecast.mix.value / forecast.lp_bound
+    rows = [
+        ["Planned for that many stems", money(planned.value, market)],
+        ["Stems that differed from the inventory", money(due - planned.value, market, signed=True)],
+        ["The bucking", money(value - due, market, signed=True)],
+        ["Realized", money(value, market)],
+    ]
+    return Table("Where the difference from the plan came from", ("", "Value"), rows, total=True)
+
+
+def handling_table(production: Production) -> Table | None:
+    """Overrides, reversing, and stems that did not end as they should."""
+    if not production.reasons:
+        return None
+    stems, reasons = production.stems, production.reasons
+    reversed_m = sum(stem.reversed_cm for stem in stems) / 100
+    rejects = [volume for stem in stems for _, _, volume in stem.rejects]
+    rows = [
+        ["Cuts as advised", f"{reasons.get('advised', 0):,}"],
+        ["Cuts overridden by the operator", f"{reasons.get('override', 0):,}"],
+        ["Cuts that missed the cutting window", f"{reasons.get('missed window', 0):,}"],
+        ["Cuts made with no advice", f"{reasons.get('no advice', 0):,}"],
+        ["Pieces that fit no log type", f"{len(rejects):,} ({sum(rejects):,.1f} m³)"],
+        ["Stems that broke", f"{sum(stem.ending == 'broke' for stem in stems):,}"],
+        [
+            "Stems dropped or abandoned",
+            f"{sum(s.ending in ('dropped', 'abandoned') for s in stems):,}",
+        ],
+        ["Reversing", f"{reversed_m:,.0f} m ({reversed_m / len(stems):.2f} m a stem)"],
+    ]
+    return Table("Overrides and reversing", ("", ""), rows)
+
+
+def optimum_table(appraisal: Appraisal) -> Table:
+    market = appraisal.production.order.market
+    rows = []
+    for name, chosen in (
+        ("All stems", np.ones_like(appraisal.obeys)),
+        ("Stems cut within the products' rules", appraisal.obeys),
+    ):
+        own, best = appraisal.machine_values[chosen].sum(), appraisal.optimal_values[chosen].sum()
+        share = f"{own / best:.1%}" if best > 0 else ""
+        rows.append([name, f"{chosen.sum():,}", money(own, market), money(best, market), share])
+    title = "The machine's cuts against the optimum for each stem, without constraints"
+    return Table(title, ("", "Stems", "Machine", "Optimum", "Share"), rows)

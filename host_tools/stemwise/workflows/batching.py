@@ -1,0 +1,149 @@
+"""Plans many stands for many markets, into one CSV that a later run can resume."""
+
+import csv
+import hashlib
+import io
+import itertools
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import TypeVar
+
+import stemwise_data
+
+from ..model.errors import InputError, StemwiseError
+from ..model.market import Market
+from ..model.stand import Stand
+from ..read.market import read_market
+from ..read.options import StandOptions
+from ..read.text import MB, decode, read_bytes
+from ..report.tables import rules_table
+from ..solve.planner import PlanOptions, solve
+from ..write.spreadsheet import append_row, from_text, write_csv
+from .operating import Progress
+from .sources import Source, stand_from
+from .workers import as_finished, executor_or_cores
+
+COLUMNS = (
+    "stand", "market", "method", "seed", "status", "feasible", "value_per_ha", "basis", "lp_bound",
+    "gap", "volume_m3", "rules", "error", "inputs",
+)  # fmt: skip
+Row = dict[str, str]
+Input = TypeVar("Input", Stand, Market)
+
+
+def _plan_row(stand: Stand, market: Market, options: PlanOptions) -> Row:
+    plan = solve(stand, market, options, for_machine=False)
+    rules = rules_table(market, plan.rules).rows if plan.rules else ()
+    return {
+        "method": plan.method,
+        "status": plan.status,
+        "feasible": str(plan.feasible).lower(),
+        "value_per_ha": f"{plan.value:.2f}",
+        "basis": "hectare" if stand.per_hectare else "sample",
+        "lp_bound": "" if plan.lp_bound is None else f"{plan.lp_bound:.2f}",
+        "gap": "" if plan.gap is None else f"{plan.gap:.5f}",
+        "volume_m3": f"{plan.mix.volume_m3:.2f}",
+        "rules": "; ".join(
+            f"{name}: "
+            + (f"{length}, top {top}, quality {classes}, {count} per stem" if top else count)
+            for name, length, top, classes, count in rules
+        ),
+    }
+
+
+def _read_all(
+    sources: Iterable[Source], bundled: Iterable[str], read: Callable[[str], Input]
+) -> dict[str, Input | StemwiseError]:
+    found: dict[str, Input | StemwiseError] = {}
+    for source in map(str, sources):
+        for name in bundled if source == "thesis:all" else [source]:
+            try:
+                found[name] = read(name)
+            except StemwiseError as error:
+                found[name] = error
+    return found
+
+
+def _fingerprint(stand: Stand, market: Market, options: PlanOptions) -> str:
+    """A row is kept on resuming only if everything that it came from is the same."""
+    digest = hashlib.sha256(repr((market, options, stand.per_hectare)).encode())
+    digest.update(stand.weights.tobytes())
+    for stem in stand.stems:
+        digest.update(stem.diameters_mm.tobytes() + repr((stem.qualities, stem.species)).encode())
+    return "x" + digest.hexdigest()[:12]
+
+
+def _earlier_rows(path: Path) -> dict[tuple[str, str], Row]:
+    if not path.exists() or not path.stat().st_size:
+        return {}
+    text = decode(read_bytes(path, 200 * MB), str(path))
+    header, *rows = csv.reader(io.StringIO(text))
+    if tuple(header) != COLUMNS:
+        raise InputError(f"{path}: exists and is not a batch file; choose another name")
+    # A row that an interruption cut short has too few cells, or a fingerprint that matches nothing.
+    whole = [
+        dict(zip(COLUMNS, map(from_text, row), strict=True))
+        for row in rows
+        if len(row) == len(COLUMNS)
+    ]
+    return {(row["stand"], row["market"]): row for row in whole}
+
+
+def batch(
+    stands: Iterable[Source],
+    markets: Iterable[Source],
+    output: Source,
+    *,
+    method: str = "auto",
+    seed: int = 0,
+    evaluations: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> list[Row]:
+    """Plan every pair that `output` does not hold yet. A pair that fails gets the status "error".
+
+    The files are read here, so the executor's workers need Stemwise but not the files.
+    """
+    path = Path(output)
+    options = PlanOptions(method=method, seed=seed, evaluations=evaluations)
+    rows = _earlier_rows(path)
+    sets = itertools.product(stemwise_data.MARKET_SETS, stemwise_data.PRICE_SETS)
+    all_markets = _read_all(markets, [f"thesis:m{m}p{p}" for m, p in sets], read_market)
+    all_stands = _read_all(
+        stands,
+        [f"thesis:{n}" for n in stemwise_data.STANDS],
+        lambda s: stand_from(s, StandOptions()),
+    )
+    pairs = list(itertools.product(all_stands, all_markets))
+    blank = dict.fromkeys(COLUMNS, "") | {"method": method, "seed": str(seed), "status": "error"}
+    tasks, pending = [], []
+    for pair in pairs:
+        stand, market = all_stands[pair[0]], all_markets[pair[1]]
+        row = blank | {"stand": pair[0], "market": pair[1]}
+        if isinstance(stand, StemwiseError) or isinstance(market, StemwiseError):
+            rows[pair] = row | {"error": str(stand if isinstance(stand, StemwiseError) else market)}
+        elif (inputs := _fingerprint(stand, market, options)) != rows.get(pair, blank)["inputs"]:
+            tasks.append((stand, market, options))
+            pending.append((pair, row, inputs))
+
+    def save() -> None:
+        order = dict.fromkeys([*(pair for pair in rows if pair not in wanted), *pairs])
+        write_csv(path, COLUMNS, (list(rows[pair].values()) for pair in order if pair in rows))
+
+    wanted = set(pairs)
+    save()
+    with executor_or_cores(executor) as pool:
+        for done, (place, future) in enumerate(as_finished(pool, _plan_row, tasks), 1):
+            pair, row, inputs = pending[place]
+            error = future.exception()
+            rows[pair] = row | (
+                {"error": str(error) or repr(error)}
+                if error
+                else {**future.result(), "inputs": inputs}
+            )
+            append_row(path, list(rows[pair].values()))
+            if progress:
+                progress(len(pairs) - len(tasks) + done, len(pairs))
+    save()
+    return [rows[pair] for pair in pairs]

@@ -1,0 +1,76 @@
+"""Says what an input file holds."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..model.market import Market
+from ..model.profiles import Profiles
+from ..read.harvest import is_harvest, read_harvest
+from ..read.market import read_market
+from ..read.options import StandOptions
+from ..read.plan_file import read_plan
+from .sources import production_at, stand_from
+
+
+def inspect_source(source: str, options: StandOptions) -> dict[str, Any]:
+    path = Path(source)
+    if source.lower().startswith("thesis:m") or path.suffix.lower() == ".toml":
+        return {"kind": "market", **_market(read_market(source))}
+    if path.suffix.lower() == ".json":
+        plan = read_plan(source)
+        facts = {"stand": plan.stand.name, "method": plan.method, "value": round(plan.value, 2)}
+        return {"kind": "plan", **_market(plan.market), **facts, "feasible": plan.feasible}
+    if not source.lower().startswith("thesis:") and is_harvest(path) and not production_at(path):
+        return _harvest(path)
+    stand = stand_from(source, options)
+    profiles = Profiles(stand.stems, Market("", "", ()))
+    volumes = profiles.solid_cm3(False)[profiles.last_cm // 10, np.arange(profiles.size)] / 1e6
+    trees: Counter[str] = Counter()
+    for stem, weight in zip(stand.stems, stand.weights.tolist(), strict=True):
+        trees[str(stem.qualities[0][1])] += weight
+    inventory = stand.inventory
+    dbh = (
+        [c.dbh_cm for c in inventory.classes] if inventory else [s.dbh_mm / 10 for s in stand.stems]
+    )
+    return {
+        "kind": "inventory" if inventory else "production log",
+        "basis": "hectare" if stand.per_hectare else "sample",
+        "classes" if inventory else "stems": len(stand.stems),
+        **({"class_width_cm": inventory.class_width_cm} if inventory else {}),
+        "trees": round(stand.trees, 2),
+        "mean_dbh_cm": round(float(np.average(dbh, weights=stand.weights)), 2),
+        "volume_m3": round(float(volumes @ stand.weights), 2),
+        "trees_by_quality": {q: round(trees[q], 2) for q in sorted(trees, key=int)},
+        "species": sorted({stem.species for stem in stand.stems} - {""}),
+        "notes": list(stand.notes),
+    }
+
+
+def _market(market: Market) -> dict[str, Any]:
+    return {
+        "name": market.name,
+        "currency": market.currency,
+        "log_types": [kind.name for kind in market.logs],
+        "constraints": [f"{market.label(c)} {c.shown_limit}" for c in market.constraints],
+    }
+
+
+def _harvest(path: Path) -> dict[str, Any]:
+    harvest = read_harvest(path)
+    stems = harvest.stems
+    volumes = [log.solid_m3 for stem in stems for log in stem.logs if log.solid_m3 is not None]
+    return {
+        "kind": harvest.form,
+        "stems": len(stems),
+        "profiles": sum(bool(stem.stem) and not stem.rebuilt for stem in stems),
+        "rebuilt": sum(stem.rebuilt for stem in stems),
+        "skipped": sum(not stem.stem for stem in stems),
+        "logs": sum(len(stem.logs) for stem in stems),
+        "products": harvest.products,
+        "volume_m3": round(sum(volumes), 3) if volumes else None,
+        "species": dict(Counter(stem.species for stem in stems if stem.species).most_common()),
+        "notes": list(harvest.notes),
+    }

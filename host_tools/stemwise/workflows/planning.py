@@ -1,0 +1,46 @@
+"""Plans a stand for a market, and saves the plan."""
+
+from pathlib import Path
+
+from ..model.market import Market
+from ..model.plan import Plan
+from ..model.stand import Stand
+from ..read.market import read_market
+from ..solve.planner import PlanOptions, solve
+from ..write.files import write_text
+from ..write.plan_file import plan_json
+from .sources import Source, read_stand
+
+
+def plan(
+    stand: Stand | Source,
+    market: Market | Source,
+    *,
+    method: str = "auto",
+    seed: int = 0,
+    evaluations: int | None = None,
+    feasible: int | None = None,
+    seconds: float | None = None,
+    confidence: float | None = None,
+    job_stems: int = 1000,
+) -> Plan:
+    """Find the best way to buck the stand. Check the plan's `feasible` before you use it."""
+    options = PlanOptions(
+        method=method,
+        seed=seed,
+        evaluations=evaluations,
+        feasible=feasible,
+        seconds=seconds,
+        confidence=confidence,
+        job_stems=job_stems,
+    )
+    return solve(
+        stand if isinstance(stand, Stand) else read_stand(stand),
+        market if isinstance(market, Market) else read_market(market),
+        options,
+    )
+
+
+def save_plan(plan: Plan, path: Source) -> None:
+    """Write the plan as JSON that needs no other file."""
+    write_text(Path(path), plan_json(plan))

@@ -1,0 +1,109 @@
+"""Writes the report for a job's folder, a commercial machine's file, or a plan."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..machine.production import read_production
+from ..model.errors import InputError
+from ..model.market import Market
+from ..model.plan import Plan
+from ..model.production import Forecast, Order, Production
+from ..read.harvest import choose_stems, is_harvest, read_harvest
+from ..read.options import StandOptions
+from ..read.plan_file import read_plan
+from ..report.pages import job_page, plan_page
+from ..report.verdicts import optimum_table
+from ..solve.appraisal import Appraisal, appraise
+from ..solve.linear import hindsight
+from ..write.files import write_text
+from .sources import Source, production_at
+
+REPORT_NAME = "report.html"
+
+
+@dataclass(frozen=True)
+class Report:
+    path: Path
+    production: Production | None = None
+    appraisal: Appraisal | None = None
+    plan: Plan | None = None
+
+
+def _with_hindsight(production: Production) -> Production:
+    if production.hindsight:
+        return production
+    stems = [stem.stem for stem in production.stems if stem.stem]
+    lost = sum(not stem.stem and stem.ending != "in the head" for stem in production.stems)
+    notes = production.notes
+    if lost:
+        notes += (f"The bound leaves out {lost:,} stems whose measurements were lost.",)
+    bound = hindsight(stems, production.order.market, production.hectares) if stems else None
+    return replace(production, hindsight=bound, notes=notes)
+
+
+def report_job(database: Path, output: Path | None = None, job: int | None = None) -> Report:
+    production = _with_hindsight(read_production(database, job))
+    path = output or database.with_name(REPORT_NAME)
+    write_text(path, job_page(production))
+    return Report(path, production)
+
+
+def _report_harvest(
+    source: Path, against: Plan | Market, output: Path, options: StandOptions
+) -> Report:
+    market = against.market if isinstance(against, Plan) else against
+    forecast = Forecast.of(against) if isinstance(against, Plan) else None
+    if any(c.per_area for c in market.constraints) and not (options.area_ha or forecast):
+        raise InputError(f"{source}: a volume per hectare needs the area; give --area")
+    harvest = read_harvest(source)
+    chosen = choose_stems(harvest, options)
+    wanted = [s for s in chosen if any(market.takes(kind, s.species) for kind in market.logs)]
+    if not wanted:
+        raise InputError(f"{source}: has no stems of a species that the market takes")
+    notes = list(harvest.notes)
+    if len(wanted) < len(chosen):
+        notes.append(f"{len(chosen) - len(wanted):,} stems of other species are left out.")
+    order = Order(market, "the machine's own cuts", (), forecast)
+    appraisal = appraise(f"{harvest.name} for {market.name}", wanted, order, options.area_ha)
+    production = appraisal.production
+    production = _with_hindsight(replace(production, notes=(*notes, *production.notes)))
+    write_text(output, job_page(production, optimum_table(appraisal)))
+    return Report(output, production, appraisal)
+
+
+def write_report(
+    source: Source | Plan,
+    output: Source | None = None,
+    *,
+    against: Plan | Market | None = None,
+    job: int | None = None,
+    species: str | None = None,
+    area_ha: float | None = None,
+    skip: int = 0,
+) -> Report:
+    """Write one HTML file. A harvester's file is reported `against` a plan or a market."""
+    path = Path(output) if output else None
+    if not isinstance(source, Plan):
+        file = Path(source)
+        if database := production_at(file):
+            if against:
+                raise InputError(
+                    f"{file}: a pulled job carries its own plan; leave out --plan and --market"
+                )
+            return report_job(database, path, job)
+        if not file.exists():
+            raise InputError(f"{file}: no such file or folder")
+        path = path or Path(file.resolve().stem + ".html")
+        if is_harvest(file) and against:
+            options = StandOptions(species=species, area_ha=area_ha, skip=skip)
+            return _report_harvest(file, against, path, options)
+        if is_harvest(file):
+            first = "holds no production.sqlite; " if file.is_dir() else ""
+            raise InputError(
+                f"{file}: {first}a harvester's files need --plan or --market to report against"
+            )
+        source = read_plan(file)
+        path = Path(output) if output else file.with_suffix(".html")
+    path = path or Path("plan.html")
+    write_text(path, plan_page(source))
+    return Report(path, plan=source)

@@ -1,0 +1,188 @@
+"""Runs a plan in the office: loads it, feeds stems over a serial link, pulls, and reports."""
+
+import shutil
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from stemwise_link.job import STRATEGIES
+from stemwise_link.messages import BEHIND, STORAGE_FULL
+from stemwise_sim.faults import Faults
+
+from ..machine.client import Client, connect
+from ..machine.database import DATABASE_NAME, holds_pulled_jobs, mark_simulated, open_database
+from ..machine.feed import Feed, FeedOptions, true_stem
+from ..machine.local import LocalController
+from ..machine.ports import DEFAULT_BAUD
+from ..machine.status import Status, StatusReader
+from ..model.errors import InputError, MachineError
+from ..model.plan import Plan
+from ..model.production import Simulation
+from ..model.stand import Stand
+from ..model.stems import Stem
+from ..model.variation import Variation, class_stems, draw_stems
+from ..solve.linear import hindsight
+from ..write.files import make_folder, replacing
+from ..write.spreadsheet import write_logs_csv
+from .operating import LOGS_NAME, Progress, job_bytes, pull_into
+from .reporting import report_job
+from .sources import Source
+
+MAX_STEMS = 200_000
+_WATCH_S = 0.15
+_SHORTFALL_STEMS = 30  # behind for this many stems in a row is more than bad luck
+
+
+def stems_to_feed(
+    plan: Plan, stems: int | None, seed: int, variation: Variation, replay: Stand | None
+) -> list[Stem]:
+    if stems is not None and not 1 <= stems <= MAX_STEMS:
+        raise InputError(f"the number of stems is {stems}, but must be from 1 to {MAX_STEMS:,}")
+    if replay is None:
+        return draw_stems(plan.stand, stems or 1000, seed, variation)
+    if variation != Variation():
+        raise InputError("stems that are replayed are fed as they are, with no variation or bias")
+    fed = (class_stems(replay, seed) if replay.inventory else list(replay.stems))[:stems]
+    if not 1 <= len(fed) <= MAX_STEMS:
+        raise InputError(
+            f"{replay.name}: gives {len(fed):,} whole stems; the limit is 1 to {MAX_STEMS:,}"
+        )
+    return fed
+
+
+@contextmanager
+def _controller(
+    port: str | None, runtime: str, scratch: Path, baud: int
+) -> Iterator[tuple[Client, Callable[[], None] | None]]:
+    if port:
+        with connect(port, baud) as client:
+            yield client, None
+        return
+    with closing(LocalController(runtime, scratch)) as local:
+        try:
+            yield Client(local.port, f"the {runtime} controller", baud), local.cut_power
+        except MachineError as error:
+            raise MachineError(f"{error} {local.complaints()}".strip()) from None
+
+
+def simulate(
+    plan: Plan,
+    folder: Source,
+    *,
+    stems: int | None = None,
+    seed: int = 0,
+    strategy: str = "adaptive",
+    sensing: str = "live",
+    runtime: str = "cpython",
+    port: str | None = None,
+    variation: Variation | None = None,
+    replay: Stand | None = None,
+    faults: Faults | None = None,
+    predict: bool = True,
+    max_reverse_m: float | None = None,
+    speed_m_s: float | None = None,
+    baud: int | None = None,
+    progress: Progress | None = None,
+    watch: Callable[[Status], None] | None = None,
+    warn: Callable[[str], None] | None = None,
+) -> Simulation:
+    """Feed `stems` drawn from the plan's stand (1,000 by default), or the stems of `replay`.
+
+    Without a `port` it starts its own controller, and replaces an earlier office run in `folder`.
+    With one, what is pulled is added to the folder.
+    """
+    folder = Path(folder)
+    options = FeedOptions(
+        sensing=sensing, faults=faults or Faults(), seed=seed, speed_m_s=speed_m_s, baud=baud
+    )
+    job = job_bytes(plan, strategy, predict, max_reverse_m)
+    fed = stems_to_feed(plan, stems, seed, variation or Variation(), replay)
+    if port and options.faults.power:
+        raise InputError(
+            "the power can be cut only for the simulator's own controller, not on --port"
+        )
+    if holds_pulled_jobs(folder / DATABASE_NAME) and not port:
+        raise InputError(
+            f"{folder}: holds production pulled from a machine; simulate into another folder"
+        )
+    warnings: list[str] = []
+
+    def tell(warning: str) -> None:
+        if warning not in warnings:
+            warnings.append(warning)
+            if warn:
+                warn(warning)
+
+    with TemporaryDirectory(prefix="stemwise-", ignore_cleanup_errors=True) as name:
+        scratch = Path(name)
+        with _controller(port, runtime, scratch, baud or DEFAULT_BAUD) as (client, cut_power):
+            make_folder(folder)
+            loaded = client.load(job)
+            reader = StatusReader(client)
+            feed = Feed(client, plan.market, options, cut_power, _throttled(reader, watch))
+            record, behind, shortfall = [], 0, None
+            for stem in feed.run(fed):
+                record.append(stem)
+                behind = behind + 1 if stem.flags & BEHIND else 0
+                if behind == _SHORTFALL_STEMS and not shortfall:
+                    shortfall = len(record)
+                    tell(f"Shortfall after {shortfall:,} stems: {_missed(reader.read())}.")
+                if stem.flags & STORAGE_FULL:
+                    tell(
+                        "The controller's storage is full, so some logs are tallied but not journalled."
+                    )
+                if progress:
+                    progress(len(record), len(fed))
+            # A machine's logs go straight to the folder; an office run's only once it is whole.
+            target = folder if port else scratch
+            for warning in pull_into(client, target).warnings:
+                tell(warning)
+        hectares = len(fed) / plan.stand.trees if plan.stand.per_hectare else 0
+        bound = hindsight([true_stem(stem) for stem in record], plan.market, hectares)
+        with open_database(target / DATABASE_NAME) as database:
+            number = mark_simulated(database, client.identity, loaded.job, not port, bound)
+        if not port:
+            with replacing(folder / DATABASE_NAME) as draft:
+                shutil.copyfile(target / DATABASE_NAME, draft)
+    write_logs_csv(folder / DATABASE_NAME, folder / LOGS_NAME)
+    report = report_job(folder / DATABASE_NAME, job=number)
+    assert report.production
+    return Simulation(
+        report.production,
+        report.path,
+        sum(stem.fed_cm for stem in record) / 100,
+        sum(stem.reversed_cm for stem in record) / 100,
+        feed.cable.bytes_sent,
+        feed.cable.bytes_received,
+        shortfall,
+        tuple(warnings),
+    )
+
+
+def _missed(status: Status) -> str:
+    return "; ".join(
+        f"{s.label} is {s.constraint.show(s.actual or 0)}, and must be {s.constraint.shown_limit}"
+        for s in (status.mix.constraints if status.mix else ())
+        if not s.met
+    )
+
+
+def _throttled(
+    reader: StatusReader, watch: Callable[[Status], None] | None
+) -> Callable[..., None] | None:
+    due = 0.0
+
+    def look(*_: object) -> None:
+        nonlocal due
+        if watch and time.monotonic() >= due:
+            watch(reader.read())
+            due = time.monotonic() + _WATCH_S
+
+    return look if watch else None
+
+
+def strategies_of(plan: Plan) -> Sequence[str]:
+    """The strategies that this plan can be loaded with."""
+    return [name for name in STRATEGIES if (plan.rules if name == "fixed" else plan.steering)]

@@ -1,0 +1,62 @@
+"""Reads a stand from wherever it is, a pulled production log included."""
+
+from os import PathLike
+from pathlib import Path
+
+from ..model.errors import InputError
+from ..model.stand import Stand
+from ..model.taper import Taper
+from ..read.options import StandOptions
+from ..read.stand import read_stand_file
+
+Source = str | PathLike[str]
+_DATABASE_SUFFIX = ".sqlite"
+
+
+def production_at(source: Source) -> Path | None:
+    """The production database, if `source` is one, or a job's folder, or the logs.csv in it."""
+    path = Path(source)
+    if path.suffix.lower() == _DATABASE_SUFFIX:
+        return path
+    database = (path.parent if path.name == "logs.csv" else path) / f"production{_DATABASE_SUFFIX}"
+    return database if not str(source).startswith("thesis:") and database.is_file() else None
+
+
+def stand_from(source: Source, options: StandOptions) -> Stand:
+    database = production_at(source)
+    if database is None:
+        return read_stand_file(source, options)
+    from ..machine.production import measured_stems
+
+    stems, others = measured_stems(database)
+    stems = [stem for stem in stems if options.takes(stem.species)][options.skip :][: options.first]
+    if not stems:
+        raise InputError(f"{database}: holds no measured stems to use")
+    notes = [f"{others} stems were not measured to their end, and are left out."] if others else []
+    return Stand.from_stems(database.resolve().parent.name, stems, options.area_ha, notes)
+
+
+def read_stand(
+    source: Source,
+    *,
+    area_ha: float | None = None,
+    species: str | None = None,
+    taper: Taper | None = None,
+    class_width_cm: float | None = None,
+    quality: int | None = None,
+    sheet: str | None = None,
+    skip: int = 0,
+    first: int | None = None,
+) -> Stand:
+    """Read an inventory, harvesters' files, a job's folder, or a bundled stand like "thesis:20"."""
+    options = StandOptions(
+        area_ha=area_ha,
+        species=species,
+        taper=taper or Taper(),
+        class_width_cm=class_width_cm,
+        quality=quality,
+        sheet=sheet,
+        skip=skip,
+        first=first,
+    )
+    return stand_from(source, options)
