@@ -1,5 +1,6 @@
 """Serves the controller on MicroPython: a board's UARTs, or terminals on the unix interpreter."""
 
+import gc
 import os
 import select
 import sys
@@ -43,6 +44,7 @@ def serve(
             data = port.read(256)
             if data:
                 port.write(lines[id(port)].receive(data, clock.ticks_ms()))
+                gc.collect()  # now, while the line is quiet
 
 
 def serve_terminals() -> None:

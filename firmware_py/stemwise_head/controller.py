@@ -9,6 +9,7 @@ from stemwise_link.pack import pack, unpack
 from .cutting import Cutting, RefusalError
 from .files import Files
 from .ledger import Ledger
+from .memory import collect_often
 from .office import Office
 
 TYPE_CHECKING = False
@@ -26,6 +27,7 @@ class Controller:
     def __init__(self, files: Files, identity: int, capacity_bytes: int = DEFAULT_CAPACITY_BYTES):
         self.ledger = Ledger(files, capacity_bytes, identity & _TICKS)
         self.cutting = Cutting(self.ledger)
+        collect_often(False)  # main.py switches it on for the import
 
 
 class Line:

@@ -35,6 +35,9 @@ class Cutting:
         self._advisor: Advisor | None = None
         self.advice: Advice | None = None
 
+    def forget(self) -> None:
+        self._advisor = self.advice = None
+
     def flags(self) -> int:
         ledger = self._ledger
         behind = ledger.active is not None and ledger.active[0].behind
@@ -169,7 +172,8 @@ class Cutting:
         species = advisor.species if advisor else ""
         if count:
             self._ledger.predictor.learn(stem)
-        self._advisor = self.advice = advisor = None
+        advisor = None  # it holds the job, which the next may have to replace in memory
+        self.forget()
         changes = [number for change in stem.changes for number in change] if count else []
         profile = records.pack_profile(stem.over, count)
         self._ledger.commit(

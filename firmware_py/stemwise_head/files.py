@@ -39,12 +39,13 @@ class Files:
             file.seek(offset)
             return file.read(size)
 
-    def write(self, name: str, offset: int, data: bytes, create: int = 0) -> None:
+    def write(self, name: str, offset: int, pieces: "list[bytes]", create: int = 0) -> None:
         """Overwrite in place; or with `create`, make the file anew, with zeros up to that size."""
         with open(self._folder + "/" + name, "wb" if create else "r+b") as file:
             file.seek(offset)
-            file.write(data)
-            for at in range(len(data), create, 256):
+            for piece in pieces:
+                file.write(piece)
+            for at in range(file.tell(), create, 256):
                 file.write(bytes(min(256, create - at)))
             file.flush()
             if self._sync:

@@ -47,7 +47,7 @@ class Journal:
     def append(self, data: bytes) -> None:
         # The zero hides whatever a torn write left behind this place.
         create = 0 if self.offset else SEGMENT_BYTES
-        self._files.write(segment_name(self.segment), self.offset, data + b"\0", create)
+        self._files.write(segment_name(self.segment), self.offset, [data, b"\0"], create)
         self.offset += len(data)
 
     def record_at(self, segment: int, offset: int) -> "tuple[Sequence[Any], int] | None":

@@ -10,7 +10,8 @@ from stemwise_link.messages import NO_LOG
 from . import records
 from .files import Files
 from .journal import Journal
-from .predict import Predictor
+from .memory import collect_often
+from .predict import LEARNT_BYTES, Predictor
 from .shelf import job_name, parse_job, stored_job
 from .slots import Slots
 from .steering import Steering
@@ -18,7 +19,7 @@ from .tally import Tally
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
     from typing import Any
 
 # What a checkpoint holds, in order. Only ever append.
@@ -50,13 +51,13 @@ class Ledger:
 
     def _start(self) -> None:
         journal = self.journal
-        saved = self._slots.load()
-        self.predictor = Predictor(saved[2] if saved else None)
+        saved, learnt = self._slots.load() or (None, b"")
+        self.predictor = Predictor(learnt)
         if saved:
             for name, value in zip(_PLAIN, saved[0]):
                 setattr(self, name, value)
             journal.first, journal.segment, journal.offset = saved[1]
-            self._take_up(saved[3], saved[4])
+            self._take_up(saved[2], saved[3])
         else:
             self._salvage()
         try:
@@ -84,24 +85,32 @@ class Ledger:
     def _take_up(self, tally: "Any" = None, bases: "Any" = None) -> None:
         self.active = None  # frees the old job's memory first
         data = stored_job(self.files, self.job) if self.job else None
+        collect_often(True)
         if data:
             job = parse_job(data)
             running = Tally(job, tally)
             self.active = running, Steering(job, running, bases)
             if len(self.counts) != len(job.types):
                 self.counts = [0] * len(job.types)
+        collect_often(False)
+
+    def without_job(self, work: "Callable[[bytes], bool]", data: bytes) -> bool:
+        """Put the active job out of memory while `work` runs."""
+        saved = self._running()
+        self.active = None
+        try:
+            return work(data)
+        finally:
+            self._take_up(*saved)
+
+    def _running(self) -> "tuple[Any, Any]":
+        return (self.active[0].saved(), self.active[1].bases) if self.active else (None, None)
 
     def checkpoint(self) -> None:
-        journal, active = self.journal, self.active
-        self._slots.save(
-            (
-                [getattr(self, name) for name in _PLAIN],
-                (journal.first, journal.segment, journal.offset),
-                self.predictor.saved(),
-                active[0].saved() if active else None,
-                active[1].bases if active else None,
-            )
-        )
+        journal = self.journal
+        plain = [getattr(self, name) for name in _PLAIN]
+        state = (plain, (journal.first, journal.segment, journal.offset)) + self._running()
+        self._slots.save(state, self.predictor.learnt(), LEARNT_BYTES)
 
     def commit(self, *batch: "Sequence[Any]") -> None:
         """Make these records last, and apply them. With no room, only their effect lasts."""
@@ -184,7 +193,10 @@ class Ledger:
         if self.next_job != self.job and not self.stem_open:
             self.job = self.next_job
             active = None
-            self._take_up()
+            try:
+                self._take_up()
+            except MemoryError:  # failing here would fail again at every start
+                collect_often(False)
 
     def _count(self, tally: Tally, record: "Sequence[Any]") -> None:
         _, _, quality, number, _, length, top, bark, volume = record

@@ -12,12 +12,26 @@ from .cutting import Cutting, RefusalError
 from .journal import segment_name
 from .ledger import Ledger
 from .shelf import CRC_BYTES, job_name, parse_job, store_job, stored_job
+from .steering import Steering
+from .tally import Tally
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
 _MOST = (1 << 32) - 1
+_WORKING_ROOM = 16  # pieces of 512 bytes that must be left for bucking
+
+
+def _fits(data: bytes) -> bool:
+    try:
+        job = parse_job(data)
+        trial = [Steering(job, Tally(job)), [bytes(512) for _ in range(_WORKING_ROOM)]]
+    except ValueError as error:
+        raise RefusalError(m.BAD_JOB, str(error))
+    except MemoryError:
+        return False
+    return bool(trial)
 
 
 class Office:
@@ -50,12 +64,11 @@ class Office:
             self._upload = job
             return len(job), 0
         self._upload = b""
-        try:
-            parse_job(job)
-        except ValueError as error:
-            raise RefusalError(m.BAD_JOB, str(error))
-        except MemoryError:
-            raise RefusalError(m.BAD_JOB, "the job needs more memory than the controller has")
+        if not _fits(job):
+            # There may be room for one job only. The harvester will be asked for its stem again.
+            self._cutting.forget()
+            if not self._ledger.without_job(_fits, job):
+                raise RefusalError(m.BAD_JOB, "the job needs more memory than the controller has")
         store_job(self._ledger.files, self._new_number(), job)
         return total, self._new_number()
 

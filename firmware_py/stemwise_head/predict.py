@@ -21,18 +21,23 @@ _BACK = 3  # metres that show how this stem differs from the expected one
 _AHEAD = 4  # metres over which predictions are checked
 
 
+_CELLS = _METRES * (_SIZES + 1)
+LEARNT_BYTES = 3 * _CELLS + 16
+
+
 class Predictor:
-    def __init__(self, saved: "list[bytes] | None" = None) -> None:
-        self._drops = array("h", saved[0] if saved else bytes(2 * _METRES * (_SIZES + 1)))
-        self._visits = bytearray(saved[1] if saved else bytes(_METRES * (_SIZES + 1)))
+    def __init__(self, learnt: bytes = b"") -> None:
+        fresh = len(learnt) != LEARNT_BYTES
+        self._drops = array("h", bytes(2 * _CELLS) if fresh else learnt[: 2 * _CELLS])
+        self._visits = bytearray(bytes(_CELLS) if fresh else learnt[2 * _CELLS : -16])
         # Covariance and variance for the carry-over, mean error, and stems learnt from.
-        self._sums = array("i", saved[2]) if saved else array("i", [0, 0, 12 * _ONE, 0])
+        self._sums = array("i", [0, 0, 12 * _ONE, 0] if fresh else learnt[-16:])
         self._expected = array("i", bytes(4 * (MAX_SAMPLES // 10 + 2)))
         self._size = -1
         self._excess = 0
 
-    def saved(self) -> "list[bytes]":
-        return [bytes(self._drops), bytes(self._visits), bytes(self._sums)]
+    def learnt(self) -> "list[object]":
+        return [self._drops, self._visits, self._sums]
 
     def _cells(self, size_mm: int) -> "tuple[int, int]":
         """The row of the next smaller size, and the weight (of 16) of the row after it."""

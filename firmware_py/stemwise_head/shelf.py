@@ -28,7 +28,7 @@ def parse_job(data: bytes) -> Job:
 
 
 def store_job(files: Files, number: int, data: bytes) -> None:
-    files.write(job_name(number), 0, struct.pack("<I", crc32(data)) + data, 1)
+    files.write(job_name(number), 0, [struct.pack("<I", crc32(data)), data], 1)
 
 
 def stored_job(files: Files, number: int) -> "bytes | None":

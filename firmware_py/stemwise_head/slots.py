@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from typing import Any
 
 _NAMES = ("state0", "state1")
-_HEAD = "<IBIH"  # CRC-32 of the rest, format, generation, size
-_HEAD_BYTES = 11
+_HEAD = "<IBIHH"  # CRC-32 of the rest, format, generation, bytes of value and of buffers
+_HEAD_BYTES = 13
 _SLOT_BYTES = 4096
 
 
@@ -23,32 +23,34 @@ class Slots:
         self._files = files
         self._generation = 0
 
-    def load(self) -> "Any":
-        """The newest whole value, or None."""
+    def load(self) -> "tuple[Any, bytes] | None":
+        """The newest whole value, and the bytes of its buffers."""
         newest = None
         for name in _NAMES:
             head = self._files.read(name, 0, _HEAD_BYTES)
             if len(head) < _HEAD_BYTES:
                 continue
-            crc, version, generation, size = struct.unpack(_HEAD, head)
+            crc, version, generation, size, raw_size = struct.unpack(_HEAD, head)
             body = self._files.read(name, _HEAD_BYTES, size)
-            if crc32(body, crc32(head[4:])) != crc or not version:
+            raw = self._files.read(name, _HEAD_BYTES + size, raw_size)
+            if crc32(raw, crc32(body, crc32(head[4:]))) != crc or not version:
                 continue
             if version > STORAGE_FORMAT:
-                raise ValueError(
-                    f"the storage has format {version}, and this controller reads up to "
-                    f"{STORAGE_FORMAT}; update the controller"
-                )
+                raise ValueError(f"the storage has format {version}; update the controller")
             if generation > self._generation:
-                self._generation, newest = generation, body
-        return unpack(newest) if newest else None
+                self._generation, newest = generation, (unpack(body), raw)
+        return newest
 
-    def save(self, value: object) -> None:
+    def save(self, value: object, raw: "list[Any]", raw_size: int) -> None:
+        """`raw` are buffers to keep beside the value. They are written as they are, not copied."""
         generation = self._generation + 1
         body = pack(value)
-        body = struct.pack("<BIH", STORAGE_FORMAT, generation, len(body)) + body
+        pieces = [struct.pack("<BIHH", STORAGE_FORMAT, generation, len(body), raw_size), body] + raw
+        crc = 0
+        for piece in pieces:
+            crc = crc32(piece, crc)
         name = _NAMES[generation & 1]
         # The room is taken once, so that saving still works when the storage is full.
         create = 0 if self._files.size(name) else _SLOT_BYTES
-        self._files.write(name, 0, struct.pack("<I", crc32(body)) + body, create)
+        self._files.write(name, 0, [struct.pack("<I", crc)] + pieces, create)
         self._generation = generation

@@ -47,47 +47,47 @@ def aim_cm(length_cm: int, window_low: int, window_high: int) -> int:
     return aim if window_low <= aim - length_cm <= window_high else twice_middle // 2
 
 
-def _ascending(value: object, most: int, low: int, high: int, name: str) -> "list[int]":
-    items = integers(array(value, 1, most, name), most, low, high, name)
+def _ascending(value: object, most: int, low: int, high: int) -> "list[int]":
+    items = integers(array(value, 1, most), most, low, high)
     if items != sorted(set(items)):
-        raise ValueError(name + " must ascend")
+        raise ValueError("lengths and diameter classes must ascend")
     return items
 
 
 class LogType:
     def __init__(self, index: int, wire: object) -> None:
-        f = padded(wire, 8, TYPE_DEFAULTS, "a log type")
+        f = padded(wire, 8, TYPE_DEFAULTS)
         self.index = index
-        self.name = text(f[0], "a log's name")
-        self.scale = integer(f[1], 0, 31, "a scale")
-        self.round_mm = integer(f[2], 1, 20, "a diameter's rounding")
-        self.length_basis = integer(f[3], CLASS_LENGTH, CUT_LENGTH_DM, "a length basis")
+        self.name = text(f[0])
+        self.scale = integer(f[1], 0, 31)
+        self.round_mm = integer(f[2], 1, 20)
+        self.length_basis = integer(f[3], CLASS_LENGTH, CUT_LENGTH_DM)
         self.lengths = _ascending(
-            f[4], limits.MAX_LENGTHS, limits.MIN_LENGTH_CM, limits.MAX_LENGTH_CM, "lengths"
+            f[4], limits.MAX_LENGTHS, limits.MIN_LENGTH_CM, limits.MAX_LENGTH_CM
         )
-        self.min_top = integer(f[5], 1, _WIDEST, "a least diameter")
+        self.min_top = integer(f[5], 1, _WIDEST)
         # The wire has 10000 - factor, which is shorter. -1 marks a class that is not accepted.
-        cuts = integers(f[7], limits.MAX_QUALITY, -30000, FULL_FACTOR, "quality factors")
+        cuts = integers(f[7], limits.MAX_QUALITY, -30000, FULL_FACTOR)
         self.factors = [-1] + [-1 if cut == -1 else FULL_FACTOR - cut for cut in cuts]
         self.qualities = sum(1 << q for q, factor in enumerate(self.factors) if factor >= 0)
-        self.group = text(f[8], "a group")
-        self.window_low = integer(f[9], -20, 50, "a cutting window")
-        self.window_high = integer(f[10], self.window_low, 50, "a cutting window")
+        self.group = text(f[8])
+        self.window_low = integer(f[9], -20, 50)
+        self.window_high = integer(f[10], self.window_low, 50)
         self.cuts = [aim_cm(cm, self.window_low, self.window_high) for cm in self.lengths]
-        self.cost = integer(f[11], 0, limits.MAX_PRICE, "a cost")
-        self.max_top = integer(f[12], self.min_top, _WIDEST, "a greatest diameter")
-        self.max_butt = integer(f[13], 1, _WIDEST, "a greatest butt")
-        self.flags = integer(f[14], 0, 3, "flags")
-        self.top_offset = integer(f[15], 0, 30, "the top's position")
-        self.species = integer(f[16], 0, (1 << limits.MAX_SPECIES) - 1, "species")
+        self.cost = integer(f[11], 0, limits.MAX_PRICE)
+        self.max_top = integer(f[12], self.min_top, _WIDEST)
+        self.max_butt = integer(f[13], 1, _WIDEST)
+        self.flags = integer(f[14], 0, 3)
+        self.top_offset = integer(f[15], 0, 30)
+        self.species = integer(f[16], 0, (1 << limits.MAX_SPECIES) - 1)
         longest = self.lengths[-1] + self.window_high
-        self.max_length = integer(f[17] or longest, longest, 6400, "a greatest length")
+        self.max_length = integer(f[17] or longest, longest, 6400)
         # A price matrix has a row for each diameter class; -1 is a forbidden cell.
-        self.classes = _ascending(f[18] or [0], limits.MAX_DIAMETER_CLASSES, 0, _WIDEST, "classes")
+        self.classes = _ascending(f[18] or [0], limits.MAX_DIAMETER_CLASSES, 0, _WIDEST)
         width = len(self.lengths)
         cells = width * len(self.classes)
-        prices = [f[6]] * cells if type(f[6]) is int else array(f[6], cells, cells, "prices")
-        self.prices = integers(prices, cells, -1, limits.MAX_PRICE, "a price")
+        prices = [f[6]] * cells if type(f[6]) is int else array(f[6], cells, cells)
+        self.prices = integers(prices, cells, -1, limits.MAX_PRICE)
 
     def price(self, length_index: int, top_mm: int) -> int:
         row = len(self.classes) - 1
@@ -107,15 +107,15 @@ class Constraint:
     """sign × (Σ measure over `part` − limit × Σ per over `whole`) must not be negative."""
 
     def __init__(self, wire: object, types: int) -> None:
-        f = padded(wire, 6, CONSTRAINT_DEFAULTS, "a constraint")
-        self.sign = 1 if integer(f[0], 0, 1, "a constraint's side") else -1
-        self.measure = integer(f[1], VOLUME, LENGTH, "a constraint's measure")
-        self.per = integer(f[2], COUNT, STEMS, "a constraint's divisor")
-        self.limit = integer(f[3], 0, _HUGE, "a constraint's limit")
-        self.part = integers(f[4], types, 0, types - 1, "a constraint's logs")
-        self.whole = integers(f[5], types, 0, types - 1, "a constraint's logs")
-        self.shortest = integer(f[6], 0, limits.MAX_LENGTH_CM, "a constraint's lengths")
-        self.longest = integer(f[7], 0, limits.MAX_LENGTH_CM, "a constraint's lengths")
+        f = padded(wire, 6, CONSTRAINT_DEFAULTS)
+        self.sign = 1 if integer(f[0], 0, 1) else -1
+        self.measure = integer(f[1], VOLUME, LENGTH)
+        self.per = integer(f[2], COUNT, STEMS)
+        self.limit = integer(f[3], 0, _HUGE)
+        self.part = integers(f[4], types, 0, types - 1)
+        self.whole = integers(f[5], types, 0, types - 1)
+        self.shortest = integer(f[6], 0, limits.MAX_LENGTH_CM)
+        self.longest = integer(f[7], 0, limits.MAX_LENGTH_CM)
 
     def counts(self, kind: LogType, length_index: int) -> "tuple[bool, bool]":
         """Whether such a log is in the part, and in the whole. A mean has only a part."""
@@ -126,13 +126,13 @@ class Constraint:
 
 def _rule(wire: object, kind: LogType) -> "tuple[int, int, int, int, int]":
     """(least top, quality bits, most logs, first and last length). Nil is the market's own."""
-    f = padded(wire or [kind.min_top, kind.qualities], 2, RULE_DEFAULTS, "a rule")
+    f = padded(wire or [kind.min_top, kind.qualities], 2, RULE_DEFAULTS)
     return (
-        integer(f[0], kind.min_top, _WIDEST, "a rule's diameter"),
-        integer(f[1], 0, 0xFFFF, "a rule's qualities") & kind.qualities,
-        integer(f[2], 0, NO_LIMIT, "a rule's count"),
-        integer(f[3], 0, len(kind.lengths) - 1, "a rule's lengths"),
-        min(integer(f[4], 0, limits.MAX_LENGTHS, "a rule's lengths"), len(kind.lengths) - 1),
+        integer(f[0], kind.min_top, _WIDEST),
+        integer(f[1], 0, 0xFFFF) & kind.qualities,
+        integer(f[2], 0, NO_LIMIT),
+        integer(f[3], 0, len(kind.lengths) - 1),
+        min(integer(f[4], 0, limits.MAX_LENGTHS), len(kind.lengths) - 1),
     )
 
 
@@ -147,36 +147,36 @@ def price_scaling(types: "list[LogType]") -> "tuple[int, int]":
 
 class Job:
     def __init__(self, wire: "Any") -> None:
-        if array(wire, 1, 99, "a job")[0] != JOB_FORMAT:
+        if array(wire, 1, 99)[0] != JOB_FORMAT:
             raise ValueError(f"this controller reads job format {JOB_FORMAT} only")
-        f = array(wire, 15, 15, "a job")
-        self.name = text(f[1], "the job's name")
-        self.currency = text(f[2], "the currency")
-        self.decimals = integer(f[3], 0, 4, "price decimals")
-        self.species = array(f[4], 0, limits.MAX_SPECIES, "species")
+        f = array(wire, 15, 15)
+        self.name = text(f[1])
+        self.currency = text(f[2])
+        self.decimals = integer(f[3], 0, 4)
+        self.species = array(f[4], 0, limits.MAX_SPECIES)
         for row in self.species:
-            text(array(row, 4, 4, "a species")[0], "a species")
-            integers(row[1:], 3, 0, 100000, "bark parameters")
-        wired = array(f[5], 1, limits.MAX_LOG_TYPES, "log types")
+            text(array(row, 4, 4)[0])
+            integers(row[1:], 3, 0, 100000)
+        wired = array(f[5], 1, limits.MAX_LOG_TYPES)
         self.types = [LogType(index, kind) for index, kind in enumerate(wired)]
         size = len(wired)
-        wired = array(f[6], 0, limits.MAX_CONSTRAINTS, "constraints")
+        wired = array(f[6], 0, limits.MAX_CONSTRAINTS)
         self.constraints = [Constraint(row, size) for row in wired]
-        self.strategy = integer(f[7], FIXED, PRICED, "the strategy")
-        wired = array(f[8], int(self.strategy != PRICED), limits.MAX_RULE_SETS, "rule-sets")
+        self.strategy = integer(f[7], FIXED, PRICED)
+        wired = array(f[8], int(self.strategy != PRICED), limits.MAX_RULE_SETS)
         known: dict[Any, Any] = {}  # rule-sets share most rules, and a board has little memory
         self.rule_sets: list[list[tuple[int, int, int, int, int]]] = []
         for row in wired:
-            rules = [_rule(r, k) for r, k in zip(array(row, size, size, "rules"), self.types)]
+            rules = [_rule(r, k) for r, k in zip(array(row, size, size), self.types)]
             self.rule_sets.append([known.setdefault(rule, rule) for rule in rules])
         # For each constraint: first price, gain, margin, and the spread of one stem's slack.
         size = 0 if self.strategy == FIXED else len(self.constraints)
-        self.steering = array(f[9], size, size, "steering")
+        self.steering = array(f[9], size, size)
         for row in self.steering:
-            integers(array(row, 4, 4, "steering"), 4, 0, _HUGE, "steering")
-        self.joint_gain = integer(f[10], 0, _HUGE, "the joint gain")
-        self.overdraft = integer(f[11], 0, 1, "the overdraft")
-        self.predict = integer(f[12], 0, 1, "prediction")
-        self.max_reverse = integer(-1 if f[13] is None else f[13], -1, 6400, "reversing")
+            integers(array(row, 4, 4), 4, 0, _HUGE)
+        self.joint_gain = integer(f[10], 0, _HUGE)
+        self.overdraft = integer(f[11], 0, 1)
+        self.predict = integer(f[12], 0, 1)
+        self.max_reverse = integer(-1 if f[13] is None else f[13], -1, 6400)
         # f[14] is the planned mix. Only the office reads it.
         self.price_scaling = price_scaling(self.types)

@@ -153,12 +153,12 @@ def firmware(output: o.Folder, as_json: o.Json = False) -> None:
     """Write the controller for a MicroPython board."""
     from ..machine.firmware import build_firmware
 
-    modules = build_firmware(output)
-    size = sum(module.stat().st_size for module in modules)
+    module = build_firmware(output)
+    size = module.stat().st_size
     finish(
         as_json,
-        {"modules": len(modules), "bytes": size},
-        f"Wrote {len(modules)} modules ({size / 1024:.1f} KiB) to {output}. Set the UART in main.py, then:",
+        {"module": module, "bytes": size},
+        f"Wrote {module} ({size / 1024:.1f} KiB). Set the UART in main.py, then:",
         f"  mpremote mip install {(output / 'package.json').as_posix()}",
         f"  mpremote cp {(output / 'main.py').as_posix()} :main.py + reset",
     )

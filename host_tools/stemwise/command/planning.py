@@ -24,7 +24,9 @@ def plan(
         str,
         Argument(
             metavar="STAND",
-            help="An inventory, harvesters' files, a pulled job's folder, or thesis:1 to thesis:23.",
+            help=(
+                "An inventory, harvesters' files, a pulled job's folder, or thesis:1 to thesis:23."
+            ),
         ),
     ],
     market: Annotated[str, Option(metavar="M", help="A TOML file, or thesis:m1p1 to thesis:m8p4.")],

@@ -89,7 +89,8 @@ class Store:
             order = decode_job(wire) if wire else None
             if not row:
                 self._database.execute(
-                    "INSERT INTO jobs (controller, number, name, strategy, wire) VALUES (?,?,?,?,?)",
+                    "INSERT INTO jobs (controller, number, name, strategy, wire) VALUES "
+                    "(?,?,?,?,?)",
                     (*key, order and order.market.name, order and order.strategy, wire),
                 )
                 row = self._database.execute(query, key).fetchone()

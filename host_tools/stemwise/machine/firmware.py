@@ -5,19 +5,19 @@ import subprocess
 from importlib import metadata
 from pathlib import Path
 
-import stemwise_head
-import stemwise_link
-
 from ..model.errors import MachineError
+from .linker import link
 
-_HOST_ONLY = {"stemwise_link/requester.py"}
+MODULE = "stemwise_controller"
 
-_MAIN = """\
+PRELUDE = "import gc\n\ngc.threshold(2048)  # keeps the heap tidy while the controller loads\n"
+
+_MAIN = f"""\
 # Starts the Stemwise controller. Set the UARTs and their pins for your board.
 import time
 
 import machine
-
+{PRELUDE}
 # The harvester is on UART 1. For an office port, add a second UART to the list.
 # Never use the REPL's port: there, a byte 0x03 would stop the program.
 PORTS = [machine.UART(1, baudrate=115200, rxbuf=1024, timeout=0)]
@@ -28,35 +28,29 @@ CAPACITY_BYTES = 1024 * 1024
 time.sleep(2)
 watchdog = machine.WDT(timeout=8000)
 
-from stemwise_head.board import serve  # noqa: E402
+from stemwise_controller import serve  # noqa: E402
 
 # If this fails, the watchdog restarts the board.
 serve(PORTS, FOLDER, watchdog.feed, CAPACITY_BYTES)
 """
 
 
-def build_firmware(folder: Path) -> list[Path]:
-    """Writes lib/, package.json and, unless one is there to keep, main.py. Returns the modules."""
+def build_firmware(folder: Path) -> Path:
+    """Writes the module, package.json and, unless one is there, main.py. Returns the module."""
     import mpy_cross
 
-    compiled = []
-    for package in (stemwise_link, stemwise_head):
-        for source in sorted(Path(package.__path__[0]).glob("*.py")):
-            name = f"{package.__name__}/{source.name}"
-            if name in _HOST_ONLY:
-                continue
-            target = (folder / "lib" / name).with_suffix(".mpy")
-            target.parent.mkdir(parents=True, exist_ok=True)
-            arguments = ["-s", source.name, "-o", str(target), str(source)]
-            compiler = mpy_cross.run(*arguments, stderr=subprocess.PIPE)
-            _, complaint = compiler.communicate()
-            if compiler.returncode:
-                raise MachineError(f"mpy-cross failed on {name}: {complaint.decode()}")
-            compiled.append(target)
-    paths = [path.relative_to(folder).as_posix() for path in compiled]
+    compiled = folder / "lib" / f"{MODULE}.mpy"
+    compiled.parent.mkdir(parents=True, exist_ok=True)
+    source = folder / f"{MODULE}.txt"  # a traceback's line numbers point into this
+    source.write_text(link("stemwise_head.board"), "utf-8", newline="\n")
+    arguments = ["-s", source.name, "-o", str(compiled), str(source)]
+    compiler = mpy_cross.run(*arguments, stderr=subprocess.PIPE)
+    _, complaint = compiler.communicate()
+    if compiler.returncode:
+        raise MachineError(f"mpy-cross failed: {complaint.decode()}")
     manifest = {
         "version": metadata.version("stemwise"),
-        "urls": [[path.removeprefix("lib/"), path] for path in paths],
+        "urls": [[compiled.name, f"lib/{compiled.name}"]],
     }
     (folder / "package.json").write_text(json.dumps(manifest, indent=2) + "\n", "utf-8")
     if not (folder / "main.py").exists():  # it holds the technician's pins

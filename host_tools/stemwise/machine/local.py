@@ -12,7 +12,7 @@ from stemwise_link.messages import HELLO
 from stemwise_link.requester import LinkError, Requester
 
 from ..model.errors import InputError, MachineError
-from .firmware import build_firmware
+from .firmware import MODULE, PRELUDE, build_firmware
 from .ports import SocketPort, TerminalPort
 
 RUNTIMES = ("cpython", "micropython")
@@ -21,7 +21,7 @@ _CAPACITY_BYTES = (1 << 30) - 1
 
 
 def find_micropython() -> str:
-    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])
+    path = os.pathsep.join([os.environ.get("PATH", ""), sysconfig.get_path("scripts")])
     found = shutil.which("micropython", path=path)
     if not found or os.name != "posix":
         raise InputError(
@@ -37,7 +37,7 @@ class LocalController:
         runtime: str,
         folder: Path,
         capacity_bytes: int = _CAPACITY_BYTES,
-        heap: str = "2M",
+        heap_kib: int | None = None,
         sockets: bool = os.name != "posix",
     ) -> None:
         """The controller keeps its storage, and any firmware, under `folder`."""
@@ -47,8 +47,11 @@ class LocalController:
         if runtime == "cpython":
             program = [sys.executable, "-P", "-m", "stemwise.machine.head"]
         else:
-            (folder / "run.py").write_text("import stemwise_head.board as b\nb.serve_terminals()\n")
-            program = [find_micropython(), "-X", f"heapsize={heap}", str(folder / "run.py")]
+            (folder / "run.py").write_text(
+                f"{PRELUDE}import {MODULE}\n{MODULE}.serve_terminals()\n"
+            )
+            heap = ["-X", f"heapsize={heap_kib}k"] if heap_kib else []
+            program = [find_micropython(), *heap, str(folder / "run.py")]
             build_firmware(folder)
             self._environment["MICROPYPATH"] = str(folder / "lib")
         self.port = SocketPort() if sockets else TerminalPort()

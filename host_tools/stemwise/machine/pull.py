@@ -43,7 +43,8 @@ def pull_journal(
                     store.keep_unread(client.identity, number, data)
                 if segment.unread_bytes > LONGEST:
                     warnings.append(
-                        f"Segment {number} of the journal is damaged. What could be read is stored, "
+                        f"Segment {number} of the journal is damaged. What could be read is "
+                        "stored, "
                         "and its bytes are in the table unread_segments."
                     )
         if not keep:

@@ -12,7 +12,7 @@ from .text import decode
 
 Variables = dict[tuple[int, int], str]
 
-_RECORD = re.compile(r"\s*(\d{1,5}) +(\d{1,3})(?!\d)(.*)", re.S)
+_RECORD = re.compile(r"\s*(\d{1,5}) +(\d{1,12})(?!\d)(.*)", re.S)  # a checksum has no type
 _STEM_START = 110
 
 

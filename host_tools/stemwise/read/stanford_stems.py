@@ -103,8 +103,7 @@ def _log(log: Element) -> HarvestedLog:
         return [e for e in found if e.get("logMeasurementCategory") == "Machine"] or found
 
     volumes = {
-        e.get("logVolumeCategory", "").removesuffix("Estimated"): number(e.text, "LogVolume")
-        for e in by_machine("LogVolume")
+        e.get("logVolumeCategory"): number(e.text, "LogVolume") for e in by_machine("LogVolume")
     }
     measurements = by_machine("LogMeasurement")
     if not measurements:

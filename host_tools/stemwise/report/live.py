@@ -62,7 +62,7 @@ def show_status(status: Status, watching: bool = False) -> RenderableType:
         lines.append(plain("No job is loaded.", "bold"))
     lines.append(plain(f"{status.stems:,} stems. Free storage: {status.free_bytes // 1024:,} KiB."))
     if status.stem:
-        where = f"{status.measured_cm / 100:.1f} m measured, {status.diameter_mm / 10:.1f} cm thick there"
+        where = f"{status.measured_cm / 100:.1f} m measured, {status.diameter_mm / 10:.1f} cm"
         lines += [plain(f"Stem {status.stem}: {where}"), plain(_bar(status), "cyan")]
         lines.append(plain(f"Next cut: {_next_cut(status)}", "bold"))
     elif watching:

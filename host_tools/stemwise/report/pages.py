@@ -134,7 +134,7 @@ def plan_page(plan: Plan) -> str:
         bound = tables.money(plan.lp_bound or 0, market)
         figures.append(Figure(f"{plan.gap:.2%}", f"below the LP bound of {bound}"))
     if plan.risk:
-        jobs = f"of simulated jobs of {plan.risk.job_stems:,} stems meet the market with a fixed rule-set"
+        jobs = f"of simulated {plan.risk.job_stems:,}-stem jobs meet it with the fixed rule-set"
         figures.append(Figure(f"{plan.risk.chance:.0%}", jobs))
     with charts.chart_style():
         chart = charts.mix_chart(plan.mix, None, "volume_m3")

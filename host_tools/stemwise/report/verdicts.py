@@ -38,15 +38,23 @@ def plan_verdict(plan: Plan) -> str:
         named = [market.constraints[k] for k in plan.conflict]
         listed = "; ".join(f"{market.label(c)} {c.shown_limit}" for c in named)
         cause = "These constraints conflict" if len(named) > 1 else "The stand cannot give this"
-        return f"Impossible: no bucking meets this market. {cause}: {listed}. Shown is the nearest found."
+        return (
+            f"Impossible: no bucking meets this market. {cause}: {listed}. Shown is the nearest "
+            "found."
+        )
     if not plan.feasible:
         covered = "; none in the search ranges does" if plan.proven else ""
         return (
-            f"{plan.status.capitalize()} that meets this market{covered}. The market can be met: the LP "
-            "does it, so try the priced strategy or wider search ranges. Shown is the nearest found."
+            f"{plan.status.capitalize()} that meets this market{covered}. The market can be met: "
+            "the LP "
+            "does it, so try the priced strategy or wider search ranges. Shown is the nearest "
+            "found."
         )
     value = f"{money(plan.value, market)} {plan.stand.basis}"
-    return f"Value: {value}, {plan.gap or 0:.2%} below the LP bound of {money(plan.lp_bound or 0, market)}."
+    return (
+        f"Value: {value}, {plan.gap or 0:.2%} below the LP bound of "
+        f"{money(plan.lp_bound or 0, market)}."
+    )
 
 
 def plan_warning(plan: Plan) -> str | None:

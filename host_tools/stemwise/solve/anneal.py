@@ -94,14 +94,15 @@ def move(space: Space, state: Ints, rng: np.random.Generator) -> Ints:
         step = rng.integers(0, 2, len(rows)) * 2 - 1
         near = np.where((now + step < 0) | (now + step >= size), now - step, now + step)
         moved[rows, columns] = np.where(rng.random(len(rows)) < 0.7, near, rng.integers(0, size))
-    return np.reshape(moved, state.shape)
+    return moved.reshape(state.shape)
 
 
 def _cross(parents: Ints, rng: np.random.Generator) -> Ints:
     """The head of one priority list with the tail of another."""
     _, count, types, _ = parents.shape
     head = np.arange(types) < rng.integers(0, types + 1, (count, 1))
-    return np.where(head[..., np.newaxis], parents[0], parents[1])
+    crossed: Ints = np.where(head[..., np.newaxis], parents[0], parents[1])
+    return crossed
 
 
 def _redraw(

@@ -78,11 +78,13 @@ def appraise(
     if strangers := Counter(pieces[row][1].product for row in np.flatnonzero(foreign)):
         listed = ", ".join(f"{name} ({count:,})" for name, count in strangers.most_common())
         notes.append(
-            f"These products are not in the market, so their logs count as the dearest type that they fit: {listed}."
+            "These products are not in the market, so their logs count as the dearest type that "
+            f"they fit: {listed}."
         )
     if off := int((rank == 0).sum()):
         notes.append(
-            f"{off:,} logs are outside their own product's specification on the recorded profile, or in a cell for cutting by hand; they get its lowest price."
+            f"{off:,} logs are outside their own product's specification on the recorded profile, "
+            "or in a cell for cutting by hand; they get its lowest price."
         )
     produced = tuple(
         ProducedStem(int(s.key) if s.key.isdigit() else i + 1, s.stem, rejects=tuple(rejects[i]))

@@ -131,7 +131,8 @@ def simulate(
                     tell(f"Shortfall after {shortfall:,} stems: {_missed(reader.read())}.")
                 if stem.flags & STORAGE_FULL:
                     tell(
-                        "The controller's storage is full, so some logs are tallied but not journalled."
+                        "The controller's storage is full, so some logs are tallied but not "
+                        "journalled."
                     )
                 if progress:
                     progress(len(record), len(fed))

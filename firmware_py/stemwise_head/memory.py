@@ -1,0 +1,15 @@
+"""MicroPython never compacts its heap, so what lasts must not be left scattered among garbage."""
+
+import gc
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+def collect_often(often: bool) -> None:
+    """Switch it on while a job is built. It is too slow to leave on for decisions."""
+    collector: Any = gc
+    if hasattr(collector, "threshold"):
+        collector.collect()
+        collector.threshold(2048 if often else -1)
