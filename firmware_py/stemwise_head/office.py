@@ -11,6 +11,7 @@ from . import records
 from .cutting import Cutting, RefusalError
 from .journal import segment_name
 from .ledger import Ledger
+from .memory import collect_often
 from .shelf import CRC_BYTES, job_name, parse_job, store_job, stored_job
 from .steering import Steering
 from .tally import Tally
@@ -20,17 +21,20 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
 _MOST = (1 << 32) - 1
-_WORKING_ROOM = 16  # pieces of 512 bytes that must be left for bucking
+_WORKING_ROOM = 16  # pieces of 256 bytes that must be left for bucking
 
 
 def _fits(data: bytes) -> bool:
+    collect_often(True)
     try:
         job = parse_job(data)
-        trial = [Steering(job, Tally(job)), [bytes(512) for _ in range(_WORKING_ROOM)]]
+        trial = [Steering(job, Tally(job)), [bytes(256) for _ in range(_WORKING_ROOM)]]
     except ValueError as error:
         raise RefusalError(m.BAD_JOB, str(error))
     except MemoryError:
         return False
+    finally:
+        collect_often(False)
     return bool(trial)
 
 

@@ -17,21 +17,24 @@ _SIZES = 9
 _SIZE_MM = 100
 _ONE = 64  # drops are in 1/64 mm
 _PRIOR = 10 * _ONE
+_BUTT_SAMPLES = 45
 _BACK = 3  # metres that show how this stem differs from the expected one
 _AHEAD = 4  # metres over which predictions are checked
 
 
 _CELLS = _METRES * (_SIZES + 1)
-LEARNT_BYTES = 3 * _CELLS + 16
+LEARNT_BYTES = 3 * _CELLS + 32
 
 
 class Predictor:
     def __init__(self, learnt: bytes = b"") -> None:
         fresh = len(learnt) != LEARNT_BYTES
         self._drops = array("h", bytes(2 * _CELLS) if fresh else learnt[: 2 * _CELLS])
-        self._visits = bytearray(bytes(_CELLS) if fresh else learnt[2 * _CELLS : -16])
-        # Covariance and variance for the carry-over, mean error, and stems learnt from.
-        self._sums = array("i", [0, 0, 12 * _ONE, 0] if fresh else learnt[-16:])
+        self._visits = bytearray(bytes(_CELLS) if fresh else learnt[2 * _CELLS : -32])
+        # For the butt and for the rest of the stem, which behave differently: the covariance and
+        # variance for the carry-over, the mean error, and the stems learnt from.
+        self._sums = array("i", [0, 0, 12 * _ONE, 0] * 2 if fresh else learnt[-32:])
+        self._zone = 0
         self._expected = array("i", bytes(4 * (MAX_SAMPLES // 10 + 2)))
         self._size = -1
         self._excess = 0
@@ -63,9 +66,9 @@ class Predictor:
         below = self._expected[sample // 10]
         return below + (self._expected[sample // 10 + 1] - below) * (sample % 10) // 10
 
-    def _carry(self) -> int:
+    def _carry(self, zone: int) -> int:
         """How much of a stem's excess taper goes on above, in 1/64."""
-        return max(0, min(64, self._sums[0] * 64 // (self._sums[1] + 256)))
+        return max(-64, min(64, self._sums[zone] * 64 // (self._sums[zone + 1] + 256)))
 
     def look(self, stem: Stem) -> None:
         """Call when measurements have arrived, before asking for predictions."""
@@ -74,7 +77,8 @@ class Predictor:
         first = max(last - _BACK * 10, 10)
         excess = (stem.over[first] - stem.over[last]) * _ONE
         excess -= self._expected_at(last) - self._expected_at(first)
-        self._excess = excess * self._carry() // (64 * _BACK)  # a metre
+        self._zone = 0 if last < _BUTT_SAMPLES else 4
+        self._excess = excess * self._carry(self._zone) // (64 * _BACK)  # a metre
 
     def diameter(self, stem: Stem, sample: int) -> int:
         last = stem.seen - 1
@@ -84,7 +88,7 @@ class Predictor:
 
     def error_mm(self, samples_ahead: int) -> int:
         """The mean error to expect that far ahead."""
-        return self._sums[2] * (samples_ahead + 10) // ((_AHEAD + 1) * 10 * _ONE) + 1
+        return self._sums[self._zone + 2] * (samples_ahead + 10) // ((_AHEAD + 1) * 10 * _ONE) + 1
 
     def extend(self, stem: Stem, thinnest_mm: int) -> None:
         """Write the predicted diameters above the measured ones, until nothing could be cut."""
@@ -113,7 +117,8 @@ class Predictor:
             (over[m * 10] - over[m * 10 + 10]) * _ONE - expected[m + 1] + expected[m]
             for m in range(min((stem.seen - 1) // 10, _METRES))
         ]
-        self._learn_carry(misses)
+        self._learn_carry(misses, 0, _BACK, _BACK + 1)
+        self._learn_carry(misses, 4, _BUTT_SAMPLES // 10 + 1, _METRES)
         row, weight = self._cells(self._size)
         for metre, miss in enumerate(misses):
             miss = max(-60 * _ONE, min(60 * _ONE, miss))  # a fork or a break teaches nothing
@@ -131,11 +136,11 @@ class Predictor:
                     visits[cell] = seen + 1
         self._size = -1
 
-    def _learn_carry(self, misses: "list[int]") -> None:
-        carry = self._carry()
+    def _learn_carry(self, misses: "list[int]", zone: int, first: int, stop: int) -> None:
+        carry = self._carry(zone)
         checks = product = square = error = 0
-        for metre in range(1 + _BACK, len(misses) - _AHEAD + 1, 2):
-            before = max(-2000, min(2000, sum(misses[metre - _BACK : metre]) // _BACK))
+        for metre in range(first, min(stop, len(misses) - _AHEAD + 1), 2):
+            before = max(-2000, min(2000, sum(misses[max(metre - _BACK, 1) : metre]) // _BACK))
             after = max(-2000, min(2000, sum(misses[metre : metre + _AHEAD]) // _AHEAD))
             product += before * after
             square += before * before
@@ -143,6 +148,6 @@ class Predictor:
             checks += 1
         if checks:
             sums = self._sums
-            sums[3] = min(sums[3] + 1, 60)
+            sums[zone + 3] = min(sums[zone + 3] + 1, 200)
             for place, total in enumerate((product, square, error)):
-                sums[place] += (total // checks - sums[place]) // (sums[3] + 1)
+                sums[zone + place] += (total // checks - sums[zone + place]) // (sums[zone + 3] + 8)

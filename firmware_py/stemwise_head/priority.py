@@ -29,7 +29,6 @@ class Bucker:
         self.kinds = kinds
         self.shortest = min([kind.cuts[0] for kind in kinds] or [1 << 16])
         self.thinnest = min([kind.min_top for kind in kinds] or [1 << 16])
-        self._too_thick = min([min(kind.max_top, kind.max_butt) for kind in kinds] or [0])
         self.earliest_end = 0  # the head cannot reverse further than this
 
     def skip(self, start: int, last: int) -> int:
@@ -37,8 +36,13 @@ class Bucker:
         if start + self.shortest > last:
             return 0
         stem = self.stem
-        butt = stem.over[min(start // 10, stem.count - 1)]
-        if butt > self._too_thick or start + self.shortest < self.earliest_end:
+        sample = min(start // 10, stem.count - 1)
+        quality = stem.qualities(sample, sample)
+        thickest = 0  # the thickest butt that any log of this quality is sure to take
+        for kind in self.kinds:
+            if kind.qualities & quality:
+                thickest = max(thickest, min(kind.max_top, kind.max_butt))
+        if 0 < thickest < stem.over[sample] or start + self.shortest < self.earliest_end:
             return start // 10 * 10 + 10
         return stem.next_change_cm(start)
 

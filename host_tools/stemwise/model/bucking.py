@@ -7,9 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 from stemwise_link.job import NO_LIMIT
+from stemwise_link.limits import MAX_QUALITY
 
 from .arrays import Ints
-from .grading import Starts, diameter_class, grade, price_table
+from .grading import Starts, diameter_class, grade
 from .logs import Logs
 from .market import Market
 from .profiles import Profiles
@@ -17,6 +18,7 @@ from .rules import Rule, RuleSet, quality_bits
 from .stems import Stem
 
 MIN_TOP, QUALITIES, MAX_COUNT, FIRST_LENGTH, LAST_LENGTH = range(5)
+_NO_LOGS = Logs.from_rows([])
 
 
 def rule_rows(rules: Sequence[Rule]) -> Ints:
@@ -39,28 +41,23 @@ def longest_fit(starts: Starts, number: int, rules: Ints) -> tuple[Ints, Logs]:
     """At which of the starts a log of this type fits its rule (a row each), and those logs."""
     profiles = starts.profiles
     kind = profiles.market.logs[number]
-    diameters = profiles.diameters(kind.limits_under_bark)
-    forbidden = np.isnan(price_table(kind))
-    chosen = np.full(len(rules), -1)
-    rows = np.flatnonzero(starts.at(profiles.over, 0) <= kind.max_butt_mm)
-    for index, cut_cm in enumerate(kind.cuts_cm):
-        here, rule = starts[rows], rules[rows]
-        # What fails these tests fails them at every greater length, too.
-        going = here.start_cm + cut_cm <= profiles.last_cm[here.stem]
-        going &= here.quality_bits(cut_cm) & ~rule[:, QUALITIES] == 0
-        going &= here.at(profiles.over, cut_cm - kind.top_offset_cm) >= rule[:, MIN_TOP]
-        going &= index <= rule[:, LAST_LENGTH]
-        top = here.at(diameters, cut_cm - kind.top_offset_cm)
-        fits = going & (top >= rule[:, MIN_TOP]) & (top <= kind.max_top_mm)
-        fits &= index >= rule[:, FIRST_LENGTH]
-        if forbidden[:, index].any():
-            fits &= ~forbidden[diameter_class(kind, top), index]
-        chosen[rows[fits]] = index
-        rows = rows[going]
-        if not len(rows):
-            break
-    rows = np.flatnonzero(chosen >= 0)
-    return rows, grade(starts[rows], number, chosen[rows])[0]
+    cuts = np.array(kind.cuts_cm)[:, np.newaxis]
+    room = starts.highest_end_cm(rules[:, QUALITIES]) - starts.start_cm
+    possible = (room >= cuts[0]) & (starts.at(profiles.over, 0) <= kind.max_butt_mm)
+    possible &= starts.at(profiles.over, cuts[0] - kind.top_offset_cm) >= rules[:, MIN_TOP]
+    rows = np.flatnonzero(possible)
+    rule, index = rules[rows].T, np.arange(len(cuts))[:, np.newaxis]
+    top = starts[rows].at(profiles.diameters(kind.limits_under_bark), cuts - kind.top_offset_cm)
+    fits = (cuts <= room[rows]) & (top >= rule[MIN_TOP]) & (top <= kind.max_top_mm)
+    fits &= (index >= rule[FIRST_LENGTH]) & (index <= rule[LAST_LENGTH])
+    forbidden = np.isnan(kind.price_table)
+    if forbidden.any():
+        fits &= ~forbidden[diameter_class(kind, top), index]
+    chosen = (fits * (index + 1)).max(axis=0) - 1
+    rows, chosen = rows[chosen >= 0], chosen[chosen >= 0]
+    if not len(rows):
+        return rows, _NO_LOGS
+    return rows, grade(starts[rows], number, chosen)[0]
 
 
 def walk(profiles: Profiles, stem: Ints, rule_set: Ints, rules: Ints) -> tuple[Ints, Logs]:
@@ -68,8 +65,10 @@ def walk(profiles: Profiles, stem: Ints, rule_set: Ints, rules: Ints) -> tuple[I
     kinds = profiles.market.logs
     takes = np.array([profiles.takes(kind) for kind in kinds])
     shortest = np.where(takes, [[kind.cuts_cm[0]] for kind in kinds], 1 << 16).min(axis=0)
-    limits = [[min(kind.max_top_mm, kind.max_butt_mm)] for kind in kinds]
-    too_thick = np.where(takes, limits, 1 << 16).min(axis=0)
+    thickest = np.zeros((profiles.size, MAX_QUALITY + 1), dtype=np.int32)
+    for kind, taken in zip(kinds, takes, strict=True):
+        own = np.ix_(taken, kind.qualities)
+        thickest[own] = np.maximum(thickest[own], min(kind.max_top_mm, kind.max_butt_mm))
     thinnest = min(kind.min_top_mm for kind in kinds)
     position = np.zeros(len(stem), dtype=np.int64)
     counts = np.zeros((len(kinds), len(stem)), dtype=np.int32)
@@ -94,8 +93,9 @@ def walk(profiles: Profiles, stem: Ints, rule_set: Ints, rules: Ints) -> tuple[I
             found.append(logs)
             waiting = np.delete(waiting, tries[hits])
         stuck = Starts(profiles, stem[waiting], position[waiting])
+        limit = thickest[stuck.stem, stuck.at(profiles.quality, 0)]
         skip = np.where(
-            stuck.at(profiles.over, 0) > too_thick[stuck.stem],
+            (limit > 0) & (limit < stuck.at(profiles.over, 0)),
             stuck.start_cm // 10 * 10 + 10,
             0 if profiles.uniform else stuck.at(profiles.next_change_cm, 0),
         )

@@ -6,7 +6,7 @@ import numpy as np
 from stemwise_head.scales import BUTT, MID, SCALES, SOLID, section_cm3
 from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH_DM
 
-from .arrays import Bools, Floats, Ints
+from .arrays import Bools, Ints
 from .logs import Logs
 from .market import LogType
 from .profiles import Profiles, lowest_factor
@@ -47,16 +47,32 @@ class Starts:
         return volume
 
     def quality_bits(self, cut_cm: Any) -> Ints:
-        if self.profiles.uniform:
-            return self.profiles.butt_bits[self.stem]
-        return mixed_quality_bits(self, cut_cm)
+        profiles = self.profiles
+        if profiles.uniform:
+            return profiles.butt_bits[self.stem]
+        bits: Ints = np.int32(1) << self.at(profiles.quality, 0)
+        change = self.at(profiles.next_change_cm, 0)
+        rows = np.flatnonzero((change > 0) & (change // 10 < (self.start_cm + cut_cm) // 10))
+        if len(rows):
+            rest_cm = (self.start_cm + cut_cm - change)[rows]
+            bits[rows] |= Starts(profiles, self.stem[rows], change[rows].astype(int)).quality_bits(
+                rest_cm
+            )
+        return bits
 
-
-def mixed_quality_bits(places: Places, cut_cm: Any) -> Ints:
-    bits: Any = 0
-    for quality, counts in places.profiles.quality_counts.items():
-        bits = bits + (places.at(counts, cut_cm) > places.at(counts, 0)) * np.int32(1 << quality)
-    return np.asarray(bits)
+    def highest_end_cm(self, accepted: Ints) -> Ints:
+        """How high a log may end before it leaves the stem or the accepted quality classes."""
+        profiles = self.profiles
+        good = accepted >> self.at(profiles.quality, 0) & 1 == 1
+        ends: Ints = np.where(good, profiles.last_cm[self.stem], 0)
+        if not profiles.uniform:
+            change = self.at(profiles.next_change_cm, 0).astype(int)
+            if len(rows := np.flatnonzero(good & (change > 0))):
+                above = Starts(profiles, self.stem[rows], change[rows]).highest_end_cm(
+                    accepted[rows]
+                )
+                ends[rows] = np.minimum(ends[rows], np.maximum(above, change[rows] + 9))
+        return ends
 
 
 def _rounded(diameters: Ints, step_mm: int) -> Ints:
@@ -81,11 +97,6 @@ def scale_logs(places: Places, kind: LogType, class_cm: Any, cut_cm: Any) -> tup
     return scaled, scale(scaled, length, other)
 
 
-def price_table(kind: LogType) -> Floats:
-    """Prices by diameter class and length; NaN in a forbidden cell."""
-    return np.array(kind.prices, dtype=float)
-
-
 def diameter_class(kind: LogType, top_mm: Ints) -> Ints:
     return np.searchsorted(kind.classes_mm[1:], top_mm, side="right")
 
@@ -100,7 +111,7 @@ def grade(starts: Starts, number: int, index: Any, cut_cm: Any = None) -> tuple[
     top_at = cut_cm - kind.top_offset_cm
     top = starts.at(profiles.diameters(kind.limits_under_bark), top_at)
     quality, factor = lowest_factor(kind, starts.quality_bits(cut_cm))
-    price = price_table(kind)[diameter_class(kind, top), index]
+    price = kind.price_table[diameter_class(kind, top), index]
     end_cm = starts.start_cm + cut_cm
     fits = (top >= kind.min_top_mm) & (top <= kind.max_top_mm) & (quality > 0) & ~np.isnan(price)
     fits &= (end_cm <= profiles.last_cm[starts.stem]) & profiles.takes(kind)[starts.stem]

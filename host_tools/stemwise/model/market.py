@@ -1,10 +1,13 @@
 """A market: log types in priority order, and constraints on the shipment."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
 from stemwise_link.job import FULL_FACTOR, aim_cm
 from stemwise_link.limits import MAX_DIAMETER_MM
 
+from .arrays import Floats
 from .constraints import ANY_LENGTH, Constraint
 
 DEFAULT_WINDOW_CM = (-5, 5)
@@ -53,10 +56,15 @@ class LogType:
     def qualities(self) -> tuple[int, ...]:
         return tuple(quality for quality, _ in self.factors)
 
-    @property
+    @cached_property
     def cuts_cm(self) -> tuple[int, ...]:
         """The length that the saw aims at, for each length class."""
         return tuple(aim_cm(length, *self.window_cm) for length in self.lengths_cm)
+
+    @cached_property
+    def price_table(self) -> Floats:
+        """Prices by diameter class and length; NaN in a forbidden cell."""
+        return np.array(self.prices, dtype=float)
 
     @property
     def longest_cm(self) -> int:

@@ -23,20 +23,24 @@ class Profiles:
         self.last_cm = (counts - 1) * 10
         self.samples = int(counts.max(initial=1))
         by_stem = np.zeros((self.size, self.samples), dtype=np.int16)
-        for row, stem in zip(by_stem, stems, strict=True):
-            row[: len(stem.diameters_mm)] = stem.diameters_mm
+        if stems:
+            measured = np.arange(self.samples) < counts[:, np.newaxis]
+            by_stem[measured] = np.concatenate([stem.diameters_mm for stem in stems])
         self.over: Ints = np.ascontiguousarray(by_stem.T, dtype=np.int32)
         self.uniform = all(len(stem.qualities) == 1 for stem in stems)
         self.butt_bits = np.array([1 << stem.qualities[0][1] for stem in stems], dtype=np.int32)
         names: dict[str, int] = {}
         self.species = np.array([names.setdefault(stem.species, len(names)) for stem in stems], int)
         self._species_names = list(names)
+        self._taken: dict[tuple[str, ...], Bools] = {}
         self._solid: dict[bool, Ints] = {}
 
     def takes(self, kind: LogType) -> Bools:
         """Which stems are of a species that this log type accepts."""
-        taken = [self.market.takes(kind, name) for name in self._species_names]
-        return np.array(taken, dtype=bool).take(self.species)
+        if kind.species not in self._taken:
+            taken = [self.market.takes(kind, name) for name in self._species_names]
+            self._taken[kind.species] = np.array(taken, dtype=bool).take(self.species)
+        return self._taken[kind.species]
 
     def diameters(self, barkless: bool) -> Ints:
         return self._under if barkless else self.over
@@ -67,16 +71,21 @@ class Profiles:
         return self._solid[barkless]
 
     @cached_property
-    def quality_counts(self) -> dict[int, Ints]:
-        """For each class that occurs, how many sections below each sample are of it."""
+    def quality(self) -> Ints:
+        """The class of the section above each sample."""
         classes = np.empty((self.samples, self.size), dtype=np.int8)
         for column, stem in enumerate(self.stems):
             for sample, quality in stem.qualities:
                 classes[sample:, column] = quality
+        return classes
+
+    @cached_property
+    def quality_counts(self) -> dict[int, Ints]:
+        """For each class that occurs, how many sections below each sample are of it."""
         counts: dict[int, Ints] = {}
-        for found in np.unique(classes).tolist():
-            counts[found] = np.zeros(classes.shape, dtype=np.int16)
-            np.cumsum(classes[:-1] == found, axis=0, out=counts[found][1:])
+        for found in np.unique(self.quality).tolist():
+            counts[found] = np.zeros(self.quality.shape, dtype=np.int16)
+            np.cumsum(self.quality[:-1] == found, axis=0, out=counts[found][1:])
         return counts
 
     @cached_property

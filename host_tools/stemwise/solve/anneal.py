@@ -8,6 +8,7 @@ worse chains restart from crosses of better ones. The best rule-set is polished 
 import itertools
 import math
 import time
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,8 @@ def anneal(problem: Problem, stop: Stop, seed: int, work_seconds: float = WORK_S
         return max(outcome.evaluations / budget, elapsed)
 
     state = space.random(rng, chains)
-    state[:2] = space.nothing, space.loosest
+    state[: chains // 3 + 1] = space.loosest
+    state[-1] = space.nothing
     totals = evaluate(state)
     if not space.types:
         return outcome
@@ -74,7 +76,26 @@ def anneal(problem: Problem, stop: Stop, seed: int, work_seconds: float = WORK_S
         if spent() >= 1:
             break
         evaluate(_redraw(problem, outcome.choice, pair, room, rng))
+    _loosen(problem, outcome)
     return outcome
+
+
+def _loosen(problem: Problem, outcome: Outcome) -> None:
+    """Drop each restriction that gains nothing here: on other stems it could only do harm."""
+    loosest = problem.space.loosest
+    places: list[Any] = [
+        *range(len(loosest)),
+        *zip(*np.nonzero(outcome.choice != loosest), strict=True),
+    ]
+    for place in places:
+        choice = outcome.choice.copy()
+        choice[place] = loosest[place]
+        totals = problem.totals(choice[np.newaxis])
+        if (
+            totals[0, 0] >= outcome.value - 1e-12 * abs(outcome.value)
+            and problem.shortfall(totals)[0] <= outcome.shortfall
+        ):
+            outcome.choice = choice
 
 
 def _score(problem: Problem, totals: Floats, weights: Floats) -> Floats:

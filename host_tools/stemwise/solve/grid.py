@@ -44,3 +44,9 @@ class Grid:
                 volume = volume + section * extra_cm[:, np.newaxis] // 10
             self._solid[barkless] = volume
         return self._slice(self._solid[barkless], above_cm)
+
+    def quality_bits(self, cut_cm: int) -> Ints:
+        bits: Any = 0
+        for quality, counts in self.profiles.quality_counts.items():
+            bits = bits + (self.at(counts, cut_cm) > self.at(counts, 0)) * np.int32(1 << quality)
+        return np.asarray(bits)

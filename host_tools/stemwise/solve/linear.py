@@ -13,7 +13,7 @@ from ..model.production import Hindsight
 from ..model.stand import Stand
 from ..model.stems import Stem
 from .master import Master
-from .optimal import Network
+from .optimal import EXACT_STEMS, Network
 
 _BLOCKS = 250
 _GAP = 1e-9
@@ -69,7 +69,9 @@ class Columns:
     def _generate(self) -> tuple[float, float]:
         """Add columns until none gains. Returns the master's objective and a bound on it."""
         master, network = self.master, self.network
-        gap = _GAP if self._blocks == len(self.stand.stems) <= 100 else _SINGLE_PRECISION_GAP
+        gap = (
+            _GAP if self._blocks == len(self.stand.stems) <= EXACT_STEMS else _SINGLE_PRECISION_GAP
+        )
         bound = np.inf
         for _ in range(_MOST_ROUNDS):
             objective, duals, self.prices = master.solve()

@@ -18,8 +18,6 @@ from ..model.grading import (
     Starts,
     diameter_class,
     grade,
-    mixed_quality_bits,
-    price_table,
     scale_logs,
 )
 from ..model.logs import Logs
@@ -28,8 +26,9 @@ from ..model.profiles import Profiles, lowest_factor
 from ..model.stems import Stem
 from .grid import Grid
 
-_BATCH_CELLS = 80_000  # of rows × stems, so that a batch's arrays stay in the processor's cache
+_BATCH_CELLS = 250_000  # rows × stems: enough to outweigh Python, and few enough for the cache
 _KEPT_CELLS = 60_000_000
+EXACT_STEMS = 100  # up to this many stems are solved in double precision
 _NEVER = -1e30
 
 
@@ -90,7 +89,8 @@ def _solid_length(kind: LogType, class_cm: int, cut_cm: int) -> int:
     return min(class_cm, cut_cm) if kind.length_basis == CLASS_LENGTH else cut_cm
 
 
-def _arcs(profiles: Profiles, cuts: Cuts, real: Any) -> Iterator[_Arc]:
+def _arcs(profiles: Profiles, cuts: Cuts, real: Any, priced: bool) -> Iterator[_Arc]:
+    """Unless they will be `priced`, the arcs do not keep their volumes."""
     grid = Grid(profiles, cuts.step_cm)
     step = cuts.step_cm
     never, zero = real(_NEVER), real(0)
@@ -109,22 +109,25 @@ def _arcs(profiles: Profiles, cuts: Cuts, real: Any) -> Iterator[_Arc]:
         if not len(highest):
             continue
         barred = np.where(usable, zero - kind.cost, never)
-        prices = (price_table(kind) * 1e-5).astype(real)
+        barred_cells = np.isnan(kind.price_table)
+        prices = np.where(barred_cells, 0, kind.price_table * 1e-5).astype(real)
         classes = diameter_class(kind, tops) if len(prices) > 1 else None
         for cut in np.flatnonzero(cuts.kind == number).tolist():
             cut_cm, index = int(cuts.cut_cm[cut]), cuts.index[cut]
             steps, top_row = cut_cm // step, (cut_cm - kind.top_offset_cm) // step
             grid.rows = rows = min(grid.height - steps, int(highest[-1]) + 1 - top_row)
-            forbidden = np.isnan(prices[:, index])
+            forbidden = barred_cells[:, index]
             if rows <= 0 or forbidden.all():
                 continue
             scaled, whole_cl = scale_logs(grid, kind, int(cuts.class_cm[cut]), cut_cm)
             volume = whole_cl.astype(real)
-            price = np.nan_to_num(prices[:, index])
+            price = prices[:, index]
             own = 0 if classes is None else classes[top_row : top_row + rows]
             if not profiles.uniform:
-                quality, factor = lowest_factor(kind, mixed_quality_bits(grid, cut_cm))
-            value = volume * (price[own] * factor.astype(real))
+                quality, factor = lowest_factor(kind, grid.quality_bits(cut_cm))
+            value = np.multiply(
+                volume, price[own] * factor.astype(real), None if priced else volume
+            )
             value += barred[top_row : top_row + rows]
             if not profiles.uniform:
                 value[quality == 0] = never
@@ -192,7 +195,7 @@ def _longest_paths(arcs: list[_Arc], pricing: Pricing | None, height: int) -> It
 
 
 class Network:
-    """With `keep`, the arcs are kept for solving again at other prices, as far as memory allows."""
+    """Only with `keep` can it be solved at adjusted prices. It then keeps what memory allows."""
 
     def __init__(
         self, stems: Sequence[Stem], market: Market, whole_windows: bool = False, keep: bool = False
@@ -200,13 +203,15 @@ class Network:
         self.market = market
         self.cuts = Cuts(market, whole_windows)
         self._stems = stems
+        self._keep = keep
         lengths = np.array([len(stem.diameters_mm) for stem in stems])
         rows = int(lengths.max(initial=1)) * 10 // self.cuts.step_cm
         batch = max(16, _BATCH_CELLS // rows)
-        order = np.argsort(lengths, kind="stable")
+        # Like stems go together, so that each batch skips the heights where none gives a log.
+        order = np.lexsort(([stem.diameters_mm[0] for stem in stems], lengths // 20))
         self._batches = [order[first : first + batch] for first in range(0, len(order), batch)]
         # Single precision is twice as fast, and loses less than a millionth of a stem's value.
-        self._real = np.float64 if keep and len(self._batches) == 1 else np.float32
+        self._real = np.float64 if keep and len(stems) <= EXACT_STEMS else np.float32
         self._room = _KEPT_CELLS if keep else 0
         self._kept: dict[int, tuple[Profiles, list[_Arc]]] = {}
 
@@ -214,7 +219,7 @@ class Network:
         if number in self._kept:
             return self._kept[number]
         profiles = Profiles([self._stems[i] for i in self._batches[number]], self.market)
-        arcs = list(_arcs(profiles, self.cuts, self._real))
+        arcs = list(_arcs(profiles, self.cuts, self._real, self._keep))
         self._room -= sum(arc.value.size for arc in arcs)
         if self._room > 0:
             self._kept[number] = profiles, arcs

@@ -36,7 +36,7 @@ class Problem:
         """Roughly the seconds that one rule-set takes for one stem. It sizes the searches."""
         if self._chains:
             return 1.2e-9 * (len(self.space.types) + 1) * (len(self.needs) + 5)
-        return 4e-8 * (12 + sum(2 + len(kind.lengths_cm) / 3 for kind in self.market.logs))
+        return 1.1e-7 * (12 + sum(2 + len(kind.lengths_cm) / 3 for kind in self.market.logs))
 
     def _terms(self, logs: Logs) -> Floats:
         return logs.terms(self.market, self._wholes)

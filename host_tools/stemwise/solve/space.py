@@ -61,7 +61,7 @@ class Ranges:
             range(counts - 1, 0, -1),
             sorted(range(lengths), key=lambda n: abs(n - loosest[LENGTHS])),
         )
-        return np.array([(0, loosest[QUALITY], 0, loosest[LENGTHS]), *choices])
+        return np.array([*choices, (0, loosest[QUALITY], 0, loosest[LENGTHS])])
 
     @cached_property
     def rows(self) -> Ints:
@@ -123,21 +123,35 @@ def _ranges(kind: LogType, profiles: Profiles, weights: np.ndarray, means_mm: li
 
 
 class Space:
-    """Log types that are constrained, or have search ranges, are searched. The rest are open."""
+    """Log types that are constrained, or have search ranges, are searched in full.
+
+    Of the rest, those whose price depends on the length have their lengths searched.
+    """
 
     def __init__(self, profiles: Profiles, weights: np.ndarray) -> None:
         market = profiles.market
         constrained = market.constrained()
         self.open: RuleSet = tuple(open_rule(kind) for kind in market.logs)
-        self.types = [i for i, kind in enumerate(market.logs) if kind.search or i in constrained]
+        in_full = constrained | {i for i, kind in enumerate(market.logs) if kind.search}
+        by_length = {
+            i
+            for i, kind in enumerate(market.logs)
+            if any(len(set(row) - {None}) > 1 for row in kind.prices) and profiles.takes(kind).any()
+        }
+        self.types = sorted(in_full | by_length)
         self.ranges = []
         for number in self.types:
+            kind = market.logs[number]
+            if number not in in_full:
+                spans = tuple(_spans(len(kind.lengths_cm)))
+                self.ranges.append(Ranges((kind.min_top_mm,), (kind.qualities,), (0, None), spans))
+                continue
             means = [
                 round(c.limit * c.kind.units)
                 for c in market.constraints
                 if c.key == "min_mean_diameter_cm" and number in c.part
             ]
-            self.ranges.append(_ranges(market.logs[number], profiles, weights, means))
+            self.ranges.append(_ranges(kind, profiles, weights, means))
         self.shape = np.array([r.shape for r in self.ranges], dtype=np.int64).reshape(-1, 4)
         self.loosest: Ints = np.array([r.loosest for r in self.ranges], dtype=np.int64).reshape(
             -1, 4

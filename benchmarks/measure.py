@@ -1,0 +1,38 @@
+"""How a benchmark reports a figure against its target."""
+
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+# Real harvester files that may not be redistributed. Benchmarks that need them skip without them.
+STANFORD = Path(__file__).resolve().parents[2] / "shared" / "stanford" / "files"
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    value: float
+    unit: str = ""
+    at_most: float | None = None
+    at_least: float | None = None
+
+    @property
+    def met(self):
+        too_high = self.at_most is not None and self.value > self.at_most
+        return not too_high and (self.at_least is None or self.value >= self.at_least)
+
+    def __str__(self):
+        bounds = (("≤", self.at_most), ("≥", self.at_least))
+        target = " ".join(f"{sign} {bound:,g}" for sign, bound in bounds if bound is not None)
+        value = f"{self.value:,.0f}" if self.value >= 1000 else f"{self.value:.4g}"
+        return f"| {self.name} | {value} {self.unit} | {target}{'' if self.met else ' MISSED'} |"
+
+
+def seconds(work, *arguments, repeats=1):
+    """The least of several timings, which is the one least disturbed by other programs."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work(*arguments)
+        times.append(time.perf_counter() - start)
+    return min(times)
