@@ -1,11 +1,16 @@
 """How a benchmark reports a figure against its target."""
 
+import multiprocessing
+import subprocess
+import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
 # Real harvester files that may not be redistributed. Benchmarks that need them skip without them.
 STANFORD = Path(__file__).resolve().parents[2] / "shared" / "stanford" / "files"
+THREE_BUYERS = Path(__file__).resolve().parents[1] / "tests" / "markets" / "three-buyers.toml"
 
 
 @dataclass(frozen=True)
@@ -36,3 +41,14 @@ def seconds(work, *arguments, repeats=1):
         work(*arguments)
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def command(*arguments):
+    """Run the real command, and return what it prints."""
+    program = [sys.executable, "-m", "stemwise", *map(str, arguments)]
+    return subprocess.run(program, check=True, capture_output=True, encoding="utf-8").stdout
+
+
+def on_all_cores(function, tasks):
+    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as executor:
+        return list(executor.map(function, tasks))

@@ -23,16 +23,20 @@ class Recording:
         self._scratch = TemporaryDirectory()
         self._folder = folder = Path(self._scratch.name)
         build_firmware(folder)
-        port = DirectPort(folder / "recorded")
+        self.store = folder / "recorded"
+        port = DirectPort(self.store)
         port.record = True
         client = Client(port, "direct")
         client.load(encode_job(plan, strategy))
         stemwise_sim.harvester.MAX_SAMPLES_PER_FRAME = samples_a_frame
         try:
             feed = Feed(client, plan.market, FeedOptions(sensing=sensing))
-            self.logs = sum(len(stem.cuts) for stem in feed.run(stems))
+            record = list(feed.run(stems))
         finally:
             stemwise_sim.harvester.MAX_SAMPLES_PER_FRAME = 64
+        self.logs = sum(len(stem.cuts) for stem in record)
+        self.fed_m = sum(stem.fed_cm for stem in record) / 100
+        self.wire_bytes = feed.cable.bytes_sent + feed.cable.bytes_received
         frames = b"".join(len(frame).to_bytes(2) + frame for frame in port.written)
         (folder / "requests").write_bytes(frames)
 

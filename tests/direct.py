@@ -12,6 +12,7 @@ from stemwise.machine.production import read_production
 from stemwise.machine.pull import pull_journal
 from stemwise_head.controller import DEFAULT_CAPACITY_BYTES, Controller, Line
 from stemwise_head.files import Files
+from stemwise_link.messages import REASONS
 
 
 class DirectPort:
@@ -51,12 +52,26 @@ def query(path, sql):
         database.close()
 
 
-def run_job(plan, stems, strategy="fixed", predict=True, max_reverse_cm=None, **options):
+def run_job(plan, stems, strategy="fixed", predict=True, **options):
     """The production that was pulled, and the simulator's own record."""
     with TemporaryDirectory() as folder:
         port = DirectPort(Path(folder, "store"))
         client = Client(port, "direct")
-        client.load(encode_job(plan, strategy, predict, max_reverse_cm))
+        client.load(encode_job(plan, strategy, predict))
         record = list(Feed(client, plan.market, FeedOptions(**options), port.cut_power).run(stems))
         pull(client, Path(folder, "production.sqlite"))
         return read_production(Path(folder, "production.sqlite")), record
+
+
+def journal_matches(path, record):
+    """Whether the pulled logs are the simulator's own record, log for log."""
+    pulled = query(
+        path, "SELECT stem, start_cm, length_cm, log_index, reason FROM logs ORDER BY job, number"
+    )
+    own = [(stem.number, cut) for stem in record for cut in stem.cuts]
+    return len(pulled) == len(own) > 0 and all(
+        row[:3] == (stem, cut.start_cm, cut.end_cm - cut.start_cm)
+        and (row[4] == "missed window" or row[4] == REASONS[cut.reason])
+        and (row[4] != "advised" or row[3] == cut.log)
+        for row, (stem, cut) in zip(pulled, own, strict=True)
+    )

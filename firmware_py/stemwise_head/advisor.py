@@ -48,7 +48,6 @@ class Advisor:
         self._steering = steering
         self._predictor = predictor
         self._rule_set = -1 if job.strategy else 0
-        self._max_reverse = -1 if scan else job.max_reverse
         first_look = max(FIRST_LOOK * 10, min(_FIRST_LOOK_CM, self.bucker.shortest))
         self._earliest_look = _TOP_CM + 10 if scan else first_look
         self._standing: Advice | None = None
@@ -79,8 +78,6 @@ class Advisor:
         growing = not (stem.whole or stem.gap_end) and seen_cm < _TOP_CM
         growing = growing and stem.over[stem.seen - 1] >= bucker.thinnest
         measured = stem.gap_start if stem.gap_end else stem.seen
-        if self._max_reverse >= 0:
-            bucker.earliest_end = max(1, seen_cm - self._max_reverse)
         if growing:
             self._predictor.look(stem)
         log = self._choose(position, counts, measured, growing) if measured else None

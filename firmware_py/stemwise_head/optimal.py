@@ -45,7 +45,7 @@ def best_first_log(
                 log = grade(stem, kind, index, at, end)
                 if not log:
                     continue
-                if not first and (end < bucker.earliest_end or steering.after(slacks, log) is None):
+                if not first and steering.after(slacks, log) is None:
                     continue
                 stuck = False
                 total = points + steering.points(log)

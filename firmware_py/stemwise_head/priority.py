@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     Rule = tuple[int, int, int, int, int]
 
-_BENEFIT_OF_DOUBT = 3  # a log is tried unless its top is predicted this many errors too thin
+_BENEFIT_OF_DOUBT = 3  # a log is tried unless predicted this many half errors too thin
 
 
 class Bucker:
@@ -29,7 +29,6 @@ class Bucker:
         self.kinds = kinds
         self.shortest = min([kind.cuts[0] for kind in kinds] or [1 << 16])
         self.thinnest = min([kind.min_top for kind in kinds] or [1 << 16])
-        self.earliest_end = 0  # the head cannot reverse further than this
 
     def skip(self, start: int, last: int) -> int:
         """Where to try again when nothing fits at `start`; 0 if there is no point."""
@@ -42,7 +41,7 @@ class Bucker:
         for kind in self.kinds:
             if kind.qualities & quality:
                 thickest = max(thickest, min(kind.max_top, kind.max_butt))
-        if 0 < thickest < stem.over[sample] or start + self.shortest < self.earliest_end:
+        if 0 < thickest < stem.over[sample]:
             return start // 10 * 10 + 10
         return stem.next_change_cm(start)
 
@@ -52,7 +51,6 @@ class Bucker:
         diameters = stem.under if kind.flags & 1 else stem.over
         if (
             diameters[(end - kind.top_offset) // 10] < rule[0]
-            or end < self.earliest_end
             or stem.qualities(start // 10, end // 10) & ~rule[1]
         ):
             return None
@@ -104,6 +102,5 @@ class Bucker:
         top = predictor.diameter(stem, at)
         if kind.flags & 1:
             top -= stem.over[last] - stem.under[last]
-        # With a limit on reversing, a wrong try cannot be taken back.
-        doubt = 0 if self.earliest_end else _BENEFIT_OF_DOUBT * predictor.error_mm(at - last) // 2
+        doubt = _BENEFIT_OF_DOUBT * predictor.error_mm(at - last) // 2
         return top + doubt >= rule[0] and top - doubt <= kind.max_top

@@ -72,7 +72,10 @@ class Steering:
     def end_stem(self) -> None:
         horizon, errors = self._errors()
         for k, error in enumerate(errors):
-            base = self.bases[k] - self._job.steering[k][1] * error * 2 // (5 * horizon * horizon)
+            _, gain, margin, _ = self._job.steering[k]
+            # Near zero the guard holds the slack up, which hides how far too low the price is.
+            error -= 4 * max(0, min(margin, margin - 4 * self._tally.slacks[k]))
+            base = self.bases[k] - gain * error * 2 // (5 * horizon * horizon)
             self.bases[k] = max(0, min(self._highest(k) * PRICE_ONE, base))
 
     def begin_stem(self) -> None:
@@ -110,17 +113,22 @@ class Steering:
             return slacks
         volume = log[5]
         moved = slacks[:]
-        harmed = False
+        harmed = 0
         for k, by_volume, by_mm, fixed in terms:
             # Rounded down, so the guard never thinks that it has more room than it has.
             change = volume // 1000 * by_volume + (volume % 1000 * by_volume + fixed) // 1000
             change += by_mm * log[6]
             moved[k] += change
             if change < 0 and moved[k] < 0:
-                harmed = True
-        if harmed and self._debt(moved) > max(self._debt(slacks) - 1, self._overdraft()):
-            return None
-        return moved
+                harmed |= 1 << k
+        if not harmed:
+            return moved
+        # A log may deepen one shortfall if it eases the others by more. And some markets cannot
+        # take a first log without owing, so they may owe a little during the first stems.
+        allowed = self._debt(slacks) - 1
+        if not harmed & ~self._job.overdraft:
+            allowed = max(allowed, 3 * (_OVERDRAFT_STEMS - self._tally.stems))
+        return moved if self._debt(moved) <= allowed else None
 
     def _debt(self, slacks: "list[int]") -> int:
         """All shortfalls together, in 1/16 of what one stem moves each."""
@@ -129,7 +137,3 @@ class Steering:
             if slack < 0 and spread:
                 debt += min(-slack, 1 << 20 if spread < 16 else 1 << 25) * 16 // spread + 1
         return debt
-
-    def _overdraft(self) -> int:
-        """Some markets cannot take a first log without owing, so they may owe at first."""
-        return self._job.overdraft * max(0, _OVERDRAFT_STEMS - self._tally.stems) * 3

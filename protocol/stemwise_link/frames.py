@@ -15,14 +15,15 @@ def encode_frame(sequence: int, payload: bytes, version: int = PROTOCOL_VERSION)
     if len(payload) > MAX_PAYLOAD_BYTES:
         raise ValueError(f"a frame carries at most {MAX_PAYLOAD_BYTES} bytes")
     body = pack(">BH", version, sequence) + payload
+    body += pack(">I", crc32(body))
     out = bytearray(1)
-    for run in (body + pack(">I", crc32(body))).split(b"\0"):
-        while len(run) >= 254:
-            out.append(255)
-            out.extend(run[:254])
-            run = run[254:]
-        out.append(len(run) + 1)
-        out.extend(run)
+    at, size = 0, len(body)
+    while at <= size:
+        zero = body.find(b"\0", at, at + 254)
+        stop = zero if zero >= 0 else min(at + 254, size)
+        out.append(stop - at + 1)
+        out.extend(body[at:stop])
+        at = stop + (stop - at < 254)
     out.append(0)
     return bytes(out)
 
@@ -50,18 +51,16 @@ class FrameReader:
 
     def __init__(self) -> None:
         self._held = b""
-        self.rejected = 0
 
     def feed(self, data: bytes) -> "list[tuple[int, int, bytes]]":
-        pieces = (self._held + data).split(b"\0")
-        # One byte past the limit is enough to know that the frame is too long.
-        self._held = pieces.pop()[: _MAX_STUFFED + 1]
         frames = []
-        for piece in pieces:
-            if piece:
-                frame = _decode(piece) if len(piece) <= _MAX_STUFFED else None
-                if frame:
-                    frames.append(frame)
-                else:
-                    self.rejected += 1
+        at = 0
+        # Not split(): its list for a run of zeros could be too large for a board.
+        while (zero := data.find(b"\0", at)) >= 0:
+            stuffed = self._held + data[at:zero]
+            self._held, at = b"", zero + 1
+            if stuffed and len(stuffed) <= _MAX_STUFFED and (frame := _decode(stuffed)):
+                frames.append(frame)
+        # One byte past the limit is enough to know that the frame is too long.
+        self._held += data[at : at + _MAX_STUFFED + 1 - len(self._held)]
         return frames

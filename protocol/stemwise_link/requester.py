@@ -44,7 +44,6 @@ class Requester:
         self._reader = FrameReader()
         # A restarted program must not take its predecessor's late reply for its own.
         self._sequence = int(clock() * 1000000) & 0xFFFF
-        self.repeats = 0
 
     def ask(self, *message: object) -> "list[Any]":
         self._sequence = (self._sequence + 1) & 0xFFFF
@@ -57,7 +56,6 @@ class Requester:
                 return reply
             if self._clock() > give_up:
                 raise LinkError(f"no controller answered within {self._patience_s:g} s")
-            self.repeats += 1
 
     def _listen(self, until: float) -> "list[Any] | None":
         while (wait := until - self._clock()) > 0:

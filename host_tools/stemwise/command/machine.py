@@ -31,7 +31,6 @@ def load(
     port: o.Port,
     strategy: o.Strategy = "adaptive",
     prediction: o.Predict = True,
-    max_reverse: o.MaxReverse = None,
     baud: o.Baud = _BAUD,
     as_json: o.Json = False,
 ) -> None:
@@ -39,9 +38,7 @@ def load(
     import stemwise
 
     made = stemwise.read_plan(plan)
-    loaded = stemwise.load(
-        made, port, strategy=strategy, predict=prediction, max_reverse_m=max_reverse, baud=baud
-    )
+    loaded = stemwise.load(made, port, strategy=strategy, predict=prediction, baud=baud)
     for note in made.notes:
         warn(note)
     if not made.feasible:

@@ -124,7 +124,6 @@ def simulate(
     skip: o.Skip = 0,
     fault: Annotated[list[str] | None, Option(metavar="NAME=X", help=_FAULT_HELP)] = None,
     prediction: o.Predict = True,
-    max_reverse: o.MaxReverse = None,
     speed: Annotated[
         float | None, Option(metavar="M/S", help="Feed at this speed, and show it.")
     ] = None,
@@ -158,7 +157,6 @@ def simulate(
         "replay": made.stand if class_stems else replayed,
         "faults": _faults(fault or []),
         "predict": prediction,
-        "max_reverse_m": max_reverse,
         "speed_m_s": speed,
         "baud": baud,
     }

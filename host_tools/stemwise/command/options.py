@@ -27,9 +27,6 @@ Predict = Annotated[
     bool,
     Option("--prediction/--no-prediction", help="Pass over logs that are predicted not to fit."),
 ]
-MaxReverse = Annotated[
-    float | None, Option(metavar="METRES", help="The furthest that the head may reverse.")
-]
 Job = Annotated[
     int | None, Option(metavar="N", help="Which job of the folder; by default the last.")
 ]

@@ -105,9 +105,7 @@ def _forecast(plan: Plan, unit: int) -> list[Any]:
     ]
 
 
-def encode_job(
-    plan: Plan, strategy: str, predict: bool = True, max_reverse_cm: int | None = None
-) -> bytes:
+def encode_job(plan: Plan, strategy: str, predict: bool = True) -> bytes:
     if strategy not in wire.STRATEGIES:
         raise InputError(f"unknown strategy {strategy!r}; known: {', '.join(wire.STRATEGIES)}")
     market, steering = plan.market, plan.steering
@@ -147,9 +145,8 @@ def encode_job(
                 for pair in zip(controls, market.constraints, strict=False)
             ],
             round(steering.joint_gain * 1024) if steering and controls else 0,
-            int(bool(steering and steering.overdraft)),
+            sum(control.overdraft << k for k, control in enumerate(controls)),
             int(predict),
-            max_reverse_cm,
             _forecast(plan, unit),
         ]
     )
@@ -205,7 +202,7 @@ def _read_constraint(c: wire.Constraint, stems_per_ha: float) -> Constraint:
 def decode_job(data: bytes) -> Order:
     job = parse_job(data)
     unit = 10**job.decimals
-    density, bound, counts, volumes, values, actuals = msgpack.unpackb(data)[14]
+    density, bound, counts, volumes, values, actuals = msgpack.unpackb(data)[13]
     names = [row[0] for row in job.species]
     market = Market(
         job.name,

@@ -106,8 +106,11 @@ def walk(profiles: Profiles, stem: Ints, rule_set: Ints, rules: Ints) -> tuple[I
     return np.concatenate(owners), Logs.join(found)
 
 
+def buck_profiles(profiles: Profiles, rules: RuleSet) -> Logs:
+    everyone = np.arange(profiles.size)
+    return walk(profiles, everyone, np.zeros_like(everyone), rule_rows(rules)[np.newaxis])[1]
+
+
 def buck_by_rules(stems: Sequence[Stem], market: Market, rules: RuleSet) -> Logs:
     """The logs of each stem, in order from the first stem's butt."""
-    everyone = np.arange(len(stems))
-    rows = rule_rows(rules)[np.newaxis]
-    return walk(Profiles(stems, market), everyone, np.zeros_like(everyone), rows)[1].in_order()
+    return buck_profiles(Profiles(stems, market), rules).in_order()

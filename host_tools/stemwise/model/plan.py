@@ -36,7 +36,8 @@ class Control:
     price: float  # money for a unit of slack, at the start of the job
     response: float  # slack that a stem gains when the price rises by 1
     spread: float  # standard deviation of the slack of one stem
-    margin: float  # slack to keep in hand at the start of the job
+    margin: float  # slack to keep in hand
+    overdraft: bool  # a job cannot start without breaking this constraint for a while
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,6 @@ class Steering:
     adaptive: tuple[Control, ...]
     priced: tuple[Control, ...]
     joint_gain: float  # how strongly all prices move together
-    overdraft: bool  # a job cannot start without breaking a constraint for a while
 
 
 @dataclass(frozen=True)

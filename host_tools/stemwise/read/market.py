@@ -5,6 +5,7 @@ import itertools
 import re
 import tomllib
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -219,6 +220,8 @@ def _log_type(keys: LogKeys, species: tuple[str, ...]) -> LogType:
     )
     if kind.longest_cm < kind.lengths_cm[-1] + high:
         raise ValueError("max_length_m is below the end of the longest length's cutting window")
+    if kind.longest_cm == kind.lengths_cm[-1] + high:
+        kind = replace(kind, max_length_cm=None)
     if any(kind.length_index(cut) != index for index, cut in enumerate(kind.cuts_cm)):
         raise ValueError("the lengths lie too close together for their window_cm")
     if kind.cuts_cm[0] < kind.top_offset_cm + 10:

@@ -156,5 +156,4 @@ def _steering(keys: SteeringKeys, market: Market) -> Steering:
         tuple(Control(**dict(row)) for row in keys.adaptive),
         tuple(Control(**dict(row)) for row in keys.priced),
         keys.joint_gain,
-        keys.overdraft,
     )

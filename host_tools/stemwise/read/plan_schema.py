@@ -69,6 +69,7 @@ class ControlKeys(Strict):
     response: Annotated[float, Field(gt=0)]
     spread: Amount
     margin: Amount
+    overdraft: bool
 
 
 class SteeringKeys(Strict):
@@ -76,7 +77,6 @@ class SteeringKeys(Strict):
     adaptive: list[ControlKeys]
     priced: list[ControlKeys]
     joint_gain: Annotated[float, Field(ge=0, le=1e6)]
-    overdraft: bool
 
 
 class RiskKeys(Strict):

@@ -2,6 +2,7 @@
 
 import io
 import re
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -69,7 +70,7 @@ def mix_chart(mix: Mix, planned: Mix | None, measure: str) -> str:
     size = len(mix.logs)
     height = 0.75 + 0.34 * size
     figure = Figure((_WIDTH_IN, height))
-    axes = figure.add_axes((0.37, 0.3 / height, 0.57, 1 - 0.6 / height))
+    axes = figure.add_axes((0.33, 0.3 / height, 0.6, 1 - 0.6 / height))
     places = np.arange(size)
     own = [getattr(total, measure) for total in mix.logs]
     colours = [colour(number) for number in range(size)]
@@ -78,7 +79,7 @@ def mix_chart(mix: Mix, planned: Mix | None, measure: str) -> str:
         expected = [getattr(total, measure) for total in planned.logs]
         axes.barh(places + 0.27, expected, 0.22, color=GREY, label="planned")
         figure.legend(loc="upper right", frameon=False)
-    names = [t.log if len(t.log) < 21 else t.log[:9] + "…" + t.log[-10:] for t in mix.logs]
+    names = [textwrap.fill(total.log, 15, max_lines=2, placeholder="…") for total in mix.logs]
     axes.set_yticks(places, names)
     axes.tick_params(axis="y", length=0)
     axes.xaxis.set_major_locator(MaxNLocator(3))

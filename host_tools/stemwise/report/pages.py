@@ -86,7 +86,7 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
             for k, standing in enumerate(mix.constraints)
         ]
         distributions = [
-            (f"{total.log}: {total.count:,.0f} logs", charts.distribution_chart(production, number))
+            (f"{total.log} ({total.count:,.0f})", charts.distribution_chart(production, number))
             for number, total in enumerate(mix.logs)
             if total.count
         ]

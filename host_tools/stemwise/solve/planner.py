@@ -123,7 +123,7 @@ def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool 
     )
     if for_machine:
         if rules and market.constraints and not risk:
-            chance, _ = Jobs(stand, market, options.job_stems, seed).try_out(rules)
+            chance = Jobs(stand, market, options.job_stems, seed).chance(rules)
             risk = Risk(chance, options.job_stems)
         plain = Problem(stand, market, problem.space) if method == "tabu" else problem
         plan = replace(plan, risk=risk, steering=derive_steering(plain, choice, seed))

@@ -5,9 +5,10 @@ import statistics
 import numpy as np
 
 from ..model.arrays import Floats, Ints
-from ..model.bucking import buck_by_rules
+from ..model.bucking import buck_profiles
 from ..model.logs import add_by
 from ..model.market import Market
+from ..model.profiles import Profiles
 from ..model.rules import RuleSet
 from ..model.stand import Stand
 from .anneal import anneal
@@ -21,8 +22,8 @@ from .steering import varied_sample
 _JOBS = 2000
 _WHOLE_JOBS_UP_TO = 200  # larger jobs are simulated by their mean and covariance
 _QUICK_POOL = 3000
-_CAREFUL_POOL = 30_000
-_SEARCH_SAMPLE = 2000
+_CAREFUL_POOL = 20_000
+_SEARCH_SAMPLE = 1200
 _LADDER = (-1.0, -0.5, 0.0, 0.5, 1.0, 1.5, 2.5)
 _EACH_RUNG = 6
 _ENUMERATION_SECONDS = 10
@@ -35,15 +36,15 @@ class Jobs:
         self, stand: Stand, market: Market, stems: int, seed: int, pool: int = _QUICK_POOL
     ) -> None:
         self._market = market
-        self._pool = varied_sample(stand, pool, seed)
+        self._pool = Profiles(varied_sample(stand, pool, seed).stems, market)
         self._stems = stems
         self._seed = seed
         self._needs = np.array([c.need(stems / stand.trees) for c in market.constraints])
 
-    def try_out(self, rules: RuleSet) -> tuple[float, float]:
-        """The share of jobs that meet every constraint, and the mean value of a stem."""
-        logs = buck_by_rules(self._pool.stems, self._market, rules)
-        terms = add_by(logs.stem, logs.terms(self._market), len(self._pool.stems))
+    def chance(self, rules: RuleSet) -> float:
+        """The share of jobs that meet every constraint."""
+        logs = buck_profiles(self._pool, rules)
+        terms = add_by(logs.stem, logs.terms(self._market), self._pool.size)
         slacks, stems = terms[:, 1:], self._stems
         rng = np.random.default_rng(self._seed)
         if stems <= _WHOLE_JOBS_UP_TO or not len(self._needs):
@@ -54,7 +55,7 @@ class Jobs:
             mean = slacks.mean(axis=0) * stems
             totals = rng.multivariate_normal(mean, covariance, _JOBS, check_valid="ignore")
         met = (totals >= self._needs - 1e-3).all(axis=1)
-        return float(met.mean()), float(terms[:, 0].mean())
+        return float(met.mean())
 
 
 class _Cautious(Problem):
@@ -100,13 +101,17 @@ def confident_choice(
         else:
             candidates.append(anneal(cautious, Stop(), seed, work_seconds=1.5).choice)
     jobs = Jobs(problem.stand, market, job_stems, seed + 3, _CAREFUL_POOL)
-    distinct = {space.rule_set(choice): choice for choice in candidates}
-    tried = [(*jobs.try_out(rules), choice) for rules, choice in distinct.items()]
+    choices = np.unique(np.array(candidates), axis=0)
     # The plan must also hold on the inventory as it stands.
-    holds = problem.feasible(problem.totals(np.array(list(distinct.values()))))
-    tried = [row for row, ok in zip(tried, holds, strict=True) if ok] or tried
-    chance, _, choice = max(tried, key=lambda row: (min(row[0], confidence), row[1]))
-    return choice, chance
+    holds = problem.feasible(problem.totals(choices))
+    choices = choices[holds] if holds.any() else choices
+    best = choices[0], -1.0
+    for choice in choices[np.argsort(-cautious.totals(choices)[:, 0])]:
+        if (chance := jobs.chance(space.rule_set(choice))) > best[1]:
+            best = choice, chance
+        if chance >= confidence:
+            break
+    return best
 
 
 def _best_few(problem: Problem, enumeration: Enumeration) -> Ints:

@@ -10,7 +10,7 @@ import numpy as np
 from stemwise_head.steering import FIRST_HORIZON
 from stemwise_link.job import VOLUME
 
-from ..model.arrays import Floats, Ints
+from ..model.arrays import Bools, Floats, Ints
 from ..model.constraints import CL_PER_M3
 from ..model.logs import Logs, add_by
 from ..model.market import Market
@@ -73,13 +73,13 @@ def derive_steering(problem: Problem, first: Ints, seed: int) -> Steering:
         return chosen
 
     guarded = np.array([not (c.per_area and c.least) for c in market.constraints])
+    overdrafts = _overdrafts(market, optimal_logs(prices), has_fallback=bool(table[:, -1, 0].any()))
     rule_sets = tuple(dict.fromkeys(problem.space.rule_set(choice) for choice in book))
     return Steering(
         rule_sets,
-        _controls(market, book_terms, prices, steps, spreads),
-        _controls(market, optimal_terms, prices, steps, spreads),
+        _controls(market, book_terms, prices, steps, spreads, overdrafts),
+        _controls(market, optimal_terms, prices, steps, spreads, overdrafts),
         joint_gain=_joint_gain(optimal_terms, prices * guarded, prices, spreads),
-        overdraft=_needs_overdraft(market, optimal_logs(prices), table),
     )
 
 
@@ -89,6 +89,7 @@ def _controls(
     prices: Floats,
     steps: Floats,
     spreads: Floats,
+    overdrafts: Bools,
 ) -> tuple[Control, ...]:
     controls = []
     for k, c in enumerate(market.constraints):
@@ -98,9 +99,10 @@ def _controls(
         response = max(gained / (high[k] - low[k]), _LEAST_RESPONSE * spreads[k] / steps[k])
         margin = _UNGUARDED_MARGIN if c.per_area and c.least else _MARGIN
         margin *= spreads[k] * math.sqrt(FIRST_HORIZON / 2)
-        controls.append(
-            Control(*(float(f"{x:.6g}") for x in (prices[k], response, spreads[k], margin)))
+        price, response, spread, margin = (
+            float(f"{x:.6g}") for x in (prices[k], response, spreads[k], margin)
         )
+        controls.append(Control(price, response, spread, margin, bool(overdrafts[k])))
     return tuple(controls)
 
 
@@ -115,17 +117,15 @@ def _joint_gain(
     return round(_JOINT_GAIN / max(float(gained @ joint) / 0.8 / worth, _LEAST_JOINT_RESPONSE), 3)
 
 
-def _needs_overdraft(market: Market, logs: Logs, table: Floats) -> bool:
-    """Whether the guard could keep some constrained log from ever being cut first."""
-    guarded = [k for k, c in enumerate(market.constraints) if not c.per_area]
-    if not guarded:
-        return False
-    if not table[:, -1, 0].any():  # the fallback cuts nothing
-        return True
-    slacks = logs.terms(market)[:, 1:][:, guarded]
+def _overdrafts(market: Market, logs: Logs, has_fallback: bool) -> Bools:
+    """The constraints whose guard could stall the start of a job, and which can be repaid."""
+    ratios = np.array([not c.per_area for c in market.constraints], dtype=bool)
+    slacks = logs.terms(market)[:, 1:] * ratios
+    enough = _SAMPLE / 20
     # Start with the logs that harm nothing. They earn slack, which lets others in.
-    earned = np.zeros(len(guarded), dtype=bool)
-    for _ in guarded:
+    earned = np.zeros(len(ratios), dtype=bool)
+    for _ in ratios if has_fallback else ():
         allowed = ((slacks >= 0) | earned).all(axis=1)
-        earned |= (slacks[allowed] > 0).sum(axis=0) > _SAMPLE / 20
-    return bool(((slacks < 0).any(axis=0) & ~earned).any())
+        earned |= (slacks[allowed] > 0).sum(axis=0) > enough
+    stalled: Bools = (slacks < 0).any(axis=0) & ~earned & ((slacks > 0).sum(axis=0) > enough)
+    return stalled

@@ -9,7 +9,6 @@ from ..machine.jobs import encode_job
 from ..machine.ports import DEFAULT_BAUD
 from ..machine.pull import Pulled, pull_journal
 from ..machine.status import Status, StatusReader
-from ..model.errors import InputError
 from ..model.plan import Plan
 from ..write.files import make_folder
 from ..write.spreadsheet import write_logs_csv
@@ -19,24 +18,16 @@ LOGS_NAME = "logs.csv"
 Progress = Callable[[int, int], None]  # called with the work done and the work in all
 
 
-def job_bytes(plan: Plan, strategy: str, predict: bool, max_reverse_m: float | None) -> bytes:
-    if max_reverse_m is not None and not 0 <= max_reverse_m <= 64:
-        raise InputError("the limit on reversing must be from 0 to 64 m")
-    limit_cm = None if max_reverse_m is None else round(max_reverse_m * 100)
-    return encode_job(plan, strategy, predict, limit_cm)
-
-
 def load(
     plan: Plan,
     port: str,
     *,
     strategy: str = "adaptive",
     predict: bool = True,
-    max_reverse_m: float | None = None,
     baud: int = DEFAULT_BAUD,
 ) -> Loaded:
     """Put the plan on the controller as a new job, with a new tally."""
-    job = job_bytes(plan, strategy, predict, max_reverse_m)
+    job = encode_job(plan, strategy, predict)
     with connect(port, baud) as client:
         return client.load(job)
 

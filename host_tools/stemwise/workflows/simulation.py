@@ -14,6 +14,7 @@ from stemwise_sim.faults import Faults
 from ..machine.client import Client, connect
 from ..machine.database import DATABASE_NAME, holds_pulled_jobs, mark_simulated, open_database
 from ..machine.feed import Feed, FeedOptions, true_stem
+from ..machine.jobs import encode_job
 from ..machine.local import LocalController
 from ..machine.ports import DEFAULT_BAUD
 from ..machine.status import Status, StatusReader
@@ -26,7 +27,7 @@ from ..model.variation import Variation, class_stems, draw_stems
 from ..solve.linear import hindsight
 from ..write.files import make_folder, replacing
 from ..write.spreadsheet import write_logs_csv
-from .operating import LOGS_NAME, Progress, job_bytes, pull_into
+from .operating import LOGS_NAME, Progress, pull_into
 from .reporting import report_job
 from .sources import Source
 
@@ -81,7 +82,6 @@ def simulate(
     replay: Stand | None = None,
     faults: Faults | None = None,
     predict: bool = True,
-    max_reverse_m: float | None = None,
     speed_m_s: float | None = None,
     baud: int | None = None,
     progress: Progress | None = None,
@@ -97,7 +97,7 @@ def simulate(
     options = FeedOptions(
         sensing=sensing, faults=faults or Faults(), seed=seed, speed_m_s=speed_m_s, baud=baud
     )
-    job = job_bytes(plan, strategy, predict, max_reverse_m)
+    job = encode_job(plan, strategy, predict)
     fed = stems_to_feed(plan, stems, seed, variation or Variation(), replay)
     if port and options.faults.power:
         raise InputError(

@@ -1,0 +1,66 @@
+"""The worked example of docs/real-stems.md. It needs the real harvester files."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import stemwise
+from stemwise_link.job import STRATEGIES
+
+from tests.prediction import prediction_errors
+
+from .measure import STANFORD, Figure
+from .replaying import Recording
+
+STEMS = STANFORD / "deere-2848-stems.stm"
+CONSTRAINT = """
+[[constraint]]
+log = "Sagt Skog_M_NN D20+"
+length_m = [4.0, 4.9]
+min_volume_share = 0.6
+"""
+
+
+def figures():
+    if not STEMS.exists():
+        return
+    errors = prediction_errors(stemwise.read_stand(STEMS).stems)
+    yield Figure(
+        "error of the diameter predicted at 8 m from 3 m", np.sqrt(np.mean(errors**2)), "mm", 14
+    )
+    with TemporaryDirectory() as name:
+        market = Path(name, "spruce.toml")
+        stemwise.import_market(STANFORD / "deere-v3.2.hpr", market, species="GRAN")
+        market.write_text(market.read_text("utf-8") + CONSTRAINT, "utf-8")
+        plan = stemwise.plan(stemwise.read_stand(STEMS, species="GRAN", first=300), market)
+        yield Figure(
+            "what a point more of the share costs the LP",
+            plan.constraint_costs[0],
+            "NOK",
+            at_least=1,
+        )
+        rest = stemwise.read_stand(STEMS, species="GRAN", skip=300)
+        for strategy in STRATEGIES:
+            run = stemwise.simulate(
+                plan, name, replay=rest, strategy=strategy, runtime="micropython"
+            )
+            share = 100 * run.production.mix.constraints[0].actual
+            yield Figure(
+                f"{strategy}: realized share",
+                share,
+                "%",
+                at_least=None if strategy == "fixed" else 60,
+            )
+            value = 100 * run.value / run.hindsight_value
+            yield Figure(
+                f"{strategy}: of the hindsight bound",
+                value,
+                "%",
+                at_least=98 if strategy == "priced" else None,
+            )
+    for strategy in STRATEGIES:
+        recording = Recording(plan, rest.stems[:300], strategy)
+        heap = next(kib for kib in range(96, 1000, 8) if recording.replay(kib))
+        yield Figure(f"{strategy}: least heap, in steps of 8 KiB", heap, "KiB")
+        decision = recording.replay(256, decision_step_us=200)["decision_us"] / 1000
+        yield Figure(f"{strategy}: a decision in a 256 KiB heap, 99th percentile", decision, "ms")

@@ -1,0 +1,97 @@
+import json
+import os
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+import stemwise
+from hypothesis import settings
+from stemwise.machine.client import Client
+from stemwise.machine.local import find_micropython
+
+from tests.direct import DirectPort
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
+STANFORD = SHARED / "stanford" / "files"
+THREE_BUYERS = ROOT / "tests" / "markets" / "three-buyers.toml"
+
+needs_stanford = pytest.mark.skipif(not STANFORD.is_dir(), reason="no real harvester files here")
+needs_micropython = pytest.mark.skipif(sys.platform != "linux", reason="MicroPython needs Linux")
+needs_terminals = pytest.mark.skipif(os.name != "posix", reason="no pseudo-terminals here")
+
+
+def run(*arguments, cwd=None, status=0):
+    """Run the real command. Whatever happens, there must be no traceback."""
+    done = subprocess.run(
+        [sys.executable, "-m", "stemwise", *map(str, arguments)],
+        cwd=cwd,
+        capture_output=True,
+        encoding="utf-8",
+        env={**os.environ, "PYTHONUTF8": "1"},
+        timeout=200,
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    assert done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def run_json(*arguments, **options):
+    return json.loads(run(*arguments, "--json", **options).stdout)
+
+
+@contextmanager
+def head(store, *options):
+    """`stemwise head` in the background. Yields the names of its ports."""
+    command = [sys.executable, "-m", "stemwise", "head", "--store", store, *options]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield process.stdout.readline().split("serving ")[1].split(", ")[:-1]
+        finally:
+            process.kill()
+
+
+def micropython(script, *arguments, path=None):
+    """Run a script of tests/on_micropython. By default it imports the unchanged sources."""
+    path = path or f"{ROOT / 'protocol'}:{ROOT / 'firmware_py'}"
+    done = subprocess.run(
+        [
+            find_micropython(),
+            "-X",
+            "heapsize=8M",
+            ROOT / "tests/on_micropython" / script,
+            *arguments,
+        ],
+        env={**os.environ, "MICROPYPATH": str(path)},
+        capture_output=True,
+        text=True,
+        timeout=200,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return json.loads(done.stdout)
+
+
+@pytest.fixture(scope="session")
+def plan():
+    return stemwise.plan("thesis:20", "thesis:m6p1")
+
+
+@pytest.fixture
+def plan_file(plan, tmp_path):
+    stemwise.save_plan(plan, tmp_path / "plan.json")
+    return tmp_path / "plan.json"
+
+
+@pytest.fixture
+def port(tmp_path):
+    return DirectPort(tmp_path / "store")
+
+
+@pytest.fixture
+def client(port):
+    return Client(port, "direct")

@@ -1,0 +1,154 @@
+import pytest
+from stemwise.machine.client import Client
+from stemwise.machine.feed import Feed, FeedOptions
+from stemwise.machine.jobs import encode_job
+from stemwise.machine.production import read_production
+from stemwise.machine.status import StatusReader
+from stemwise_head import records, slots
+from stemwise_head.ledger import Ledger
+from stemwise_link.frames import FrameReader
+from stemwise_link.messages import STORAGE_FULL
+from stemwise_link.pack import pack, unpack
+
+from tests.conftest import micropython, needs_micropython
+from tests.direct import DirectPort, pull, query
+from tests.generators import varied
+
+
+def feed(client, plan, count, seed=1, sensing="scan"):
+    return list(
+        Feed(client, plan.market, FeedOptions(sensing=sensing)).run(varied(plan, count, seed))
+    )
+
+
+def cuts(record):
+    return sum(len(stem.cuts) for stem in record)
+
+
+@needs_micropython
+@pytest.mark.parametrize("system", ["littlefs", "fat"])
+def test_power_lost_at_every_write(plan, port, client, tmp_path, system):
+    port.record = True
+    for seed, strategy in enumerate(("fixed", "adaptive")):
+        client.load(encode_job(plan, strategy))
+        feed(client, plan, 2, seed)
+    requests = [unpack(frame[2]) for frame in FrameReader().feed(b"".join(port.written))]
+    (tmp_path / "requests").write_bytes(pack(requests))
+    result = micropython("power_loss.py", system, tmp_path / "requests")
+    assert result["logs"] == port.controller.ledger.logs > 15
+    assert result["cuts"] > result["writes"] > 100
+
+
+def test_a_start_replays_little_and_keeps_tally_and_prices(plan, port, client, monkeypatch):
+    client.load(encode_job(plan, "priced"))
+    record = feed(client, plan, 200)
+    before = port.controller.ledger._running()
+    applied = []
+    apply = Ledger._apply
+    monkeypatch.setattr(Ledger, "_apply", lambda self, r: (applied.append(r), apply(self, r)))
+    port.cut_power()
+    assert port.controller.ledger._running() == before
+    assert len(applied) < 300 < cuts(record)
+
+
+def test_a_log_takes_at_most_16_bytes_beside_the_profiles(plan, port, client):
+    client.load(encode_job(plan, "fixed"))
+    record = feed(client, plan, 300)
+    profiles = sum(
+        len(records.pack_profile(s.tree.diameters_mm, len(s.tree.diameters_mm))) for s in record
+    )
+    journal = port.controller.ledger.journal
+    used = (journal.segment - 1) * 4096 + journal.offset
+    assert (used - profiles - 10 * len(record)) / cuts(
+        record
+    ) <= 16  # 10: the rest of the stem's shape
+
+
+def test_profiles_come_back_exactly(plan, client, tmp_path):
+    client.load(encode_job(plan, "fixed"))
+    record = feed(client, plan, 20)
+    pull(client, tmp_path / "db")
+    pulled = [stem.stem.diameters_mm.tolist() for stem in read_production(tmp_path / "db").stems]
+    assert pulled == [stem.tree.diameters_mm for stem in record]
+
+
+def test_when_full_it_advises_tallies_says_so_and_overwrites_nothing(plan, tmp_path):
+    port = DirectPort(tmp_path / "store", capacity_bytes=8192)
+    client = Client(port, "direct")
+    client.load(encode_job(plan, "adaptive"))
+    record = feed(client, plan, 100)
+    port.cut_power()
+    status = StatusReader(client).read()
+    assert record[-1].flags & STORAGE_FULL and status.storage_full
+    assert (status.stems, status.mix.count) == (100, cuts(record))
+    kept = pull(client, tmp_path / "db").new_logs
+    assert 0 < kept == cuts(record) - status.unjournalled < cuts(record)
+    ends = [(stem.number, cut.end_cm) for stem in record for cut in stem.cuts]
+    assert query(tmp_path / "db", "SELECT stem, start_cm + length_cm FROM logs") == ends[:kept]
+    later = feed(client, plan, 5)
+    assert not later[-1].flags & STORAGE_FULL
+    assert pull(client, tmp_path / "db").new_logs == cuts(later)
+    assert f"{status.unjournalled} logs" in read_production(tmp_path / "db").notes[0]
+
+
+@pytest.mark.parametrize("step", ["read", "free"])
+def test_an_interrupted_pull_resumes_and_frees_only_what_is_stored(
+    plan, port, client, tmp_path, step
+):
+    client.load(encode_job(plan, "fixed"))
+    record = feed(client, plan, 250)
+    calls = []
+    real = getattr(client, step)
+
+    def failing(*arguments):
+        calls.append(arguments)
+        if len(calls) == (11 if step == "read" else 1):
+            raise KeyboardInterrupt
+        return real(*arguments)
+
+    setattr(client, step, failing)
+    with pytest.raises(KeyboardInterrupt):
+        pull(client, tmp_path / "db")
+    assert 0 < query(tmp_path / "db", "SELECT count(*) FROM logs")[0][0] < cuts(record)
+    assert pull(client, tmp_path / "db").total_logs == cuts(record)
+    assert pull(client, tmp_path / "db").new_logs == 0
+    assert sorted(path.name for path in port.folder.iterdir()) == ["j1", "state0", "state1"]
+
+
+def test_keep_leaves_the_logs_for_another_folder(plan, client, tmp_path):
+    client.load(encode_job(plan, "fixed"))
+    logs = cuts(feed(client, plan, 5))
+    assert (
+        pull(client, tmp_path / "a", keep=True).new_logs
+        == pull(client, tmp_path / "b").new_logs
+        == logs
+    )
+
+
+@pytest.mark.parametrize("lost", [["state0"], ["state1"], ["state0", "state1"]])
+def test_damaged_checkpoints_lose_no_log(plan, port, client, tmp_path, lost):
+    client.load(encode_job(plan, "fixed"))
+    logs = cuts(feed(client, plan, 70))
+    for name in lost:
+        (port.folder / name).write_bytes(b"\xff" * 4096)
+    port.cut_power()
+    assert StatusReader(client).read().mix.count == logs
+    assert pull(client, tmp_path / "db").new_logs == logs
+
+
+def test_a_damaged_segment_is_named_and_kept(plan, port, client, tmp_path):
+    client.load(encode_job(plan, "fixed"))
+    feed(client, plan, 70)
+    segment = port.folder / "s2"
+    damaged = segment.read_bytes()[:500] + b"?" * 20 + segment.read_bytes()[520:]
+    segment.write_bytes(damaged)
+    assert "Segment 2" in pull(client, tmp_path / "db").warnings[0]
+    assert query(tmp_path / "db", "SELECT data FROM unread_segments") == [(damaged,)]
+
+
+def test_storage_of_a_later_format_is_left_alone(port, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(slots, "STORAGE_FORMAT", 2)
+        port.controller.ledger.checkpoint()
+    with pytest.raises(ValueError, match="format 2"):
+        port.cut_power()
