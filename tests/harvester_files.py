@@ -29,7 +29,8 @@ def stem_xml(key, grades=((0, 2), (500, 7)), profile=True, species=1):
 def hpr(*stems, version="3.6"):
     return (
         '<?xml version="1.0" encoding="utf-8"?>\n'
-        f'<HarvestedProduction xmlns="urn:skogforsk:stanford2010" version="{version}" messageType="hpr">'
+        f'<HarvestedProduction xmlns="urn:skogforsk:stanford2010" '
+        f'version="{version}" messageType="hpr">'
         "<Machine><MachineKey>m</MachineKey><SpeciesGroupDefinition>"
         "<SpeciesGroupName>BJØRK</SpeciesGroupName><DBHHeight>110</DBHHeight>"
         "<SpeciesGroupKey>1</SpeciesGroupKey></SpeciesGroupDefinition>"

@@ -10,7 +10,7 @@ from stemwise_link.fields import integer, integers, text
 
 from . import records
 from .advisor import Advisor
-from .grading import grade, grade_cut, solid_cm3
+from .grading import grade, grade_cut, solid_cl
 from .ledger import Ledger
 from .stem import Stem
 
@@ -153,7 +153,7 @@ class Cutting:
         else:
             number, at = m.NO_LOG, end // 10
             quality = [q for sample, q in stem.changes if sample <= start // 10][-1]
-            volume = min(solid_cm3(stem.over, stem.over_cm3, start, end) // 10, 0xFFFFFF)
+            volume = min(solid_cl(stem.over, stem.over_cm3, start, end), 0xFFFFFF)
         top = stem.over[at]
         bark = min(top - stem.under[at], 255)
         return records.LOG, reason, quality, number, rule_set, end - start, top, bark, volume

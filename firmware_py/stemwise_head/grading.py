@@ -13,13 +13,14 @@ if TYPE_CHECKING:
     Log = tuple[LogType, int, int, int, int, int, int, int]
 
 
-def solid_cm3(diameters: "array[int]", sums: "array[int]", start: int, end: int) -> int:
-    volume = sums[end // 10] - sums[start // 10]
-    if end % 10:
-        volume += section_cm3(diameters[end // 10]) * (end % 10) // 10
+def solid_cl(diameters: "array[int]", sums: "array[int]", start: int, end: int) -> int:
+    """Each end is rounded on its own, so that the logs of a stem add up to the stem."""
+    below, above = sums[start // 10], sums[end // 10]
     if start % 10:
-        volume -= section_cm3(diameters[start // 10]) * (start % 10) // 10
-    return volume
+        below += section_cm3(diameters[start // 10]) * (start % 10) // 10
+    if end % 10:
+        above += section_cm3(diameters[end // 10]) * (end % 10) // 10
+    return above // 10 - below // 10
 
 
 def grade(stem: Stem, kind: LogType, index: int, start: int, end: int) -> "Log | None":
@@ -58,7 +59,7 @@ def grade(stem: Stem, kind: LogType, index: int, start: int, end: int) -> "Log |
     other = scale[2]
     if other == SOLID:
         sums = stem.under_cm3 if flags & 2 else stem.over_cm3
-        other = solid_cm3(diameters, sums, start, min(start + length, end))
+        other = solid_cl(diameters, sums, start, min(start + length, end))
     elif other == MID:
         other = diameters[(start + length // 2) // 10] // step * step
     elif other == BUTT:

@@ -27,8 +27,8 @@ def _jas(top: "Any", length: "Any", other: "Any") -> "Any":
     return (metres * half_cm * half_cm * 5 + 1) // 2
 
 
-def _solid(top: "Any", length: "Any", solid_cm3: "Any") -> "Any":
-    return (solid_cm3 + 5) // 10
+def _solid(top: "Any", length: "Any", solid: "Any") -> "Any":
+    return solid
 
 
 def _top(top: "Any", length: "Any", other: "Any") -> "Any":

@@ -3,7 +3,10 @@ import stemwise
 import stemwise_data
 
 # Table 1 of the thesis. Stand 20's printed cells add up to 367, not to its 377.
-TREES = [291, 309, 334, 339, 573, 208, 245, 343, 345, 473, 866, 945, 301, 612, 777, 286, 715, 921, 343, 367, 963, 1015, 442]  # fmt: skip
+TREES = [
+    291, 309, 334, 339, 573, 208, 245, 343, 345, 473, 866, 945,
+    301, 612, 777, 286, 715, 921, 343, 367, 963, 1015, 442,
+]  # fmt: skip
 
 
 def test_the_stands_add_up():

@@ -78,7 +78,7 @@ def test_what_a_share_is_taken_of(read):
         'log = "saw"': "saw: share of all logs",
         'group = "mill"\nlength_m = [4.9, 6]': "mill of 4.9 to 6 m: share of mill",
         'log = "mill-long"\nlength_m = [6, 7]': "mill-long of 6 to 7 m: share of mill-long",
-        'group = "mill"\nlog = ["mill-long", "mill-short"]': "mill-long + mill-short: share of mill",
+        'group = "mill"\nlog = ["mill-long", "mill-short"]': "mill-long + mill-short: share of mill",  # noqa: E501
     }
     for keys, label in labels.items():
         market = read(f"{logs}[[constraint]]\n{keys}\nmax_volume_share = 0.5")

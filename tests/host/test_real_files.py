@@ -47,7 +47,7 @@ def test_solid_volume_from_the_profiles(name):
     stems = [stem for stem in read_harvest(STANFORD / name).stems if stem.stem]
     profiles = Profiles([stem.stem for stem in stems], stemwise.read_market("thesis:m1p1"))
     ends = np.array([sum(log.length_cm for log in stem.logs) for stem in stems])
-    own = Starts(profiles, np.arange(len(stems)), ends).solid_cm3(False, 0).sum() / 1e6
+    own = Starts(profiles, np.arange(len(stems)), ends).solid_cl(False, 0).sum() / 1e5
     assert own == pytest.approx(sum(log.solid_m3 for stem in stems for log in stem.logs), rel=0.01)
 
 

@@ -219,7 +219,7 @@ def test_an_impossible_market_names_just_the_constraints_in_conflict(method):
 
 
 def test_no_rule_set_found_is_told_apart_from_impossible():
-    limits = [{"min_mean_diameter_cm": 36}, {"min_volume_m3_per_ha": 150}]
+    limits = [{"min_mean_diameter_cm": 36}, {"min_volume_m3_per_ha": 200}]
     assert quick(*thesis(*limits)).status == "no rule-set found"
     assert quick(*thesis(*limits), method="lp").feasible
 

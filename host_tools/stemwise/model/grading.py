@@ -20,7 +20,7 @@ class Places(Protocol):
     def at(self, values: Ints, above_cm: Any) -> Ints:
         """The values, held for each sample, at that distance above each place."""
 
-    def solid_cm3(self, barkless: bool, above_cm: Any) -> Ints:
+    def solid_cl(self, barkless: bool, above_cm: Any) -> Ints:
         """The volume from the butt to that distance above each place."""
 
 
@@ -38,13 +38,13 @@ class Starts:
         picked: Ints = values.take(flat, mode="clip")
         return picked
 
-    def solid_cm3(self, barkless: bool, above_cm: Any) -> Ints:
+    def solid_cl(self, barkless: bool, above_cm: Any) -> Ints:
         volume = self.at(self.profiles.solid_cm3(barkless), above_cm)
         extra_cm = (self.start_cm + above_cm) % 10
         if extra_cm.any():
             section = section_cm3(self.at(self.profiles.diameters(barkless), above_cm))
             volume = volume + section * extra_cm // 10
-        return volume
+        return volume // 10
 
     def quality_bits(self, cut_cm: Any) -> Ints:
         profiles = self.profiles
@@ -90,8 +90,8 @@ def scale_logs(places: Places, kind: LogType, class_cm: Any, cut_cm: Any) -> tup
     _, scale, needs, _, _ = SCALES[kind.scale]
     other = None
     if needs == SOLID:
-        other = places.solid_cm3(barkless, np.minimum(length, cut_cm))
-        other = other - places.solid_cm3(barkless, 0)
+        other = places.solid_cl(barkless, np.minimum(length, cut_cm))
+        other = other - places.solid_cl(barkless, 0)
     elif needs in (MID, BUTT):
         other = _rounded(places.at(diameters, length // 2 if needs == MID else 0), kind.round_mm)
     return scaled, scale(scaled, length, other)

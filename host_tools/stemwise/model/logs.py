@@ -43,7 +43,7 @@ class Logs:
         return cls(**{**whole, "value": columns[-1]})
 
     def in_order(self) -> "Logs":
-        return self[np.lexsort((self.start_cm, self.stem))]
+        return self[np.argsort(self.stem.astype(np.int64) << 16 | self.start_cm)]
 
     def sums(self, constraint: Constraint, types: int) -> tuple[Floats, Floats]:
         """What each log adds above and below the line of the constraint's ratio."""

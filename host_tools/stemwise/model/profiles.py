@@ -19,18 +19,27 @@ class Profiles:
         self.stems = stems
         self.market = market
         self.size = len(stems)
-        counts = np.array([len(stem.diameters_mm) for stem in stems], dtype=np.int32)
+        names: dict[str, int] = {}
+        facts = [
+            number
+            for stem in stems
+            for number in (
+                len(stem.diameters_mm),
+                len(stem.qualities),
+                stem.qualities[0][1],
+                names.setdefault(stem.species, len(names)),
+            )
+        ]
+        counts, changes, butt, self.species = np.array(facts, dtype=np.int32).reshape(-1, 4).T
         self.last_cm = (counts - 1) * 10
         self.samples = int(counts.max(initial=1))
+        self.uniform = bool((changes == 1).all())
+        self.butt_bits = np.int32(1) << butt
         by_stem = np.zeros((self.size, self.samples), dtype=np.int16)
         if stems:
             measured = np.arange(self.samples) < counts[:, np.newaxis]
             by_stem[measured] = np.concatenate([stem.diameters_mm for stem in stems])
-        self.over: Ints = np.ascontiguousarray(by_stem.T, dtype=np.int32)
-        self.uniform = all(len(stem.qualities) == 1 for stem in stems)
-        self.butt_bits = np.array([1 << stem.qualities[0][1] for stem in stems], dtype=np.int32)
-        names: dict[str, int] = {}
-        self.species = np.array([names.setdefault(stem.species, len(names)) for stem in stems], int)
+        self.over: Ints = np.ascontiguousarray(by_stem.T).astype(np.int32)
         self._species_names = list(names)
         self._taken: dict[tuple[str, ...], Bools] = {}
         self._solid: dict[bool, Ints] = {}
@@ -65,8 +74,11 @@ class Profiles:
         if barkless not in self._solid:
             squares = np.square(self.diameters(barkless))
             sums = np.zeros_like(squares)
-            sections = ((squares[:-1] + squares[1:]) * 71 + 904) // 1808
-            np.cumsum(sections, axis=0, out=sums[1:])
+            sections = squares[:-1] + squares[1:]
+            sections *= 71
+            sections += 904
+            sections //= 1808
+            np.cumsum(sections, axis=0, dtype=np.int32, out=sums[1:])
             self._solid[barkless] = sums
         return self._solid[barkless]
 

@@ -10,7 +10,7 @@ from stemwise_head.stem import Stem as HeadStem
 from .arrays import Ints
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Stem:
     diameters_mm: Ints  # over bark, and never rising
     qualities: tuple[tuple[int, int], ...]  # (first sample, class); the first is at sample 0

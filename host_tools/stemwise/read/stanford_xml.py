@@ -17,6 +17,7 @@ Element = Any
 _PARTS = ("Stem", "ProductDefinition", "SpeciesGroupDefinition", "MachineKey", "CountryCode")
 _HOLDERS = ("Machine", "ControlValues", "ProductInstruction")
 _MESSAGES = ("HarvestedProduction", "HarvestingQualityControl", "ProductInstruction")
+_END_BYTES = 100_000
 _WESTERN = ("utf-8", "iso8859-1", "cp1252", "ascii")
 
 
@@ -87,6 +88,13 @@ class Message:
         if not prolog or not prolog[1] or prolog[1] == "<!":
             cause = "declares a DOCTYPE or XML entities, which are refused"
             raise InputError(f"{self._source}: {cause if prolog and prolog[1] else 'is not XML'}")
+        end = self._data[-_END_BYTES:].replace(b"\0", b"")
+        if len(self._data) > _END_BYTES and not any(
+            f"{name}>".encode() in re.sub(rb"\s", b"", end) for name in _MESSAGES
+        ):
+            raise InputError(
+                f"{self._source}: has no end of a StanForD message; is it cut short (truncated)?"
+            )
         try:
             for chunk in itertools.chain([first], chunks):
                 parser.feed(chunk.rstrip("\0\x1a").encode())

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..model.arrays import Bools, Floats, Ints
+from ..model.constraints import CL_PER_M3
 from ..model.grading import Starts, grade, log_value
 from ..model.harvest import HarvestedStem
 from ..model.logs import Logs
@@ -70,7 +71,7 @@ def appraise(
     _, last = np.unique(owners, return_index=True)
     logs = Logs.join([logs for _, logs in readings])[len(owners) - 1 - last]
 
-    solid = (starts.solid_cm3(False, length) - starts.solid_cm3(False, 0)) / 1e6
+    solid = (starts.solid_cl(False, length) - starts.solid_cl(False, 0)) / CL_PER_M3
     rejects: list[list[tuple[int, int, float]]] = [[] for _ in stems]
     for row in np.flatnonzero(rank < 0):
         rejects[stem[row]].append((int(starts.start_cm[row]), int(end[row]), float(solid[row])))

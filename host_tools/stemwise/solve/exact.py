@@ -89,19 +89,22 @@ class Enumeration:
             else np.zeros(1, dtype=np.int64)
             for g in self._groups
         ]
-        constant = np.zeros((size, columns))
+        constant = np.zeros((columns, size))  # a column in one piece is the fastest to test
         varying = []
         for group, table, rows in zip(self._groups, self._tables, inner, strict=True):
             if math.prod(group.shape[:outer]) == 1:
-                constant += table.reshape(-1, columns).take(rows, axis=0)
+                constant += table.reshape(-1, columns).T.take(rows, axis=1)
             else:
                 varying.append((group, table, rows))
+        spread: dict[int, tuple[object, Floats]] = {}  # a group's last case, which often repeats
         for number, lead in enumerate(itertools.product(*map(range, shape[:outer]))):
-            totals = constant
-            for group, table, rows in varying:
+            totals = constant.copy()
+            for place, (group, table, rows) in enumerate(varying):
                 cases = tuple(group.case_of[t][choice] for t, choice in enumerate(lead))
-                totals = totals + table[cases].reshape(-1, columns).take(rows, axis=0)
-            yield number * size, totals
+                if place not in spread or spread[place][0] != cases:
+                    spread[place] = cases, table[cases].reshape(-1, columns).T.take(rows, axis=1)
+                totals += spread[place][1]
+            yield number * size, totals.T
 
     def choices(self, numbers: Ints) -> Ints:
         return _choices([ranges.distinct for ranges in self._problem.space.ranges], numbers)
@@ -110,12 +113,12 @@ class Enumeration:
         problem = self._problem
         outcome = Outcome(problem.space.nothing, evaluations=problem.space.size)
         for first, totals in self.blocks():
-            rows = np.arange(len(totals))
-            if not outcome.shortfall:
-                rows = np.flatnonzero(totals[:, 0] > outcome.value)
-                rows = rows[problem.feasible(totals.take(rows, axis=0))]
-            if len(rows):
-                outcome.offer_best(problem, self.choices(first + rows), totals[rows])
+            values = np.where(problem.feasible(totals), totals[:, 0], -np.inf)
+            best = values.argmax()
+            if values[best] > outcome.value:
+                outcome.offer(self.choices(np.array([first + best]))[0], float(values[best]), 0.0)
+        for first, totals in self.blocks() if outcome.shortfall else ():
+            outcome.offer_best(problem, self.choices(first + np.arange(len(totals))), totals)
         return outcome
 
 

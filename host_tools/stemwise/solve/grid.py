@@ -35,14 +35,14 @@ class Grid:
     def at(self, values: Ints, above_cm: Any) -> Ints:
         return self._slice(self.fine(values), above_cm)
 
-    def solid_cm3(self, barkless: bool, above_cm: Any) -> Ints:
+    def solid_cl(self, barkless: bool, above_cm: Any) -> Ints:
         if barkless not in self._solid:
             volume = self.fine(self.profiles.solid_cm3(barkless))
             if self.step_cm < 10:
                 extra_cm = np.arange(len(volume), dtype=np.int32) * self.step_cm % 10
                 section = section_cm3(self.fine(self.profiles.diameters(barkless)))
                 volume = volume + section * extra_cm[:, np.newaxis] // 10
-            self._solid[barkless] = volume
+            self._solid[barkless] = volume // 10
         return self._slice(self._solid[barkless], above_cm)
 
     def quality_bits(self, cut_cm: int) -> Ints:

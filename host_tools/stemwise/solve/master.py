@@ -123,6 +123,8 @@ class Master:
             simplex_strategy=1,
             mip_rel_gap=_MIP_GAP,
             mip_max_nodes=_MIP_NODES,
+            mip_pscost_minreliable=0,  # these two make a node several times cheaper here
+            mip_pool_soft_limit=10,
             mip_feasibility_tolerance=1e-9,
             time_limit=seconds + highs.getRunTime(),
         )

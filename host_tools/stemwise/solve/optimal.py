@@ -93,7 +93,7 @@ def _arcs(profiles: Profiles, cuts: Cuts, real: Any, priced: bool) -> Iterator[_
     """Unless they will be `priced`, the arcs do not keep their volumes."""
     grid = Grid(profiles, cuts.step_cm)
     step = cuts.step_cm
-    never, zero = real(_NEVER), real(0)
+    never = real(_NEVER)
     past_top = None
     if step < 10 or any(kind.top_offset_cm for kind in profiles.market.logs):
         past_top = (np.arange(grid.height)[:, np.newaxis] * step > profiles.last_cm) * never
@@ -108,7 +108,7 @@ def _arcs(profiles: Profiles, cuts: Cuts, real: Any, priced: bool) -> Iterator[_
         highest = np.flatnonzero(usable.any(axis=1))
         if not len(highest):
             continue
-        barred = np.where(usable, zero - kind.cost, never)
+        barred = ~usable * never - real(kind.cost)
         barred_cells = np.isnan(kind.price_table)
         prices = np.where(barred_cells, 0, kind.price_table * 1e-5).astype(real)
         classes = diameter_class(kind, tops) if len(prices) > 1 else None
@@ -208,7 +208,9 @@ class Network:
         rows = int(lengths.max(initial=1)) * 10 // self.cuts.step_cm
         batch = max(16, _BATCH_CELLS // rows)
         # Like stems go together, so that each batch skips the heights where none gives a log.
-        order = np.lexsort(([stem.diameters_mm[0] for stem in stems], lengths // 20))
+        # But only near neighbours are sorted, or fetching the stems would miss the cache.
+        butts = [stem.diameters_mm.item(0) for stem in stems]
+        order = np.lexsort((butts, lengths // 20, np.arange(len(stems)) // (4 * batch)))
         self._batches = [order[first : first + batch] for first in range(0, len(order), batch)]
         # Single precision is twice as fast, and loses less than a millionth of a stem's value.
         self._real = np.float64 if keep and len(stems) <= EXACT_STEMS else np.float32
