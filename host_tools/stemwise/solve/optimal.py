@@ -209,7 +209,7 @@ class Network:
         batch = max(16, _BATCH_CELLS // rows)
         # Like stems go together, so that each batch skips the heights where none gives a log.
         # But only near neighbours are sorted, or fetching the stems would miss the cache.
-        butts = [stem.diameters_mm.item(0) for stem in stems]
+        butts = np.array([stem.diameters_mm.item(0) for stem in stems])
         order = np.lexsort((butts, lengths // 20, np.arange(len(stems)) // (4 * batch)))
         self._batches = [order[first : first + batch] for first in range(0, len(order), batch)]
         # Single precision is twice as fast, and loses less than a millionth of a stem's value.
