@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _TOP_CM = (MAX_SAMPLES - 1) * 10
 _FIRST_LOOK_CM = 300
-_STRIDE_CM = 200
+_STRIDE_CM = 200  # between looks when there is no prediction to go by
 _SURE_STRIDE_CM = 410
 
 
@@ -92,7 +92,7 @@ class Advisor:
         kind, _, start, end = log[:4]
         if end <= seen_cm:
             return SAW, kind.index, rule_set, start, end, 0
-        stride = _SURE_STRIDE_CM if self._job.strategy == PRICED else _STRIDE_CM
+        stride = _SURE_STRIDE_CM if self._job.predict else _STRIDE_CM
         look = (end + 9) // 10 * 10
         if look > seen_cm + stride + 100:
             look = seen_cm + stride

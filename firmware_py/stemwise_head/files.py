@@ -12,7 +12,7 @@ _ENOENT = 2
 class Files:
     """`sync` is given an open file, or a folder's path, to force to the disk.
 
-    MicroPython needs none: there, a flush does it.
+    A board needs none: there, closing a file does it.
     """
 
     def __init__(self, folder: str, sync: "Callable[[object], None] | None" = None) -> None:
@@ -47,7 +47,6 @@ class Files:
                 file.write(piece)
             for at in range(file.tell(), create, 256):
                 file.write(bytes(min(256, create - at)))
-            file.flush()
             if self._sync:
                 self._sync(file)
         if create and self._sync:

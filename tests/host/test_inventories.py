@@ -54,6 +54,7 @@ SAME = {
         ["DBH [cm]", "Height (m)", "Q1", "Q 2", "3", "Quality 4", "q5 (trees/ha)"]
     ),
     "a row of units": table(["DBH", "Height", *HEADER[2:]], [["cm", "m", *["/ha"] * 5], *ROWS]),
+    "the units again": table(rows=[["cm", "m", *"-----"], *ROWS]),
     "two header rows": table(["DBH", "Height", "Trees by class"], [["", "", *"12345"], *ROWS]),
     "millimetres": table(["dbh_mm", *HEADER[1:]], [[row[0] + "0", *row[1:]] for row in ROWS]),
     "columns reversed": table(HEADER[::-1], [row[::-1] for row in ROWS[::-1]]),

@@ -9,7 +9,7 @@ from pathlib import Path
 from stemwise_link.messages import ENDINGS, NO_LOG, NO_RULE_SET, REASONS
 
 from ..model.constraints import CL_PER_M3
-from ..model.errors import InputError
+from ..model.errors import InputError, MachineError
 from ..model.grading import log_value
 from ..model.market import Market
 from ..model.production import Hindsight
@@ -160,7 +160,12 @@ def mark_simulated(
             (own, hindsight.value, hindsight.attainable, controller, job),
         )
     query = "SELECT id FROM jobs WHERE controller = ? AND number = ?"
-    return int(database.execute(query, (controller, job)).fetchone()[0])
+    if row := database.execute(query, (controller, job)).fetchone():
+        return int(row[0])
+    raise MachineError(
+        "the controller's storage was full, so it journalled none of this run; it has been "
+        "pulled now, so try again"
+    )
 
 
 def holds_pulled_jobs(path: Path) -> bool:

@@ -18,6 +18,7 @@ from .ports import DEFAULT_BAUD, SerialPort, SocketPort
 
 def _sync(target: Any) -> None:
     if not isinstance(target, str):
+        target.flush()
         os.fsync(target.fileno())
     elif os.name == "posix":  # a new file lasts only once its folder is on the disk
         folder = os.open(target, os.O_RDONLY)
@@ -93,7 +94,11 @@ def serve(
     raise MachineError("the controller failed")
 
 
-if __name__ == "__main__":  # as the simulator starts it: a folder, a capacity, then ports
-    # Standard input closes when the simulator is gone, however it ended.
+def _end_with_the_simulator(_: object) -> None:
+    """Standard input closes when the simulator is gone, however it ended."""
     threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
-    serve(sys.argv[3:], Path(sys.argv[1]), int(sys.argv[2]), durable=False)
+
+
+if __name__ == "__main__":  # as the simulator starts it: a folder, a capacity, then ports
+    folder, capacity, *names = sys.argv[1:]
+    serve(names, Path(folder), int(capacity), durable=False, ready=_end_with_the_simulator)

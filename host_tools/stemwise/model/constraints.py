@@ -60,9 +60,9 @@ class Constraint:
         return self.sign * self.limit * self.kind.units * hectares if self.per_area else 0.0
 
     def show(self, value: float, decimals: int = 2) -> str:
-        return f"{value * self.kind.shown_times:,.{decimals}f} {self.kind.unit}"
+        return f"{value * self.kind.shown_times:,.{decimals}f} {self.kind.unit}".replace(" %", "%")
 
     @property
     def shown_limit(self) -> str:
         limit = f"{self.limit * self.kind.shown_times:g} {self.kind.unit}"
-        return ("at least " if self.least else "at most ") + limit
+        return ("at least " if self.least else "at most ") + limit.replace(" %", "%")

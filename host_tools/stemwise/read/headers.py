@@ -102,10 +102,15 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
     """A header over two rows: units under the names, or class numbers under one wide title."""
     size = max(len(upper), len(lower))
     upper, lower = upper + [""] * (size - len(upper)), lower + [""] * (size - len(lower))
-    return [
-        below if _CLASS.fullmatch(" ".join(_words(below))) else f"{above} {below}".strip()
-        for above, below in zip(upper, lower, strict=True)
-    ]
+    joined = []
+    for above, below in zip(upper, lower, strict=True):
+        words = _words(below)
+        if _CLASS.fullmatch(" ".join(words)):
+            joined.append(below)
+        else:
+            adds = words and words != _words(above)[-len(words) :]
+            joined.append(f"{above} {below}".strip() if adds else above)
+    return joined
 
 
 def find_header(rows: list[Row]) -> Header | None:

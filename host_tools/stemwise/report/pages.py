@@ -74,8 +74,8 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
         mix_charts = [
             (caption, charts.mix_chart(mix, planned, measure))
             for caption, measure in (
-                ("Volume, m³", "volume_m3"),
-                (f"Value {market.currency}", "value"),
+                ("Logs", "count"), ("Volume, m³", "volume_m3"),
+                (f"Value, {market.currency}".strip(", "), "value"),
             )
         ]
         running = [

@@ -76,7 +76,7 @@ def mix_table(title: str, market: Market, mix: Mix, planned: Mix | None = None) 
 
     header, figures = ["Logs", "m³", market.currency or "Value"], columns(mix)
     if planned:
-        header = [title for name in header for title in (name, "planned")]
+        header = [title for name in header for title in (name, "plan")]
         pairs = zip(figures, columns(planned), strict=True)
         figures = [[cell for both in zip(*pair, strict=True) for cell in both] for pair in pairs]
     names = [total.log for total in mix.logs] + ["Total"]
