@@ -40,24 +40,26 @@ def figures():
             at_least=1,
         )
         rest = stemwise.read_stand(STEMS, species="GRAN", skip=300)
-        for strategy in STRATEGIES:
+        for strategy, ahead in (*((strategy, 0) for strategy in STRATEGIES), ("priced", 0.5)):
             run = stemwise.simulate(
-                plan, name, replay=rest, strategy=strategy, runtime="micropython"
+                plan,
+                name,
+                replay=rest,
+                strategy=strategy,
+                look_ahead_m=ahead,
+                runtime="micropython",
             )
+            label = strategy + f", looking {ahead} m ahead" * bool(ahead)
             share = 100 * run.production.mix.constraints[0].actual
-            yield Figure(
-                f"{strategy}: realized share",
-                share,
-                "%",
-                at_least=None if strategy == "fixed" else 60,
-            )
+            yield Figure(f"{label}: realized share", share, "%", at_least=60)
             value = 100 * run.value / run.hindsight_value
             yield Figure(
-                f"{strategy}: of the hindsight bound",
+                f"{label}: of the hindsight bound",
                 value,
                 "%",
                 at_least=98 if strategy == "priced" else None,
             )
+            yield Figure(f"{label}: reversing a stem", run.reversed_m / len(rest.stems), "m")
     for strategy in STRATEGIES:
         recording = Recording(plan, rest.stems[:300], strategy)
         heap = next(kib for kib in range(96, 1000, 8) if recording.replay(kib))

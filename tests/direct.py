@@ -52,12 +52,12 @@ def query(path, sql):
         database.close()
 
 
-def run_job(plan, stems, strategy="fixed", predict=True, **options):
+def run_job(plan, stems, strategy="fixed", predict=True, look_ahead_m=0, **options):
     """The production that was pulled, and the simulator's own record."""
     with TemporaryDirectory() as folder:
         port = DirectPort(Path(folder, "store"))
         client = Client(port, "direct")
-        client.load(encode_job(plan, strategy, predict))
+        client.load(encode_job(plan, strategy, predict, look_ahead_m))
         record = list(Feed(client, plan.market, FeedOptions(**options), port.cut_power).run(stems))
         pull(client, Path(folder, "production.sqlite"))
         return read_production(Path(folder, "production.sqlite")), record

@@ -90,10 +90,11 @@ class Advisor:
                 return FEED, NO_LOG, rule_set, position, position, look
             return DONE, NO_LOG, rule_set, position, position, 0
         kind, _, start, end = log[:4]
-        if end <= seen_cm:
+        wanted = min(end + self._job.look_ahead, _TOP_CM) if growing else end
+        if wanted <= seen_cm:
             return SAW, kind.index, rule_set, start, end, 0
         stride = _SURE_STRIDE_CM if self._job.predict else _STRIDE_CM
-        look = (end + 9) // 10 * 10
+        look = (wanted + 9) // 10 * 10
         if look > seen_cm + stride + 100:
             look = seen_cm + stride
         return FEED, kind.index, rule_set, start, end, look

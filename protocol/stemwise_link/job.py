@@ -149,7 +149,7 @@ class Job:
     def __init__(self, wire: "Any") -> None:
         if array(wire, 1, 99)[0] != JOB_FORMAT:
             raise ValueError(f"this controller reads job format {JOB_FORMAT} only")
-        f = array(wire, 14, 14)
+        f = array(wire, 15, 15)
         self.name = text(f[1])
         self.currency = text(f[2])
         self.decimals = integer(f[3], 0, 4)
@@ -177,5 +177,6 @@ class Job:
         self.joint_gain = integer(f[10], 0, _HUGE)
         self.overdraft = integer(f[11], 0, (1 << limits.MAX_CONSTRAINTS) - 1)  # a bit for each
         self.predict = integer(f[12], 0, 1)
-        # f[13] is the planned mix. Only the office reads it.
+        self.look_ahead = integer(f[13], 0, limits.MAX_LOOK_AHEAD_CM)
+        # f[14] is the planned mix. Only the office reads it.
         self.price_scaling = price_scaling(self.types)

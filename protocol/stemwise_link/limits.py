@@ -1,6 +1,5 @@
 """The sizes that both ends agree on. Anything larger is refused."""
 
-STEP_CM = 10
 MAX_PAYLOAD_BYTES = 512
 CHUNK_BYTES = 480
 MAX_JOB_BYTES = 16384
@@ -22,3 +21,4 @@ MAX_DIAMETER_CLASSES = 64
 MAX_PRICE = (1 << 30) - 1
 MAX_CONSTRAINTS = 24
 MAX_RULE_SETS = 31
+MAX_LOOK_AHEAD_CM = 1000

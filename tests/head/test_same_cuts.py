@@ -71,6 +71,13 @@ def test_prediction_keeps_the_value_and_halves_the_reversing(plan):
     assert sum(stem.reversed_cm for stem in near) <= sum(stem.reversed_cm for stem in far) / 2
 
 
+def test_looking_ahead_buys_value_with_reversing(plan):
+    stems = [replace(s, qualities=((0, 1), (130, 5))) for s in varied(plan, 60)]
+    (near, short), (far, long) = (run_job(plan, stems, "priced", look_ahead_m=m) for m in (0, 10))
+    assert far.mix.met and far.mix.value > near.mix.value
+    assert sum(stem.reversed_cm for stem in long) > 5 * sum(stem.reversed_cm for stem in short)
+
+
 def test_priced_is_optimal_when_nothing_constrains_it():
     plan = stemwise.plan("thesis:10", "thesis:m1p4")
     stems = varied(plan, 60)

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import pytest
 import stemwise
-from stemwise.machine.jobs import decode_job, encode_job
+from stemwise.machine.jobs import encode_job
+from stemwise.machine.orders import decode_job
 from stemwise.read.market import market_from
 from stemwise.write.market_file import market_toml
 

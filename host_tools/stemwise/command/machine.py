@@ -31,6 +31,7 @@ def load(
     port: o.Port,
     strategy: o.Strategy = "adaptive",
     prediction: o.Predict = True,
+    look_ahead: o.LookAhead = 0,
     baud: o.Baud = _BAUD,
     as_json: o.Json = False,
 ) -> None:
@@ -38,7 +39,9 @@ def load(
     import stemwise
 
     made = stemwise.read_plan(plan)
-    loaded = stemwise.load(made, port, strategy=strategy, predict=prediction, baud=baud)
+    loaded = stemwise.load(
+        made, port, strategy=strategy, predict=prediction, look_ahead_m=look_ahead, baud=baud
+    )
     for note in made.notes:
         warn(note)
     if not made.feasible:

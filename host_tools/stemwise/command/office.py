@@ -124,6 +124,7 @@ def simulate(
     skip: o.Skip = 0,
     fault: Annotated[list[str] | None, Option(metavar="NAME=X", help=_FAULT_HELP)] = None,
     prediction: o.Predict = True,
+    look_ahead: o.LookAhead = 0,
     speed: Annotated[
         float | None, Option(metavar="M/S", help="Feed at this speed, and show it.")
     ] = None,
@@ -157,6 +158,7 @@ def simulate(
         "replay": made.stand if class_stems else replayed,
         "faults": _faults(fault or []),
         "predict": prediction,
+        "look_ahead_m": look_ahead,
         "speed_m_s": speed,
         "baud": baud,
     }

@@ -27,6 +27,9 @@ Predict = Annotated[
     bool,
     Option("--prediction/--no-prediction", help="Pass over logs that are predicted not to fit."),
 ]
+LookAhead = Annotated[
+    float, Option(metavar="METRES", help="Measure this far past a cut before making it.")
+]
 Job = Annotated[
     int | None, Option(metavar="N", help="Which job of the folder; by default the last.")
 ]

@@ -13,7 +13,7 @@ from ..model.errors import InputError, MachineError
 from ..model.grading import log_value
 from ..model.market import Market
 from ..model.production import Hindsight
-from .jobs import decode_job
+from .orders import decode_job
 from .segments import JournalLog, Segment
 
 DATABASE_NAME = "production.sqlite"

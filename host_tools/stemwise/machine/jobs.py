@@ -1,4 +1,4 @@
-"""A plan as the bytes of a job, and back. stemwise_link.job is the controller's reading of them."""
+"""A plan as the bytes of a job. stemwise_link.job is the controller's reading of them."""
 
 import math
 from collections.abc import Sequence
@@ -11,15 +11,14 @@ from stemwise_link import job as wire
 from stemwise_link import limits
 
 from ..model.bucking import rule_rows
-from ..model.constraints import CL_PER_M3, KINDS, Constraint
+from ..model.constraints import CL_PER_M3, Constraint
 from ..model.errors import InputError
-from ..model.market import LogType, Market, Species
-from ..model.mix import LogTotal, Mix, Standing
+from ..model.market import LogType, Market
 from ..model.plan import Control, Plan
-from ..model.production import Forecast, Order
+from ..model.production import Forecast
 from ..model.rules import Rule, open_rule
 
-_FORECAST_STEMS = 10_000  # the planned mix travels in whole numbers, for this many stems
+FORECAST_STEMS = 10_000  # the planned mix travels in whole numbers, for this many stems
 _HUGE = 1 << 50
 
 
@@ -94,7 +93,7 @@ def _control(control: Control, c: Constraint, points_for_money: float) -> list[i
 
 def _forecast(plan: Plan, unit: int) -> list[Any]:
     forecast = Forecast.of(plan)
-    mix, money = forecast.mix.times(_FORECAST_STEMS), _FORECAST_STEMS * unit
+    mix, money = forecast.mix.times(FORECAST_STEMS), FORECAST_STEMS * unit
     return [
         round((forecast.stems_per_ha or 0) * 10_000),
         None if forecast.lp_bound is None else round(forecast.lp_bound * money),
@@ -105,7 +104,9 @@ def _forecast(plan: Plan, unit: int) -> list[Any]:
     ]
 
 
-def encode_job(plan: Plan, strategy: str, predict: bool = True) -> bytes:
+def encode_job(plan: Plan, strategy: str, predict: bool = True, look_ahead_m: float = 0) -> bytes:
+    if not 0 <= look_ahead_m * 100 <= limits.MAX_LOOK_AHEAD_CM:
+        raise InputError(f"the look-ahead must be from 0 to {limits.MAX_LOOK_AHEAD_CM // 100} m")
     if strategy not in wire.STRATEGIES:
         raise InputError(f"unknown strategy {strategy!r}; known: {', '.join(wire.STRATEGIES)}")
     market, steering = plan.market, plan.steering
@@ -147,6 +148,7 @@ def encode_job(plan: Plan, strategy: str, predict: bool = True) -> bytes:
             round(steering.joint_gain * 1024) if steering and controls else 0,
             sum(control.overdraft << k for k, control in enumerate(controls)),
             int(predict),
+            round(look_ahead_m * 100),
             _forecast(plan, unit),
         ]
     )
@@ -160,80 +162,3 @@ def encode_job(plan: Plan, strategy: str, predict: bool = True) -> bytes:
     except ValueError as error:
         raise InputError(f"the plan does not fit a controller: {error}") from None
     return data
-
-
-def _read_log_type(kind: wire.LogType, names: list[str], unit: int) -> LogType:
-    width = len(kind.lengths)
-    prices = [None if price < 0 else price / unit for price in kind.prices]
-    longest = kind.lengths[-1] + kind.window_high
-    return LogType(
-        name=kind.name,
-        lengths_cm=tuple(kind.lengths),
-        min_top_mm=kind.min_top,
-        scale=kind.scale,
-        round_mm=kind.round_mm,
-        length_basis=kind.length_basis,
-        prices=tuple(tuple(prices[at : at + width]) for at in range(0, len(prices), width)),
-        factors=tuple((q, factor) for q, factor in enumerate(kind.factors) if factor >= 0),
-        classes_mm=tuple(kind.classes),
-        group=kind.group,
-        species=tuple(name for bit, name in enumerate(names) if kind.species >> bit & 1),
-        window_cm=(kind.window_low, kind.window_high),
-        max_length_cm=None if kind.max_length == longest else kind.max_length,
-        max_top_mm=kind.max_top,
-        max_butt_mm=kind.max_butt,
-        top_offset_cm=kind.top_offset,
-        limits_under_bark=bool(kind.flags & wire.LIMITS_UNDER_BARK),
-        volume_under_bark=bool(kind.flags & wire.VOLUME_UNDER_BARK),
-        cost=kind.cost / unit,
-    )
-
-
-def _read_constraint(c: wire.Constraint, stems_per_ha: float) -> Constraint:
-    kind = next(kind for kind in KINDS if (kind.measure, kind.per) == (c.measure, c.per))
-    limit = c.limit / wire.LIMIT_SCALE / kind.units
-    limit = round(limit * stems_per_ha, 3) if c.per == wire.STEMS else round(limit, 9)
-    part = tuple(c.part)
-    return Constraint(
-        kind, c.sign > 0, limit, part, tuple(c.whole) or part, (c.shortest, c.longest)
-    )
-
-
-def decode_job(data: bytes) -> Order:
-    job = parse_job(data)
-    unit = 10**job.decimals
-    density, bound, counts, volumes, values, actuals = msgpack.unpackb(data)[13]
-    names = [row[0] for row in job.species]
-    market = Market(
-        job.name,
-        job.currency,
-        tuple(_read_log_type(kind, names, unit) for kind in job.types),
-        tuple(_read_constraint(c, density / 10_000) for c in job.constraints),
-        tuple(Species(name, (function, a, b)) for name, function, a, b in job.species),
-    )
-    totals = zip(market.logs, counts, volumes, values, strict=True)
-    mix = Mix(
-        tuple(LogTotal(k.name, count, v / 100, value / unit) for k, count, v, value in totals),
-        tuple(
-            Standing(c, market.label(c), None if actual is None else actual / 10_000)
-            for c, actual in zip(market.constraints, actuals, strict=True)
-        ),
-    )
-    forecast = Forecast(
-        mix.times(1 / _FORECAST_STEMS),
-        None if bound is None else bound / unit / _FORECAST_STEMS,
-        density / 10_000 or None,
-    )
-    rule_sets = tuple(
-        tuple(
-            Rule(
-                top,
-                tuple(q for q in range(limits.MAX_QUALITY + 1) if bits >> q & 1),
-                None if count == wire.NO_LIMIT else count,
-                (first, last),
-            )
-            for top, bits, count, first, last in rules
-        )
-        for rules in job.rule_sets
-    )
-    return Order(market, wire.STRATEGIES[job.strategy], rule_sets, forecast)

@@ -13,7 +13,7 @@ from ..model.logs import Logs
 from ..model.production import Hindsight, ProducedStem, Production
 from ..model.stems import Stem
 from .database import open_database
-from .jobs import decode_job
+from .orders import decode_job
 
 
 def _stem(species: str | None, qualities: str | None, diameters: bytes | None) -> Stem | None:

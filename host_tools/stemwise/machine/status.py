@@ -10,7 +10,7 @@ from ..model.constraints import CL_PER_M3
 from ..model.mix import Mix
 from ..model.production import Order
 from .client import Client
-from .jobs import decode_job
+from .orders import decode_job
 
 
 @dataclass(frozen=True)

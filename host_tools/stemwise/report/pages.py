@@ -74,7 +74,8 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
         mix_charts = [
             (caption, charts.mix_chart(mix, planned, measure))
             for caption, measure in (
-                ("Logs", "count"), ("Volume, m³", "volume_m3"),
+                ("Logs", "count"),
+                ("Volume, m³", "volume_m3"),
                 (f"Value, {market.currency}".strip(", "), "value"),
             )
         ]

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..model.arrays import Floats
 from ..model.plan import Patterns
+from .arcs import Pricing
 from .linear import Columns
-from .optimal import Pricing
 
 _SECONDS = 20.0
 _BARRED = -1e25

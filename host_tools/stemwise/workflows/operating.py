@@ -24,10 +24,11 @@ def load(
     *,
     strategy: str = "adaptive",
     predict: bool = True,
+    look_ahead_m: float = 0,
     baud: int = DEFAULT_BAUD,
 ) -> Loaded:
     """Put the plan on the controller as a new job, with a new tally."""
-    job = encode_job(plan, strategy, predict)
+    job = encode_job(plan, strategy, predict, look_ahead_m)
     with connect(port, baud) as client:
         return client.load(job)
 

@@ -82,6 +82,7 @@ def simulate(
     replay: Stand | None = None,
     faults: Faults | None = None,
     predict: bool = True,
+    look_ahead_m: float = 0,
     speed_m_s: float | None = None,
     baud: int | None = None,
     progress: Progress | None = None,
@@ -97,7 +98,7 @@ def simulate(
     options = FeedOptions(
         sensing=sensing, faults=faults or Faults(), seed=seed, speed_m_s=speed_m_s, baud=baud
     )
-    job = encode_job(plan, strategy, predict)
+    job = encode_job(plan, strategy, predict, look_ahead_m)
     fed = stems_to_feed(plan, stems, seed, variation or Variation(), replay)
     if port and options.faults.power:
         raise InputError(
@@ -114,6 +115,10 @@ def simulate(
             warnings.append(warning)
             if warn:
                 warn(warning)
+
+    market = plan.market
+    if left := sum(not any(market.takes(k, stem.species) for k in market.logs) for stem in fed):
+        tell(f"No log type takes the species of {left:,} of the stems; --species leaves them out.")
 
     with TemporaryDirectory(prefix="stemwise-", ignore_cleanup_errors=True) as name:
         scratch = Path(name)
