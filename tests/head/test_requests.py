@@ -113,6 +113,15 @@ def test_a_new_job_waits_for_the_stem_to_end(loaded, plan, port, client, ask, tm
     assert query(tmp_path / "db", "SELECT ending FROM stems") == [("abandoned",), (None,)]
 
 
+def test_a_pulled_job_keeps_the_controllers_number(loaded, plan, client, ask, tmp_path):
+    for _ in range(2):
+        client.load(encode_job(plan, "fixed"))
+    pull(client, tmp_path / "elsewhere")
+    ask(m.STEM, 1, "", 0)
+    pull(client, tmp_path / "db")
+    assert query(tmp_path / "db", "SELECT job FROM stems") == [(3,)]
+
+
 def test_a_bad_or_unfinished_load_leaves_the_job(loaded, plan, port, client, ask):
     job = encode_job(plan, "priced")
     broken = unpack(job)

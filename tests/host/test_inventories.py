@@ -42,6 +42,9 @@ SAME = {
     "empty rows": CLEAN.replace("\n", "\n,,,,,,\n\n"),
     "totals": table(below=[["Total", "31.5", *TOTALS]]),
     "totals with no label": table(below=[["", "", *TOTALS]]),
+    "subtotal": table(
+        ["Plot", *HEADER], [*(["A", *r] for r in ROWS), ["A total", "38", "31", *TOTALS]]
+    ),
     "footnote": table(below=[[], ["Cruised in May"]]),
     "extra columns": table(
         ["Row", *HEADER, "Total", "Notes"], [["7", *r, "9", "a, b"] for r in ROWS]
@@ -151,6 +154,10 @@ def changed(row, column, cell, **options):
             table(["Stand", *HEADER], [[str(n % 2), *r] for n, r in enumerate(ROWS)]),
             "several stands",
         ),
+        ("DBH,Height,Trees/ha,Q1,Q2\n20,22,200,80,20\n", "row 2.*not shares"),
+        (CLEAN + "Stand B\n" + CLEAN, "row 21.*second table"),
+        ("Trees per acre\n" + CLEAN, "acres"),
+        (changed(2, 0, "24-28"), "its middle"),
         (table(rows=[]), "no trees"),
         ("", "empty"),
         (b"\x89PNG\0\0\0\1\2", "not a text file"),

@@ -235,3 +235,17 @@ def test_confidence_holds_on_fresh_jobs(plan):
         met.append(Patterns.one_each(Stand.from_stems("", stems), logs).mix(plan.market).met)
     assert np.mean(met) >= 0.88
     assert run_job(careful, varied(plan, 300, 100))[0].mix.met == met[0]
+
+
+@pytest.mark.parametrize("cost", [2, 10])
+def test_logs_that_do_not_cover_their_cost_are_not_planned(cost):
+    pulp = {"name": "pulp", "length_m": 3, "min_diameter_cm": 8, "scale": "solid", "price": 25}
+    market = market_from({"log": [pulp | {"cost_per_log": cost}]}, "test")
+    plan = quick(stemwise.read_stand("thesis:20"), market)
+    assert plan.value > 0.95 * plan.lp_bound > 0
+
+
+def test_a_constrained_type_that_is_never_cut_is_switched_off():
+    plan = quick(*thesis({"min_mean_diameter_cm": 90}, {"max_mean_diameter_cm": 30}))
+    assert [rule.max_count for rule in plan.rules[:3]] == [0, 0, 0]
+    assert "These limits conflict" in plan.notes[0]

@@ -1,5 +1,6 @@
 """The office's commands: demo, simulate and report."""
 
+import re
 import sys
 from contextlib import ExitStack
 from dataclasses import fields
@@ -11,7 +12,7 @@ from typer import Argument, Option
 
 from ..model.errors import InputError
 from . import options as o
-from .output import check_apart, finish, live_view, progress_bar, warn
+from .output import check_apart, finish, if_interrupted, live_view, progress_bar, warn
 
 if TYPE_CHECKING:
     from ..model.plan import Plan
@@ -30,6 +31,8 @@ def _faults(given: list[str]) -> Faults:
         try:
             if name not in _FAULTS:
                 raise ValueError(f"known: {', '.join(_FAULTS)}")
+            if not re.fullmatch(r"[0-9]*\.?[0-9]+", rate):
+                raise ValueError("the number is missing or malformed")
             rates[name] = float(rate)
             Faults(**rates)
         except ValueError as error:
@@ -44,7 +47,7 @@ def _run(plan: "Plan", folder: Path, **options: Any) -> "Simulation":
 
     from ..report.live import show_status
 
-    with ExitStack() as stack:
+    with if_interrupted(f"any report in {folder} is not of this run"), ExitStack() as stack:
         if options.get("speed_m_s") and sys.stderr.isatty():
             show = stack.enter_context(live_view(stderr=True, transient=True))
             options["watch"] = lambda status: show(show_status(status, watching=True))
@@ -146,7 +149,7 @@ def simulate(
         raise InputError("give either --class-stems or --replay")
     made = stemwise.read_plan(plan)
     replayed = stemwise.read_stand(replay, species=species, skip=skip) if replay else None
-    for note in replayed.notes if replayed else ():
+    for note in (*made.notes, *(replayed.notes if replayed else ())):
         warn(note)
     options = {
         "stems": stems,

@@ -38,6 +38,15 @@ def warn(message: str) -> None:
     print("stemwise:", message, file=sys.stderr, flush=True)
 
 
+@contextmanager
+def if_interrupted(consequence: str) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        warn(f"interrupted; {consequence}")
+        raise
+
+
 def check_apart(output: Path | None, *inputs: object) -> None:
     if output and output.is_file():
         for source in inputs:

@@ -7,7 +7,7 @@ from typer import Argument, Exit, Option
 
 from ..model.errors import InputError
 from . import options as o
-from .output import check_apart, finish, progress_bar, warn
+from .output import check_apart, finish, if_interrupted, progress_bar, warn
 
 
 def _coefficients(text: str | None) -> dict[str, float]:
@@ -135,7 +135,11 @@ def batch(
 
     from ..workflows.workers import executor_or_cores
 
-    with executor_or_cores(None, workers) as executor, progress_bar("Planning") as progress:
+    with (
+        if_interrupted(f"the finished rows are in {output}; run it again to resume"),
+        executor_or_cores(None, workers) as executor,
+        progress_bar("Planning") as progress,
+    ):
         rows = stemwise.batch(
             stands, market, output, method=method, seed=seed, evaluations=evaluations,
             executor=executor, progress=progress,

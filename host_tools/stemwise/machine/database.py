@@ -88,10 +88,11 @@ class Store:
             wire = row[1] if row else self._fetch_job(number)
             order = decode_job(wire) if wire else None
             if not row:
+                # A job keeps the controller's number, unless another controller's job has it.
                 self._database.execute(
-                    "INSERT INTO jobs (controller, number, name, strategy, wire) VALUES "
-                    "(?,?,?,?,?)",
-                    (*key, order and order.market.name, order and order.strategy, wire),
+                    "INSERT INTO jobs (id, controller, number, name, strategy, wire) "
+                    "SELECT max(?, coalesce(max(id), 0) + 1), ?, ?, ?, ?, ? FROM jobs",
+                    (number, *key, order and order.market.name, order and order.strategy, wire),
                 )
                 row = self._database.execute(query, key).fetchone()
             self._jobs[key] = row[0], order.market if order else None

@@ -30,9 +30,8 @@ class SerialPort:
         except Exception as error:  # pyserial raises OSError, ValueError, termios.error and more
             cause = error.__context__ or error
             reason = getattr(cause, "strerror", None) or str(error)
-            raise MachineError(
-                f"{name}: cannot open the port: {reason}; 'stemwise ports' lists the ports"
-            ) from None
+            hint = "is 'stemwise head' running?" if "://" in name else "'stemwise ports' lists them"
+            raise MachineError(f"{name}: cannot open the port: {reason}; {hint}") from None
 
     def _open(self) -> serial.Serial:
         timeout = 0 if self._selectable else _POLL_S

@@ -26,6 +26,7 @@ _WIDEST_CLASS_CM = 5.1
 _SUMMARY = re.compile(
     r"\W*(grand |sub)?(totals?|totalt|sum|summa|summe|all|mean|average|σ)\b", re.I
 )
+_SUBTOTAL = re.compile(r"\b(sub-?)?totals?\b|\bsum\b", re.I)
 
 
 @dataclass
@@ -84,6 +85,7 @@ class _Reader:
         cells = (self._cell(row, column) for row in self._rows for column in used)
         self._numbers = Numbers(cells, sheet.separator)
         self._notes: list[str] = []
+        self._earlier: set[tuple[str, float]] = set()  # the rows above a repeated header
         self.place = f"row {header.last_row}"
 
     @staticmethod
@@ -97,6 +99,8 @@ class _Reader:
             self.place = f"row {row[0]}"
             if not self._passed_over(row, lines):
                 lines.append(self._line(row))
+                if (lines[-1].species, lines[-1].dbh_cm) in self._earlier:
+                    raise ValueError("a second table repeats this DBH; keep one stand to a sheet")
         self._fill_heights(lines)
         self.place = ""
         options = self._options
@@ -147,10 +151,28 @@ class _Reader:
             raise ValueError(f"the column q{absent[0]} is missing; {found}")
         if absent:
             self._notes.append(f"There is no column for quality {absent[0]}: taken as no trees.")
+        self._check_area()
         stand = header.named.get("stand")
         trees = [row for row in self._rows if is_number(self._cell(row, header.named["dbh"]))]
         if len({self._cell(row, stand) for row in trees} - {""}) > 1:
             raise ValueError("the stand column names several stands; keep one stand to a file")
+
+    def _check_area(self) -> None:
+        header = self._header
+        if not header.classes or self._options.area_ha or any(c.per_area for c in self._counted):
+            return
+        above = " ".join(
+            str(cell)
+            for number, cells in self._sheet.top
+            if number <= header.last_row
+            for cell in cells
+        )
+        if re.search(r"(per |/ ?)ac(re)?\b|\btpa\b", above, re.I):
+            raise ValueError("its headings speak of acres; put (trees/acre) in each count's header")
+        if header.named["dbh"].times > 1:
+            self._notes.append(
+                "The counts are taken as per hectare; head them (trees/acre) if they are not."
+            )
 
     def _passed_over(self, row: Row, lines: list[_Line]) -> bool:
         """Whether the row is a total, a footnote or the header again."""
@@ -158,9 +180,10 @@ class _Reader:
         dbh = self._cell(row, header.named["dbh"])
         label = next(cell for cell in cells if not is_blank(cell))
         if is_number(dbh):
-            first = cells[0]
-            return isinstance(first, str) and bool(_SUMMARY.fullmatch(first.rstrip(":")))
+            labels = f"{cells[0]} {self._cell(row, header.named.get('species'))}"
+            return bool(_SUBTOTAL.search(labels) or _SUMMARY.fullmatch(str(cells[0]).rstrip(":")))
         if str(dbh) == header.named["dbh"].title:
+            self._earlier = {(line.species, line.dbh_cm) for line in lines if header.classes}
             return True
         if isinstance(label, str) and _SUMMARY.match(label):
             return True
@@ -233,6 +256,17 @@ class _Reader:
             trees = {
                 quality: self._count(row, column) for quality, column in header.classes.items()
             }
+            column = header.named.get("trees")
+            total, counted = self._count(row, column) if column else 0, sum(trees.values())
+            if (
+                column
+                and total
+                and not math.isclose(total, counted, rel_tol=0.02, abs_tol=len(trees) / 2)
+            ):
+                raise ValueError(
+                    f"the quality columns add up to {counted:g} trees, but {column.title!r} says "
+                    f"{total:g}; they must hold counts, not shares"
+                )
         else:
             trees = {self._quality(row): self._count(row, self._counted[0]) if self._counted else 1}
         species = self._cell(row, header.named.get("species"))

@@ -224,6 +224,8 @@ def _log_type(keys: LogKeys, species: tuple[str, ...]) -> LogType:
         kind = replace(kind, max_length_cm=None)
     if any(kind.length_index(cut) != index for index, cut in enumerate(kind.cuts_cm)):
         raise ValueError("the lengths lie too close together for their window_cm")
+    if SCALES[scale][0] == "jas" and kind.lengths_cm[0] < 100:
+        raise ValueError("the JAS scale gives no volume to a log under 1 m")
     if kind.cuts_cm[0] < kind.top_offset_cm + 10:
         raise ValueError("top_position_cm is too large for the shortest length")
     return kind

@@ -53,4 +53,9 @@ class Numbers:
             raise ValueError(
                 f"{cell!r} is a formula with no value; open and save it in a spreadsheet"
             )
-        raise ValueError(f"{cell!r:.60} is not a number")
+        hint = (
+            "; for a class, give its middle"
+            if re.fullmatch(r"[\d.,]+ ?[-–] ?[\d.,]+", cell)
+            else ""
+        )
+        raise ValueError(f"{cell!r:.60} is not a number{hint}")

@@ -89,7 +89,9 @@ def _plan(keys: PlanKeys, market: Market) -> Plan:
         "The plan was edited. Its mix is worked out anew, but its LP bound and steering are those "
         "of the original; edited rules are followed only by the fixed strategy."
     )
-    return replace(plan, proven=False, risk=None, notes=(*plan.notes, note))
+    return replace(
+        plan, method="edited", evaluations=0, proven=False, risk=None, notes=(*plan.notes, note)
+    )
 
 
 def _stand(keys: StandKeys) -> Stand:

@@ -71,7 +71,8 @@ def mix_table(title: str, market: Market, mix: Mix, planned: Mix | None = None) 
             (of.count, of.volume_m3, of.value)
         ]
         return [
-            [f"{count:,.0f}", f"{volume:,.1f}", f"{value:,.0f}"] for count, volume, value in rows
+            [f"{count:,.0f}", f"{volume:,.1f}", f"{value:,.{2 * (abs(mix.value) < 100)}f}"]
+            for count, volume, value in rows
         ]
 
     header, figures = ["Logs", "m³", market.currency or "Value"], columns(mix)
@@ -113,7 +114,7 @@ def costs_table(plan: Plan) -> Table:
     for c, cost in zip(plan.market.constraints, plan.constraint_costs, strict=True):
         step = f"{c.kind.step * c.kind.shown_times:g} {c.kind.unit}".replace("%", "point")
         shown = money(cost, plan.market) if cost > 1e-6 else "nothing"
-        rows.append([plan.market.label(c), step, shown])
+        rows.append([f"{plan.market.label(c)}, {c.shown_limit}", step, shown])
     title = f"Shadow prices: what a tighter limit costs the LP, {plan.stand.basis}"
     return Table(title, ("Constraint", "Tighter by", "Costs"), rows)
 

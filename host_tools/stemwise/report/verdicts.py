@@ -19,12 +19,17 @@ _METHODS = {
     "mc3": "Monte-Carlo search MC-3",
     "lp": "the LP",
     "ip": "the IP",
+    "edited": "an edit of the plan file",
     "confidence": "a search over simulated jobs",
 }
 
 
 def plan_method(plan: Plan) -> str:
     method = f"Method: {_METHODS.get(plan.method, plan.method)}"
+    if plan.method == "exact" and plan.evaluations == 1:
+        return (
+            f"{method}. No log type is constrained or has search ranges, so there is one rule-set."
+        )
     if plan.method == "exact" and plan.proven:
         return f"{method}. Proven the best of all {plan.evaluations:,} rule-sets in the ranges."
     if plan.evaluations:
@@ -42,6 +47,8 @@ def plan_verdict(plan: Plan) -> str:
             f"Impossible: no bucking meets this market. {cause}: {listed}. Shown is the nearest "
             "found."
         )
+    if not plan.feasible and plan.method == "edited":
+        return "The edited rule-set does not meet this market."
     if not plan.feasible:
         covered = "; none in the search ranges does" if plan.proven else ""
         return (
@@ -63,8 +70,9 @@ def plan_warning(plan: Plan) -> str | None:
     jobs = f"{plan.risk.chance:.0%} of simulated jobs of {plan.risk.job_stems:,} stems"
     if plan.risk.chance >= _LIKELY_ENOUGH or plan.method == "confidence":
         return f"Used as a fixed rule-set, it meets the market in {jobs}."
+    odds = "is likely to" if plan.risk.chance < 0.6 else "may well"
     return (
-        f"Warning: as a fixed rule-set it is likely to miss; it meets the market in only {jobs}. "
+        f"Warning: as a fixed rule-set it {odds} miss; it meets the market in only {jobs}. "
         "Load it as adaptive (the default) or priced, or plan with --confidence 0.95."
     )
 

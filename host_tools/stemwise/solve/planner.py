@@ -8,6 +8,7 @@ from ..model.market import Market
 from ..model.plan import Patterns, Plan, Risk
 from ..model.stand import Stand
 from .anneal import anneal
+from .cautions import cautions
 from .exact import Enumeration
 from .integer import solve_integer
 from .linear import Columns, find_conflict
@@ -15,6 +16,7 @@ from .monte_carlo import monte_carlo, pilot_distribution
 from .problem import Problem
 from .risk import Jobs, confident_choice
 from .search import Outcome, Stop
+from .space import COUNT
 from .steering import derive_steering
 from .tabu import TabuSearch
 
@@ -105,8 +107,14 @@ def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool 
         else:
             method, outcome = search(problem, method, options.stop, seed)
             choice, evaluations = outcome.choice, outcome.evaluations
+        logs = buck_by_rules(stand.stems, market, problem.space.rule_set(choice))
+        patterns = Patterns.one_each(stand, logs)
+        if not options.confidence:
+            # A constrained type that the plan never cuts must not be cut from odd stems either.
+            idle = market.constrained() - set(logs.kind.tolist())
+            choice = choice.copy()
+            choice[[number in idle for number in problem.space.types], COUNT] = 0
         rules = problem.space.rule_set(choice)
-        patterns = Patterns.one_each(stand, buck_by_rules(stand.stems, market, rules))
     plan = Plan(
         stand=stand,
         market=market,
@@ -127,23 +135,4 @@ def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool 
             risk = Risk(chance, options.job_stems)
         plain = Problem(stand, market, problem.space) if method == "tabu" else problem
         plan = replace(plan, risk=risk, steering=derive_steering(plain, choice, seed))
-    return replace(plan, notes=tuple(_notes(plan, options)))
-
-
-def _notes(plan: Plan, options: PlanOptions) -> list[str]:
-    market, stand = plan.market, plan.stand
-    notes = []
-    accepted = {quality for kind in market.logs for quality in kind.qualities}
-    if unwanted := {q for stem in stand.stems for _, q in stem.qualities} - accepted:
-        classes = ", ".join(map(str, sorted(unwanted)))
-        notes.append(f"No log type accepts quality {classes}, so that wood is left.")
-    names = {stem.species for stem in stand.stems}
-    if left := sorted(n for n in names if not any(market.takes(k, n) for k in market.logs)):
-        notes.append(f"No log type takes {', '.join(left)}, so those stems are left.")
-    if empty := [s.label for s in plan.mix.constraints if s.actual is None]:
-        notes.append(f"Met only because none of their logs are cut: {'; '.join(empty)}.")
-    if options.confidence and plan.risk and plan.risk.chance < options.confidence:
-        notes.append(
-            f"No rule-set was found that meets the market in {options.confidence:.1%} of jobs."
-        )
-    return notes
+    return replace(plan, notes=tuple(cautions(plan, options.confidence)))

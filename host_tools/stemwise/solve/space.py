@@ -89,6 +89,22 @@ def _quality_ranges(kind: LogType, profiles: Profiles) -> tuple[tuple[int, ...],
     return tuple(ranges)
 
 
+def _break_even_mm(kind: LogType) -> int:
+    """Roughly the top diameter from which the type's shortest log is worth its cost."""
+    value_of_a_square_mm = math.pi / 4e8 * kind.lengths_cm[0] * kind.top_price
+    return min(round(math.sqrt(kind.cost / (value_of_a_square_mm or math.inf))), kind.max_top_mm)
+
+
+def _light_ranges(kind: LogType) -> Ranges:
+    """For an unconstrained type: its lengths, and the diameters at which it may not pay."""
+    low, high = kind.min_top_mm, _break_even_mm(kind)
+    step = max(10, math.ceil((high - low) / _DEFAULT_DIAMETERS / 10) * 10)
+    diameters = range(low, high + 2 * step, step) if high > low else (low,)
+    return Ranges(
+        tuple(diameters), (kind.qualities,), (0, None), tuple(_spans(len(kind.lengths_cm)))
+    )
+
+
 def _ranges(kind: LogType, profiles: Profiles, weights: np.ndarray, means_mm: list[int]) -> Ranges:
     search = kind.search or Search()
     cut_cm = kind.cuts_cm[0]
@@ -105,7 +121,7 @@ def _ranges(kind: LogType, profiles: Profiles, weights: np.ndarray, means_mm: li
             high = int(np.quantile(over[cut_cm // 10], 0.75, weights=own, method="inverted_cdf"))
         if means_mm:
             high = max(means_mm) + step
-        high = min(max(high, low + 2 * step), kind.max_top_mm)
+        high = min(max(high, low + 2 * step, _break_even_mm(kind) + step), kind.max_top_mm)
         if not search.step_mm:
             step *= max(1, math.ceil((high - low) // step / (_DEFAULT_DIAMETERS + 1)))
     counts: list[int | None]
@@ -125,7 +141,7 @@ def _ranges(kind: LogType, profiles: Profiles, weights: np.ndarray, means_mm: li
 class Space:
     """Log types that are constrained, or have search ranges, are searched in full.
 
-    Of the rest, those whose price depends on the length have their lengths searched.
+    The rest are searched lightly if their price depends on the length, or thin ones lose money.
     """
 
     def __init__(self, profiles: Profiles, weights: np.ndarray) -> None:
@@ -133,18 +149,21 @@ class Space:
         constrained = market.constrained()
         self.open: RuleSet = tuple(open_rule(kind) for kind in market.logs)
         in_full = constrained | {i for i, kind in enumerate(market.logs) if kind.search}
-        by_length = {
+        lightly = {
             i
             for i, kind in enumerate(market.logs)
-            if any(len(set(row) - {None}) > 1 for row in kind.prices) and profiles.takes(kind).any()
+            if profiles.takes(kind).any()
+            and (
+                _break_even_mm(kind) > kind.min_top_mm
+                or any(len(set(row) - {None}) > 1 for row in kind.prices)
+            )
         }
-        self.types = sorted(in_full | by_length)
+        self.types = sorted(in_full | lightly)
         self.ranges = []
         for number in self.types:
             kind = market.logs[number]
             if number not in in_full:
-                spans = tuple(_spans(len(kind.lengths_cm)))
-                self.ranges.append(Ranges((kind.min_top_mm,), (kind.qualities,), (0, None), spans))
+                self.ranges.append(_light_ranges(kind))
                 continue
             means = [
                 round(c.limit * c.kind.units)

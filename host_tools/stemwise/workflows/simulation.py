@@ -44,7 +44,9 @@ def stems_to_feed(
     if replay is None:
         return draw_stems(plan.stand, stems or 1000, seed, variation)
     if variation != Variation():
-        raise InputError("stems that are replayed are fed as they are, with no variation or bias")
+        raise InputError(
+            "replayed stems and class stems are fed as they are, with no variation or bias"
+        )
     fed = (class_stems(replay, seed) if replay.inventory else list(replay.stems))[:stems]
     if not 1 <= len(fed) <= MAX_STEMS:
         raise InputError(
@@ -118,6 +120,8 @@ def simulate(
 
     market = plan.market
     if left := sum(not any(market.takes(k, stem.species) for k in market.logs) for stem in fed):
+        if left == len(fed):
+            raise InputError("no log type of the plan's market takes the species of these stems")
         tell(f"No log type takes the species of {left:,} of the stems; --species leaves them out.")
 
     with TemporaryDirectory(prefix="stemwise-", ignore_cleanup_errors=True) as name:
@@ -133,7 +137,10 @@ def simulate(
                 behind = behind + 1 if stem.flags & BEHIND else 0
                 if behind == _SHORTFALL_STEMS and not shortfall:
                     shortfall = len(record)
-                    tell(f"Shortfall after {shortfall:,} stems: {_missed(reader.read())}.")
+                    tell(
+                        f"Shortfall after {shortfall:,} stems ({strategy}): "
+                        f"{_missed(reader.read())}."
+                    )
                 if stem.flags & STORAGE_FULL:
                     tell(
                         "The controller's storage is full, so some logs are tallied but not "

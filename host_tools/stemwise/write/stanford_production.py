@@ -174,6 +174,7 @@ def harvested_production(production: Production) -> tuple[str, list[str]]:
         for column, (place, stem) in enumerate(batch):
             writer.add_stem(place, stem, (over[:, column], under[:, column]))
     account = [
+        *production.notes,
         "The controller has no clock, so the dates are those of this export.",
         "The reason and the rule-set of each cut stay in logs.csv.",
         *losses(market),

@@ -1,0 +1,37 @@
+"""What a planner should know about a plan that its figures do not say."""
+
+import itertools
+from collections.abc import Iterator
+
+from ..model.plan import Plan
+
+_LARGE_GAP = 0.1
+
+
+def cautions(plan: Plan, confidence: float | None) -> Iterator[str]:
+    market, stems = plan.market, plan.stand.stems
+    accepted = {quality for kind in market.logs for quality in kind.qualities}
+    if unwanted := {q for stem in stems for _, q in stem.qualities} - accepted:
+        classes = ", ".join(map(str, sorted(unwanted)))
+        yield f"No log type accepts quality {classes}, so that wood is left."
+    names = {stem.species for stem in stems}
+    if left := sorted(n for n in names if not any(market.takes(k, n) for k in market.logs)):
+        listed = ", ".join(name or "an unnamed species" for name in left)
+        yield f"No log type takes {listed}, so those stems are left."
+    if idle := [k.name for k in market.logs if not any(market.takes(k, n) for n in names)]:
+        yield f"The stand has no stems of the species for {', '.join(idle)}."
+    if not len(plan.patterns.logs):
+        yield "The plan cuts no logs: none fits these trees, pays, or keeps to the constraints."
+    for least, most in itertools.permutations(market.constraints, 2):
+        label = market.label(least)
+        if least.least > most.least and label == market.label(most) and least.limit > most.limit:
+            yield f"These limits conflict: {label}, {least.shown_limit} and {most.shown_limit}."
+    if empty := dict.fromkeys(s.label for s in plan.mix.constraints if s.actual is None):
+        yield f"Met only because none of their logs are cut: {'; '.join(empty)}."
+    if plan.rules and (plan.gap or 0) > _LARGE_GAP:
+        yield (
+            "One rule-set suits this market badly. Check that the log types stand dearest first; "
+            "the priced strategy comes much nearer the bound."
+        )
+    if confidence and plan.risk and plan.risk.chance < confidence:
+        yield f"No rule-set was found that meets the market in {confidence:.1%} of jobs."
