@@ -5,12 +5,12 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-
 import stemwise
 from stemwise.machine.client import Client
 from stemwise.machine.feed import Feed, FeedOptions
 from stemwise.machine.production import read_production
 from stemwise.machine.status import StatusReader
+
 from tests.conftest import ROOT
 from tests.direct import DirectPort, pull
 from tests.generators import varied

@@ -105,6 +105,8 @@ def test_the_methods_rank_as_they_must(seed):
 @pytest.mark.parametrize("seed", range(16))
 def test_optimal_bucking_equals_a_plain_search_by_the_centimetre(seed):
     market, stems = random_market(seed, rich=True), rough_stems(seed, 4)
+    if seed % 2:
+        stems = [replace(stem, qualities=stem.qualities[:1]) for stem in stems]
     job = parse_job(encode_job(plan_of(stems, market, random_rules(0, market)), "fixed"))
     logs = buck_optimally(stems, market)
     for number, stem in enumerate(stems):

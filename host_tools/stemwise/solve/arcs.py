@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from stemwise_head.scales import SCALES, SOLID
-from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH_DM
+from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH, CUT_LENGTH_DM
 from stemwise_link.limits import MAX_DIAMETER_MM
 
 from ..model.arrays import Floats, Ints
@@ -38,8 +38,8 @@ class Arc:
     cut: int
     steps: int
     value: Floats  # [row, stem]; _NEVER where no such log can start
-    volume: Floats
-    scaled: Ints
+    volume: Floats | None  # these two are kept only for pricing
+    scaled: Ints | None
 
 
 class Cuts:
@@ -80,6 +80,12 @@ def _solid_length(kind: LogType, class_cm: int, cut_cm: int) -> int:
     return min(class_cm, cut_cm) if kind.length_basis == CLASS_LENGTH else cut_cm
 
 
+def _adds_up(kind: LogType) -> bool:
+    """Whether every piece of a stem is worth the same whichever log it goes into."""
+    solid = SCALES[kind.scale][2] == SOLID and kind.length_basis == CUT_LENGTH
+    return solid and not kind.top_offset_cm and len({p for row in kind.prices for p in row}) == 1
+
+
 def arcs_of(profiles: Profiles, cuts: Cuts, real: Any, priced: bool) -> Iterator[Arc]:
     """Unless they will be `priced`, the arcs do not keep their volumes."""
     grid = Grid(profiles, cuts.step_cm)
@@ -103,6 +109,13 @@ def arcs_of(profiles: Profiles, cuts: Cuts, real: Any, priced: bool) -> Iterator
         barred_cells = np.isnan(kind.price_table)
         prices = np.where(barred_cells, 0, kind.price_table * 1e-5).astype(real)
         classes = diameter_class(kind, tops) if len(prices) > 1 else None
+        below = above = None
+        if profiles.uniform and not priced and _adds_up(kind):
+            # A log is worth the stem up to its top less the stem up to its butt: one subtraction.
+            grid.rows = grid.height
+            below = grid.solid_cl(kind.volume_under_bark, 0).astype(real)
+            below *= prices[0, 0] * factor.astype(real)
+            above = below + barred[: grid.height]
         for cut in np.flatnonzero(cuts.kind == number).tolist():
             cut_cm, index = int(cuts.cut_cm[cut]), cuts.index[cut]
             steps, top_row = cut_cm // step, (cut_cm - kind.top_offset_cm) // step
@@ -110,16 +123,17 @@ def arcs_of(profiles: Profiles, cuts: Cuts, real: Any, priced: bool) -> Iterator
             forbidden = barred_cells[:, index]
             if rows <= 0 or forbidden.all():
                 continue
-            scaled, whole_cl = scale_logs(grid, kind, int(cuts.class_cm[cut]), cut_cm)
-            volume = whole_cl.astype(real)
-            price = prices[:, index]
             own = 0 if classes is None else classes[top_row : top_row + rows]
-            if not profiles.uniform:
-                quality, factor = lowest_factor(kind, grid.quality_bits(cut_cm))
-            value = np.multiply(
-                volume, price[own] * factor.astype(real), None if priced else volume
-            )
-            value += barred[top_row : top_row + rows]
+            volume = scaled = None
+            if above is not None and below is not None:
+                value = above[steps : steps + rows] - below[:rows]
+            else:
+                scaled, whole_cl = scale_logs(grid, kind, int(cuts.class_cm[cut]), cut_cm)
+                volume = whole_cl.astype(real)
+                if not profiles.uniform:
+                    quality, factor = lowest_factor(kind, grid.quality_bits(cut_cm))
+                value = volume * (prices[own, index] * factor.astype(real))
+                value += barred[top_row : top_row + rows]
             if not profiles.uniform:
                 value[quality == 0] = never
             if forbidden.any():
@@ -128,12 +142,13 @@ def arcs_of(profiles: Profiles, cuts: Cuts, real: Any, priced: bool) -> Iterator
                 value[grid.at(profiles.over, 0) > kind.max_butt_mm] = never
             if past_top is not None:
                 value += past_top[steps : steps + rows]
-            yield Arc(cut, steps, value, volume, scaled)
+            yield Arc(cut, steps, value, *((volume, scaled) if priced else (None, None)))
 
 
 def adjusted(arc: Arc, pricing: Pricing | None) -> Floats:
     if pricing is None:
         return arc.value
+    assert arc.volume is not None and arc.scaled is not None
     real = arc.value.dtype.type
     value = arc.value if pricing.value_counts else (arc.value < _NEVER / 2) * real(_NEVER)
     if pricing.by_volume[arc.cut]:
