@@ -29,8 +29,7 @@ def journal_bytes(store):
     return used, shapes
 
 
-def figures():
-    plan = stemwise.plan("thesis:20", "thesis:m6p1")
+def office_runs(plan):
     with TemporaryDirectory() as name:
         folder = Path(name)
         yield Figure("compiled size", build_firmware(folder).stat().st_size / 1024, "KiB", 40)
@@ -48,6 +47,11 @@ def figures():
                 )
                 took = seconds(command, "simulate", *arguments, repeats=2)
                 yield Figure(f"office run of 1,000 stems, {strategy} on {runtime}", took, "s", 10)
+
+
+def figures():
+    plan = stemwise.plan("thesis:20", "thesis:m6p1")
+    yield from office_runs(plan)
     for strategy in STRATEGIES:
         recording = Recording(plan, varied(plan, 10_000), strategy)
         result = recording.replay(HEAP_KIB, decision_step_us=20)

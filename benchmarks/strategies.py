@@ -84,7 +84,10 @@ def figures():
     runs = (("fixed", "scan", True), ("fixed", "live", False), ("fixed", "live", True))
     scan, blind, predicted = means(Case("thesis:m6p1", runs, 500)).values()
     yield Figure(
-        "fixed, live without prediction: value of scan", 100 * (blind[0] / scan[0]), "%", at_least=100
+        "fixed, live without prediction: value of scan",
+        100 * (blind[0] / scan[0]),
+        "%",
+        at_least=100,
     )
     yield Figure(
         "fixed, live with prediction: value of scan",

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+_ROOMY_BYTES = 1 << 19  # a larger heap does not splinter, and is slow to sweep
 _VTIME = 5
 _VMIN = 6
 
@@ -35,6 +36,8 @@ def serve(
     for port in ports:
         poller.register(port, select.POLLIN)
     clock: Any = time
+    collector: Any = gc
+    tight = collector.mem_free() < _ROOMY_BYTES
     while True:
         if feed_watchdog:
             feed_watchdog()
@@ -44,7 +47,8 @@ def serve(
             data = port.read(256)
             if data:
                 port.write(lines[id(port)].receive(data, clock.ticks_ms()))
-                gc.collect()  # now, while the line is quiet
+                if tight:
+                    gc.collect()  # now, while the line is quiet
 
 
 def serve_terminals() -> None:

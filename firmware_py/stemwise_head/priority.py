@@ -65,20 +65,25 @@ class Bucker:
         predictor: "Predictor | None" = None,
     ) -> "Log | None":
         """The next log. On a `growing` stem it may be one that still has to be measured."""
-        last = (self.stem.count - 1) * 10
+        stem = self.stem
+        over = stem.over
+        last = (stem.count - 1) * 10
         while True:
+            # A stem only gets thinner, so its diameter here rules out most types at a glance.
+            here = over[start // 10] if start < last else 1 << 16
             for kind in self.kinds:
                 rule = rules[kind.index]
-                if counts[kind.index] >= rule[2]:
+                if here < rule[0] or counts[kind.index] >= rule[2]:
                     continue
                 for index in range(rule[4], rule[3] - 1, -1):
                     end = start + kind.cuts[index]
-                    if end <= last:
+                    if end > last:
+                        if growing and self._may_fit(kind, rule, start, end, predictor):
+                            return kind, index, start, end, 0, 0, 0, 0
+                    elif over[(end - kind.top_offset) // 10] >= rule[0]:
                         log = self._fits(kind, rule, index, start)
                         if log:
                             return log
-                    elif growing and self._may_fit(kind, rule, start, end, predictor):
-                        return kind, index, start, end, 0, 0, 0, 0
             start = self.skip(start, last + self.shortest if growing else last)
             if not start:
                 return None

@@ -25,7 +25,8 @@ def array(value: object, low: int, high: int, name: str = _FIELD) -> "list[Any]"
 def integers(value: object, most: int, low: int, high: int, name: str = _FIELD) -> "list[int]":
     items = array(value, 0, most, name)
     for item in items:
-        integer(item, low, high, name)
+        if type(item) is not int or not low <= item <= high:  # without a call for each sample
+            integer(item, low, high, name)
     return items
 
 

@@ -40,6 +40,9 @@ class FrequencyList:
             self._until[attribute] = iteration + self._tenure
 
 
+Changes = list[tuple[FrequencyList, Hashable]]
+
+
 class Candidate(NamedTuple):
     choice: Ints
     profit: float
@@ -61,18 +64,18 @@ class TabuLists:
         self._lists += [FrequencyList(often=2, tenure=3) for _ in range(types)]
         self._optima = FrequencyList(often=1, tenure=_VALUE_TENURE)
 
-    def _changes(self, old: Candidate, new: Candidate) -> list[tuple[FrequencyList, Hashable]]:
+    def changes(self, old: Candidate, new: Candidate) -> Changes:
         rows = zip(self._lists, old.attributes, new.attributes, strict=True)
         return [(held, after) for held, before, after in rows if after != before]
 
-    def is_tabu(self, incumbent: Candidate, candidate: Candidate) -> bool:
-        if self._optima.is_tabu(candidate.value, self.iteration):
+    def is_tabu(self, value: float, changes: Changes) -> bool:
+        now = self.iteration
+        if self._optima.is_tabu(value, now):
             return True
-        changes = self._changes(incumbent, candidate)
-        return len(changes) >= 2 <= sum(held.is_tabu(new, self.iteration) for held, new in changes)
+        return len(changes) >= 2 and sum([held.is_tabu(new, now) for held, new in changes]) >= 2
 
-    def see(self, incumbent: Candidate, candidate: Candidate) -> None:
-        for held, new in self._changes(incumbent, candidate):
+    def see(self, changes: Changes) -> None:
+        for held, new in changes:
             held.see(new, self.iteration)
 
     def mark_optimum(self, candidate: Candidate) -> None:
@@ -89,6 +92,10 @@ class TabuSearch:
         self._known: set[bytes] = set()
         self._free_repeats = 0
         self._shape = problem.space.shape
+        steps = np.eye(self._shape.size, dtype=np.int64).reshape(
+            self._shape.size, *self._shape.shape
+        )
+        self._single_steps = np.concatenate([steps, -steps])
         odds = np.where(self._shape > 1, _ATTRIBUTE_ODDS, 0)
         self._odds = np.cumsum(odds, axis=1) / (odds.sum(axis=1, keepdims=True) + _UNCHANGED_ODDS)
         openings = np.array([problem.space.nothing, problem.space.loosest])
@@ -152,8 +159,7 @@ class TabuSearch:
 
     def _near_neighbours(self) -> Ints:
         """Phase 2: every change of one attribute of one log type, in a random order."""
-        steps = np.eye(self._shape.size, dtype=np.int64).reshape(-1, *self._shape.shape)
-        choices = self._incumbent.choice + np.concatenate([steps, -steps])
+        choices = self._incumbent.choice + self._single_steps
         inside = ((choices >= 0) & (choices < self._shape)).all(axis=(1, 2))
         return self._rng.permutation(choices[inside])
 
@@ -165,11 +171,12 @@ class TabuSearch:
             if self._run.over:
                 break
             aspires = self._count(candidate)
-            tabu = lists.is_tabu(self._incumbent, candidate)
+            changes = lists.changes(self._incumbent, candidate)
+            tabu = lists.is_tabu(candidate.value, changes)
             if aspires if tabu else candidate.value > self._incumbent.value:
                 self._incumbent = candidate
                 return True
-            lists.see(self._incumbent, candidate)
+            lists.see(changes)
             best = self._admissible.value if self._admissible else -math.inf
             if not tabu and best < candidate.value < self._incumbent.value:
                 self._admissible = candidate

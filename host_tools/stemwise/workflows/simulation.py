@@ -1,9 +1,12 @@
 """Runs a plan in the office: loads it, feeds stems over a serial link, pulls, and reports."""
 
+import os
 import shutil
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -28,10 +31,10 @@ from ..solve.linear import hindsight
 from ..write.files import make_folder, replacing
 from ..write.spreadsheet import write_logs_csv
 from .operating import LOGS_NAME, Progress, pull_into
-from .reporting import report_job
 from .sources import Source
 
 MAX_STEMS = 200_000
+_MEMORY_DISK = "/dev/shm"
 _WATCH_S = 0.15
 _SHORTFALL_STEMS = 30  # behind for this many stems in a row is more than bad luck
 
@@ -53,6 +56,12 @@ def stems_to_feed(
             f"{replay.name}: gives {len(fed):,} whole stems; the limit is 1 to {MAX_STEMS:,}"
         )
     return fed
+
+
+def _memory_disk() -> str | None:
+    """The controller writes once for every log, which is much quicker where there is one."""
+    usable = os.access(_MEMORY_DISK, os.W_OK) and shutil.disk_usage(_MEMORY_DISK).free > 1 << 30
+    return _MEMORY_DISK if usable else None
 
 
 @contextmanager
@@ -124,7 +133,9 @@ def simulate(
             raise InputError("no log type of the plan's market takes the species of these stems")
         tell(f"No log type takes the species of {left:,} of the stems; --species leaves them out.")
 
-    with TemporaryDirectory(prefix="stemwise-", ignore_cleanup_errors=True) as name:
+    # The charts' library takes a second to import, and this process mostly waits for replies.
+    threading.Thread(target=import_module, args=(".reporting", __package__)).start()
+    with TemporaryDirectory("", "stemwise-", _memory_disk(), ignore_cleanup_errors=True) as name:
         scratch = Path(name)
         with _controller(port, runtime, scratch, baud or DEFAULT_BAUD) as (client, cut_power):
             make_folder(folder)
@@ -160,6 +171,8 @@ def simulate(
             with replacing(folder / DATABASE_NAME) as draft:
                 shutil.copyfile(target / DATABASE_NAME, draft)
     write_logs_csv(folder / DATABASE_NAME, folder / LOGS_NAME)
+    from .reporting import report_job
+
     report = report_job(folder / DATABASE_NAME, job=number)
     assert report.production
     return Simulation(
