@@ -2,8 +2,8 @@
 
 import gc
 import itertools
+import sys
 import time
-import tracemalloc
 from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -44,8 +44,7 @@ def bad_cable(plan, folder):
 def junk(plan, folder):
     port = DirectPort(folder / "junk")
     source = frames(plan, 20, lambda: port.controller.ledger)
-    slowest, held = 0.0, []
-    tracemalloc.start()
+    slowest, blocks = 0.0, []
     for _ in range(10):
         for frame in itertools.islice(source, 100_000):
             start = time.perf_counter()
@@ -53,18 +52,9 @@ def junk(plan, folder):
             slowest = max(slowest, time.perf_counter() - start)
             port.replies = b""
         gc.collect()
-        own = [tracemalloc.Filter(True, f"*stemwise_{part}*") for part in ("head", "link")]
-        held.append(
-            sum(trace.size for trace in tracemalloc.take_snapshot().filter_traces(own).traces)
-        )
-    tracemalloc.stop()
+        blocks.append(sys.getallocatedblocks())
     yield Figure("a million random and mutated frames: the slowest", slowest, "s", 1)
-    yield Figure(
-        "growth of the controller's memory after the first 100,000",
-        (held[-1] - held[0]) / 1024,
-        "KiB",
-        16,
-    )
+    yield Figure("objects gained after the first 100,000", blocks[-1] - blocks[0], "", 1000)
 
 
 def figures():
