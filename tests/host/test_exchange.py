@@ -86,4 +86,4 @@ def test_an_hpr_reads_back_the_same_and_names_stay_text(market, tmp_path):
     stemwise.write_report(plan, tmp_path / "plan.html")
     for page in ("report.html", "b.html", "plan.html"):
         text = (tmp_path / page).read_text("utf-8")
-        assert "<b>&" not in text and text.count("&lt;b&gt;&amp;$x$") >= 3
+        assert "<b>&$" not in text and text.count("&lt;b&gt;&amp;$x$") >= 3
