@@ -108,6 +108,10 @@ class Market:
     def takes(self, kind: LogType, species: str) -> bool:
         return not kind.species or self.species_named(species).name in kind.species
 
+    def buys(self, species: str) -> bool:
+        """Whether any log type takes this species."""
+        return any(self.takes(kind, species) for kind in self.logs)
+
     def constrained(self) -> set[int]:
         return {index for c in self.constraints for index in c.part + c.whole}
 

@@ -15,7 +15,7 @@ def cautions(plan: Plan, confidence: float | None) -> Iterator[str]:
         classes = ", ".join(map(str, sorted(unwanted)))
         yield f"No log type accepts quality {classes}, so that wood is left."
     names = {stem.species for stem in stems}
-    if left := sorted(n for n in names if not any(market.takes(k, n) for k in market.logs)):
+    if left := sorted(n for n in names if not market.buys(n)):
         listed = ", ".join(name or "an unnamed species" for name in left)
         yield f"No log type takes {listed}, so those stems are left."
     if idle := [k.name for k in market.logs if not any(market.takes(k, n) for n in names)]:

@@ -75,7 +75,7 @@ def search(problem: Problem, method: str, stop: Stop, seed: int) -> tuple[str, O
 
 def _check(stand: Stand, market: Market) -> None:
     species = {stem.species for stem in stand.stems}
-    if not any(market.takes(kind, name) for kind in market.logs for name in species):
+    if not any(map(market.buys, species)):
         wanted = ", ".join(sorted({name for kind in market.logs for name in kind.species}))
         has = ", ".join(sorted(species - {""})) or "none stated"
         raise InputError(

@@ -57,7 +57,7 @@ def _report_harvest(
         raise InputError(f"{source}: a volume per hectare needs the area; give --area")
     harvest = read_harvest(source)
     chosen = choose_stems(harvest, options)
-    wanted = [s for s in chosen if any(market.takes(kind, s.species) for kind in market.logs)]
+    wanted = [s for s in chosen if market.buys(s.species)]
     if not wanted:
         raise InputError(f"{source}: has no stems of a species that the market takes")
     notes = list(harvest.notes)

@@ -127,8 +127,7 @@ def simulate(
             if warn:
                 warn(warning)
 
-    market = plan.market
-    if left := sum(not any(market.takes(k, stem.species) for k in market.logs) for stem in fed):
+    if left := sum(not plan.market.buys(stem.species) for stem in fed):
         if left == len(fed):
             raise InputError("no log type of the plan's market takes the species of these stems")
         tell(f"No log type takes the species of {left:,} of the stems; --species leaves them out.")
