@@ -135,7 +135,7 @@ def test_an_edited_plan_is_recounted_or_refused(plan, plan_file):
         (lambda d: d["rules"][0].update(min_diameter_cm=10), "beyond the market"),
         (lambda d: d["rules"].pop(), "every log type"),
         (lambda d: d["market"]["constraint"].pop(), "plan again"),
-        (lambda d: d.update(format=2), "format 2"),
+        (lambda d: d.update(format=99), "format 99"),
         (lambda d: d.pop("stand"), "'stand' is missing"),
     ):
         with pytest.raises(stemwise.InputError, match=message):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Ints
 from .stems import Stem
 from .taper import Taper
 
@@ -14,9 +14,21 @@ from .taper import Taper
 class StemClass:
     dbh_cm: float
     height_m: float
-    quality: int
+    quality: int  # at the butt
     trees: float
     species: str = ""
+    sections: tuple[tuple[float, int], ...] = ()  # changes above it: (m from the ground, class)
+
+    def stem(self, diameters_mm: Ints, stump_m: float) -> Stem:
+        """A tree of this class with that profile. A change starts at the sample below it."""
+        starts = {0: self.quality}
+        for from_m, quality in self.sections:
+            starts[max(0, int((from_m - stump_m) * 10 + 1e-9))] = quality
+        qualities = [(0, starts.pop(0))]
+        for sample, quality in starts.items():
+            if sample < len(diameters_mm) - 1 and quality != qualities[-1][1]:
+                qualities.append((sample, quality))
+        return Stem(diameters_mm, tuple(qualities), self.species)
 
 
 @dataclass(frozen=True)
@@ -39,9 +51,9 @@ class Stand:
     def from_inventory(
         cls, name: str, inventory: Inventory, per_hectare: bool = True, notes: Sequence[str] = ()
     ) -> "Stand":
+        taper = inventory.taper
         stems = tuple(
-            Stem(inventory.taper.profile(c.dbh_cm, c.height_m), ((0, c.quality),), c.species)
-            for c in inventory.classes
+            c.stem(taper.profile(c.dbh_cm, c.height_m), taper.stump_m) for c in inventory.classes
         )
         weights = np.array([c.trees for c in inventory.classes], dtype=float)
         return cls(name, stems, weights, per_hectare, inventory, tuple(notes))

@@ -50,7 +50,6 @@ def draw_stems(
     inventory = stand.inventory
     stems = []
     for i, pick in enumerate(picks):
-        stem = stand.stems[pick]
         if inventory:
             tree = inventory.classes[pick]
             diameters = inventory.taper.profile(
@@ -58,9 +57,11 @@ def draw_stems(
                 tree.height_m * (1 + variation.height_sd * heights[i]),
                 variation.taper_sd * tapers[i],
             )
+            stems.append(tree.stem(diameters, inventory.taper.stump_m))
         else:
+            stem = stand.stems[pick]
             diameters = np.clip(stem.diameters_mm * scales[i], 1, MAX_DIAMETER_MM).astype(np.int16)
-        stems.append(Stem(diameters, stem.qualities, stem.species))
+            stems.append(Stem(diameters, stem.qualities, stem.species))
     return stems
 
 

@@ -26,7 +26,7 @@ from .schema import validate
 from .text import MB, decode, read_bytes
 
 PLAN_KIND = "stemwise plan"
-PLAN_FORMAT = 1
+PLAN_FORMAT = 2
 
 
 def read_plan(source: str | PathLike[str]) -> Plan:
@@ -39,10 +39,10 @@ def read_plan(source: str | PathLike[str]) -> Plan:
         raise InputError(f"{name}: is not a plan, or is damaged: {error}") from None
     if not isinstance(document, dict) or document.get("kind") != PLAN_KIND:
         raise InputError(f"{name}: is not a Stemwise plan; 'stemwise plan -o' writes one")
-    if document.get("format") != PLAN_FORMAT:
+    if document.get("format") not in range(1, PLAN_FORMAT + 1):
         raise InputError(
             f"{name}: has plan format {document.get('format')!r:.20}, and this version reads "
-            f"format {PLAN_FORMAT}; update Stemwise"
+            f"formats up to {PLAN_FORMAT}; update Stemwise"
         )
     keys = validate(PlanKeys, document, name)
     market = market_from(keys.market, f"{name}: market")
@@ -96,7 +96,12 @@ def _plan(keys: PlanKeys, market: Market) -> Plan:
 
 def _stand(keys: StandKeys) -> Stand:
     if keys.taper and keys.classes:
-        classes = tuple(StemClass(**dict(row)) for row in keys.classes)
+        classes = tuple(
+            StemClass(
+                c.dbh_cm, c.height_m, c.quality, c.trees, c.species, tuple(sorted(c.sections))
+            )
+            for c in keys.classes
+        )
         inventory = Inventory(classes, Taper(**dict(keys.taper)), keys.class_width_cm)
         return Stand.from_inventory(keys.name, inventory, keys.per_hectare, keys.notes)
     if not keys.stems:

@@ -12,6 +12,7 @@ Quality = Annotated[int, Field(ge=1, le=limits.MAX_QUALITY)]
 Amount = Annotated[float, Field(ge=0)]
 Trees = Annotated[float, Field(gt=0, le=1e9)]
 Index = Annotated[int, Field(ge=0, le=1_000_000)]
+Section = Annotated[tuple[Annotated[float, Field(ge=0, le=64)], Quality], Field(strict=False)]
 
 
 class RuleKeys(Strict):
@@ -36,6 +37,7 @@ class ClassKeys(Strict):
     quality: Quality
     trees: Trees
     species: str
+    sections: Annotated[list[Section], Field(max_length=limits.MAX_QUALITY_CHANGES)] = []
 
 
 class StemKeys(Strict):

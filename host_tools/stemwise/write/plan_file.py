@@ -102,7 +102,10 @@ def _stand(stand: Stand) -> dict[str, Any]:
         return keys | {
             "taper": asdict(stand.inventory.taper),
             "class_width_cm": stand.inventory.class_width_cm,
-            "classes": [asdict(stem_class) for stem_class in stand.inventory.classes],
+            "classes": [
+                {key: value for key, value in asdict(stem_class).items() if value != ()}
+                for stem_class in stand.inventory.classes
+            ],
         }
     stems = [
         {
