@@ -36,14 +36,27 @@ def inspect(
     area: o.Area = None,
     quality: o.Quality = None,
     sheet: o.Sheet = None,
+    column: o.Columns = None,
+    unit: o.Units = None,
+    plots: o.Plots = None,
+    species: o.Species = None,
     as_json: o.Json = False,
 ) -> None:
     """Say what an input file holds."""
     from ..read.options import StandOptions
     from ..workflows.inspection import inspect_source
 
+    options = StandOptions(
+        area_ha=area,
+        species=species,
+        quality=quality,
+        sheet=sheet,
+        columns=o.pairs("--column", column),
+        units=o.pairs("--unit", unit),
+        plots=plots,
+    )
     with progress_bar("Reading"):
-        facts = inspect_source(file, StandOptions(area_ha=area, quality=quality, sheet=sheet))
+        facts = inspect_source(file, options)
     lines = []
     for key, value in facts.items():
         if isinstance(value, dict):

@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..model.errors import InputError
+
 PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan file.")]
 Folder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write to.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
@@ -38,3 +40,28 @@ Area = Annotated[float | None, Option(metavar="HECTARES", help="The area that th
 Skip = Annotated[int, Option(metavar="N", help="Leave out the first N measured stems.")]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet to read.")]
 Quality = Annotated[int | None, Option(metavar="CLASS", help="The class of trees that have none.")]
+Columns = Annotated[
+    list[str] | None,
+    Option(
+        "--column",
+        metavar="WHAT=HEADER",
+        help="Say which column holds what, like height=Htot; trees= says that none does.",
+    ),
+]
+Units = Annotated[
+    list[str] | None,
+    Option("--unit", metavar="WHAT=UNIT", help="Say a column's unit, like dbh=in or trees=acre."),
+]
+Plots = Annotated[
+    int | None, Option(metavar="N", help="How many plots were measured, empty ones too.")
+]
+
+
+def pairs(flag: str, given: list[str] | None) -> dict[str, str]:
+    """The values of an option that is repeated as NAME=VALUE."""
+    found: dict[str, str] = {}
+    for item in given or ():
+        name, equals, value = (part.strip() for part in item.partition("="))
+        if not equals or found.setdefault(name.lower(), value) != value:
+            raise InputError(f"{flag} {item}: write it as NAME=VALUE, once for each name")
+    return found

@@ -67,6 +67,9 @@ def plan(
     ] = None,
     quality: o.Quality = None,
     sheet: o.Sheet = None,
+    column: o.Columns = None,
+    unit: o.Units = None,
+    plots: o.Plots = None,
     as_json: o.Json = False,
 ) -> None:
     """Find the best rule-set for a stand and a market.
@@ -89,6 +92,9 @@ def plan(
             class_width_cm=class_width,
             quality=quality,
             sheet=sheet,
+            columns=o.pairs("--column", column),
+            units=o.pairs("--unit", unit),
+            plots=plots,
             skip=skip,
             first=first,
         )

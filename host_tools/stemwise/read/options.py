@@ -1,5 +1,6 @@
 """What a user may say about a stand beyond what its file says."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from stemwise_link.limits import MAX_QUALITY
@@ -17,6 +18,9 @@ class StandOptions:
     class_width_cm: float | None = None
     quality: int | None = None  # for trees that have none
     sheet: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)  # what a column holds: its header
+    units: Mapping[str, str] = field(default_factory=dict)  # what a column holds: its unit
+    plots: int | None = None  # how many were measured, empty ones too
     # For measured stems, in the order they were cut
     skip: int = 0
     first: int | None = None
@@ -26,6 +30,7 @@ class StandOptions:
             ("area", self.area_ha, 0.0001, 100_000),
             ("class-width", self.class_width_cm, 0, 10),
             ("quality", self.quality, 1, MAX_QUALITY),
+            ("plots", self.plots, 1, 100_000),
             ("skip", self.skip, 0, 10**9),
             ("first", self.first, 1, 10**9),
         ):

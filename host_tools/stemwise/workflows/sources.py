@@ -1,5 +1,6 @@
 """Reads a stand from wherever it is, a pulled production log included."""
 
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
@@ -45,6 +46,9 @@ def read_stand(
     class_width_cm: float | None = None,
     quality: int | None = None,
     sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    plots: int | None = None,
     skip: int = 0,
     first: int | None = None,
 ) -> Stand:
@@ -56,6 +60,9 @@ def read_stand(
         class_width_cm=class_width_cm,
         quality=quality,
         sheet=sheet,
+        columns=columns or {},
+        units=units or {},
+        plots=plots,
         skip=skip,
         first=first,
     )
