@@ -5,8 +5,8 @@ when it is first used, so that the command starts quickly.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
 
+TYPE_CHECKING = False  # importing typing would take longer than all the rest
 if TYPE_CHECKING:
     from stemwise_sim.faults import Faults
 

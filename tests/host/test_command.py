@@ -150,3 +150,17 @@ def test_a_port_opens_again_after_it_was_unplugged(tmp_path):
         socket.unlink()
         assert port.read(0.1) is None
         port.write(b"lost")
+
+
+@needs_terminals
+@pytest.mark.parametrize("module", ["typer", "numpy._core._multiarray_umath", "pydantic_core"])
+def test_ctrl_c_during_an_import_gives_no_traceback(module):
+    code = (
+        "import signal, sys; from stemwise.__main__ import main\n"
+        f"def strike(event, details):\n if event == 'import' and details[0] == {module!r}:\n"
+        "  signal.raise_signal(signal.SIGINT)\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler); sys.addaudithook(strike); main()"
+    )
+    arguments = ["plan", "thesis:1", "--market", "thesis:m1p1"]
+    done = subprocess.run([sys.executable, "-c", code, *arguments], capture_output=True, text=True)
+    assert (done.returncode, done.stderr.strip()) == (130, "")

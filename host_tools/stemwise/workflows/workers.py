@@ -38,11 +38,25 @@ def executor_or_cores(executor: Executor | None, workers: int | None = None) -> 
         own.shutdown(cancel_futures=True)
 
 
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Processes started meanwhile are deaf to Ctrl-C from their first moment."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def as_finished(
     executor: Executor, function: Callable[..., Result], tasks: Sequence[tuple[Any, ...]]
 ) -> Iterator[tuple[int, Future[Result]]]:
     """Each task's place and its future, as they finish. The rest are cancelled on exit."""
-    places = {executor.submit(function, *task): place for place, task in enumerate(tasks)}
+    with _interrupts_held():
+        places = {executor.submit(function, *task): place for place, task in enumerate(tasks)}
     try:
         for future in as_completed(places):
             yield places[future], future
