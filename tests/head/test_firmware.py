@@ -31,3 +31,10 @@ def test_main_answers_on_a_uart_and_feeds_the_watchdog(tmp_path):
     result = micropython("fake_board.py", tmp_path, hello.hex(), path=module.parent)
     ((_, sequence, payload),) = FrameReader().feed(bytes.fromhex(result["reply"]))
     assert (sequence, unpack(payload)[0]) == (3, m.OK) and result["feeds"] > 1
+
+
+def test_the_compiler_is_never_given_the_folders_name(tmp_path, mocker):
+    """On Windows it would read it in the legacy code page."""
+    compiler = mocker.spy(mpy_cross, "run")
+    assert build_firmware(tmp_path / "плата 基板").stat().st_size > 10_000
+    assert all(argument.isascii() for argument in compiler.call_args.args)

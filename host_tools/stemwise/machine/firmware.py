@@ -43,11 +43,12 @@ def build_firmware(folder: Path) -> Path:
     compiled.parent.mkdir(parents=True, exist_ok=True)
     source = folder / f"{MODULE}.txt"  # a traceback's line numbers point into this
     source.write_text(link("stemwise_head.board"), "utf-8", newline="\n")
-    arguments = ["-s", source.name, "-o", str(compiled), str(source)]
-    compiler = mpy_cross.run(*arguments, stderr=subprocess.PIPE)
+    # On Windows it reads its arguments in the legacy code page, so they hold no folder's name.
+    arguments = ["-o", f"lib/{compiled.name}", source.name]
+    compiler = mpy_cross.run(*arguments, cwd=folder, stderr=subprocess.PIPE)
     _, complaint = compiler.communicate()
     if compiler.returncode:
-        raise MachineError(f"mpy-cross failed: {complaint.decode()}")
+        raise MachineError(f"mpy-cross failed: {complaint.decode(errors='replace')}")
     manifest = {
         "version": metadata.version("stemwise"),
         "urls": [[compiled.name, f"lib/{compiled.name}"]],
