@@ -13,6 +13,7 @@ from ..model.errors import MachineError
 DEFAULT_BAUD = 115_200
 _POLL_S = 0.02
 _REOPEN_S = 0.2
+_WRITE_S = 2
 
 
 class SerialPort:
@@ -31,11 +32,20 @@ class SerialPort:
             cause = error.__context__ or error
             reason = getattr(cause, "strerror", None) or str(error)
             hint = "is 'stemwise head' running?" if "://" in name else "'stemwise ports' lists them"
+            if isinstance(cause, BlockingIOError) or "Access is denied" in str(error):
+                reason, hint = "another program is using it", "stop that one first"
             raise MachineError(f"{name}: cannot open the port: {reason}; {hint}") from None
 
     def _open(self) -> serial.Serial:
         timeout = 0 if self._selectable else _POLL_S
-        return serial.serial_for_url(self.name, self._baud, timeout=timeout, write_timeout=2)
+        # Two programs on one port would each get half of what arrives. Windows never allows it.
+        port = serial.serial_for_url(
+            self.name, self._baud, timeout=timeout, exclusive=True, do_not_open=True
+        )
+        if not self.name.lower().startswith("rfc2217://"):  # which has a time limit of its own
+            port.write_timeout = _WRITE_S
+        port.open()
+        return port
 
     def write(self, data: bytes) -> None:
         try:
