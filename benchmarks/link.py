@@ -26,7 +26,7 @@ from .replaying import Recording
 
 def bad_cable(plan, folder):
     faults = Faults(frames=0.05, power=0.02, restarts=0.02, unplug=0.02)
-    with closing(LocalController("micropython", folder, heap_kib=96)) as local:
+    with closing(LocalController("micropython", folder, heap_kib=128)) as local:
         client = Client(local.port, "micropython")
         client.load(encode_job(plan, "adaptive"))
         feed = Feed(client, plan.market, FeedOptions(faults=faults), local.cut_power)

@@ -1,5 +1,6 @@
 """The real controller in this process, behind a port that hands it the bytes directly."""
 
+import itertools
 import sqlite3
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,10 +14,14 @@ from stemwise.machine.pull import pull_journal
 from stemwise_head.controller import DEFAULT_CAPACITY_BYTES, Controller, Line
 from stemwise_head.files import Files
 from stemwise_link.messages import REASONS
+from stemwise_sim.faults import Faults
+
+from tests.generators import varied
 
 
 class DirectPort:
-    def __init__(self, folder, capacity_bytes=DEFAULT_CAPACITY_BYTES):
+    def __init__(self, folder, capacity_bytes=DEFAULT_CAPACITY_BYTES, boot=7):
+        self._boots = itertools.count(boot)
         self.folder = Path(folder)
         self.folder.mkdir(exist_ok=True)
         self.capacity_bytes = capacity_bytes
@@ -25,7 +30,9 @@ class DirectPort:
         self.cut_power()
 
     def cut_power(self):
-        self.controller = Controller(Files(str(self.folder)), 7, self.capacity_bytes)
+        self.controller = Controller(
+            Files(str(self.folder)), next(self._boots), self.capacity_bytes
+        )
         self.line = Line(self.controller)
         self.replies = b""
 
@@ -61,6 +68,24 @@ def run_job(plan, stems, strategy="fixed", predict=True, look_ahead_m=0, **optio
         record = list(Feed(client, plan.market, FeedOptions(**options), port.cut_power).run(stems))
         pull(client, Path(folder, "production.sqlite"))
         return read_production(Path(folder, "production.sqlite")), record
+
+
+def feed(client, plan, count, seed=1, sensing="scan", **faults):
+    options = FeedOptions(sensing=sensing, faults=Faults(**faults))
+    return list(Feed(client, plan.market, options).run(varied(plan, count, seed)))
+
+
+def cuts(record):
+    return sum(len(stem.cuts) for stem in record)
+
+
+def machine(folder, plan=None, strategy="fixed", **options):
+    """A controller's port and a client on it, with the plan loaded."""
+    port = DirectPort(folder, **options)
+    client = Client(port, "direct")
+    if plan:
+        client.load(encode_job(plan, strategy))
+    return port, client
 
 
 def journal_matches(path, record):

@@ -71,16 +71,16 @@ def frames(plan, seed, ledger):
     stems = _conversations(plan)
     jobs = [unpack(encode_job(plan, strategy)) for strategy in ("fixed", "adaptive", "priced")]
     while True:
-        number = ledger().stem + 1
+        number = ledger().place.stem + 1
         messages = [[kind, number, *rest] for kind, _, *rest in rng.choice(stems)]
-        extra = [[m.HELLO], [m.READ, rng.randrange(3), ledger().job, 0], [m.SEAL]]
+        extra = [[m.HELLO], [m.READ, rng.randrange(3), ledger().place.job, 0], [m.SEAL]]
         extra.append([m.FREE, ledger().journal.segment - 1])
-        if rng.random() < 0.3 or not ledger().job:
-            job = pack(_mutated(rng.choice(jobs), rng) if ledger().job else jobs[0])
+        if rng.random() < 0.3 or not ledger().place.job:
+            job = pack(_mutated(rng.choice(jobs), rng) if ledger().place.job else jobs[0])
             extra += [
                 [m.PUT_JOB, len(job), at, job[at : at + 400]] for at in range(0, len(job), 400)
             ]
-            extra.append([m.ACTIVATE, ledger().next_job + 1, crc32(job)])
+            extra.append([m.ACTIVATE, ledger().place.next_job + 1, crc32(job)])
         at = rng.randrange(len(messages))
         for message in messages[:at] + extra + messages[at:]:
             frame = encode_frame(1, pack(message))

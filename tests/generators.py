@@ -97,10 +97,12 @@ def random_market(seed, rich=False, search=False):
     return market_from(document, f"random market {seed}")
 
 
-def random_stand(seed, classes=8):
+def random_stand(seed, classes=8, species="fir"):
     rng = random.Random(seed)
     dbhs = [rng.randrange(18, 56, 2) for _ in range(classes)]
-    rows = [StemClass(d, 16 + d * 0.4, rng.randint(1, 3), rng.randint(5, 60)) for d in dbhs]
+    rows = [
+        StemClass(d, 16 + d * 0.4, rng.randint(1, 3), rng.randint(5, 60), species) for d in dbhs
+    ]
     return Stand.from_inventory(f"random stand {seed}", Inventory(tuple(rows), Taper(), 2))
 
 

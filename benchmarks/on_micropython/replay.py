@@ -58,7 +58,7 @@ def main(requests, folder, decision_step_us):
     with open(requests, "rb") as file:
         while size := file.read(2):
             frame = file.read(size[0] << 8 | size[1])
-            stem, seen = controller.ledger.stem, controller.cutting.stem.received
+            stem, seen = controller.ledger.place.stem, controller.cutting.stem.received
             stored_us, decided = 0, False
             start = time.ticks_us()
             line.receive(frame, 0)
@@ -68,10 +68,10 @@ def main(requests, folder, decision_step_us):
             elif controller.cutting.stem.received > seen:
                 samples[min(took // 2, STEPS - 1)] += 1
             gc.collect()  # as the board does, after it has replied
-            if controller.ledger.stem != stem and controller.ledger.stem % 1000 == 0:
+            if controller.ledger.place.stem != stem and controller.ledger.place.stem % 1000 == 0:
                 used.append(gc.mem_alloc())
     result = {
-        "logs": controller.ledger.logs,
+        "logs": controller.ledger.place.logs,
         "sample_us": percentile(samples, 2, 0.99),
         "decision_us": percentile(decisions, decision_step_us, 0.99),
         "median_decision_us": percentile(decisions, decision_step_us, 0.5),

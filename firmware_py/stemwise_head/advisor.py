@@ -4,11 +4,12 @@ from stemwise_link.job import ADAPTIVE, PRICED, Job
 from stemwise_link.limits import MAX_SAMPLES
 from stemwise_link.messages import DONE, FEED, GAP, NO_ADVICE, NO_LOG, NO_RULE_SET, SAW
 
+from .bark import NONE
 from .book import pick_rule_set
-from .grading import species_of
 from .optimal import best_first_log
 from .predict import FIRST_LOOK, Predictor
 from .priority import Bucker
+from .species import species_index, species_matters, types_taking
 from .steering import Steering
 from .stem import Stem
 from .tally import Tally
@@ -39,10 +40,11 @@ class Advisor:
         species: str,
         scan: bool,
     ) -> None:
-        kinds, bark, first, second = species_of(job, species)
-        stem.begin(bark, first, second)
+        index = species_index(job, species)
+        stem.begin(*(job.species[index][1:] if index >= 0 else (NONE, 0, 0)))
         self.species = species
-        self.bucker = Bucker(stem, kinds)
+        self.unknown_species = index < 0 and species_matters(job)
+        self.bucker = Bucker(stem, types_taking(job, index))
         self._job = job
         self._tally = tally
         self._steering = steering

@@ -8,13 +8,13 @@ import time
 
 from .controller import DEFAULT_CAPACITY_BYTES, Controller, Line
 from .files import Files
+from .memory import is_tight
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-_ROOMY_BYTES = 1 << 19  # a larger heap does not splinter, and is slow to sweep
 _VTIME = 5
 _VMIN = 6
 
@@ -36,19 +36,19 @@ def serve(
     for port in ports:
         poller.register(port, select.POLLIN)
     clock: Any = time
-    collector: Any = gc
-    tight = collector.mem_free() < _ROOMY_BYTES
+    tight = is_tight()
     while True:
         if feed_watchdog:
             feed_watchdog()
         for port, event in poller.ipoll(500):
             if event & select.POLLHUP:
                 return
-            data = port.read(256)
-            if data:
-                port.write(lines[id(port)].receive(data, clock.ticks_ms()))
-                if tight:
-                    gc.collect()  # now, while the line is quiet
+            try:
+                port.write(lines[id(port)].receive(port.read(256) or b"", clock.ticks_ms()))
+            except MemoryError:
+                pass  # the request will come again
+            if tight:
+                gc.collect()  # now, while the line is quiet
 
 
 def serve_terminals() -> None:

@@ -41,40 +41,55 @@ class Cutting:
     def flags(self) -> int:
         ledger = self._ledger
         behind = ledger.active is not None and ledger.active[0].behind
-        return ledger.full * m.STORAGE_FULL | behind * m.BEHIND | ledger.recovered * m.RECOVERED
+        unknown = self._advisor is not None and self._advisor.unknown_species
+        return (
+            ledger.full * m.STORAGE_FULL
+            | behind * m.BEHIND
+            | ledger.damaged * m.RECOVERED
+            | (ledger.unsaved or bool(ledger.refused)) * m.NOT_STORED
+            | unknown * m.UNKNOWN_SPECIES
+        )
 
     def _advise(self) -> "Sequence[int]":
         ledger = self._ledger
         if self._advisor:
-            self.advice = self._advisor.advise(ledger.position, ledger.counts)
+            self.advice = self._advisor.advise(ledger.place.position, ledger.counts)
         else:
-            why = m.DAMAGED_JOB if ledger.job else m.NO_JOB
+            why = m.DAMAGED_JOB if ledger.place.job else m.NO_JOB
             self.advice = m.NO_ADVICE, m.NO_LOG, m.NO_RULE_SET, 0, 0, why
         return self.advice + (self.flags(),)
 
-    def _check_open(self, number: object) -> Advisor:
-        ledger = self._ledger
+    def _is_new(self, number: object) -> bool:
+        """False for the open stem. Numbers go round, so that one wild number blocks no others."""
+        place = self._ledger.place
         number = integer(number, 1, limits.MAX_STEM_NUMBER, "a stem number")
-        if number < ledger.stem + 1 - ledger.stem_open:
-            raise RefusalError(m.OLD_STEM, f"stem {number} has ended; the last is {ledger.stem}")
-        if not ledger.active:
+        if place.stem_open <= place.stem - number < limits.ENDED_STEMS:
+            raise RefusalError(m.OLD_STEM, f"stem {number} has ended; the last is {place.stem}")
+        return number != place.stem
+
+    def _check_open(self, number: object) -> Advisor:
+        new = self._is_new(number)
+        if not self._ledger.active:
             raise RefusalError(m.NO_ACTIVE_JOB, "there is no usable job")
-        if number > ledger.stem or not self._advisor:
+        if new or not self._advisor:
             raise RefusalError(m.SEND_STEM_AGAIN, "send the stem and its measurements again")
         return self._advisor
 
+    def _commit_or_go_on(self, record: "Sequence[Any]") -> None:
+        try:
+            self._ledger.commit(record)
+        except OSError:
+            self._ledger.pass_over()
+
     def begin(self, number: object, species: object, scan: object) -> "Sequence[int]":
         ledger = self._ledger
-        number = integer(number, 1, limits.MAX_STEM_NUMBER, "a stem number")
         name = text(species, "a species")
         scanned = integer(scan, 0, 1, "scan") == 1
-        if number > ledger.stem:
-            if ledger.stem_open:
-                self._close(m.ABANDONED, 0)
+        if self._is_new(number):
+            if ledger.place.stem_open:
+                self._commit_or_go_on(self._closing(m.ABANDONED, 0))
             if ledger.active:
-                ledger.commit((records.OPEN, number))
-        elif number < ledger.stem or not ledger.stem_open:
-            self._check_open(number)
+                self._commit_or_go_on((records.OPEN, number))
         # The stem's measurements start afresh on a repeat, too; its cuts stand.
         self._advisor = None
         if ledger.active:
@@ -116,17 +131,19 @@ class Cutting:
         wanted = integer(log, 0, m.NO_LOG, "a log type")
         rule_set = integer(rules, 0, m.NO_RULE_SET, "a rule-set")
         reason = integer(why, m.ADVISED, m.UNADVISED, "a reason")
-        if end != ledger.position:  # otherwise it is a repeat
-            if start < ledger.position:
-                raise ValueError(f"the stem is already cut up to {ledger.position} cm")
+        position = ledger.place.position
+        if end != position:  # otherwise it is a repeat
+            if start < position:
+                raise ValueError(f"the stem is already cut up to {position} cm")
             if not stem.seen or (end // 10 > stem.received and not stem.whole):
                 raise RefusalError(m.SEND_STEM_AGAIN, "the log has not been measured")
             record = self._log_record(advisor, start, end, wanted, rule_set, reason)
-            if start > ledger.position:
-                ledger.commit((records.SKIP, start), record)
+            advisor.withdraw()
+            if start > position:
+                ledger.commit((records.WASTE, start - position), record)
             else:
                 ledger.commit(record)
-            advisor.withdraw()
+        ledger.confirm()
         return self._advise()
 
     def _log_record(
@@ -161,21 +178,22 @@ class Cutting:
     def end(self, number: object, ending: object, reversed_cm: object) -> "Sequence[int]":
         ending = integer(ending, m.FINISHED, m.DROPPED, "an ending")
         reversed_cm = integer(reversed_cm, 0, 1000000, "the distance reversed")
-        if number != self._ledger.stem or self._ledger.stem_open:
+        ledger = self._ledger
+        if number != ledger.place.stem or ledger.place.stem_open:
             self._check_open(number)
-            self._close(ending, reversed_cm)
+            ledger.commit(self._closing(ending, reversed_cm))
+        ledger.confirm()
         return ()
 
-    def _close(self, ending: int, reversed_cm: int) -> None:
+    def _closing(self, ending: int, reversed_cm: int) -> "Sequence[Any]":
         stem, advisor = self.stem, self._advisor
         count = stem.seen if advisor else 0  # after a restart the measurements are gone
         species = advisor.species if advisor else ""
         if count:
             self._ledger.predictor.learn(stem)
-        advisor = None  # it holds the job, which the next may have to replace in memory
-        self.forget()
+        self.forget()  # the advisor holds the job, which the next may have to replace in memory
         changes = [number for change in stem.changes for number in change] if count else []
+        place = self._ledger.place
         profile = records.pack_profile(stem.over, count)
-        self._ledger.commit(
-            (records.CLOSE, ending, reversed_cm, species, changes, stem.over[0], count, profile)
-        )
+        shape = (species, changes, stem.over[0], place.position, profile)
+        return (records.CLOSE, ending, reversed_cm) + shape + (place.stem & records.LOW_BITS,)

@@ -12,19 +12,27 @@ _ENOENT = 2
 class Files:
     """`sync` is given an open file, or a folder's path, to force to the disk.
 
-    A board needs none: there, closing a file does it.
+    A board needs none: there, closing a file does it. Only names with the `prefix` are seen.
     """
 
-    def __init__(self, folder: str, sync: "Callable[[object], None] | None" = None) -> None:
+    def __init__(
+        self, folder: str, sync: "Callable[[object], None] | None" = None, prefix: str = ""
+    ) -> None:
         self._folder = folder
         self._sync = sync
+        self._prefix = prefix
+        self._start = folder + "/" + prefix
+
+    def apart(self, prefix: str) -> "Files":
+        return Files(self._folder, self._sync, prefix)
 
     def names(self) -> "list[str]":
-        return os.listdir(self._folder)
+        prefix = self._prefix
+        return [name[len(prefix) :] for name in os.listdir(self._folder) if name.startswith(prefix)]
 
     def size(self, name: str) -> int:
         try:
-            return int(os.stat(self._folder + "/" + name)[6])
+            return int(os.stat(self._start + name)[6])
         except OSError as error:
             if error.errno != _ENOENT:
                 raise
@@ -35,13 +43,13 @@ class Files:
         size = min(size, self.size(name) - offset)
         if size <= 0:
             return b""
-        with open(self._folder + "/" + name, "rb") as file:
+        with open(self._start + name, "rb") as file:
             file.seek(offset)
             return file.read(size)
 
     def write(self, name: str, offset: int, pieces: "list[bytes]", create: int = 0) -> None:
         """Overwrite in place; or with `create`, make the file anew, with zeros up to that size."""
-        with open(self._folder + "/" + name, "wb" if create else "r+b") as file:
+        with open(self._start + name, "wb" if create else "r+b") as file:
             file.seek(offset)
             for piece in pieces:
                 file.write(piece)
@@ -52,9 +60,13 @@ class Files:
         if create and self._sync:
             self._sync(self._folder)
 
+    def overwrite(self, name: str, pieces: "list[bytes]", room: int) -> None:
+        """The room is taken once, so that this still works when the storage is full."""
+        self.write(name, 0, pieces, 0 if self.size(name) else room)
+
     def remove(self, name: str) -> None:
         try:
-            os.remove(self._folder + "/" + name)
+            os.remove(self._start + name)
         except OSError as error:
             if error.errno != _ENOENT:
                 raise

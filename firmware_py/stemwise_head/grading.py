@@ -1,6 +1,6 @@
 """Whether a piece of the stem meets a log type's specification, and what it then measures."""
 
-from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH_DM, FULL_FACTOR, Job, LogType
+from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH_DM, FULL_FACTOR, LogType
 
 from .scales import BUTT, MID, SCALES, SOLID, section_cm3
 from .stem import Stem
@@ -83,13 +83,3 @@ def grade_cut(
             if value > best_value:
                 best, best_value = log, value
     return best
-
-
-def species_of(job: Job, name: str) -> "tuple[list[LogType], int, int, int]":
-    """The log types that take this species, and its bark function with its two parameters."""
-    bit, bark = 0, [0, 0, 0]
-    for index, row in enumerate(job.species):
-        if row[0] == name:
-            bit, bark = 1 << index, row[1:]
-    kinds = [kind for kind in job.types if not kind.species or kind.species & bit]
-    return kinds, bark[0], bark[1], bark[2]

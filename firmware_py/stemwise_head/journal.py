@@ -1,7 +1,8 @@
 """The journal: numbered segment files, filled with records and freed once they are pulled.
 
 A segment is made at its full size and then overwritten in place. Its size and its place on the
-disk never change, so a write torn by a power cut can harm only the record being written.
+disk never change, so a write torn by a power cut can harm only the record being written. Each
+start begins a new segment, so nothing that was there before is ever written over.
 """
 
 from . import records
@@ -18,6 +19,11 @@ _RESERVE_BYTES = 40960  # left free for the file system's own needs and for a ne
 
 def segment_name(number: int) -> str:
     return f"s{number}"
+
+
+def numbers(files: Files, letter: str) -> "list[int]":
+    """The numbers of the segments or the jobs that are there."""
+    return [int(name[1:]) for name in files.names() if name[0] == letter and name[1:].isdigit()]
 
 
 class Journal:
@@ -37,41 +43,34 @@ class Journal:
         return self.free_segments() * SEGMENT_BYTES + -self.offset % SEGMENT_BYTES
 
     def fits(self, size: int) -> bool:
-        return self.offset + size < SEGMENT_BYTES
+        return self.offset + size <= SEGMENT_BYTES
 
     def seal(self) -> None:
         if self.offset:
             self.segment += 1
             self.offset = 0
 
-    def append(self, data: bytes) -> None:
-        # The zero hides whatever a torn write left behind this place.
-        create = 0 if self.offset else SEGMENT_BYTES
-        self._files.write(segment_name(self.segment), self.offset, [data, b"\0"], create)
+    def append(self, data: bytes, mark: bytes) -> None:
+        """The next write takes the place of the mark."""
+        name = segment_name(self.segment)
+        try:
+            self._files.write(name, self.offset, [data, mark], 0 if self.offset else SEGMENT_BYTES)
+        except OSError:
+            self.offset = self.offset or self._files.size(name)  # some of it may be there
+            self.seal()
+            raise
         self.offset += len(data)
 
-    def record_at(self, segment: int, offset: int) -> "tuple[Sequence[Any], int] | None":
-        return records.decode(self._files.read(segment_name(segment), offset, records.LONGEST))
+    def read(self, segment: int) -> bytes:
+        return self._files.read(segment_name(segment), 0, SEGMENT_BYTES)
 
     def replay(self) -> "Iterator[Sequence[Any]]":
-        """The records after the present place, which moves along with them."""
-        while True:
-            found = self.record_at(self.segment, self.offset)
-            if found:
-                self.offset += found[1]
-                yield found[0]
-            elif self.record_at(self.segment + 1, 0):
-                self.segment += 1
-                self.offset = 0
-            else:
-                break
-        # More than one torn write can explain is damage. Leave it for the office to salvage.
-        name = segment_name(self.segment)
-        for offset in range(self.offset + 2 * records.LONGEST, SEGMENT_BYTES, 256):
-            if any(self._files.read(name, offset, 256)):
-                self.offset = self.offset or 1
-                self.seal()
-                raise ValueError("a segment is damaged")
+        """The records after the present place, which ends up at a new segment."""
+        last = max([self.segment - (not self.offset)] + numbers(self._files, "s"))
+        while self.segment <= last:
+            yield from records.scan(self.read(self.segment), self.offset)
+            self.segment += 1
+            self.offset = 0
 
     def free_first(self) -> None:
         self._files.remove(segment_name(self.first))

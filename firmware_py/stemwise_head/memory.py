@@ -6,6 +6,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+_ROOMY_BYTES = 1 << 19  # a larger heap does not splinter, and is slow to sweep
+
+
+def is_tight() -> bool:
+    collector: Any = gc
+    return hasattr(collector, "mem_free") and collector.mem_free() < _ROOMY_BYTES
+
 
 def collect_often(often: bool) -> None:
     """Switch it on while a job is built. It is too slow to leave on for decisions."""

@@ -4,13 +4,12 @@ from binascii import crc32
 
 from stemwise_link import messages as m
 from stemwise_link.fields import integer
-from stemwise_link.limits import CHUNK_BYTES, MAX_JOB_BYTES
+from stemwise_link.limits import CHUNK_BYTES, MAX_JOB_BYTES, MAX_STEM_NUMBER
 from stemwise_link.pack import pack
 
-from . import records
-from .cutting import Cutting, RefusalError
-from .journal import segment_name
-from .ledger import Ledger
+from .bark import NONE
+from .cutting import RefusalError
+from .journal import SEGMENT_BYTES, segment_name
 from .memory import collect_often
 from .shelf import CRC_BYTES, job_name, parse_job, store_job, stored_job
 from .steering import Steering
@@ -20,28 +19,16 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from .controller import Controller
+
+TOO_LARGE = "the job needs more memory than the controller has"
 _MOST = (1 << 32) - 1
-_WORKING_ROOM = 16  # pieces of 256 bytes that must be left for bucking
-
-
-def _fits(data: bytes) -> bool:
-    collect_often(True)
-    try:
-        job = parse_job(data)
-        trial = [Steering(job, Tally(job)), [bytes(256) for _ in range(_WORKING_ROOM)]]
-    except ValueError as error:
-        raise RefusalError(m.BAD_JOB, str(error))
-    except MemoryError:
-        return False
-    finally:
-        collect_often(False)
-    return bool(trial)
+_WORKING_ROOM = 32  # pieces of 256 bytes that must be left for bucking
 
 
 class Office:
-    def __init__(self, ledger: Ledger, cutting: Cutting) -> None:
-        self._ledger = ledger
-        self._cutting = cutting
+    def __init__(self, controller: "Controller") -> None:
+        self._controller = controller
         self.forget()
 
     def forget(self) -> None:
@@ -50,11 +37,26 @@ class Office:
         self._status = b""
 
     def hello(self) -> "Sequence[object]":
-        ledger = self._ledger
-        return ledger.identity, ledger.stem, ledger.stem_open, ledger.position, ledger.job
+        place = self._controller.ledger.place
+        last = place.stem if place.stem_open else place.stem % MAX_STEM_NUMBER  # then comes 1
+        return place.identity, last, place.stem_open, place.position, place.job
 
-    def _new_number(self) -> int:
-        return max(self._ledger.next_job + 1, self._ledger.oldest_job)
+    def _fits(self, data: bytes) -> bool:
+        """Whether there is room for the job, and for all that running it takes."""
+        collect_often(True)
+        try:
+            job = parse_job(data)
+            if any(row[1] != NONE for row in job.species):
+                self._controller.cutting.stem.room_for_bark()
+            held = [Steering(job, Tally(job)), bytes(SEGMENT_BYTES)]
+            held += [bytes(256) for _ in range(_WORKING_ROOM)]
+        except ValueError as error:
+            raise RefusalError(m.BAD_JOB, str(error))
+        except MemoryError:
+            return False
+        finally:
+            collect_often(False)
+        return True
 
     def put_job(self, total: object, offset: object, data: object) -> "Sequence[object]":
         total = integer(total, 1, MAX_JOB_BYTES, "a job's size in bytes")
@@ -68,23 +70,25 @@ class Office:
             self._upload = job
             return len(job), 0
         self._upload = b""
-        if not _fits(job):
+        ledger = self._controller.ledger
+        if not self._fits(job):
             # There may be room for one job only. The harvester will be asked for its stem again.
-            self._cutting.forget()
-            if not self._ledger.without_job(_fits, job):
-                raise RefusalError(m.BAD_JOB, "the job needs more memory than the controller has")
-        store_job(self._ledger.files, self._new_number(), job)
-        return total, self._new_number()
+            self._controller.cutting.forget()
+            if not ledger.without_job(self._fits, job):
+                raise RefusalError(m.BAD_JOB, TOO_LARGE)
+        number = max(ledger.place.next_job + 1, ledger.oldest_job)
+        store_job(ledger.files, number, job)
+        return total, number
 
     def activate(self, number: object, crc: object) -> "Sequence[object]":
-        ledger = self._ledger
+        ledger = self._controller.ledger
         number = integer(number, 1, _MOST, "a job number")
-        data = stored_job(ledger.files, number) if number >= ledger.next_job else None
+        data = stored_job(ledger.files, number) if number >= ledger.place.next_job else None
         if not data or crc32(data) != crc:
             raise RefusalError(m.NOT_FOUND, "no job with that number and checksum is waiting")
-        if number != ledger.next_job:
-            ledger.commit((records.JOB, number))
-        return (int(ledger.job == number),)
+        if number != ledger.place.next_job:
+            ledger.activate(number)
+        return (int(ledger.place.job == number),)
 
     def read(self, what: object, number: object, offset: object) -> "Sequence[object]":
         what = integer(what, m.JOB, m.STATUS, "what to read")
@@ -94,7 +98,7 @@ class Office:
             if not offset:
                 self._status = pack(self._snapshot())
             return len(self._status), self._status[offset : offset + CHUNK_BYTES]
-        files = self._ledger.files
+        files = self._controller.ledger.files
         if what == m.SEGMENT:
             name, skip = segment_name(number), 0
         elif offset or stored_job(files, number):
@@ -104,26 +108,36 @@ class Office:
         return max(0, files.size(name) - skip), files.read(name, skip + offset, CHUNK_BYTES)
 
     def _snapshot(self) -> "Sequence[object]":
-        ledger, cutting = self._ledger, self._cutting
+        ledger, cutting = self._controller.ledger, self._controller.cutting
         seen = cutting.stem.seen if cutting.advice else 0
         return (
             self.hello(),
-            ledger.next_job,
+            ledger.place.next_job,
             cutting.flags(),
             ledger.journal.free_bytes(),
-            ledger.logs,
+            ledger.place.logs,
             ledger.unjournalled,
             ledger.active[0].saved() if ledger.active else None,
             cutting.advice,
             seen,
             cutting.stem.over[seen - 1] if seen else 0,
+            ledger.place.saved(),
+            ledger.reported_logs,
+            ledger.earlier_jobs,
         )
 
     def seal(self) -> "Sequence[object]":
-        self._ledger.seal()
-        return self._ledger.journal.first, self._ledger.journal.segment
+        ledger = self._controller.ledger
+        ledger.seal()
+        return ledger.journal.first, ledger.journal.segment
 
     def free(self, segment: object) -> "Sequence[object]":
-        sealed = self._ledger.journal.segment - 1
-        self._ledger.free_through(integer(segment, 0, sealed, "a sealed segment"))
+        ledger = self._controller.ledger
+        ledger.free_through(integer(segment, 0, ledger.journal.segment - 1, "a sealed segment"))
+        return ()
+
+    def reported(self, logs: object, damage: object) -> "Sequence[object]":
+        ledger = self._controller.ledger
+        logs = integer(logs, 0, ledger.place.logs, "the logs reported")
+        ledger.reported(logs, integer(damage, 0, 1, "damage"))
         return ()

@@ -23,8 +23,8 @@ class Slots:
         self._files = files
         self._generation = 0
 
-    def load(self) -> "tuple[Any, bytes] | None":
-        """The newest whole value, and the bytes of its buffers."""
+    def load(self) -> "tuple[int, Any, bytes] | None":
+        """The newest whole value: its format, itself, and the bytes of its buffers."""
         newest = None
         for name in _NAMES:
             head = self._files.read(name, 0, _HEAD_BYTES)
@@ -38,7 +38,7 @@ class Slots:
             if version > STORAGE_FORMAT:
                 raise ValueError(f"the storage has format {version}; update the controller")
             if generation > self._generation:
-                self._generation, newest = generation, (unpack(body), raw)
+                self._generation, newest = generation, (version, unpack(body), raw)
         return newest
 
     def save(self, value: object, raw: "list[Any]", raw_size: int) -> None:
@@ -50,7 +50,5 @@ class Slots:
         for piece in pieces:
             crc = crc32(piece, crc)
         name = _NAMES[generation & 1]
-        # The room is taken once, so that saving still works when the storage is full.
-        create = 0 if self._files.size(name) else _SLOT_BYTES
-        self._files.write(name, 0, [struct.pack("<I", crc)] + pieces, create)
+        self._files.overwrite(name, [struct.pack("<I", crc)] + pieces, _SLOT_BYTES)
         self._generation = generation

@@ -40,9 +40,12 @@ class Stem:
         if bark == NONE:
             self.under, self.under_cm3 = self.over, self.over_cm3
         else:
-            if self._barkless is None:
-                self._barkless = (_zeros("H"), _zeros("i"), _zeros("i"))
-            self.under, self.under_cm3, self._by_height = self._barkless
+            self.under, self.under_cm3, self._by_height = self.room_for_bark()
+
+    def room_for_bark(self) -> "tuple[array[int], array[int], array[int]]":
+        if self._barkless is None:
+            self._barkless = (_zeros("H"), _zeros("i"), _zeros("i"))
+        return self._barkless
 
     def set_quality(self, sample: int, quality: int) -> None:
         changes = self.changes

@@ -1,6 +1,17 @@
 """A job's running mix, and each constraint's slack: how far it is on the right side."""
 
-from stemwise_link.job import COUNT, FULL_FACTOR, LIMIT_SCALE, STEMS, VOLUME, Job, LogType
+from stemwise_link.job import (
+    COUNT,
+    FULL_FACTOR,
+    LIMIT_SCALE,
+    LIMITS_UNDER_BARK,
+    STEMS,
+    VOLUME,
+    VOLUME_UNDER_BARK,
+    Job,
+    LogType,
+)
+from stemwise_link.messages import NO_LOG
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,9 +46,20 @@ class Tally:
                 self.wholes[k] += 1
         self._settle()
 
-    def add_reject(self, volume: int) -> None:
-        self.counts[-1] += 1
-        self.volumes[-1] += volume
+    def add_cut(
+        self, number: int, length: int, top: int, bark: int, volume: int, quality: int
+    ) -> bool:
+        """False if it is a piece that fits no type."""
+        if number == NO_LOG:
+            self.counts[-1] += 1
+            self.volumes[-1] += volume
+            return False
+        kind = self.job.types[number]
+        index = kind.length_index(length)
+        price = kind.price(index, top - bark if kind.flags & LIMITS_UNDER_BARK else top)
+        scaled = top - bark if kind.flags & VOLUME_UNDER_BARK else top
+        self.add_log(kind, index, volume, scaled - scaled % kind.round_mm, price, quality)
+        return True
 
     def add_log(
         self, kind: LogType, index: int, volume: int, scaled_mm: int, price: int, quality: int

@@ -10,6 +10,7 @@ MAX_DIAMETER_MM = 2000
 MAX_QUALITY = 15
 MAX_QUALITY_CHANGES = 32
 MAX_STEM_NUMBER = (1 << 30) - 1
+ENDED_STEMS = 1 << 20  # a number further behind the last than this starts the count again
 MAX_NAME_BYTES = 120
 
 MAX_SPECIES = 16

@@ -7,12 +7,17 @@ ACTIVATE = 3  # job number, CRC-32 -> 1 if active, 0 if it waits for the stem to
 READ = 4  # what, number, offset -> total bytes, bytes
 SEAL = 5  # -> first segment, one past the last sealed segment
 FREE = 6  # segment ->
+REPORTED = 7  # logs, 1 if the damage too ->
 
 # Requests from the harvester. All but END are answered with advice.
 STEM = 16  # stem, species, 1 if the whole stem is scanned first
 MEASURE = 17  # stem, first sample, quality, diameters, 1 if the top is reached
 CUT = 18  # stem, start cm, end cm, log type, rule-set, reason
 END = 19  # stem, ending, cm reversed ->
+
+# Added to any kind above, it means the trial's job and storage, not the machine's own.
+# On its own it erases the trial.
+TRIAL = 32  # the next trial's identity ->
 
 # Replies
 OK = 64
@@ -32,6 +37,7 @@ STORAGE_FAILED = 5
 OLD_STEM = 6
 SEND_STEM_AGAIN = 7
 NO_ACTIVE_JOB = 8
+BUSY = 9
 
 # Advice is: action, log type, rule-set, start cm, end cm, detail, flags
 FEED = 1  # detail: the height in cm at which the controller wants to look again
@@ -47,6 +53,8 @@ GAP = 3
 STORAGE_FULL = 1
 BEHIND = 2  # a constraint is not met at present
 RECOVERED = 4  # storage was found damaged, so the tally may be short
+NOT_STORED = 8  # no write succeeds, so a restart would forget the latest cuts
+UNKNOWN_SPECIES = 16  # the market does not name this stem's species, and needs it
 
 NO_LOG = 255  # no type: in a CUT "grade it for me", in the journal "fits no type"
 NO_RULE_SET = 31

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from stemwise_link import messages as m
-from stemwise_link.limits import MAX_SAMPLES_PER_FRAME
+from stemwise_link.limits import MAX_SAMPLES_PER_FRAME, MAX_STEM_NUMBER
 from stemwise_link.requester import LinkError, Requester
 
 from .cable import Cable
@@ -92,7 +92,7 @@ class Harvester:
         self._count = 0
 
     def process(self, tree: Tree) -> Processed:
-        self._number += 1
+        self._number = self._number % MAX_STEM_NUMBER + 1
         self._count += 1
         # A generator for each stem, so that every strategy meets the same stems and readings.
         rng = random.Random(f"{self._seed}/{self._count}")

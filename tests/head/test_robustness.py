@@ -28,7 +28,7 @@ def test_random_and_mutated_frames(plan, port, client, seed, tmp_path):
         port.write(frame)
         port.replies = b""
     ledger = port.controller.ledger
-    assert ledger.logs > 500 and ledger.job > 5
+    assert ledger.place.logs > 500 and ledger.place.job > 5
     before = ledger._running()
     port.cut_power()
     assert port.controller.ledger._running() == before

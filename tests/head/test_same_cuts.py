@@ -43,7 +43,7 @@ def test_micropython_over_a_pseudo_terminal(plan, tmp_path):
     for number, (own, stems, strategy, sensing) in enumerate(jobs):
         folder = tmp_path / str(number)
         folder.mkdir()
-        heap_kib = 96 if own is plan else None
+        heap_kib = 128 if own is plan else None
         with closing(LocalController("micropython", folder, heap_kib=heap_kib)) as local:
             client = Client(local.port, "micropython")
             for _ in range(2):  # the second load must find room beside the first

@@ -1,6 +1,5 @@
 import pytest
 from stemwise.machine.client import Client
-from stemwise.machine.feed import Feed, FeedOptions
 from stemwise.machine.jobs import encode_job
 from stemwise.machine.production import read_production
 from stemwise.machine.status import StatusReader
@@ -11,18 +10,7 @@ from stemwise_link.messages import STORAGE_FULL
 from stemwise_link.pack import pack, unpack
 
 from tests.conftest import micropython, needs_micropython
-from tests.direct import DirectPort, pull, query
-from tests.generators import varied
-
-
-def feed(client, plan, count, seed=1, sensing="scan"):
-    return list(
-        Feed(client, plan.market, FeedOptions(sensing=sensing)).run(varied(plan, count, seed))
-    )
-
-
-def cuts(record):
-    return sum(len(stem.cuts) for stem in record)
+from tests.direct import DirectPort, cuts, feed, pull, query
 
 
 @needs_micropython
@@ -35,7 +23,7 @@ def test_power_lost_at_every_write(plan, port, client, tmp_path, system):
     requests = [unpack(frame[2]) for frame in FrameReader().feed(b"".join(port.written))]
     (tmp_path / "requests").write_bytes(pack(requests))
     result = micropython("power_loss.py", system, tmp_path / "requests")
-    assert result["logs"] == port.controller.ledger.logs > 15
+    assert result["logs"] == port.controller.ledger.place.logs > 15
     assert result["cuts"] > result["writes"] > 100
 
 
@@ -112,7 +100,12 @@ def test_an_interrupted_pull_resumes_and_frees_only_what_is_stored(
     assert 0 < query(tmp_path / "db", "SELECT count(*) FROM logs")[0][0] < cuts(record)
     assert pull(client, tmp_path / "db").total_logs == cuts(record)
     assert pull(client, tmp_path / "db").new_logs == 0
-    assert sorted(path.name for path in port.folder.iterdir()) == ["j1", "state0", "state1"]
+    assert sorted(path.name for path in port.folder.iterdir()) == [
+        "count",
+        "j1",
+        "state0",
+        "state1",
+    ]
 
 
 def test_keep_leaves_the_logs_for_another_folder(plan, client, tmp_path):
@@ -148,7 +141,7 @@ def test_a_damaged_segment_is_named_and_kept(plan, port, client, tmp_path):
 
 def test_storage_of_a_later_format_is_left_alone(port, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(slots, "STORAGE_FORMAT", 2)
+        patch.setattr(slots, "STORAGE_FORMAT", 99)
         port.controller.ledger.checkpoint()
-    with pytest.raises(ValueError, match="format 2"):
+    with pytest.raises(ValueError, match="format 99"):
         port.cut_power()

@@ -40,6 +40,6 @@ def test_format_1_opens_whole_and_work_goes_on(folder):
 
 def test_a_later_database_is_refused_by_name(folder):
     with closing(sqlite3.connect(folder / "production.sqlite")) as database:
-        database.execute("PRAGMA user_version = 2")
-    with pytest.raises(stemwise.InputError, match="database format 2"):
+        database.execute("PRAGMA user_version = 99")
+    with pytest.raises(stemwise.InputError, match="database format 99"):
         stemwise.write_report(folder)

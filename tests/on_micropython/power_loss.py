@@ -63,9 +63,7 @@ class Machine:
             return
         first, stop = self.ask(m.SEAL)
         for segment in range(first, stop):
-            data, at = Files("/flash").read("s" + str(segment), 0, 4096), 0
-            while found := records.decode(data, at):
-                record, at = found
+            for record in records.scan(Files("/flash").read("s" + str(segment), 0, 4096)):
                 if record[0] == records.HEADER:
                     number = record[-1]
                 elif record[0] == records.LOG:
@@ -75,8 +73,16 @@ class Machine:
 
     def state(self):
         ledger = self.ledger
-        assert not ledger.full and not ledger.recovered and (ledger.active or not ledger.job)
-        return pack([ledger.job, ledger.stem, ledger.position, ledger.logs, ledger._running()])
+        assert not ledger.full and not ledger.damaged and (ledger.active or not ledger.place.job)
+        return pack(
+            [
+                ledger.place.job,
+                ledger.place.stem,
+                ledger.place.position,
+                ledger.place.logs,
+                ledger._running(),
+            ]
+        )
 
 
 def again(steps, failed, stem_open):
@@ -122,11 +128,11 @@ def main():
             assert machine.state() in states[failed : failed + 2], (number, written)
             stop = min(failed + STEPS_AFTER, len(steps))
             for step in (
-                again(steps, failed, machine.ledger.stem_open) + steps[failed:stop] + [PULL]
+                again(steps, failed, machine.ledger.place.stem_open) + steps[failed:stop] + [PULL]
             ):
                 machine.do(step)
             assert machine.state() == states[stop], (number, written)
-            logs = range(1, machine.ledger.logs + 1)
+            logs = range(1, machine.ledger.place.logs + 1)
             assert machine.office == {n: office[n] for n in logs}, (number, written)
             vfs.umount("/flash")
             cuts += 1

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..model.errors import InputError
+from ..model.wording import counted
 from . import options as o
 from .output import check_apart, finish, progress_bar
 
@@ -80,12 +81,12 @@ def import_market(
     check_apart(output, file)
     if output.is_file() and not force:
         raise InputError(f"{output}: already exists and may hold your edits; --force replaces it")
-    notes = stemwise.import_market(file, output, species=species)
+    notes = stemwise.import_market(file, output, species=species, force=force)
     names = [kind.name for kind in stemwise.read_market(output).logs]
     finish(
         as_json,
         {"output": output, "log_types": names, "not_carried": notes},
-        f"Wrote {output}, with {len(names)} log types: {', '.join(names)}.",
+        f"Wrote {output}, with {counted(len(names), 'log type')}: {', '.join(names)}.",
         *(["Not carried over:"] if notes else []),
         *(f"- {note}" for note in notes),
     )
@@ -97,12 +98,14 @@ def export(
     ],
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .pin, or an .hpr.")],
     job: o.Job = None,
+    force: o.Force = False,
     as_json: o.Json = False,
 ) -> None:
     """Write a plan as a StanForD .pin, or production as an .hpr."""
     import stemwise
 
+    check_apart(output, source)
     with progress_bar("Exporting"):
-        account = stemwise.export(source, output, job=job)
+        account = stemwise.export(source, output, job=job, force=force)
     lines = [f"Wrote {output}. What the format cannot carry:", *(f"- {line}" for line in account)]
     finish(as_json, {"output": output, "not_carried": account}, *lines)

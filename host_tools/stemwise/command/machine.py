@@ -10,6 +10,7 @@ from typing import Annotated
 from typer import Option
 
 from ..model.errors import InputError
+from ..model.wording import counted
 from . import options as o
 from .output import finish, live_view, progress_bar, warn
 
@@ -93,6 +94,7 @@ def status(
         **(mix_document(now.mix) if now.mix else {"mix": [], "constraints": []}),
         "free_bytes": now.free_bytes,
         "storage_full": now.storage_full,
+        "not_stored": now.not_stored,
         "unjournalled_logs": now.unjournalled,
         "warnings": list(status_warnings(now)),
     }
@@ -104,20 +106,28 @@ def pull(
     output: o.Folder,
     keep: Annotated[bool, Option("--keep", help="Do not free the controller's space.")] = False,
     baud: o.Baud = _BAUD,
+    force: o.Force = False,
     as_json: o.Json = False,
 ) -> None:
     """Add the controller's production log to a folder."""
     import stemwise
 
     with progress_bar("Pulling") as progress:
-        pulled = stemwise.pull(port, output, keep=keep, baud=baud, progress=progress)
+        pulled = stemwise.pull(port, output, keep=keep, baud=baud, progress=progress, force=force)
     for warning in pulled.warnings:
         warn(warning)
-    result = {"new_logs": pulled.new_logs, "logs": pulled.total_logs, "warnings": pulled.warnings}
+    result = {
+        "new_logs": pulled.new_logs,
+        "logs": pulled.total_logs,
+        "missing_logs": pulled.missing_logs,
+        "warnings": pulled.warnings,
+    }
     finish(
         as_json,
         result,
-        f"Pulled {pulled.new_logs:,} new logs. {output} now holds {pulled.total_logs:,}.",
+        f"Pulled {counted(pulled.new_logs, 'new log')}. {output} now holds {pulled.total_logs:,}."
+        + f" {counted(pulled.missing_logs, 'log', 'is', 'are')} missing."
+        * bool(pulled.missing_logs),
     )
 
 
@@ -149,10 +159,14 @@ def head(
         serve(port, store, capacity * 1024, baud, ready=ready)
 
 
-def firmware(output: o.Folder, as_json: o.Json = False) -> None:
+def firmware(output: o.Folder, force: o.Force = False, as_json: o.Json = False) -> None:
     """Write the controller for a MicroPython board."""
     from ..machine.firmware import build_firmware
+    from ..write.files import make_folder
+    from ..write.kinds import MANIFEST, check_replaceable
 
+    check_replaceable(output / "package.json", MANIFEST, force)
+    make_folder(output)
     module = build_firmware(output)
     size = module.stat().st_size
     finish(

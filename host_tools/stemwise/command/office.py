@@ -71,20 +71,25 @@ def _finish_run(as_json: bool, run: "Simulation") -> None:
     )
 
 
-def demo(output: o.Folder = Path("demo"), as_json: o.Json = False) -> None:
+def demo(output: o.Folder = Path("demo"), force: o.Force = False, as_json: o.Json = False) -> None:
     """Run the whole loop on a bundled stand."""
     import stemwise
 
     from ..report.terminal import show_plan
+    from ..workflows.simulation import check_folder
+    from ..write.kinds import PLAN, REPORT, check_replaceable
 
+    check_folder(output, force)
+    check_replaceable(output / "plan.json", PLAN, force)
+    check_replaceable(output / "plan.html", REPORT, force)
     plan = stemwise.plan("thesis:20", "thesis:m6p1")
     if not as_json:
         finish(
             False, {}, show_plan(plan), "\nLoading it over a serial link, and feeding 500 stems.\n"
         )
-    run = _run(plan, output, stems=500, strategy="adaptive")
-    stemwise.save_plan(plan, output / "plan.json")
-    page = stemwise.write_report(plan, output / "plan.html").path
+    run = _run(plan, output, stems=500, strategy="adaptive", force=force)
+    stemwise.save_plan(plan, output / "plan.json", force=force)
+    page = stemwise.write_report(plan, output / "plan.html", force=force).path
     _finish_run(as_json, run)
     if not as_json:
         finish(False, {}, f"Wrote {page}, with the rule card, and plan.json.")
@@ -107,7 +112,11 @@ def simulate(
     runtime: Annotated[str, Option(metavar="NAME", help="cpython or micropython.")] = "cpython",
     port: Annotated[
         str | None,
-        Option("--port", metavar="PORT", help="Use the controller there, and replace its job."),
+        Option(
+            "--port",
+            metavar="PORT",
+            help="Try it on the controller there, which must be idle and pulled.",
+        ),
     ] = None,
     dbh_bias: Annotated[
         float, Option(metavar="X", help="0.95: trees are 5% thinner than cruised.")
@@ -134,6 +143,7 @@ def simulate(
     baud: Annotated[
         int | None, Option(metavar="N", help="Pace the link at this baud rate.")
     ] = None,
+    force: o.Force = False,
     as_json: o.Json = False,
 ) -> None:
     """Load a plan, feed stems to the controller, pull the log and report."""
@@ -141,7 +151,7 @@ def simulate(
 
     from ..report.summaries import comparison_table, simulation_summary
     from ..report.terminal import show_table
-    from ..workflows.simulation import strategies_of
+    from ..workflows.simulation import check_folder, strategies_of
 
     if (species or skip) and not replay:
         raise InputError("--species and --skip choose among the stems of --replay")
@@ -164,10 +174,12 @@ def simulate(
         "look_ahead_m": look_ahead,
         "speed_m_s": speed,
         "baud": baud,
+        "force": force,
     }
     if not compare:
         _finish_run(as_json, _run(made, output, strategy=strategy, **options))
         return
+    check_folder(output, force=True)  # nothing is written there, but beside it
     runs = {
         name: _run(made, output / name, strategy=name, **options) for name in strategies_of(made)
     }
@@ -188,7 +200,12 @@ def report(
         Path | None, Option("--output", "-o", metavar="HTML", help="The file to write.")
     ] = None,
     plan: Annotated[
-        Path | None, Option("--plan", metavar="PLAN", help="Compare a harvester's file with this.")
+        Path | None,
+        Option(
+            "--plan",
+            metavar="PLAN",
+            help="Compare a harvester's file, or a damaged job, with this.",
+        ),
     ] = None,
     market: Annotated[
         str | None, Option(metavar="M", help="Value a harvester's file in this market.")
@@ -197,6 +214,7 @@ def report(
     species: o.Species = None,
     area: o.Area = None,
     skip: o.Skip = 0,
+    force: o.Force = False,
     as_json: o.Json = False,
 ) -> None:
     """Compare realized with planned, or describe a plan, in one HTML file."""
@@ -215,7 +233,14 @@ def report(
             stemwise.read_plan(plan) if plan else stemwise.read_market(market) if market else None
         )
         made = stemwise.write_report(
-            source, output, against=against, job=job, species=species, area_ha=area, skip=skip
+            source,
+            output,
+            against=against,
+            job=job,
+            species=species,
+            area_ha=area,
+            skip=skip,
+            force=force,
         )
     if made.production:
         result = job_summary(made.production, made.appraisal)

@@ -10,6 +10,9 @@ from ..model.errors import InputError
 PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan file.")]
 Folder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write to.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Force = Annotated[
+    bool, Option("--force", help="Write over a file that is not Stemwise's own of this kind.")
+]
 Seed = Annotated[int, Option(min=0, metavar="N", help="Equal seeds give equal runs.")]
 Method = Annotated[
     str, Option(metavar="NAME", help="auto, exact, anneal, tabu, mc1, mc2, mc3, lp or ip.")

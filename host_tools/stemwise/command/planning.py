@@ -70,6 +70,7 @@ def plan(
     column: o.Columns = None,
     unit: o.Units = None,
     plots: o.Plots = None,
+    force: o.Force = False,
     as_json: o.Json = False,
 ) -> None:
     """Find the best rule-set for a stand and a market.
@@ -79,9 +80,12 @@ def plan(
     import stemwise
 
     from ..report.terminal import show_plan
+    from ..write.kinds import PLAN, check_replaceable
     from ..write.plan_file import patterns_document, plan_summary
 
     check_apart(output, stand, market)
+    if output:
+        check_replaceable(output, PLAN, force)
     with progress_bar("Planning"):
         terms = stemwise.read_market(market)
         stems = stemwise.read_stand(
@@ -110,7 +114,7 @@ def plan(
             job_stems=job_stems,
         )
     if output:
-        stemwise.save_plan(made, output)
+        stemwise.save_plan(made, output, force=force)
     result = plan_summary(made) | ({} if made.rules else {"patterns": patterns_document(made)})
     finish(as_json, result, show_plan(made), *([f"\nWrote {output}"] if output else []))
     if not made.feasible:
@@ -131,6 +135,7 @@ def batch(
     seed: o.Seed = 0,
     evaluations: o.Evaluations = None,
     workers: o.Workers = None,
+    force: o.Force = False,
     as_json: o.Json = False,
 ) -> None:
     """Plan many stands for many markets, into one CSV.
@@ -141,6 +146,7 @@ def batch(
 
     from ..workflows.workers import executor_or_cores
 
+    check_apart(output, *stands, *market)
     with (
         if_interrupted(f"the finished rows are in {output}; run it again to resume"),
         executor_or_cores(None, workers) as executor,
@@ -148,7 +154,7 @@ def batch(
     ):
         rows = stemwise.batch(
             stands, market, output, method=method, seed=seed, evaluations=evaluations,
-            executor=executor, progress=progress,
+            executor=executor, progress=progress, force=force,
         )  # fmt: skip
     errors = [row["error"] for row in rows if row["status"] == "error"]
     for error in dict.fromkeys(errors):
@@ -171,6 +177,7 @@ def study(
     ] = None,
     seed: o.Seed = 0,
     workers: o.Workers = None,
+    force: o.Force = False,
     as_json: o.Json = False,
 ) -> None:
     """Recompute the tables and figures of Laroze (1994)."""
@@ -180,5 +187,5 @@ def study(
     from ..workflows.workers import executor_or_cores
 
     with executor_or_cores(None, workers) as executor, progress_bar("Recomputing") as progress:
-        paths = run_study(output, sorted(set(stand or STANDS)), seed, executor, progress)
+        paths = run_study(output, sorted(set(stand or STANDS)), seed, executor, progress, force)
     finish(as_json, {"files": paths}, *(f"Wrote {path}" for path in paths))

@@ -1,9 +1,10 @@
 """The office's requests to a controller."""
 
+import secrets
 import time
 from binascii import crc32
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -22,6 +23,7 @@ _FIRST_CONTACT_S = 4.0  # opening the port may have reset the board
 _PATIENCE_S = 20.0
 _FRAME_BITS = 6000
 _LOAD_TRIES = 5
+_IDENTITIES = (1 << 30) - 1
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,18 @@ class Loaded:
     size_bytes: int
 
 
+def _refusal(error: MachineError) -> int | None:
+    """The controller's cause; None if it did not answer."""
+    return error.__cause__.cause if isinstance(error.__cause__, RefusedError) else None
+
+
 class Client:
-    def __init__(self, port: "Port", name: str, baud: int = DEFAULT_BAUD) -> None:
+    def __init__(
+        self, port: "Port", name: str, baud: int = DEFAULT_BAUD, trial: bool = False
+    ) -> None:
+        """With `trial`, every request is about the controller's trial and not its own work."""
+        self._baud = baud
+        self._kind_offset = m.TRIAL * trial
         self.port = port
         self.name = name
         self._retry_s = 0.3 + 2 * _FRAME_BITS / baud
@@ -41,8 +53,11 @@ class Client:
         self._requester = self.requester(port)
 
     def requester(self, port: "Port", patience_s: float = _PATIENCE_S) -> Requester:
-        codec = (msgpack.packb, msgpack.unpackb)
-        return Requester(port, time.monotonic, patience_s, self._retry_s, codec)
+        def encode(message: Any) -> bytes:
+            packed: bytes = msgpack.packb((message[0] + self._kind_offset, *message[1:]))
+            return packed
+
+        return Requester(port, time.monotonic, patience_s, self._retry_s, (encode, msgpack.unpackb))
 
     def _ask(self, *message: object) -> list[Any]:
         try:
@@ -64,7 +79,7 @@ class Client:
         try:
             return self.read(m.JOB, number)
         except MachineError as error:
-            if isinstance(error.__cause__, RefusedError) and error.__cause__.cause == m.NOT_FOUND:
+            if _refusal(error) == m.NOT_FOUND:
                 return None
             raise
 
@@ -77,8 +92,27 @@ class Client:
                     piece = job[held : held + CHUNK_BYTES]
                     held, number = self._ask(m.PUT_JOB, len(job), held, piece)
             if number and self.job(number) == job:
-                return Loaded(number, bool(self._ask(m.ACTIVATE, number, crc32(job))[0]), len(job))
+                return Loaded(number, self._activate(number, job), len(job))
         raise MachineError(f"{self.name}: the job did not read back as sent; the old job stays")
+
+    def _activate(self, number: int, job: bytes) -> bool:
+        """Silence does not mean that the request was lost: it may be the reply that was."""
+        try:
+            return bool(self._ask(m.ACTIVATE, number, crc32(job))[0])
+        except MachineError as error:
+            if _refusal(error):
+                raise
+        try:
+            hello, next_job = msgpack.unpackb(self.read(m.STATUS))[:2]
+        except MachineError:
+            raise MachineError(
+                f"{self.name}: job {number} is stored and was told to start, but then the "
+                "controller fell silent. It may well be active: see 'stemwise status' before you "
+                "load again, which would start a new tally"
+            ) from None
+        if next_job != number:
+            raise MachineError(f"{self.name}: job {number} did not start; the old job stays")
+        return bool(hello[4] == number)
 
     def seal(self) -> range:
         """The numbers of the segments that can be pulled."""
@@ -86,6 +120,32 @@ class Client:
 
     def free(self, segment: int) -> None:
         self._ask(m.FREE, segment)
+
+    def reported(self, logs: int, damage: bool) -> None:
+        """Tell it that these logs are stored or known to be missing."""
+        try:
+            self._ask(m.REPORTED, logs, int(damage))
+        except MachineError as error:
+            if _refusal(error) != m.BAD_MESSAGE:  # an older controller does not keep track
+                raise
+
+    @contextmanager
+    def trial(self) -> Iterator["Client"]:
+        """A client for a new trial, which is erased afterwards."""
+        try:
+            self._ask(m.TRIAL, 1 + secrets.randbelow(_IDENTITIES))
+        except MachineError as error:
+            if _refusal(error) == m.BAD_MESSAGE:
+                raise MachineError(
+                    f"{self.name}: this controller cannot keep a trial apart from its own work; "
+                    "update it"
+                ) from None
+            raise
+        try:
+            yield Client(self.port, self.name, self._baud, trial=True)
+        finally:
+            with suppress(LinkError):  # the machine's next stem erases it too
+                self.requester(self.port, _FIRST_CONTACT_S).ask(m.TRIAL, 0)
 
 
 @contextmanager

@@ -72,6 +72,10 @@ class LogType:
         return self.max_length_cm or self.lengths_cm[-1] + self.window_cm[1]
 
     @property
+    def under_bark(self) -> bool:
+        return self.limits_under_bark or self.volume_under_bark
+
+    @property
     def top_price(self) -> float:
         return max(price or 0.0 for row in self.prices for price in row)
 
@@ -99,11 +103,24 @@ class Market:
     species: tuple[Species, ...] = ()
 
     def species_named(self, name: str) -> Species:
-        """The market's entry for a stem's species, whatever its case."""
+        """The market's entry for a stem's species, whatever its case.
+
+        A stem with no name is of the market's only species.
+        """
+        wanted = name.strip().casefold()
         for species in self.species:
-            if species.name.casefold() == name.casefold():
+            if species.name.casefold() == wanted or (not wanted and len(self.species) == 1):
                 return species
         return Species(name)
+
+    def lacks(self, species: str) -> bool:
+        """Whether it does not name this species, though its log types depend on the species."""
+        matters = any(kind.species or kind.under_bark for kind in self.logs)
+        return matters and self.species_named(species) not in self.species
+
+    def lacks_bark(self, species: str) -> bool:
+        """Whether logs of this species would be measured under a bark that it does not know."""
+        return self.lacks(species) and any(k.under_bark and not k.species for k in self.logs)
 
     def takes(self, kind: LogType, species: str) -> bool:
         return not kind.species or self.species_named(species).name in kind.species

@@ -1,5 +1,6 @@
 """What one job really produced, and what its plan expected."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -11,6 +12,10 @@ from .mix import Mix
 from .plan import Plan
 from .rules import RuleSet
 from .stems import Stem
+from .wording import counted, listed
+
+IN_THE_HEAD = "in the head"
+SIMULATED_STEMS = "These stems were simulated, not measured in the woods."
 
 
 @dataclass(frozen=True)
@@ -66,6 +71,31 @@ class Production:
     hindsight: Hindsight | None = None
     area_ha: float | None = None
     notes: tuple[str, ...] = ()
+    missing_logs: int = 0  # that the controller counted, but that are not among `logs`
+    simulated: bool = False
+    machine: str = ""  # a GUID for the controller
+    job: int = 1  # the controller's number for it
+
+    @cached_property
+    def unknown_species(self) -> dict[str, int]:
+        """How many stems there are of each species that the market needs, but does not name."""
+        names = Counter(stem.stem.species for stem in self.stems if stem.stem)
+        return {name: count for name, count in names.items() if self.order.market.lacks(name)}
+
+    @property
+    def doubts(self) -> list[str]:
+        """Why the logs that are here cannot answer for the shipment."""
+        doubts = []
+        if self.missing_logs:
+            doubts.append(counted(self.missing_logs, "log", "is missing", "are missing"))
+        if names := [name for name in self.unknown_species if self.order.market.lacks_bark(name)]:
+            doubts.append(f"no bark was deducted from {listed([n or '(unnamed)' for n in names])}")
+        return doubts
+
+    @property
+    def met(self) -> bool:
+        """Whether the order is known to have been met."""
+        return self.mix.met and not self.doubts
 
     @property
     def hectares(self) -> float:
@@ -101,7 +131,7 @@ class Simulation:
 
     @property
     def constraints_met(self) -> bool:
-        return self.production.mix.met
+        return self.production.met
 
     @property
     def hindsight_value(self) -> float:

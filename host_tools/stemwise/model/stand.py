@@ -8,6 +8,7 @@ import numpy as np
 from .arrays import Floats, Ints
 from .stems import Stem
 from .taper import Taper
+from .wording import counted
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,11 @@ class Stand:
 
     @property
     def basis(self) -> str:
-        return "per hectare" if self.per_hectare else f"for the sample of {self.trees:,.0f} stems"
+        return (
+            "per hectare"
+            if self.per_hectare
+            else f"for the sample of {counted(self.trees, 'stem')}"
+        )
 
     def stem_label(self, index: int) -> str:
         stem = self.stems[index]

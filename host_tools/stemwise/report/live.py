@@ -6,6 +6,7 @@ from rich.console import Group, RenderableType
 from stemwise_link import messages as m
 
 from ..machine.status import Status
+from ..model.wording import counted
 from . import tables
 from .terminal import plain, show_table
 
@@ -13,14 +14,19 @@ _CM_A_CHARACTER = 60
 
 
 def status_warnings(status: Status) -> Iterator[str]:
-    if status.storage_full:
+    if status.not_stored:
+        yield "No write to the storage succeeds: cuts are not stored, and a restart loses them."
+    elif status.storage_full:
         yield "The storage is full: logs are tallied but not journalled. Pull now."
     if status.unjournalled:
-        yield f"{status.unjournalled:,} logs in all were cut while the storage was full."
+        logs = counted(status.unjournalled, "log", "in all was", "in all were")
+        yield f"{logs} cut while the storage was full or failing."
     if status.recovered:
-        yield "The storage was found damaged, so this job's tally may be short."
+        yield "The storage was found damaged, so this job's tally may be short. Pull now."
     if status.job and not status.order:
-        yield f"Job {status.job} is damaged, so there is no advice. Load the plan again."
+        yield f"Job {status.job} is damaged or too large, so there is no advice. Load again."
+    if status.unknown_species:
+        yield "The market does not name the species of the stem in the head."
     if status.waiting_job:
         yield f"Job {status.waiting_job} starts with the next stem."
     for standing in status.mix.constraints if status.mix else ():
@@ -60,7 +66,9 @@ def show_status(status: Status, watching: bool = False) -> RenderableType:
         lines.append(plain(f"Job {status.job}: {order.market.name} ({order.strategy})", "bold"))
     elif not status.job:
         lines.append(plain("No job is loaded.", "bold"))
-    lines.append(plain(f"{status.stems:,} stems. Free storage: {status.free_bytes // 1024:,} KiB."))
+    lines.append(
+        plain(f"{counted(status.stems, 'stem')}. Free storage: {status.free_bytes // 1024:,} KiB.")
+    )
     if status.stem:
         where = f"{status.measured_cm / 100:.1f} m measured, {status.diameter_mm / 10:.1f} cm"
         lines += [plain(f"Stem {status.stem}: {where}"), plain(_bar(status), "cyan")]

@@ -9,6 +9,7 @@ from ..model.market import Market
 from ..model.plan import Plan
 from ..model.production import ProducedStem, Production
 from ..model.stems import Stem
+from ..model.wording import counted
 from . import charts, tables, verdicts
 from .drawings import Draughtsman, Drawing
 from .tables import Table
@@ -62,7 +63,7 @@ def _book(production: Production) -> list[Table]:
         return []
     uses = np.bincount(production.rule_set, minlength=len(order.rule_sets) + 1)[1:]
     return [
-        tables.rules_table(order.market, rules, f"Rule-set {number}: {count:,} logs")
+        tables.rules_table(order.market, rules, f"Rule-set {number}: {counted(count, 'log')}")
         for number, (rules, count) in enumerate(zip(order.rule_sets, uses, strict=False), 1)
         if count
     ]
@@ -85,6 +86,7 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
                 charts.running_chart(production, k),
             )
             for k, standing in enumerate(mix.constraints)
+            if production.stems
         ]
         distributions = [
             (f"{total.log} ({total.count:,.0f})", charts.distribution_chart(production, number))
@@ -96,7 +98,8 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
         market,
         title=production.title,
         strategy=production.order.strategy,
-        good=mix.met,
+        simulated=production.simulated,
+        good=production.met,
         verdict=verdicts.job_verdict(production),
         figures=verdicts.job_figures(production),
         notes=verdicts.job_notes(production),

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..model.production import Production, Simulation
+from ..model.wording import counted
 from ..solve.appraisal import Appraisal
 from ..write.plan_file import mix_document
 from .tables import Table, money
@@ -19,7 +20,9 @@ def job_summary(production: Production, appraisal: Appraisal | None = None) -> d
         "rejects": rejects,
         "value": mix.value,
         "currency": production.order.market.currency,
-        "constraints_met": mix.met,
+        "constraints_met": production.met,
+        "missing_logs": production.missing_logs,
+        "simulated": production.simulated,
         "hindsight_value": production.hindsight and production.hindsight.value,
         "planned_value": planned and planned.value,
         **mix_document(mix),
@@ -58,7 +61,7 @@ def comparison_table(runs: dict[str, Simulation]) -> Table:
         for name, run in runs.items()
     ]
     rows.append(["hindsight bound", money(bound, market), "100.0%", "", ""])
-    title = f"The same {len(first.production.stems):,} stems under each strategy"
+    title = f"The same {counted(len(first.production.stems), 'stem')} under each strategy"
     return Table(
         title, ("Strategy", "Value", "Of the bound", "Order", "Reversed"), rows, total=True
     )

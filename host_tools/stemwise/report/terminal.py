@@ -73,7 +73,7 @@ def show_job(production: Production, extra: Table | None = None) -> RenderableTy
     title = "Realized mix" + " against the plan" * bool(planned)
     return Group(
         plain(f"{production.title} ({production.order.strategy})", "bold"),
-        plain(verdicts.job_verdict(production), "bold green" if mix.met else "bold red"),
+        plain(verdicts.job_verdict(production), "bold green" if production.met else "bold red"),
         plain(figures + "."),
         *show_notes(verdicts.job_notes(production)),
         show_table(tables.mix_table(title, production.order.market, mix, planned)),

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..model.plan import Plan
 from ..model.production import Production
+from ..model.wording import counted
 from ..solve.appraisal import Appraisal
 from .tables import Table, money
 
@@ -33,7 +34,8 @@ def plan_method(plan: Plan) -> str:
     if plan.method == "exact" and plan.proven:
         return f"{method}. Proven the best of all {plan.evaluations:,} rule-sets in the ranges."
     if plan.evaluations:
-        return f"{method}, {plan.evaluations:,} evaluations. Unproven: a better rule-set may exist."
+        evaluations = counted(plan.evaluations, "evaluation")
+        return f"{method}, {evaluations}. Unproven: a better rule-set may exist."
     return method + "."
 
 
@@ -67,7 +69,7 @@ def plan_verdict(plan: Plan) -> str:
 def plan_warning(plan: Plan) -> str | None:
     if not plan.risk or not plan.feasible:
         return None
-    jobs = f"{plan.risk.chance:.0%} of simulated jobs of {plan.risk.job_stems:,} stems"
+    jobs = f"{plan.risk.chance:.0%} of simulated jobs of {counted(plan.risk.job_stems, 'stem')}"
     if plan.risk.chance >= _LIKELY_ENOUGH or plan.method == "confidence":
         return f"Used as a fixed rule-set, it meets the market in {jobs}."
     odds = "is likely to" if plan.risk.chance < 0.6 else "may well"
@@ -79,6 +81,11 @@ def plan_warning(plan: Plan) -> str | None:
 
 def job_verdict(production: Production) -> str:
     missed = [s.label for s in production.mix.constraints if not s.met]
+    if doubts := "; ".join(production.doubts):
+        if not production.mix.constraints:
+            return f"The order has no constraints, but the figures are incomplete: {doubts}."
+        rest = f" The logs that are here miss it: {'; '.join(missed)}." * bool(missed)
+        return f"The order cannot be confirmed: {doubts}.{rest}"
     if missed:
         return f"The order was not met: {'; '.join(missed)}."
     return "The order was met." if production.mix.constraints else "The order has no constraints."
@@ -93,9 +100,8 @@ class Figure:
 def job_figures(production: Production) -> list[Figure]:
     market, value = production.order.market, production.mix.value
     logs = len(production.logs) + sum(len(stem.rejects) for stem in production.stems)
-    figures = [
-        Figure(money(value, market), f"from {len(production.stems):,} stems and {logs:,} logs")
-    ]
+    stems = counted(len(production.stems), "simulated stem" if production.simulated else "stem")
+    figures = [Figure(money(value, market), f"from {stems} and {counted(logs, 'log')}")]
     planned, hindsight = production.planned, production.hindsight
     if planned and planned.value > 0:
         caption = f"of the {money(planned.value, market)} planned for that many stems"
@@ -108,6 +114,11 @@ def job_figures(production: Production) -> list[Figure]:
 
 def job_notes(production: Production) -> list[str]:
     notes = list(production.notes)
+    for name, count in production.unknown_species.items():
+        notes.append(
+            f"The market does not name the species {name!r}, so {counted(count, 'stem')} of it "
+            "could give only the log types that take any species, with no bark deducted."
+        )
     hindsight = production.hindsight
     if hindsight and not hindsight.attainable:
         notes.append(
@@ -156,7 +167,7 @@ def handling_table(production: Production) -> Table | None:
             "Stems dropped or abandoned",
             f"{sum(s.ending in ('dropped', 'abandoned') for s in stems):,}",
         ],
-        ["Reversing", f"{reversed_m:,.0f} m ({reversed_m / len(stems):.2f} m a stem)"],
+        ["Reversing", f"{reversed_m:,.0f} m ({reversed_m / max(len(stems), 1):.2f} m a stem)"],
     ]
     return Table("Overrides and reversing", ("", ""), rows)
 

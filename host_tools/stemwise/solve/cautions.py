@@ -1,11 +1,30 @@
 """What a planner should know about a plan that its figures do not say."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
+from ..model.errors import InputError
+from ..model.market import Market
 from ..model.plan import Plan
+from ..model.wording import listed
 
 _LARGE_GAP = 0.1
+
+
+def check_bark_is_known(market: Market, species: Iterable[str], source: str) -> None:
+    """With no bark deducted, volumes and diameters would be far too high."""
+    if lacking := sorted(name for name in species if market.lacks_bark(name)):
+        known = listed([own.name for own in market.species])
+        remedy = (
+            f"say which they are with --species (the market has {known})"
+            if lacking == [""]
+            else f"add it to the market's [[species]], which has {known}, or choose with --species"
+        )
+        which = listed([name or "trees with no species" for name in lacking])
+        raise InputError(
+            f"{source}: the market measures under bark, but has no bark function for {which}; "
+            + remedy
+        )
 
 
 def cautions(plan: Plan, confidence: float | None) -> Iterator[str]:
@@ -16,8 +35,8 @@ def cautions(plan: Plan, confidence: float | None) -> Iterator[str]:
         yield f"No log type accepts quality {classes}, so that wood is left."
     names = {stem.species for stem in stems}
     if left := sorted(n for n in names if not market.buys(n)):
-        listed = ", ".join(name or "an unnamed species" for name in left)
-        yield f"No log type takes {listed}, so those stems are left."
+        which = ", ".join(name or "an unnamed species" for name in left)
+        yield f"No log type takes {which}, so those stems are left."
     if idle := [k.name for k in market.logs if not any(market.takes(k, n) for n in names)]:
         yield f"The stand has no stems of the species for {', '.join(idle)}."
     if not len(plan.patterns.logs):

@@ -8,7 +8,7 @@ from ..model.market import Market
 from ..model.plan import Patterns, Plan, Risk
 from ..model.stand import Stand
 from .anneal import anneal
-from .cautions import cautions
+from .cautions import cautions, check_bark_is_known
 from .exact import Enumeration
 from .integer import solve_integer
 from .linear import Columns, find_conflict
@@ -81,6 +81,7 @@ def _check(stand: Stand, market: Market) -> None:
         raise InputError(
             f"{stand.name}: the market takes the species {wanted}; the stand has {has}"
         )
+    check_bark_is_known(market, species, stand.name)
     if not stand.per_hectare and any(c.per_area for c in market.constraints):
         raise InputError(f"{stand.name}: a volume per hectare needs the stand's area; give --area")
 

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 import stemwise_data
 
-from ..model.errors import InputError, StemwiseError
+from ..model.errors import StemwiseError
 from ..model.market import Market
 from ..model.stand import Stand
 from ..read.market import read_market
@@ -19,6 +19,7 @@ from ..read.options import StandOptions
 from ..read.text import MB, decode, read_bytes
 from ..report.tables import rules_table
 from ..solve.planner import PlanOptions, solve
+from ..write.kinds import check_replaceable, is_of_kind, table_kind
 from ..write.spreadsheet import append_row, from_text, write_csv
 from .operating import Progress
 from .sources import Source, stand_from
@@ -74,13 +75,13 @@ def _fingerprint(stand: Stand, market: Market, options: PlanOptions) -> str:
     return "x" + digest.hexdigest()[:12]
 
 
-def _earlier_rows(path: Path) -> dict[tuple[str, str], Row]:
-    if not path.exists() or not path.stat().st_size:
+def _earlier_rows(path: Path, force: bool) -> dict[tuple[str, str], Row]:
+    kind = table_kind("a batch file", COLUMNS)
+    check_replaceable(path, kind, force)
+    if not is_of_kind(path, kind):
         return {}
     text = decode(read_bytes(path, 200 * MB), str(path))
-    header, *rows = csv.reader(io.StringIO(text))
-    if tuple(header) != COLUMNS:
-        raise InputError(f"{path}: exists and is not a batch file; choose another name")
+    _, *rows = csv.reader(io.StringIO(text))
     # A row that an interruption cut short has too few cells, or a fingerprint that matches nothing.
     whole = [
         dict(zip(COLUMNS, map(from_text, row), strict=True))
@@ -100,6 +101,7 @@ def batch(
     evaluations: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    force: bool = False,
 ) -> list[Row]:
     """Plan every pair that `output` does not hold yet. A pair that fails gets the status "error".
 
@@ -107,7 +109,7 @@ def batch(
     """
     path = Path(output)
     options = PlanOptions(method=method, seed=seed, evaluations=evaluations)
-    rows = _earlier_rows(path)
+    rows = _earlier_rows(path, force)
     sets = itertools.product(stemwise_data.MARKET_SETS, stemwise_data.PRICE_SETS)
     all_markets = _read_all(markets, [f"thesis:m{m}p{p}" for m, p in sets], read_market)
     all_stands = _read_all(
@@ -129,7 +131,9 @@ def batch(
 
     def save() -> None:
         order = dict.fromkeys([*(pair for pair in rows if pair not in wanted), *pairs])
-        write_csv(path, COLUMNS, (list(rows[pair].values()) for pair in order if pair in rows))
+        write_csv(
+            path, COLUMNS, (list(rows[pair].values()) for pair in order if pair in rows), force
+        )
 
     wanted = set(pairs)
     save()

@@ -10,13 +10,16 @@ from ..read.market import market_from, read_market
 from ..read.plan_file import read_plan
 from ..read.stanford_products import import_products
 from ..write.files import write_text
+from ..write.kinds import HPR, MARKET, PIN
 from ..write.market_file import market_toml
 from ..write.stanford_production import harvested_production
 from ..write.stanford_products import product_instruction
 from .sources import Source, production_at
 
 
-def import_market(source: Source, output: Source, *, species: str | None = None) -> list[str]:
+def import_market(
+    source: Source, output: Source, *, species: str | None = None, force: bool = False
+) -> list[str]:
     """Write the products of an .hpr or .pin as a market file. Returns what it could not hold."""
     document, notes = import_products(Path(source), species)
     comments = [
@@ -24,11 +27,15 @@ def import_market(source: Source, output: Source, *, species: str | None = None)
         'Each row of a price_matrix has a price for each length; "x" is forbidden.',
         *(["", "Not carried over:", *(f"- {note}" for note in notes)] if notes else []),
     ]
-    write_text(Path(output), market_toml(market_from(document, str(source)), comments))
+    write_text(
+        Path(output), market_toml(market_from(document, str(source)), comments), MARKET, force
+    )
     return notes
 
 
-def export(source: Plan | Market | Source, output: Source, *, job: int | None = None) -> list[str]:
+def export(
+    source: Plan | Market | Source, output: Source, *, job: int | None = None, force: bool = False
+) -> list[str]:
     """Write a plan or a market as a .pin, or a job's folder as an .hpr.
 
     Returns the account of what the format cannot carry.
@@ -54,5 +61,5 @@ def export(source: Plan | Market | Source, output: Source, *, job: int | None = 
     else:
         assert isinstance(source, Market)
         text, account = product_instruction(source, None)
-    write_text(path, text)
+    write_text(path, text, HPR if database else PIN, force)
     return account

@@ -3,18 +3,20 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from ..machine.client import Client, Loaded, connect
+from ..machine.client import Loaded, connect
 from ..machine.database import DATABASE_NAME, open_database
 from ..machine.jobs import encode_job
 from ..machine.ports import DEFAULT_BAUD
 from ..machine.pull import Pulled, pull_journal
 from ..machine.status import Status, StatusReader
+from ..model.errors import InputError
 from ..model.plan import Plan
 from ..write.files import make_folder
 from ..write.spreadsheet import write_logs_csv
 from .sources import Source
 
 LOGS_NAME = "logs.csv"
+REPORT_NAME = "report.html"
 Progress = Callable[[int, int], None]  # called with the work done and the work in all
 
 
@@ -39,14 +41,6 @@ def status(port: str, *, baud: int = DEFAULT_BAUD) -> Status:
         return StatusReader(client).read()
 
 
-def pull_into(
-    client: Client, folder: Path, keep: bool = False, progress: Progress | None = None
-) -> Pulled:
-    make_folder(folder)
-    with open_database(folder / DATABASE_NAME, create=True) as database:
-        return pull_journal(client, database, keep, progress)
-
-
 def pull(
     port: str,
     folder: Source,
@@ -54,6 +48,7 @@ def pull(
     keep: bool = False,
     baud: int = DEFAULT_BAUD,
     progress: Progress | None = None,
+    force: bool = False,
 ) -> Pulled:
     """Add the controller's new logs to the folder's database and logs.csv.
 
@@ -61,6 +56,15 @@ def pull(
     """
     folder = Path(folder)
     with connect(port, baud) as client:
-        pulled = pull_into(client, folder, keep, progress)
-    write_logs_csv(folder / DATABASE_NAME, folder / LOGS_NAME)
+        make_folder(folder)
+        with open_database(folder / DATABASE_NAME, create=True) as database:
+            pulled = pull_journal(client, database, keep, progress)
+    try:
+        write_logs_csv(folder / DATABASE_NAME, folder / LOGS_NAME, force)
+    except InputError as error:
+        safe = (
+            f"The logs are safe: {folder / DATABASE_NAME} now holds {pulled.total_logs:,}, "
+            f"{pulled.new_logs:,} of them new. Only {LOGS_NAME} is out of date, until the next pull"
+        )
+        raise InputError(" ".join([f"{safe}: {error}", *pulled.warnings])) from None
     return pulled

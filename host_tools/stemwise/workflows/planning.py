@@ -8,6 +8,7 @@ from ..model.stand import Stand
 from ..read.market import read_market
 from ..solve.planner import PlanOptions, solve
 from ..write.files import write_text
+from ..write.kinds import PLAN
 from ..write.plan_file import plan_json
 from .sources import Source, read_stand
 
@@ -41,6 +42,6 @@ def plan(
     )
 
 
-def save_plan(plan: Plan, path: Source) -> None:
-    """Write the plan as JSON that needs no other file."""
-    write_text(Path(path), plan_json(plan))
+def save_plan(plan: Plan, path: Source, *, force: bool = False) -> None:
+    """Write the plan as JSON that needs no other file. With `force` it replaces any file."""
+    write_text(Path(path), plan_json(plan), PLAN, force)

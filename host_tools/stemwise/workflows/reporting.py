@@ -7,18 +7,20 @@ from ..machine.production import read_production
 from ..model.errors import InputError
 from ..model.market import Market
 from ..model.plan import Plan
-from ..model.production import Forecast, Order, Production
+from ..model.production import IN_THE_HEAD, Forecast, Order, Production
+from ..model.wording import counted
 from ..read.harvest import choose_stems, is_harvest, read_harvest
 from ..read.options import StandOptions
 from ..read.plan_file import read_plan
 from ..report.pages import job_page, plan_page
 from ..report.verdicts import optimum_table
 from ..solve.appraisal import Appraisal, appraise
+from ..solve.cautions import check_bark_is_known
 from ..solve.linear import hindsight
 from ..write.files import write_text
+from ..write.kinds import REPORT, check_replaceable
+from .operating import REPORT_NAME
 from .sources import Source, production_at
-
-REPORT_NAME = "report.html"
 
 
 @dataclass(frozen=True)
@@ -33,24 +35,32 @@ def _with_hindsight(production: Production) -> Production:
     if production.hindsight:
         return production
     stems = [stem.stem for stem in production.stems if stem.stem]
-    lost = sum(not stem.stem and stem.ending != "in the head" for stem in production.stems)
+    lost = sum(not stem.stem and stem.ending != IN_THE_HEAD for stem in production.stems)
     notes = production.notes
     if lost:
-        notes += (f"The bound leaves out {lost:,} stems whose measurements were lost.",)
+        notes += (f"The bound leaves out {counted(lost, 'stem')} whose measurements were lost.",)
     bound = hindsight(stems, production.order.market, production.hectares) if stems else None
     return replace(production, hindsight=bound, notes=notes)
 
 
-def report_job(database: Path, output: Path | None = None, job: int | None = None) -> Report:
-    production = _with_hindsight(read_production(database, job))
+def report_job(
+    database: Path,
+    output: Path | None = None,
+    job: int | None = None,
+    against: Plan | Market | None = None,
+    force: bool = False,
+) -> Report:
     path = output or database.with_name(REPORT_NAME)
-    write_text(path, job_page(production))
+    check_replaceable(path, REPORT, force)
+    production = _with_hindsight(read_production(database, job, against))
+    write_text(path, job_page(production), REPORT, force)
     return Report(path, production)
 
 
 def _report_harvest(
-    source: Path, against: Plan | Market, output: Path, options: StandOptions
+    source: Path, against: Plan | Market, output: Path, options: StandOptions, force: bool
 ) -> Report:
+    check_replaceable(output, REPORT, force)
     market = against.market if isinstance(against, Plan) else against
     forecast = Forecast.of(against) if isinstance(against, Plan) else None
     if any(c.per_area for c in market.constraints) and not (options.area_ha or forecast):
@@ -60,14 +70,17 @@ def _report_harvest(
     wanted = [s for s in chosen if market.buys(s.species)]
     if not wanted:
         raise InputError(f"{source}: has no stems of a species that the market takes")
+    check_bark_is_known(market, {stem.species for stem in wanted}, str(source))
     notes = list(harvest.notes)
     if len(wanted) < len(chosen):
-        notes.append(f"{len(chosen) - len(wanted):,} stems of other species are left out.")
+        notes.append(
+            f"Left out, as of other species: {counted(len(chosen) - len(wanted), 'stem')}."
+        )
     order = Order(market, "the machine's own cuts", (), forecast)
     appraisal = appraise(f"{harvest.name} for {market.name}", wanted, order, options.area_ha)
     production = appraisal.production
     production = _with_hindsight(replace(production, notes=(*notes, *production.notes)))
-    write_text(output, job_page(production, optimum_table(appraisal)))
+    write_text(output, job_page(production, optimum_table(appraisal)), REPORT, force)
     return Report(output, production, appraisal)
 
 
@@ -80,23 +93,20 @@ def write_report(
     species: str | None = None,
     area_ha: float | None = None,
     skip: int = 0,
+    force: bool = False,
 ) -> Report:
     """Write one HTML file. A harvester's file is reported `against` a plan or a market."""
     path = Path(output) if output else None
     if not isinstance(source, Plan):
         file = Path(source)
         if database := production_at(file):
-            if against:
-                raise InputError(
-                    f"{file}: a pulled job carries its own plan; leave out --plan and --market"
-                )
-            return report_job(database, path, job)
+            return report_job(database, path, job, against, force)
         if not file.exists():
             raise InputError(f"{file}: no such file or folder")
         path = path or Path(file.resolve().stem + ".html")
         if is_harvest(file) and against:
             options = StandOptions(species=species, area_ha=area_ha, skip=skip)
-            return _report_harvest(file, against, path, options)
+            return _report_harvest(file, against, path, options, force)
         if is_harvest(file):
             first = "holds no production.sqlite; " if file.is_dir() else ""
             raise InputError(
@@ -105,5 +115,5 @@ def write_report(
         source = read_plan(file)
         path = Path(output) if output else file.with_suffix(".html")
     path = path or Path("plan.html")
-    write_text(path, plan_page(source))
+    write_text(path, plan_page(source), REPORT, force)
     return Report(path, plan=source)

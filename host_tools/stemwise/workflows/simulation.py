@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sqlite3
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -15,22 +16,32 @@ from stemwise_link.messages import BEHIND, STORAGE_FULL
 from stemwise_sim.faults import Faults
 
 from ..machine.client import Client, connect
-from ..machine.database import DATABASE_NAME, holds_pulled_jobs, mark_simulated, open_database
+from ..machine.database import DATABASE_NAME, transaction
 from ..machine.feed import Feed, FeedOptions, true_stem
 from ..machine.jobs import encode_job
 from ..machine.local import LocalController
 from ..machine.ports import DEFAULT_BAUD
-from ..machine.status import Status, StatusReader
+from ..machine.pull import sealed_segments, store_simulated
+from ..machine.simulations import (
+    check_free_for_simulation,
+    claimed_for_simulation,
+    erase_simulated,
+    keep_hindsight,
+)
+from ..machine.status import Status, StatusReader, read_account
 from ..model.errors import InputError, MachineError
 from ..model.plan import Plan
-from ..model.production import Simulation
+from ..model.production import Hindsight, Simulation
 from ..model.stand import Stand
 from ..model.stems import Stem
 from ..model.variation import Variation, class_stems, draw_stems
+from ..model.wording import counted
+from ..solve.cautions import check_bark_is_known
 from ..solve.linear import hindsight
-from ..write.files import make_folder, replacing
-from ..write.spreadsheet import write_logs_csv
-from .operating import LOGS_NAME, Progress, pull_into
+from ..write.files import make_folder
+from ..write.kinds import REPORT, check_replaceable
+from ..write.spreadsheet import LOGS, write_logs_csv
+from .operating import LOGS_NAME, REPORT_NAME, Progress
 from .sources import Source
 
 MAX_STEMS = 200_000
@@ -53,7 +64,8 @@ def stems_to_feed(
     fed = (class_stems(replay, seed) if replay.inventory else list(replay.stems))[:stems]
     if not 1 <= len(fed) <= MAX_STEMS:
         raise InputError(
-            f"{replay.name}: gives {len(fed):,} whole stems; the limit is 1 to {MAX_STEMS:,}"
+            f"{replay.name}: gives {counted(len(fed), 'whole stem')}; "
+            f"the limit is 1 to {MAX_STEMS:,}"
         )
     return fed
 
@@ -66,17 +78,58 @@ def _memory_disk() -> str | None:
 
 @contextmanager
 def _controller(
-    port: str | None, runtime: str, scratch: Path, baud: int
+    port: str | None, runtime: str, baud: int
 ) -> Iterator[tuple[Client, Callable[[], None] | None]]:
     if port:
         with connect(port, baud) as client:
-            yield client, None
+            _check_at_rest(client)
+            with client.trial() as trial:
+                yield trial, None
         return
-    with closing(LocalController(runtime, scratch)) as local:
+    with (
+        TemporaryDirectory("", "stemwise-", _memory_disk(), ignore_cleanup_errors=True) as scratch,
+        closing(LocalController(runtime, Path(scratch))) as local,
+    ):
         try:
             yield Client(local.port, f"the {runtime} controller", baud), local.cut_power
         except MachineError as error:
             raise MachineError(f"{error} {local.complaints()}".strip()) from None
+
+
+def _check_at_rest(client: Client) -> None:
+    account = read_account(client)
+    if account.stem_open:
+        raise MachineError(
+            f"{client.name}: the machine has a stem in its head; simulate when it is idle"
+        )
+    if account.unreported_jobs:
+        raise MachineError(
+            f"{client.name}: the controller has logs that have not been pulled; "
+            "run 'stemwise pull' first, without --keep"
+        )
+
+
+def check_folder(folder: Path, force: bool) -> None:
+    """Refuse a folder in which a run would mix with, or write over, something else."""
+    check_free_for_simulation(folder / DATABASE_NAME)
+    check_replaceable(folder / LOGS_NAME, LOGS, force)
+    check_replaceable(folder / REPORT_NAME, REPORT, force)
+
+
+def _keep(
+    client: Client, database: sqlite3.Connection, bound: Hindsight, office_run: bool
+) -> tuple[int, tuple[str, ...]]:
+    """Store the whole run or none of it. Returns its job's id, and the pull's warnings."""
+    account = read_account(client)
+    segments = list(sealed_segments(client, client.seal()))
+    with transaction(database):
+        if office_run:
+            erase_simulated(database)
+        pulled = store_simulated(database, account, segments, client.job)
+        job = keep_hindsight(database, client.identity, office_run, bound)
+        if job is None:
+            raise MachineError(f"{client.name}: its storage is full, and holds none of this run")
+    return job, pulled.warnings
 
 
 def simulate(
@@ -99,11 +152,12 @@ def simulate(
     progress: Progress | None = None,
     watch: Callable[[Status], None] | None = None,
     warn: Callable[[str], None] | None = None,
+    force: bool = False,
 ) -> Simulation:
     """Feed `stems` drawn from the plan's stand (1,000 by default), or the stems of `replay`.
 
     Without a `port` it starts its own controller, and replaces an earlier office run in `folder`.
-    With one, what is pulled is added to the folder.
+    With one, it runs as a trial beside that controller's own job, and is added to the folder.
     """
     folder = Path(folder)
     options = FeedOptions(
@@ -115,10 +169,7 @@ def simulate(
         raise InputError(
             "the power can be cut only for the simulator's own controller, not on --port"
         )
-    if holds_pulled_jobs(folder / DATABASE_NAME) and not port:
-        raise InputError(
-            f"{folder}: holds production pulled from a machine; simulate into another folder"
-        )
+    check_folder(folder, force)
     warnings: list[str] = []
 
     def tell(warning: str) -> None:
@@ -127,6 +178,7 @@ def simulate(
             if warn:
                 warn(warning)
 
+    check_bark_is_known(plan.market, {stem.species for stem in fed}, "the stems to feed")
     if left := sum(not plan.market.buys(stem.species) for stem in fed):
         if left == len(fed):
             raise InputError("no log type of the plan's market takes the species of these stems")
@@ -134,11 +186,10 @@ def simulate(
 
     # The charts' library takes a second to import, and this process mostly waits for replies.
     threading.Thread(target=import_module, args=(".reporting", __package__)).start()
-    with TemporaryDirectory("", "stemwise-", _memory_disk(), ignore_cleanup_errors=True) as name:
-        scratch = Path(name)
-        with _controller(port, runtime, scratch, baud or DEFAULT_BAUD) as (client, cut_power):
-            make_folder(folder)
-            loaded = client.load(job)
+    with _controller(port, runtime, baud or DEFAULT_BAUD) as (client, cut_power):
+        make_folder(folder)
+        with claimed_for_simulation(folder / DATABASE_NAME) as database:
+            client.load(job)
             reader = StatusReader(client)
             feed = Feed(client, plan.market, options, cut_power, _throttled(reader, watch))
             record, behind, shortfall = [], 0, None
@@ -158,21 +209,15 @@ def simulate(
                     )
                 if progress:
                     progress(len(record), len(fed))
-            # A machine's logs go straight to the folder; an office run's only once it is whole.
-            target = folder if port else scratch
-            for warning in pull_into(client, target).warnings:
-                tell(warning)
-        hectares = len(fed) / plan.stand.trees if plan.stand.per_hectare else 0
-        bound = hindsight([true_stem(stem) for stem in record], plan.market, hectares)
-        with open_database(target / DATABASE_NAME) as database:
-            number = mark_simulated(database, client.identity, loaded.job, not port, bound)
-        if not port:
-            with replacing(folder / DATABASE_NAME) as draft:
-                shutil.copyfile(target / DATABASE_NAME, draft)
-    write_logs_csv(folder / DATABASE_NAME, folder / LOGS_NAME)
+            hectares = len(fed) / plan.stand.trees if plan.stand.per_hectare else 0
+            bound = hindsight([true_stem(stem) for stem in record], plan.market, hectares)
+            number, found = _keep(client, database, bound, not port)
+    for warning in found:
+        tell(warning)
+    write_logs_csv(folder / DATABASE_NAME, folder / LOGS_NAME, force)
     from .reporting import report_job
 
-    report = report_job(folder / DATABASE_NAME, job=number)
+    report = report_job(folder / DATABASE_NAME, job=number, force=force)
     assert report.production
     return Simulation(
         report.production,

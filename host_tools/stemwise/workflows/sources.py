@@ -29,11 +29,10 @@ def stand_from(source: Source, options: StandOptions) -> Stand:
         return read_stand_file(source, options)
     from ..machine.production import measured_stems
 
-    stems, others = measured_stems(database)
+    stems, notes = measured_stems(database)
     stems = [stem for stem in stems if options.takes(stem.species)][options.skip :][: options.first]
     if not stems:
         raise InputError(f"{database}: holds no measured stems to use")
-    notes = [f"{others} stems were not measured to their end, and are left out."] if others else []
     return Stand.from_stems(database.resolve().parent.name, stems, options.area_ha, notes)
 
 

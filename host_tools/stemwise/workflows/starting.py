@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..model.errors import InputError
 from ..write.files import write_text
+from ..write.kinds import NOTHING
 
 _NAMES = ("stand.csv", "market.toml")
 
@@ -16,6 +17,8 @@ def write_starter(folder: Path) -> list[Path]:
             raise InputError(f"{path}: already exists, and init overwrites nothing")
     for path in paths:
         write_text(
-            path, files("stemwise.workflows").joinpath("starter", path.name).read_text("utf-8")
+            path,
+            files("stemwise.workflows").joinpath("starter", path.name).read_text("utf-8"),
+            NOTHING,
         )
     return paths

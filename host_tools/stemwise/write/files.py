@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..model.errors import InputError
+from .kinds import FileKind, check_replaceable
 
 
 @contextmanager
@@ -21,6 +22,8 @@ def replacing(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield draft
+            with draft.open("r+b") as file:  # or a power cut could leave neither file
+                os.fsync(file.fileno())
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
@@ -29,7 +32,9 @@ def replacing(path: Path) -> Iterator[Path]:
         raise InputError(f"{path}: cannot be written: {error.strerror}{hint}") from None
 
 
-def write_text(path: Path, text: str) -> None:
+def write_text(path: Path, text: str, kind: FileKind, force: bool = False) -> None:
+    """Without `force`, it replaces only a file of this kind."""
+    check_replaceable(path, kind, force)
     with replacing(path) as draft:
         draft.write_text(text, "utf-8", errors="replace", newline="\n")
 

@@ -7,7 +7,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ..machine.database import open_database
+from ..machine.production import ONE_KIND
 from .files import write_text
+from .kinds import table_kind
 
 _LOG_COLUMNS = {
     "stem": "stem",
@@ -22,6 +24,7 @@ _LOG_COLUMNS = {
     "rule_set": "rule_set",
     "job": "job",
 }
+LOGS = table_kind("this table", tuple(_LOG_COLUMNS))
 
 
 def _runs_as_formula(text: str) -> bool:
@@ -42,17 +45,22 @@ def append_row(path: Path, row: Sequence[object]) -> None:
         csv.writer(file, lineterminator="\n").writerow(map(_as_text, row))
 
 
-def write_csv(path: Path, header: Iterable[str], rows: Iterable[Sequence[object]]) -> None:
+def write_csv(
+    path: Path, header: Iterable[str], rows: Iterable[Sequence[object]], force: bool = False
+) -> None:
+    names = tuple(header)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_as_text, header))
+    writer.writerow(map(_as_text, names))
     writer.writerows(map(_as_text, row) for row in rows)
     content = text.getvalue()
     # Without the mark, Excel reads anything beyond ASCII in the wrong code page.
-    write_text(path, content if content.isascii() else "\ufeff" + content)
+    content = content if content.isascii() else "\ufeff" + content
+    write_text(path, content, table_kind("this table", names), force)
 
 
-def write_logs_csv(database: Path, path: Path) -> None:
+def write_logs_csv(database: Path, path: Path, force: bool = False) -> None:
     with open_database(database) as connection:
-        query = f"SELECT {', '.join(_LOG_COLUMNS.values())} FROM logs ORDER BY job, number"
-        write_csv(path, _LOG_COLUMNS, connection.execute(query))
+        query = f"SELECT {', '.join(_LOG_COLUMNS.values())} FROM logs WHERE job IN ({ONE_KIND})"
+        query += " ORDER BY job, number"
+        write_csv(path, _LOG_COLUMNS, connection.execute(query), force)

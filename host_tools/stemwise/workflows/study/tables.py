@@ -7,6 +7,7 @@ import numpy as np
 import stemwise_data
 from stemwise_data import MARKET_SETS, PRICE_SETS
 
+from ...model.wording import counted
 from ...read.market import read_market
 from .runs import BASE_SET, CONSTRAINED_SETS, MEDIAN_STAND, STOP_RULES, Results, stop_label
 
@@ -138,8 +139,9 @@ def _shown(table: StudyTable, row: str, column: str) -> str:
 
 
 def markdown(tables: list[StudyTable], stands: int) -> str:
+    over = counted(stands, "stand")
     lines = [
-        f"Each cell is Stemwise's mean over {stands} stands, with the figure that Laroze (1994)",
+        f"Each cell is Stemwise's mean over {over}, with the figure that Laroze (1994)",
         "published for 23 stands in brackets. `m6p1` is market set 6 at price set 1.",
     ]
     for table in tables:

@@ -1,0 +1,123 @@
+"""Tells apart controllers whose storages are copies of one another, as disk images are.
+
+They have one identity, and number their segments and logs alike. Only what they hold differs.
+"""
+
+import sqlite3
+from collections.abc import Callable
+
+from ..model.constraints import CL_PER_M3
+from .segments import JournalLog, Segment
+
+_NEXT_TWIN = 1 << 30  # above every identity
+
+
+def _measures(log: JournalLog) -> tuple[int, ...]:
+    return log.job, log.length_cm, log.top_mm, log.bark_mm, log.quality, log.volume_cl
+
+
+class Twins:
+    """Follows one pull, and finds the row of `controllers` that each segment belongs to."""
+
+    def __init__(self, database: sqlite3.Connection, job: Callable[[int], bytes | None]) -> None:
+        self._database = database
+        self._job = job
+        self._current: dict[int, int] = {}  # by identity
+        self.found_copy = False
+
+    def _candidates(self, identity: int, boot: int | None, logs: int | None) -> list[int]:
+        """The likeliest first: one that was heard from since this start, or left off here."""
+        rows = self._database.execute(
+            """
+            SELECT id FROM controllers WHERE identity = :identity ORDER BY
+                EXISTS (SELECT 1 FROM segments WHERE controller = id AND boot = :boot) DESC,
+                id IS :current DESC,
+                (SELECT abs(max(logs_through) - :logs) FROM jobs WHERE controller = controllers.id),
+                id
+            """,
+            {
+                "identity": identity,
+                "boot": boot,
+                "logs": logs,
+                "current": self._current.get(identity),
+            },
+        )
+        return [row[0] for row in rows]
+
+    def _add(self, identity: int, twins: int, shared_logs: int) -> int:
+        controller = identity + twins * _NEXT_TWIN
+        row = (controller, identity, shared_logs)
+        self._database.execute("INSERT INTO controllers VALUES (?,?,?)", row)
+        self.found_copy |= twins > 0
+        return controller
+
+    def controller_now(self, identity: int, boot: int | None, logs: int) -> int:
+        """The controller that the segments so far were from; with none, the likeliest."""
+        known = self._current.get(identity)
+        if known is None:
+            known = (self._candidates(identity, boot, logs) or [self._add(identity, 0, 0)])[0]
+        return known
+
+    def holds(self, segment: Segment) -> bool:
+        """Whether these very bytes are stored already."""
+        row = self._database.execute(
+            "SELECT controller FROM segments JOIN controllers ON controller = id "
+            "WHERE identity = ? AND number = ? AND data = ?",
+            (segment.identity, segment.number, segment.data),
+        ).fetchone()
+        if row:
+            self._current[segment.identity] = row[0]
+        return row is not None
+
+    def controller_of(self, segment: Segment) -> int:
+        """The first that holds nothing at odds with the segment, or else a new one."""
+        candidates = self._candidates(segment.identity, segment.boot, segment.logs_before)
+        shared = 0
+        for controller in candidates:
+            parting = self._parting(controller, segment)
+            if parting is None:
+                break
+            shared = max(shared, parting)
+        else:
+            controller = self._add(segment.identity, len(candidates), shared)
+        self._current[segment.identity] = controller
+        return controller
+
+    def _parting(self, controller: int, segment: Segment) -> int | None:
+        """After how many logs that controller's history differs from the segment's, if it does."""
+        ask = self._database.execute
+        start = segment.logs_before or 0
+        other_boot = "SELECT 1 FROM segments WHERE controller = ? AND number = ? AND boot != ?"
+        if ask(other_boot, (controller, segment.number, segment.boot)).fetchone():
+            return start
+        held = {
+            number: tuple(measures)
+            for number, *measures in ask(
+                "SELECT logs.number, jobs.number, length_cm, top_mm, bark_mm, quality, "
+                f"round(volume_m3 * {CL_PER_M3}) FROM jobs JOIN logs ON job = id "
+                "WHERE controller = ? AND logs.number > ? AND logs.number <= ?",
+                (controller, start, segment.logs_through),
+            )
+        }
+        shared = start
+        for log in segment.logs:
+            if log.sure and held.get(log.number, _measures(log)) != _measures(log):
+                return shared
+            if log.number == shared + 1 and log.number in held:
+                shared += 1
+        return shared if self._other_jobs_or_stems(controller, segment) else None
+
+    def _other_jobs_or_stems(self, controller: int, segment: Segment) -> bool:
+        ask = self._database.execute
+        for number in {stem.job for stem in segment.stems.values()}:
+            query = "SELECT 1 FROM jobs WHERE controller = ? AND number = ? AND wire != ?"
+            if ask(query, (controller, number, self._job(number))).fetchone():
+                return True
+        query = (
+            "SELECT 1 FROM jobs JOIN stems ON job = id "
+            "WHERE controller = ? AND number = ? AND stem = ? AND diameters_mm != ?"
+        )
+        return not segment.damaged and any(
+            ask(query, (controller, stem.job, number, stem.diameters)).fetchone()
+            for number, stem in segment.stems.items()
+        )
