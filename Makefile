@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test benchmarks
+.PHONY: demo test test-oldest benchmarks
 
 demo: $(BIN)/.installed
 	$(BIN)/stemwise demo
@@ -12,6 +12,14 @@ test: $(BIN)/.installed-for-tests
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -n auto -rs
+
+# The tests again, on the oldest version of each dependency that pyproject.toml allows.
+test-oldest:
+	$(PYTHON) -m venv --clear build/oldest
+	$(PYTHON) -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" \
+		| sed 's/>=/==/' > build/oldest/versions.txt
+	build/oldest/bin/python -m pip install --quiet --constraint build/oldest/versions.txt --editable ".[test]"
+	build/oldest/bin/pytest -n auto -rs
 
 benchmarks: $(BIN)/.installed-for-tests
 	$(BIN)/python -m benchmarks $(ONLY)
