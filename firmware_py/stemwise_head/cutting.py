@@ -158,7 +158,8 @@ class Cutting:
             reason = m.OFF_WINDOW
             for kind in kinds:
                 index = kind.length_index(end - start) if kind.index == wanted else -1
-                if index >= 0 and end - start <= kind.lengths[index] + kind.window_high:
+                over = end - start - kind.lengths[index]
+                if index >= 0 and kind.window_low <= over <= kind.window_high:
                     reason = m.ADVISED
                     # A little more trim does not unmake the log that was checked.
                     aim = start + kind.cuts[index]

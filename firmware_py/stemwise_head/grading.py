@@ -2,7 +2,7 @@
 
 from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH_DM, FULL_FACTOR, LogType
 
-from .scales import BUTT, MID, SCALES, SOLID, section_cm3
+from .scales import BUTT, MID, SCALES, SOLID, scaled_top, section_cm3
 from .stem import Stem
 
 TYPE_CHECKING = False
@@ -50,7 +50,7 @@ def grade(stem: Stem, kind: LogType, index: int, start: int, end: int) -> "Log |
 
     diameters = stem.under if flags & 2 else stem.over
     step = kind.round_mm
-    scaled = diameters[at] // step * step
+    scaled = scaled_top(kind.scale, step, diameters[at])
     basis = kind.length_basis
     length = kind.lengths[index] if basis == CLASS_LENGTH else end - start
     if basis == CUT_LENGTH_DM:

@@ -11,6 +11,16 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+JAS_WHOLE_METRES = 0  # places in SCALES
+JAS = 6
+JAS_EVEN_MM = 140  # thinner tops go down to a whole cm, not an even one
+
+
+def scaled_top(scale: int, step_mm: int, top_mm: "Any") -> "Any":
+    if scale == JAS and step_mm == 20:
+        return top_mm - top_mm % (10 + 10 * (top_mm >= JAS_EVEN_MM))
+    return top_mm - top_mm % step_mm
+
 
 def section_cm3(diameter_mm: "Any") -> "Any":
     """The volume of 10 cm of stem. 71/904 is π/40."""
@@ -21,7 +31,19 @@ def _cylinder(diameter_mm: "Any", length_cm: "Any") -> "Any":
     return (section_cm3(diameter_mm) * length_cm + 50) // 100
 
 
+def jas_cl(top_mm: "Any", length_dm: "Any") -> "Any":
+    cm = top_mm // 10
+    metres = length_dm // 10
+    half_cm = 2 * (cm - (top_mm >= JAS_EVEN_MM) * (cm & 1)) + (metres >= 6) * (metres - 4)
+    return (half_cm * half_cm * length_dm + 2) // 4
+
+
 def _jas(top: "Any", length: "Any", other: "Any") -> "Any":
+    return jas_cl(top, length // 20 * 2)  # what is over an even decimetre is trim
+
+
+def _jas_whole_metres(top: "Any", length: "Any", other: "Any") -> "Any":
+    """Too low at most lengths. Jobs and plans that were stored with it keep it."""
     metres = length // 100
     half_cm = top // 20 * 4 + (metres >= 6) * (metres - 4)
     return (metres * half_cm * half_cm * 5 + 1) // 2
@@ -58,10 +80,11 @@ BUTT = 3
 # Name, function, third argument, and by default: diameters rounded down to (mm), and the length.
 # A job names a scale by its place here, so only ever append.
 SCALES: "tuple[tuple[str, Callable[[Any, Any, Any], Any], int, int, int], ...]" = (
-    ("jas", _jas, NOTHING, 20, CLASS_LENGTH),
+    ("jas-whole-metres", _jas_whole_metres, NOTHING, 20, CLASS_LENGTH),
     ("solid", _solid, SOLID, 1, CUT_LENGTH),
     ("top", _top, NOTHING, 1, CLASS_LENGTH),
     ("mid", _mid, MID, 1, CLASS_LENGTH),
     ("norwegian-mid", _norwegian_mid, NOTHING, 10, CUT_LENGTH_DM),
     ("smalian", _smalian, BUTT, 1, CLASS_LENGTH),
+    ("jas", _jas, NOTHING, 20, CLASS_LENGTH),
 )

@@ -13,6 +13,8 @@ from stemwise_link.job import (
 )
 from stemwise_link.messages import NO_LOG
 
+from .scales import scaled_top
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -58,7 +60,9 @@ class Tally:
         index = kind.length_index(length)
         price = kind.price(index, top - bark if kind.flags & LIMITS_UNDER_BARK else top)
         scaled = top - bark if kind.flags & VOLUME_UNDER_BARK else top
-        self.add_log(kind, index, volume, scaled - scaled % kind.round_mm, price, quality)
+        self.add_log(
+            kind, index, volume, scaled_top(kind.scale, kind.round_mm, scaled), price, quality
+        )
         return True
 
     def add_log(

@@ -7,7 +7,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-JOB_FORMAT = 1
+JOB_FORMAT = 2  # adds a scale and a flag. A job that needs neither is sent as format 1.
 STRATEGIES = ("fixed", "adaptive", "priced")
 FIXED = 0
 ADAPTIVE = 1
@@ -32,6 +32,7 @@ CUT_LENGTH_DM = 2
 # Bits of a log type's flags
 LIMITS_UNDER_BARK = 1
 VOLUME_UNDER_BARK = 2
+CLASSES_AT_LENGTHS = 4  # a window that starts above a length does not move its class
 
 _WIDEST = limits.MAX_DIAMETER_MM
 _HUGE = 1 << 50
@@ -77,7 +78,11 @@ class LogType:
         self.cost = integer(f[11], 0, limits.MAX_PRICE)
         self.max_top = integer(f[12], self.min_top, _WIDEST)
         self.max_butt = integer(f[13], 1, _WIDEST)
-        self.flags = integer(f[14], 0, 3)
+        flags = integer(f[14], 0, 7)
+        self.flags = flags & ~CLASSES_AT_LENGTHS
+        self.class_offset = (
+            min(self.window_low, 0) if flags & CLASSES_AT_LENGTHS else self.window_low
+        )
         self.top_offset = integer(f[15], 0, 30)
         self.species = integer(f[16], 0, (1 << limits.MAX_SPECIES) - 1)
         longest = self.lengths[-1] + self.window_high
@@ -98,7 +103,7 @@ class LogType:
     def length_index(self, length_cm: int) -> int:
         """The length class of a log as cut, or -1 if it is too short or too long."""
         index = len(self.lengths) - 1 if length_cm <= self.max_length else -1
-        while index >= 0 and length_cm < self.lengths[index] + self.window_low:
+        while index >= 0 and length_cm < self.lengths[index] + self.class_offset:
             index -= 1
         return index
 
@@ -147,8 +152,8 @@ def price_scaling(types: "list[LogType]") -> "tuple[int, int]":
 
 class Job:
     def __init__(self, wire: "Any") -> None:
-        if array(wire, 1, 99)[0] != JOB_FORMAT:
-            raise ValueError(f"this controller reads job format {JOB_FORMAT} only")
+        if array(wire, 1, 99)[0] not in (1, JOB_FORMAT):
+            raise ValueError(f"this controller reads job formats up to {JOB_FORMAT}; update it")
         f = array(wire, 15, 15)
         self.name = text(f[1])
         self.currency = text(f[2])

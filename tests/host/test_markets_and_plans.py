@@ -64,7 +64,7 @@ def test_a_market_saved_by_notepad(read, encoding):
         ('"jas"', "“jas”", "straight quotes"),
         ("2 = 0.95", "16 = 0.95", "quality class '16'"),
         ('name = "korea-long"', 'name = "japan-long"', "same name"),
-        ("currency", "format = 2\ncurrency", "format 2"),
+        ("currency", "format = 99\ncurrency", "format 99"),
     ],
 )
 def test_a_bad_market_is_refused_with_the_place_and_the_cause(read, old, new, message):

@@ -20,8 +20,9 @@ from stemwise.solve.problem import Problem
 from stemwise.solve.search import Stop
 from stemwise.solve.space import COUNT, DIAMETER
 from stemwise.solve.tabu import FrequencyList
-from stemwise_head.grading import grade, species_of
+from stemwise_head.grading import grade
 from stemwise_head.shelf import parse_job
+from stemwise_head.species import species_index, types_taking
 from stemwise_head.stem import Stem as HeadStem
 
 from tests.conftest import THREE_BUYERS
@@ -110,7 +111,11 @@ def test_optimal_bucking_equals_a_plain_search_by_the_centimetre(seed):
     job = parse_job(encode_job(plan_of(stems, market, random_rules(0, market)), "fixed"))
     logs = buck_optimally(stems, market)
     for number, stem in enumerate(stems):
-        kinds, *bark = species_of(job, stem.species)
+        species = species_index(job, stem.species)
+        kinds, bark = (
+            types_taking(job, species),
+            job.species[species][1:] if job.species else [0] * 3,
+        )
         own = HeadStem()
         own.begin(*bark)
         own.changes = list(stem.qualities)

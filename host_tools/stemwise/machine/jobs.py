@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import msgpack
+from stemwise_head.scales import JAS, JAS_WHOLE_METRES
 from stemwise_head.shelf import parse_job
 from stemwise_head.steering import PRICE_ONE
 from stemwise_link import job as wire
@@ -40,13 +41,27 @@ def _decimals(market: Market) -> int:
     return decimals
 
 
+def _scale(kind: LogType) -> int:
+    return JAS_WHOLE_METRES if kind.scale == JAS and kind.whole_metres_suffice else kind.scale
+
+
+def _classes_at_lengths(kind: LogType) -> bool:
+    return kind.window_cm[0] > 0 and not kind.classes_follow_window
+
+
+def _format(market: Market) -> int:
+    """The oldest that can hold it, so that a controller need not be updated for nothing."""
+    newer = any(_scale(kind) == JAS or _classes_at_lengths(kind) for kind in market.logs)
+    return wire.JOB_FORMAT if newer else 1
+
+
 def _log_type(kind: LogType, market: Market, unit: int) -> list[Any]:
     prices = [-1 if price is None else round(price * unit) for row in kind.prices for price in row]
     factors = dict(kind.factors)
     names = [species.name for species in market.species]
     items = [
         kind.name,
-        kind.scale,
+        _scale(kind),
         kind.round_mm,
         kind.length_basis,
         list(kind.lengths_cm),
@@ -58,7 +73,9 @@ def _log_type(kind: LogType, market: Market, unit: int) -> list[Any]:
         round(kind.cost * unit),
         kind.max_top_mm,
         kind.max_butt_mm,
-        kind.limits_under_bark | kind.volume_under_bark << 1,
+        kind.limits_under_bark * wire.LIMITS_UNDER_BARK
+        | kind.volume_under_bark * wire.VOLUME_UNDER_BARK
+        | _classes_at_lengths(kind) * wire.CLASSES_AT_LENGTHS,
         kind.top_offset_cm,
         sum(1 << names.index(name) for name in set(kind.species)),
         kind.max_length_cm,
@@ -129,7 +146,7 @@ def encode_job(plan: Plan, strategy: str, predict: bool = True, look_ahead_m: fl
     points_for_money = unit * times / 2**shift * CL_PER_M3 / 1024
     data: bytes = msgpack.packb(
         [
-            wire.JOB_FORMAT,
+            _format(market),
             market.name,
             market.currency,
             decimals,

@@ -1,6 +1,9 @@
 """Reads a job's bytes back into the model, so that a pulled log needs no plan file."""
 
+from dataclasses import replace
+
 import msgpack
+from stemwise_head.scales import JAS, JAS_WHOLE_METRES
 from stemwise_head.shelf import parse_job
 from stemwise_link import job as wire
 from stemwise_link import limits
@@ -17,7 +20,7 @@ def _read_log_type(kind: wire.LogType, names: list[str], unit: int) -> LogType:
     width = len(kind.lengths)
     prices = [None if price < 0 else price / unit for price in kind.prices]
     longest = kind.lengths[-1] + kind.window_high
-    return LogType(
+    read = LogType(
         name=kind.name,
         lengths_cm=tuple(kind.lengths),
         min_top_mm=kind.min_top,
@@ -37,7 +40,10 @@ def _read_log_type(kind: wire.LogType, names: list[str], unit: int) -> LogType:
         limits_under_bark=bool(kind.flags & wire.LIMITS_UNDER_BARK),
         volume_under_bark=bool(kind.flags & wire.VOLUME_UNDER_BARK),
         cost=kind.cost / unit,
+        classes_follow_window=kind.class_offset > 0,
     )
+    same = read.scale == JAS_WHOLE_METRES and read.whole_metres_suffice
+    return replace(read, scale=JAS) if same else read
 
 
 def _read_constraint(c: wire.Constraint, stems_per_ha: float) -> Constraint:

@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Callable
 from functools import cache
 
+from stemwise_head.scales import scaled_top
 from stemwise_link.messages import ENDINGS, NO_LOG, NO_RULE_SET, REASONS
 
 from ..model.constraints import CL_PER_M3
@@ -122,7 +123,7 @@ def valuation(
     price = kind.prices[sum(top >= low for low in kind.classes_mm[1:])][index]
     if price is None:
         raise ValueError(f"a log of {length_cm / 100:g} m is forbidden as {kind.name}")
-    scaled = (top_mm - bark_mm * kind.volume_under_bark) // kind.round_mm * kind.round_mm
+    scaled = scaled_top(kind.scale, kind.round_mm, top_mm - bark_mm * kind.volume_under_bark)
     return kind.lengths_cm[index], scaled, log_value(kind, cl, price, kind.factor(quality))
 
 

@@ -3,7 +3,7 @@
 from typing import Any, Protocol
 
 import numpy as np
-from stemwise_head.scales import BUTT, MID, SCALES, SOLID, section_cm3
+from stemwise_head.scales import BUTT, MID, SCALES, SOLID, scaled_top, section_cm3
 from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH_DM
 
 from .arrays import Bools, Ints
@@ -83,7 +83,9 @@ def scale_logs(places: Places, kind: LogType, class_cm: Any, cut_cm: Any) -> tup
     """The scaled top diameter and the volume of logs that start at these places."""
     barkless = kind.volume_under_bark
     diameters = places.profiles.diameters(barkless)
-    scaled = _rounded(places.at(diameters, cut_cm - kind.top_offset_cm), kind.round_mm)
+    scaled = places.at(diameters, cut_cm - kind.top_offset_cm)
+    if kind.round_mm > 1:
+        scaled = scaled_top(kind.scale, kind.round_mm, scaled).astype(scaled.dtype, copy=False)
     length = class_cm if kind.length_basis == CLASS_LENGTH else cut_cm
     if kind.length_basis == CUT_LENGTH_DM:
         length = length // 10 * 10

@@ -35,3 +35,4 @@ class Harvest:
     stems: tuple[HarvestedStem, ...]
     products: int  # classified ones
     notes: tuple[str, ...] = ()
+    simulated: bool = False  # exported from a simulation

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from stemwise_link.job import FULL_FACTOR, aim_cm
+from stemwise_head.scales import JAS_EVEN_MM
+from stemwise_link.job import CLASS_LENGTH, FULL_FACTOR, aim_cm
 from stemwise_link.limits import MAX_DIAMETER_MM
 
 from .arrays import Floats
@@ -51,6 +52,7 @@ class LogType:
     volume_under_bark: bool = False
     cost: float = 0.0
     search: Search | None = None
+    classes_follow_window: bool = False  # even where it starts above the length
 
     @property
     def qualities(self) -> tuple[int, ...]:
@@ -85,12 +87,20 @@ class LogType:
         unlimited = min(self.max_top_mm, self.max_butt_mm) == MAX_DIAMETER_MM
         return unlimited and all(None not in row for row in self.prices)
 
+    @property
+    def whole_metres_suffice(self) -> bool:
+        """Whether the two JAS scales give its logs the same volumes."""
+        thick = self.min_top_mm >= JAS_EVEN_MM and self.volume_under_bark <= self.limits_under_bark
+        whole = all(cm % 100 < 20 for cm in self.lengths_cm)
+        return thick and whole and self.length_basis == CLASS_LENGTH
+
     def factor(self, quality: int) -> float:
         return dict(self.factors)[quality] / FULL_FACTOR
 
     def length_index(self, length_cm: int) -> int:
         """The length class of a log as cut, or -1 if it is too short or too long."""
-        reached = sum(length_cm >= length + self.window_cm[0] for length in self.lengths_cm)
+        offset = self.window_cm[0] if self.classes_follow_window else min(self.window_cm[0], 0)
+        reached = sum(length_cm >= length + offset for length in self.lengths_cm)
         return reached - 1 if length_cm <= self.longest_cm else -1
 
 
@@ -101,6 +111,7 @@ class Market:
     logs: tuple[LogType, ...]
     constraints: tuple[Constraint, ...] = ()
     species: tuple[Species, ...] = ()
+    by_hand: tuple[LogType, ...] = ()  # prices for what only an operator may cut
 
     def species_named(self, name: str) -> Species:
         """The market's entry for a stem's species, whatever its case.

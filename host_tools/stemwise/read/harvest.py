@@ -5,16 +5,18 @@ To add a format, write its reader and add it to READERS.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from ..model.errors import InputError
 from ..model.harvest import Harvest, HarvestedStem
+from ..model.production import SIMULATED_STEMS
 from ..model.stand import Stand
+from ..model.wording import counted, listed
 from .options import StandOptions
 from .text import MB, is_zip, open_zip, read_bytes, unzip
 
 MAX_HARVEST_BYTES = 200 * MB
-_NAMED = 8
 
 
 def _stanford(data: bytes, source: str) -> Harvest:
@@ -36,6 +38,31 @@ READERS: dict[str, Callable[[bytes, str], Harvest]] = {
     ".xml": _stanford,
     ".stm": _classic,
 }
+# The other files that harvesters and forwarders write
+NOT_READ = {
+    ".apt": "a StanForD Classic bucking instruction",
+    ".ap1": "a StanForD Classic bucking instruction",
+    ".drf": "a StanForD Classic operational monitoring file",
+    ".ktr": "a StanForD Classic control measurement file",
+    ".oai": "a StanForD Classic object instruction",
+    ".prd": "a StanForD Classic production summary",
+    ".pri": "a StanForD Classic production file",
+    ".prl": "a StanForD Classic forwarder's production file",
+    ".spp": "a StanForD Classic stem prediction file",
+    ".sti": "a StanForD Classic stem identity file",
+    ".env": "a StanForD 2010 envelope",
+    ".fdi": "a StanForD 2010 forwarding delivery instruction",
+    ".foi": "a StanForD 2010 forwarding object instruction",
+    ".fpr": "a StanForD 2010 forwarder's production file",
+    ".fqc": "a StanForD 2010 forwarder's quality control file",
+    ".mom": "a StanForD 2010 operational monitoring file",
+    ".ogi": "a StanForD 2010 geographical instruction",
+    ".ogr": "a StanForD 2010 geographical report",
+    ".oin": "a StanForD 2010 object instruction",
+    ".spi": "a StanForD 2010 species group instruction",
+    ".thp": "a StanForD 2010 production summary",
+}
+_READ = "stems are read from .hpr, .hqc and .stm"
 
 
 def _suffix(name: str) -> str:
@@ -43,7 +70,7 @@ def _suffix(name: str) -> str:
 
 
 def is_harvest(path: Path) -> bool:
-    return path.is_dir() or _suffix(path.name) in (*READERS, ".zip")
+    return path.is_dir() or _suffix(path.name) in (*READERS, *NOT_READ, ".zip")
 
 
 def harvest_files(path: Path) -> Iterator[tuple[str, bytes]]:
@@ -54,6 +81,9 @@ def harvest_files(path: Path) -> Iterator[tuple[str, bytes]]:
             if file.is_file() and is_harvest(file) and not hidden and _suffix(file.name) != ".xml":
                 yield from harvest_files(file)
         return
+    if _suffix(path.name) in NOT_READ and path.exists():
+        yield str(path), b""
+        return
     data = read_bytes(path, MAX_HARVEST_BYTES)
     if not is_zip(data):
         yield str(path), data
@@ -63,48 +93,83 @@ def harvest_files(path: Path) -> Iterator[tuple[str, bytes]]:
         name = PurePosixPath(member.filename)
         if name.name.startswith(".") or member.is_dir():
             continue
-        if _suffix(name.name) in READERS or len(archive.infolist()) == 1:
+        if _suffix(name.name) in (*READERS, *NOT_READ) or len(archive.infolist()) == 1:
             inner = unzip(archive, member, str(path))
             if is_zip(inner) or not inner:
                 raise InputError(f"{path}: {name} is empty or another archive; unpack it first")
             yield f"{path}/{name}", inner
 
 
+def not_read(name: str) -> str | None:
+    """What a harvester's file is, if it is of a kind that is not read."""
+    kind = NOT_READ.get(_suffix(name))
+    return kind and f"{kind} ({_suffix(name)})"
+
+
 def read_harvest(path: Path) -> Harvest:
-    """A stem that is in several of the files counts once."""
+    """A stem that is recorded more than once counts once."""
     parts = []
+    unread = defaultdict(list)
     for name, data in harvest_files(path):
-        reader = READERS.get(_suffix(name)) or READERS.get(_suffix(path.name))
-        if reader is None:
+        if kind := not_read(name):
+            unread[kind].append(Path(name).name)
+        elif reader := READERS.get(_suffix(name)) or READERS.get(_suffix(path.name)):
+            parts.append(reader(data, name))
+        else:
             raise InputError(f"{name}: is not a harvester's file ({', '.join(READERS)})")
-        parts.append(reader(data, name))
+    others = "; ".join(f"{listed(names)}, {kind}" for kind, names in unread.items())
     if not parts:
-        raise InputError(f"{path}: holds no harvester's file (.hpr, .hqc or .stm)")
-    seen: set[object] = set()
-    stems: list[HarvestedStem] = []
-    for part in parts:
-        # Machines restart their numbering, so a key alone does not make two stems the same.
-        keys = [(s.machine, s.key, tuple(log.length_cm for log in s.logs)) for s in part.stems]
-        stems += [stem for stem, key in zip(part.stems, keys, strict=True) if key not in seen]
-        seen.update(keys)
+        if kind := not_read(path.name):
+            raise InputError(f"{path}: is {kind}, which is not read; {_READ}")
+        found = f"holds only what is not read: {others}" if others else "holds no harvester's file"
+        raise InputError(f"{path}: {found}; {_READ}")
+    simulated = [part.name for part in parts if part.simulated]
+    if simulated and any(part.stems and not part.simulated for part in parts):
+        raise InputError(
+            f"{path}: holds simulated production beside real; take out {listed(simulated)}"
+        )
+    stems = _once_each([stem for part in parts for stem in part.stems])
     notes = [note for part in parts for note in part.notes]
     if repeated := sum(len(part.stems) for part in parts) - len(stems):
-        notes.append(f"{repeated} stems stand in more than one file, and count once.")
+        where = "in more than one file" if len(parts) > 1 else "in the file more than once"
+        verbs = f"stands {where}, and counts", f"stand {where}, and count"
+        notes.append(f"{counted(repeated, 'stem', *verbs)} once.")
+    notes += [f"Not read: {others}."] if others else []
+    notes += [SIMULATED_STEMS] if simulated else []
     form = parts[0].form if len(parts) == 1 else f"{len(parts)} StanForD files"
     products = max(part.products for part in parts)
-    return Harvest(path.name, form, tuple(stems), products, (*notes, *_fates(stems)))
+    notes += _fates(stems)
+    return Harvest(path.name, form, tuple(stems), products, tuple(notes), bool(simulated))
+
+
+def _once_each(stems: list[HarvestedStem]) -> list[HarvestedStem]:
+    """Also gives one spelling to species that differ only in case."""
+    kept: dict[object, HarvestedStem] = {}
+    spellings: dict[str, str] = {}
+    for stem in stems:
+        species = spellings.setdefault(stem.species.casefold(), stem.species)
+        if species != stem.species:
+            shape = stem.stem and replace(stem.stem, species=species)
+            stem = replace(stem, species=species, stem=shape)
+        # Machines restart their numbering, so a key alone does not make two stems the same.
+        logs = tuple((log.length_cm, log.top_mm) for log in stem.logs)
+        key = (stem.machine, stem.key, logs) if stem.key else stem
+        if key not in kept or (kept[key].rebuilt and stem.stem and not stem.rebuilt):
+            kept[key] = stem
+    return list(kept.values())
 
 
 def _fates(stems: list[HarvestedStem]) -> Iterator[str]:
     fates = defaultdict(list)
     for stem in stems:
         if stem.rebuilt:
-            fates["have no profile, and were rebuilt from their logs"].append(stem.key)
+            one = "has no profile, and was rebuilt from its logs"
+            fates[one, "have no profile, and were rebuilt from their logs"].append(stem.key)
         elif stem.skipped:
-            fates[f"were skipped ({stem.skipped})"].append(stem.key)
-    for fate, keys in fates.items():
-        more = f" and {len(keys) - _NAMED} more" if len(keys) > _NAMED else ""
-        yield f"{len(keys)} stems {fate}: {', '.join(keys[:_NAMED])}{more}."
+            why = f"skipped ({stem.skipped})"
+            fates[f"was {why}", f"were {why}"].append(stem.key)
+    for verbs, keys in fates.items():
+        yield f"{counted(len(keys), 'stem', *verbs)}: {listed(keys)}."
 
 
 def choose_stems(harvest: Harvest, options: StandOptions) -> list[HarvestedStem]:

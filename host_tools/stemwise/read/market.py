@@ -12,13 +12,14 @@ from typing import Any
 
 import stemwise_data
 from stemwise_head.bark import BARK_FUNCTIONS, PINE, ZACCO
-from stemwise_head.scales import SCALES
+from stemwise_head.scales import JAS, JAS_WHOLE_METRES, SCALES
 from stemwise_link import limits
 from stemwise_link.job import FULL_FACTOR
 
 from ..model.constraints import ANY_LENGTH, KINDS, Constraint
 from ..model.errors import InputError
 from ..model.market import DEFAULT_WINDOW_CM, LogType, Market, Search, Species
+from .harvest import not_read
 from .market_schema import LENGTH_BASES, MARKET_FORMAT, LogKeys, MarketKeys, SpeciesKeys
 from .schema import validate
 from .text import MB, decode, read_bytes
@@ -35,6 +36,8 @@ def read_market(source: str | PathLike[str]) -> Market:
             raise InputError(f"{name}: the bundled markets are thesis:m1p1 to thesis:m8p4")
         return market_from(stemwise_data.market_document(int(found[1]), int(found[2])), name)
     path = Path(source)
+    if kind := not_read(name):
+        raise InputError(f"{name}: is {kind}, not a market")
     text = decode(read_bytes(path, 2 * MB), name)
     if text.lstrip().startswith("<"):
         raise InputError(
@@ -72,17 +75,19 @@ def market_from(document: Any, source: str, default_name: str = "market") -> Mar
             species[row.name.casefold()] = _species(row)
         barked = {row.name.casefold() for row in keys.species if row.bark}
         logs: list[LogType] = []
-        for number, log in enumerate(keys.log, 1):
-            place = f"{source}: log {number} ({log.name})"
-            if log.name in [kind.name for kind in logs]:
-                raise ValueError("another log has the same name")
-            own = [species.setdefault(n.casefold(), Species(n)).name for n in log.species or ()]
-            logs.append(_log_type(log, tuple(own)))
-            known = {name.casefold() for name in own} <= barked if own else bool(barked)
-            if (log.under_bark or log.volume_under_bark) and not known:
-                raise ValueError(
-                    "is measured under bark, so its [[species]] needs a 'bark' function"
-                )
+        by_hand: list[LogType] = []
+        for table, rows, kinds in (("log", keys.log, logs), ("by_hand", keys.by_hand, by_hand)):
+            for number, log in enumerate(rows, 1):
+                place = f"{source}: {table} {number} ({log.name})"
+                if log.name in [kind.name for kind in kinds]:
+                    raise ValueError("another log has the same name")
+                own = [species.setdefault(n.casefold(), Species(n)).name for n in log.species or ()]
+                kinds.append(_log_type(log, tuple(own)))
+                known = {name.casefold() for name in own} <= barked if own else bool(barked)
+                if kinds[-1].under_bark and not known:
+                    raise ValueError(
+                        "is measured under bark, so its [[species]] needs a 'bark' function"
+                    )
         constraints: list[Constraint] = []
         for number, constraint in enumerate(keys.constraint, 1):
             place = f"{source}: constraint {number}"
@@ -97,7 +102,12 @@ def market_from(document: Any, source: str, default_name: str = "market") -> Mar
         raise InputError(f"{place}: {error}") from None
     name = keys.name or default_name[:30]
     return Market(
-        name, keys.currency or "", tuple(logs), tuple(constraints), tuple(species.values())
+        name,
+        keys.currency or "",
+        tuple(logs),
+        tuple(constraints),
+        tuple(species.values()),
+        tuple(by_hand),
     )
 
 
@@ -182,6 +192,10 @@ def _search(keys: LogKeys) -> Search | None:
     return Search(diameters, step, keys.search.max_count)
 
 
+def _aims_in_their_classes(kind: LogType) -> bool:
+    return all(kind.length_index(cut) == index for index, cut in enumerate(kind.cuts_cm))
+
+
 def _log_type(keys: LogKeys, species: tuple[str, ...]) -> LogType:
     scale = _one_of(keys.scale.lower(), [row[0] for row in SCALES], "scale")
     *_, round_mm, basis = SCALES[scale]
@@ -222,10 +236,12 @@ def _log_type(keys: LogKeys, species: tuple[str, ...]) -> LogType:
         raise ValueError("max_length_m is below the end of the longest length's cutting window")
     if kind.longest_cm == kind.lengths_cm[-1] + high:
         kind = replace(kind, max_length_cm=None)
-    if any(kind.length_index(cut) != index for index, cut in enumerate(kind.cuts_cm)):
+    if not _aims_in_their_classes(kind):  # then the classes can only be meant to move with it
+        kind = replace(kind, classes_follow_window=True)
+    if not _aims_in_their_classes(kind):
         raise ValueError("the lengths lie too close together for their window_cm")
-    if SCALES[scale][0] == "jas" and kind.lengths_cm[0] < 100:
-        raise ValueError("the JAS scale gives no volume to a log under 1 m")
+    if scale in (JAS, JAS_WHOLE_METRES) and kind.lengths_cm[0] < 100:
+        raise ValueError("the JAS scale is not for logs under 1 m")
     if kind.cuts_cm[0] < kind.top_offset_cm + 10:
         raise ValueError("top_position_cm is too large for the shortest length")
     return kind

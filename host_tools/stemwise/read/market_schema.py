@@ -9,7 +9,7 @@ from stemwise_link import limits
 from ..model.constraints import KINDS
 from .schema import Strict
 
-MARKET_FORMAT = 1
+MARKET_FORMAT = 2
 FORBIDDEN = "x"
 LENGTH_BASES = ("class", "cut", "cut-dm")
 
@@ -104,3 +104,4 @@ class MarketKeys(Strict):
     species: Annotated[list[SpeciesKeys], Field(max_length=limits.MAX_SPECIES)] = []
     log: Annotated[list[LogKeys], Field(min_length=1, max_length=limits.MAX_LOG_TYPES)]
     constraint: list[ConstraintKeys] = []
+    by_hand: Annotated[list[LogKeys], Field(max_length=limits.MAX_LOG_TYPES)] = []

@@ -21,6 +21,7 @@ from ..model.stand import Inventory, Stand, StemClass
 from ..model.stems import Stem, settle
 from ..model.taper import Taper
 from .market import market_from
+from .old_plans import from_format_1
 from .plan_schema import PatternKeys, PlanKeys, RuleKeys, StandKeys, SteeringKeys
 from .schema import validate
 from .text import MB, decode, read_bytes
@@ -46,6 +47,8 @@ def read_plan(source: str | PathLike[str]) -> Plan:
         )
     keys = validate(PlanKeys, document, name)
     market = market_from(keys.market, f"{name}: market")
+    if keys.format == 1:
+        market = from_format_1(keys, market)
     try:
         return _plan(keys, market)
     except ValueError as error:

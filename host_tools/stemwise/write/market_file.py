@@ -111,6 +111,7 @@ def market_document(market: Market) -> dict[str, Any]:
         "species": [_species(species) for species in market.species] or None,
         "log": [_log(kind) for kind in market.logs],
         "constraint": [_constraint(c, market) for c in market.constraints] or None,
+        "by_hand": [_log(kind) for kind in market.by_hand] or None,
     }
     return _without(keys)
 
