@@ -6,6 +6,7 @@ import stemwise
 from stemwise.read import harvest as harvest_module
 from stemwise.read.harvest import read_harvest
 
+from tests.conftest import FAULTS
 from tests.harvester_files import PROFILE, hpr, stem_xml, stm
 
 
@@ -29,6 +30,7 @@ TWO = hpr(stem_xml(1), stem_xml(2))
 FORMS = [
     ("a.hpr", TWO),
     ("A.HPR", TWO.encode("utf-8-sig")),
+    ("mark-twice-encoded.hpr", "ï»¿" + TWO),
     ("cp1252.hpr", TWO.encode("cp1252")),
     ("utf16.hpr", TWO.replace("utf-8", "utf-16").encode("utf-16")),
     ("a.hprz", zipped("a.hpr", TWO)),
@@ -78,7 +80,7 @@ def test_stems_without_a_profile_are_rebuilt_or_named(read):
     harvest = read("a.hpr", hpr(stem_xml(1, profile=False), felled))
     assert harvest.stems[0].rebuilt and harvest.stems[0].stem.diameters_mm.tolist() == PROFILE[:91]
     assert (
-        "rebuilt from their logs: 1" in harvest.notes[0]
+        "rebuilt from its logs: 1" in harvest.notes[0]
         and "skipped (felled only): 9" in harvest.notes[1]
     )
 
@@ -110,3 +112,34 @@ def test_a_bad_file_is_refused(read, monkeypatch, name, content, message):
     monkeypatch.setattr(harvest_module, "MAX_HARVEST_BYTES", 2_000_000)
     with pytest.raises(stemwise.InputError, match=f"{name}.*{message}"):
         read(name, content)
+
+
+@pytest.mark.parametrize("name", ["negative-checksum.stm", "literal-bom.hpr", "repeated-stem.hpr"])
+def test_quirks_of_real_files(name):
+    harvest = read_harvest(FAULTS / name)
+    assert [len(stem.logs) for stem in harvest.stems] == [1]
+    assert any("more than once" in note for note in harvest.notes) == name.startswith("repeated")
+
+
+def test_species_that_differ_in_case_are_one(tmp_path):
+    (tmp_path / "a.hpr").write_text(hpr(stem_xml(1)), "utf-8")
+    (tmp_path / "b.hpr").write_text(hpr(stem_xml(2)).replace("BJØRK", "Bjørk"), "utf-8")
+    assert [stem.species for stem in stemwise.read_stand(tmp_path).stems] == ["BJØRK"] * 2
+
+
+def test_a_kind_that_is_not_read_is_called_by_its_name(tmp_path):
+    (site := tmp_path / "site").mkdir()
+    (site / "day.PRD").write_text("1 2 \nPRD~")
+    (site / "week.zip").write_bytes(zipped("loads.fpr", "<a/>"))
+    for attempt in (
+        stemwise.read_stand,
+        stemwise.read_market,
+        stemwise.write_report,
+        lambda path: stemwise.import_market(path, tmp_path / "m.toml"),
+    ):
+        with pytest.raises(stemwise.InputError, match="is a StanForD Classic production summary"):
+            attempt(site / "day.PRD")
+    with pytest.raises(stemwise.InputError, match=r"day.PRD.*summary.*loads.fpr.*forwarder"):
+        stemwise.read_stand(site)
+    (site / "a.hpr").write_text(TWO, "utf-8")
+    assert "Not read: day.PRD" in stemwise.read_stand(site).notes[0]

@@ -1,5 +1,7 @@
 """Real harvesters' files and the StanForD schemas, which may not be redistributed."""
 
+import re
+
 import numpy as np
 import pytest
 import stemwise
@@ -11,7 +13,7 @@ from stemwise.read.options import StandOptions
 from stemwise.workflows.inspection import inspect_source
 from stemwise_head.scales import SCALES
 
-from tests.conftest import STANFORD, needs_stanford
+from tests.conftest import STANFORD, needs_stanford, run
 from tests.prediction import prediction_errors
 
 pytestmark = needs_stanford
@@ -81,6 +83,22 @@ def test_import_names_what_it_leaves_out(tmp_path):
     assert all(note in (tmp_path / "market.toml").read_text("utf-8") for note in notes)
     assert market.species[0].bark == (1, 4550, 3120)
     assert any(None in row for kind in market.logs for row in kind.prices)
+
+
+def test_a_window_above_the_class_limit_does_not_move_it(tmp_path):
+    saw = imported("deere-v3.2.hpr", tmp_path, species="gran")[0].logs[0]
+    assert saw.window_cm[0] > 0
+    assert [saw.lengths_cm[saw.length_index(cm)] for cm in (492, 402)] == [490, 400]
+
+
+@pytest.mark.parametrize(("name", "booked"), [(LARGE[0], 8024), (LARGE[1], 1951)])
+def test_the_report_has_every_log_at_the_machines_own_value(name, booked, tmp_path):
+    """`booked` is the sum of each log's recorded volume times the price of its cell."""
+    imported(name, tmp_path)
+    shown = run("report", STANFORD / name, "--market", "market.toml", cwd=tmp_path).stdout
+    logs, _, value = re.search(r"Total +(\S+) +(\S+) +(\S+)", shown).groups()
+    assert f" and {logs} logs" in shown and "(unclassified)" in shown
+    assert int(value.replace(",", "")) == pytest.approx(booked, rel=0.01)
 
 
 def test_prediction_on_real_stems():

@@ -38,7 +38,10 @@ LookAhead = Annotated[
 Job = Annotated[
     int | None, Option(metavar="N", help="Which job of the folder; by default the last.")
 ]
-Species = Annotated[str | None, Option(metavar="NAME", help="Use this species only.")]
+Species = Annotated[
+    str | None,
+    Option(metavar="NAME", help="Use this species only; or name that of a table with none."),
+]
 Area = Annotated[float | None, Option(metavar="HECTARES", help="The area that the trees stand on.")]
 Skip = Annotated[int, Option(metavar="N", help="Leave out the first N measured stems.")]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet to read.")]

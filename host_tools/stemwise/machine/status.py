@@ -33,6 +33,7 @@ class Status:
     measured_cm: int
     diameter_mm: int
     advice: Advice | None
+    rejects_m3: float = 0.0
     not_stored: bool = False  # no write succeeds
     unknown_species: bool = False  # of the stem in the head
 
@@ -115,10 +116,10 @@ class StatusReader:
             self._job, self._order = job, decode_job(data)
             self._unit = 1000 * 10 ** msgpack.unpackb(data)[3]
         order = self._order if tally and job == self._job else None
-        mix, stems, rejects = None, 0, 0
+        mix, stems, rejects, rejects_cl = None, 0, 0, 0
         if order and tally:
             stems, counts, volumes, values, parts, wholes = tally
-            rejects = counts[-1]
+            rejects, rejects_cl = counts[-1], volumes[-1]
             totals = [counts, [v / CL_PER_M3 for v in volumes], [v / self._unit for v in values]]
             density = order.forecast.stems_per_ha if order.forecast else None
             sums = [list(pair) for pair in zip(parts, wholes, strict=True)]
@@ -138,6 +139,7 @@ class StatusReader:
             measured_cm=max(now.samples - 1, 0) * 10,
             diameter_mm=now.diameter_mm,
             advice=Advice._make([*now.advice, flags]) if now.advice else None,
+            rejects_m3=rejects_cl / CL_PER_M3,
             not_stored=bool(flags & m.NOT_STORED),
             unknown_species=bool(flags & m.UNKNOWN_SPECIES),
         )

@@ -8,12 +8,13 @@ from pathlib import Path
 from .arrays import Ints
 from .logs import Logs
 from .market import Market
-from .mix import Mix
+from .mix import LogTotal, Mix
 from .plan import Plan
 from .rules import RuleSet
 from .stems import Stem
 from .wording import counted, listed
 
+UNCLASSIFIED = "(unclassified)"
 IN_THE_HEAD = "in the head"
 SIMULATED_STEMS = "These stems were simulated, not measured in the woods."
 
@@ -107,6 +108,11 @@ class Production:
     @cached_property
     def mix(self) -> Mix:
         return Mix.of(self.order.market, self.logs, hectares=self.hectares)
+
+    @property
+    def rejects(self) -> LogTotal:
+        volumes = [volume for stem in self.stems for _, _, volume in stem.rejects]
+        return LogTotal(UNCLASSIFIED, len(volumes), sum(volumes), 0.0)
 
     @property
     def planned(self) -> Mix | None:

@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from .arrays import Floats, Ints
+from .market import Market
+from .profiles import Profiles
 from .stems import Stem
 from .taper import Taper
 from .wording import counted
@@ -73,6 +76,19 @@ class Stand:
     @property
     def trees(self) -> float:
         return float(self.weights.sum())
+
+    @property
+    def mean_dbh_cm(self) -> float:
+        classes = self.inventory.classes if self.inventory else ()
+        dbh = [tree.dbh_cm for tree in classes] or [stem.dbh_mm / 10 for stem in self.stems]
+        return float(np.average(dbh, weights=self.weights))
+
+    @cached_property
+    def volume_m3(self) -> float:
+        """Solid and over bark, from the stump to the tip or the last measurement."""
+        profiles = Profiles(self.stems, Market("", "", ()))
+        volumes = profiles.solid_cm3(False)[profiles.last_cm // 10, np.arange(profiles.size)]
+        return float(volumes @ self.weights) / 1e6
 
     @property
     def basis(self) -> str:

@@ -9,6 +9,7 @@ from stemwise_link import limits
 from ..model.arrays import Floats
 from ..model.harvest import HarvestedLog, HarvestedStem
 from ..model.stems import Stem, settle
+from ..model.wording import counted
 
 _TOP_CM = (limits.MAX_SAMPLES - 1) * 10
 _NEAR_A_CUT_CM = 15
@@ -100,5 +101,5 @@ def to_stems(
     if unit_cm > 1:
         notes.append(f"{source}: the heights of the grades fit the cuts as dm, and were read so.")
     if ungraded := sum(not record.grades and not record.skipped for record in records):
-        notes.append(f"{source}: {ungraded} stems have no grade, and were given grade 1.")
+        notes.append(f"{source}: {counted(ungraded, 'stem')} with no grade got grade 1.")
     return tuple(to_stem(record, unit_cm) for record in records), notes

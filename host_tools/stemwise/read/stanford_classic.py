@@ -7,12 +7,14 @@ import numpy as np
 from ..model.arrays import Floats
 from ..model.errors import InputError
 from ..model.harvest import Harvest, HarvestedLog
+from ..model.wording import counted
 from .recorded import Recorded, to_stems
 from .text import decode
 
 Variables = dict[tuple[int, int], str]
 
-_RECORD = re.compile(r"\s*(\d{1,5}) +(\d{1,12})(?!\d)(.*)", re.S)  # a checksum has no type
+_RECORD = re.compile(r"\s*(\d{1,5})\s+([-+]?\d{1,20})(?!\d)(.*)", re.S)
+_CHECKSUMS = range(991, 1000)  # they have a value, perhaps signed, and no type
 _STEM_START = 110
 
 
@@ -25,7 +27,9 @@ def read_classic(data: bytes, source: str) -> Harvest:
     stems: list[Variables] = []
     for place, record in enumerate(records, 1):
         found = _RECORD.match(record.lstrip('"\n '))
-        if not found:
+        if found and int(found[1]) in _CHECKSUMS:
+            continue
+        if not found or not found[2].isdigit():
             if record.strip():
                 raise InputError(f"{source}: record {place} is not 'variable type data'")
             continue
@@ -101,7 +105,9 @@ def _stem(stem: Variables, header: Variables, place: int) -> Recorded:
     lengths = _integers(stem, (293, 5), (293, 1))
     count = (_integers(stem, (290, 1)) or [len(lengths)])[0]
     if count != len(lengths) or min(lengths, default=0) < 0:
-        raise ValueError(f"has {count} logs but the lengths {lengths}; is the file cut short?")
+        raise ValueError(
+            f"has {counted(count, 'log')} but the lengths {lengths}; is the file cut short?"
+        )
 
     def each(*choices: tuple[int, int]) -> list[int | None]:
         found = _integers(stem, *choices)

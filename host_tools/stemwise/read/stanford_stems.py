@@ -12,6 +12,7 @@ from .recorded import Recorded, to_stems
 from .stanford_xml import NAMESPACE, Element, Message, find, find_all, local, number, tag, text
 
 UNNAMED_SPECIES = "Unspecified"
+SIMULATED_MACHINE = "Stemwise simulator"
 _BREAST_CM = 120
 _VALUES = {
     part: etree.XPath(f"s:DiameterValue/{part}", namespaces={"s": NAMESPACE}, smart_strings=False)
@@ -22,6 +23,7 @@ _VALUES = {
 def read_stanford(data: bytes, source: str) -> Harvest:
     message = Message(data, source)
     machine = ""
+    simulated = False
     # Keys are a machine's own, and definitions may come after the stems that use them.
     species: dict[tuple[str, str], tuple[str, int]] = {}
     products: dict[tuple[str, str], str] = {}
@@ -33,6 +35,8 @@ def read_stanford(data: bytes, source: str) -> Harvest:
                 records.append(_stem(part, machine))
             elif name == "MachineKey":
                 machine = part.text or ""
+            elif name == "MachineUserID":
+                simulated |= part.text == SIMULATED_MACHINE
             elif name == "SpeciesGroupDefinition":
                 breast = round(number(text(part, "DBHHeight", str(_BREAST_CM)), "DBHHeight"))
                 species[machine, text(part, "SpeciesGroupKey")] = species_name(part), breast
@@ -50,7 +54,7 @@ def read_stanford(data: bytes, source: str) -> Harvest:
             for log in record.logs
         ]
     stems, notes = to_stems(records, source)
-    return Harvest(source, message.form, stems, len(products), tuple(notes))
+    return Harvest(source, message.form, stems, len(products), tuple(notes), simulated)
 
 
 def species_name(definition: Element) -> str:

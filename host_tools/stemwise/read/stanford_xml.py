@@ -9,12 +9,19 @@ from typing import Any
 from lxml import etree
 
 from ..model.errors import InputError
-from .text import encoding_of, text_chunks
+from .text import encoding_of, text_chunks, without_mark
 
 NAMESPACE = "urn:skogforsk:stanford2010"
 Element = Any
 
-_PARTS = ("Stem", "ProductDefinition", "SpeciesGroupDefinition", "MachineKey", "CountryCode")
+_PARTS = (
+    "Stem",
+    "ProductDefinition",
+    "SpeciesGroupDefinition",
+    "MachineKey",
+    "MachineUserID",
+    "CountryCode",
+)
 _HOLDERS = ("Machine", "ControlValues", "ProductInstruction")
 _MESSAGES = ("HarvestedProduction", "HarvestingQualityControl", "ProductInstruction")
 _END_BYTES = 100_000
@@ -83,7 +90,7 @@ class Message:
             remove_comments=True,
         )
         chunks = text_chunks(self._data, self._source, _encoding(self._data))
-        first = next(chunks).lstrip("\ufeff \t\r\n")
+        first = without_mark(next(chunks)).lstrip()
         prolog = re.match(r"(?:\s+|<\?.*?\?>|<!--.*?-->)*+(<!|<\w)?", first, re.S)
         if not prolog or not prolog[1] or prolog[1] == "<!":
             cause = "declares a DOCTYPE or XML entities, which are refused"

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -17,6 +18,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# A byte-order mark, also as it comes out of a program that did not know it for one
+_SPELT_MARKS = re.compile(r"(?:\s*(?:\ufeff|ï»¿|<U\+FEFF>|\\ufeff|&#xFEFF;|&#65279;))*", re.I)
 
 
 def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
@@ -68,9 +71,13 @@ def text_chunks(data: bytes, name: str, encoding: str | None = None) -> Iterator
             raise InputError(f"{name}: is not valid {encoding} text; is it cut short?") from None
 
 
+def without_mark(text: str) -> str:
+    return text[_SPELT_MARKS.match(text).end() :]  # type: ignore[union-attr]
+
+
 def decode(data: bytes, name: str) -> str:
     """The text, with plain newlines."""
-    text = "".join(text_chunks(data, name)).lstrip("\ufeff").rstrip("\x1a\0")
+    text = without_mark("".join(text_chunks(data, name))).rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{name}: is not a text file")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

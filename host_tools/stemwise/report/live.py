@@ -6,6 +6,8 @@ from rich.console import Group, RenderableType
 from stemwise_link import messages as m
 
 from ..machine.status import Status
+from ..model.mix import LogTotal
+from ..model.production import UNCLASSIFIED
 from ..model.wording import counted
 from . import tables
 from .terminal import plain, show_table
@@ -77,6 +79,9 @@ def show_status(status: Status, watching: bool = False) -> RenderableType:
         lines += ["No stem in the head.", "", ""]
     if order and mix:
         planned = order.forecast.mix.times(status.stems) if order.forecast else None
-        lines.append(show_table(tables.mix_table("Mix so far", order.market, mix, planned)))
+        rejects = LogTotal(UNCLASSIFIED, status.rejects, status.rejects_m3, 0)
+        lines.append(
+            show_table(tables.mix_table("Mix so far", order.market, mix, planned, rejects))
+        )
         lines.append(show_table(tables.constraints_table(mix, "So far")))
     return Group(*lines, *(plain(warning, "yellow") for warning in status_warnings(status)))

@@ -104,7 +104,11 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
         figures=verdicts.job_figures(production),
         notes=verdicts.job_notes(production),
         mix=tables.mix_table(
-            "Planned against realized mix" if planned else "Realized mix", market, mix, planned
+            "Planned against realized mix" if planned else "Realized mix",
+            market,
+            mix,
+            planned,
+            production.rejects,
         ),
         mix_charts=mix_charts,
         constraints=tables.constraints_table(mix, "Realized", planned),
@@ -149,7 +153,7 @@ def plan_page(plan: Plan) -> str:
         title=f"{stand.name} for {market.name}",
         good=plan.feasible,
         verdict="The plan meets the market." if plan.feasible else verdicts.plan_verdict(plan),
-        method=verdicts.plan_method(plan),
+        method=f"{verdicts.stand_as_read(stand)} {verdicts.plan_method(plan)}",
         figures=figures,
         notes=[*filter(None, [verdicts.plan_warning(plan)]), *stand.notes, *plan.notes],
         rules=tables.rules_table(market, plan.rules) if plan.rules else None,

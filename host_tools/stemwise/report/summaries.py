@@ -12,7 +12,7 @@ from .verdicts import job_notes
 
 def job_summary(production: Production, appraisal: Appraisal | None = None) -> dict[str, Any]:
     mix, planned = production.mix, production.planned
-    rejects = sum(len(stem.rejects) for stem in production.stems)
+    rejects = round(production.rejects.count)
     summary = {
         "strategy": production.order.strategy,
         "stems": len(production.stems),

@@ -7,7 +7,7 @@ import numpy as np
 from stemwise_link.limits import MAX_DIAMETER_MM, MAX_QUALITY
 
 from ..model.market import LogType, Market
-from ..model.mix import Mix, Standing
+from ..model.mix import LogTotal, Mix, Standing
 from ..model.plan import Plan
 from ..model.rules import Rule, RuleSet
 
@@ -65,14 +65,22 @@ def rules_table(
     return Table(title, ("Log", "Length", "Least top", "Quality", "Per stem"), rows)
 
 
-def mix_table(title: str, market: Market, mix: Mix, planned: Mix | None = None) -> Table:
+def mix_table(
+    title: str,
+    market: Market,
+    mix: Mix,
+    planned: Mix | None = None,
+    rejects: LogTotal | None = None,
+) -> Table:
+    extra = [rejects] if rejects and rejects.count else []
+
     def columns(of: Mix) -> list[list[str]]:
-        rows = [(t.count, t.volume_m3, t.value) for t in of.logs] + [
-            (of.count, of.volume_m3, of.value)
-        ]
+        own = extra if of is mix else [LogTotal("", 0, 0, 0)] * len(extra)
+        whole = Mix((*of.logs, *own), ())
+        rows = [(t.count, t.volume_m3, t.value) for t in whole.logs]
         return [
             [f"{count:,.0f}", f"{volume:,.1f}", f"{value:,.{2 * (abs(mix.value) < 100)}f}"]
-            for count, volume, value in rows
+            for count, volume, value in [*rows, (whole.count, whole.volume_m3, whole.value)]
         ]
 
     header, figures = ["Logs", "m³", market.currency or "Value"], columns(mix)
@@ -80,7 +88,7 @@ def mix_table(title: str, market: Market, mix: Mix, planned: Mix | None = None) 
         header = [title for name in header for title in (name, "plan")]
         pairs = zip(figures, columns(planned), strict=True)
         figures = [[cell for both in zip(*pair, strict=True) for cell in both] for pair in pairs]
-    names = [total.log for total in mix.logs] + ["Total"]
+    names = [total.log for total in (*mix.logs, *extra)] + ["Total"]
     rows = [[name, *row] for name, row in zip(names, figures, strict=True)]
     return Table(title, ["Log", *header], rows, total=True)
 

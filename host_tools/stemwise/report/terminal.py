@@ -44,6 +44,7 @@ def show_plan(plan: Plan) -> RenderableType:
     warning = verdicts.plan_warning(plan)
     return Group(
         plain(f"{plan.stand.name} for {market.name}", "bold"),
+        plain(verdicts.stand_as_read(plan.stand)),
         plain(verdicts.plan_method(plan)),
         plain(verdicts.plan_verdict(plan), "green" if plan.feasible else "bold red"),
         *show_notes([*plan.stand.notes, *plan.notes]),
@@ -76,7 +77,9 @@ def show_job(production: Production, extra: Table | None = None) -> RenderableTy
         plain(verdicts.job_verdict(production), "bold green" if production.met else "bold red"),
         plain(figures + "."),
         *show_notes(verdicts.job_notes(production)),
-        show_table(tables.mix_table(title, production.order.market, mix, planned)),
+        show_table(
+            tables.mix_table(title, production.order.market, mix, planned, production.rejects)
+        ),
         show_table(tables.constraints_table(mix, "Realized", planned)),
         show_table(extra),
         show_table(handling),

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..model.plan import Plan
 from ..model.production import Production
+from ..model.stand import Stand
 from ..model.wording import counted
 from ..solve.appraisal import Appraisal
 from .tables import Table, money
@@ -23,6 +24,15 @@ _METHODS = {
     "edited": "an edit of the plan file",
     "confidence": "a search over simulated jobs",
 }
+
+
+def stand_as_read(stand: Stand) -> str:
+    """So that a planner sees at once if the file was misunderstood."""
+    per = " a hectare" if stand.per_hectare else " in the sample"
+    return (
+        f"Read as {counted(stand.trees, 'tree')}{per}, with a mean DBH of "
+        f"{stand.mean_dbh_cm:.1f} cm and {stand.volume_m3:,.1f} m³ of stem."
+    )
 
 
 def plan_method(plan: Plan) -> str:
@@ -99,7 +109,7 @@ class Figure:
 
 def job_figures(production: Production) -> list[Figure]:
     market, value = production.order.market, production.mix.value
-    logs = len(production.logs) + sum(len(stem.rejects) for stem in production.stems)
+    logs = len(production.logs) + production.rejects.count
     stems = counted(len(production.stems), "simulated stem" if production.simulated else "stem")
     figures = [Figure(money(value, market), f"from {stems} and {counted(logs, 'log')}")]
     planned, hindsight = production.planned, production.hindsight
@@ -155,13 +165,13 @@ def handling_table(production: Production) -> Table | None:
         return None
     stems, reasons = production.stems, production.reasons
     reversed_m = sum(stem.reversed_cm for stem in stems) / 100
-    rejects = [volume for stem in stems for _, _, volume in stem.rejects]
+    rejects = production.rejects
     rows = [
         ["Cuts as advised", f"{reasons.get('advised', 0):,}"],
         ["Cuts overridden by the operator", f"{reasons.get('override', 0):,}"],
         ["Cuts that missed the cutting window", f"{reasons.get('missed window', 0):,}"],
         ["Cuts made with no advice", f"{reasons.get('no advice', 0):,}"],
-        ["Pieces that fit no log type", f"{len(rejects):,} ({sum(rejects):,.1f} m³)"],
+        ["Pieces that fit no log type", f"{rejects.count:,} ({rejects.volume_m3:,.1f} m³)"],
         ["Stems that broke", f"{sum(stem.ending == 'broke' for stem in stems):,}"],
         [
             "Stems dropped or abandoned",

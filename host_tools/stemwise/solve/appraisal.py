@@ -13,9 +13,14 @@ from ..model.grading import Starts, grade, log_value
 from ..model.harvest import HarvestedStem
 from ..model.logs import Logs
 from ..model.market import Market
+from ..model.mix import LogTotal
 from ..model.production import Order, ProducedStem, Production
 from ..model.profiles import Profiles
+from ..model.wording import counted
 from .optimal import buck_optimally
+
+# How well a piece reads as a log type, from the worst
+_NONE, _BY_NAME, _IN_SPECIFICATION, _BY_HAND, _IN_WINDOW = range(5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +40,8 @@ def _product_name(log_type: str) -> set[str]:
 def appraise(
     title: str, harvested: Sequence[HarvestedStem], order: Order, area_ha: float | None
 ) -> Appraisal:
-    market = order.market
+    market = replace(order.market, logs=order.market.logs + order.market.by_hand)
+    advised = len(order.market.logs)
     stems = [stem.stem for stem in harvested if stem.stem]
     profiles = Profiles(stems, market)
     pieces = [(i, log) for i, stem in enumerate(harvested) for log in stem.logs]
@@ -46,25 +52,23 @@ def appraise(
     )
     starts = Starts(profiles, stem, end - length)
     products = np.array([log.product.casefold() for _, log in pieces], dtype=object)
-    named = np.array(
-        [
-            np.isin(products, list(_product_name(k.name))) & profiles.takes(k)[stem]
-            for k in market.logs
-        ]
-    ).reshape(len(market.logs), -1)
+    called = np.array([np.isin(products, list(_product_name(k.name))) for k in market.logs])
+    named = called & np.array([profiles.takes(kind)[stem] for kind in market.logs])
+    named |= called & ~named.any(axis=0)  # an operator may book a log to another species' product
     foreign = ~named.any(axis=0) & (products != "")
 
-    # Rank each reading of a piece: 2 in its window, 1 within the specification, 0 by name only.
-    rank = np.full(len(pieces), -1)
+    rank = np.full(len(pieces), _NONE)
     value = np.zeros(len(pieces))
     readings = []
     for number in range(len(market.logs)):
-        rows = np.flatnonzero((named[number] | foreign) & (length >= 40))
+        rows = np.flatnonzero((named[number] | (foreign & (number < advised))) & (length >= 40))
         logs, own = _read_as(starts[rows], market, number, length[rows])
-        own[(own == 0) & foreign[rows]] = -1
-        better = (own > rank[rows]) | (
-            (own == rank[rows]) & (own >= 0) & (logs.value > value[rows])
-        )
+        own[(own == _BY_NAME) & foreign[rows]] = _NONE
+        if number >= advised:
+            own[own > _BY_NAME] = _BY_HAND
+        # Of equal readings the dearest counts, but the cheapest for a log that fits none.
+        dearer = np.where(own == _BY_NAME, logs.value < value[rows], logs.value > value[rows])
+        better = (own > rank[rows]) | ((own == rank[rows]) & (own > _NONE) & dearer)
         rank[rows[better]], value[rows[better]] = own[better], logs.value[better]
         readings.append((rows[better], logs[better]))
     owners = np.concatenate([rows for rows, _ in readings])[::-1]
@@ -73,7 +77,7 @@ def appraise(
 
     solid = (starts.solid_cl(False, length) - starts.solid_cl(False, 0)) / CL_PER_M3
     rejects: list[list[tuple[int, int, float]]] = [[] for _ in stems]
-    for row in np.flatnonzero(rank < 0):
+    for row in np.flatnonzero(rank == _NONE):
         rejects[stem[row]].append((int(starts.start_cm[row]), int(end[row]), float(solid[row])))
     notes = []
     if strangers := Counter(pieces[row][1].product for row in np.flatnonzero(foreign)):
@@ -82,17 +86,23 @@ def appraise(
             "These products are not in the market, so their logs count as the dearest type that "
             f"they fit: {listed}."
         )
-    if off := int((rank == 0).sum()):
+    if by_hand := int((rank == _BY_HAND).sum()):
         notes.append(
-            f"{off:,} logs are outside their own product's specification on the recorded profile, "
-            "or in a cell for cutting by hand; they get its lowest price."
+            f"Cut in cells for cutting by hand, and priced so: {counted(by_hand, 'log')}. "
+            "The optimum and the bound may not use those cells."
+        )
+    if off := int((rank == _BY_NAME).sum()):
+        notes.append(
+            "Outside their own product's specification on the recorded profile, and given its "
+            f"lowest price: {counted(off, 'log')}."
         )
     produced = tuple(
         ProducedStem(int(s.key) if s.key.isdigit() else i + 1, s.stem, rejects=tuple(rejects[i]))
         for i, s in enumerate(harvested)
     )
-    optimal = buck_optimally(stems, market, whole_windows=True)
-    breaches = (rank < 2) & (products != "") & ((rank >= 0) | ~foreign)
+    optimal = buck_optimally(stems, order.market, whole_windows=True)
+    breaches = (rank < _IN_WINDOW) & (products != "") & ((rank > _NONE) | ~foreign)
+    order, logs = _under_their_names(order, logs)
     return Appraisal(
         Production(title, order, produced, logs, area_ha=area_ha, notes=tuple(notes)),
         np.bincount(logs.stem, logs.value, len(stems)).astype(float),
@@ -109,5 +119,25 @@ def _read_as(starts: Starts, market: Market, number: int, length: Ints) -> tuple
     fits &= index >= 0
     lowest = min(price for row in kind.prices for price in row if price is not None)
     value = np.where(fits, logs.value, log_value(kind, logs.volume_cl, lowest, 1.0))
-    in_window = length <= logs.class_cm + kind.window_cm[1]
-    return replace(logs, value=value), fits.astype(int) + (fits & in_window)
+    low, high = kind.window_cm
+    in_window = (low <= length - logs.class_cm) & (length - logs.class_cm <= high)
+    rank = np.where(fits, np.where(in_window, _IN_WINDOW, _IN_SPECIFICATION), _BY_NAME)
+    return replace(logs, value=value), rank
+
+
+def _under_their_names(order: Order, logs: Logs) -> tuple[Order, Logs]:
+    """A log cut by hand counts with the type of its name. One with no such type gets a row."""
+    market = order.market
+    kinds = list(market.logs)
+    places = list(range(len(kinds)))
+    for number, kind in enumerate(market.by_hand, len(kinds)):
+        names = [own.name for own in kinds]
+        places.append(names.index(kind.name) if kind.name in names else len(kinds))
+        if kind.name not in names and number in logs.kind:
+            kinds.append(kind)
+    forecast = order.forecast
+    if forecast:
+        none = tuple(LogTotal(kind.name, 0, 0, 0) for kind in kinds[len(market.logs) :])
+        forecast = replace(forecast, mix=replace(forecast.mix, logs=forecast.mix.logs + none))
+    order = replace(order, market=replace(market, logs=tuple(kinds)), forecast=forecast)
+    return order, replace(logs, kind=np.array(places)[logs.kind])

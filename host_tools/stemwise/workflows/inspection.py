@@ -4,10 +4,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..model.market import Market
-from ..model.profiles import Profiles
 from ..read.harvest import is_harvest, read_harvest
 from ..read.market import read_market
 from ..read.options import StandOptions
@@ -24,25 +21,20 @@ def inspect_source(source: str, options: StandOptions) -> dict[str, Any]:
         facts = {"stand": plan.stand.name, "method": plan.method, "value": round(plan.value, 2)}
         return {"kind": "plan", **_market(plan.market), **facts, "feasible": plan.feasible}
     if not source.lower().startswith("thesis:") and is_harvest(path) and not production_at(path):
-        return _harvest(path)
+        return _harvest(path, options)
     stand = stand_from(source, options)
-    profiles = Profiles(stand.stems, Market("", "", ()))
-    volumes = profiles.solid_cm3(False)[profiles.last_cm // 10, np.arange(profiles.size)] / 1e6
     trees: Counter[str] = Counter()
     for stem, weight in zip(stand.stems, stand.weights.tolist(), strict=True):
         trees[str(stem.qualities[0][1])] += weight
     inventory = stand.inventory
-    dbh = (
-        [c.dbh_cm for c in inventory.classes] if inventory else [s.dbh_mm / 10 for s in stand.stems]
-    )
     return {
         "kind": "inventory" if inventory else "production log",
         "basis": "hectare" if stand.per_hectare else "sample",
         "classes" if inventory else "stems": len(stand.stems),
         **({"class_width_cm": inventory.class_width_cm} if inventory else {}),
         "trees": round(stand.trees, 2),
-        "mean_dbh_cm": round(float(np.average(dbh, weights=stand.weights)), 2),
-        "volume_m3": round(float(volumes @ stand.weights), 2),
+        "mean_dbh_cm": round(stand.mean_dbh_cm, 2),
+        "volume_m3": round(stand.volume_m3, 2),
         "trees_by_quality": {q: round(trees[q], 2) for q in sorted(trees, key=int)},
         "species": sorted({stem.species for stem in stand.stems} - {""}),
         "notes": list(stand.notes),
@@ -58,9 +50,9 @@ def _market(market: Market) -> dict[str, Any]:
     }
 
 
-def _harvest(path: Path) -> dict[str, Any]:
+def _harvest(path: Path, options: StandOptions) -> dict[str, Any]:
     harvest = read_harvest(path)
-    stems = harvest.stems
+    stems = [stem for stem in harvest.stems if options.takes(stem.species)]
     volumes = [log.solid_m3 for stem in stems for log in stem.logs if log.solid_m3 is not None]
     return {
         "kind": harvest.form,

@@ -9,7 +9,7 @@ from ..model.market import Market
 from ..model.plan import Plan
 from ..model.production import IN_THE_HEAD, Forecast, Order, Production
 from ..model.wording import counted
-from ..read.harvest import choose_stems, is_harvest, read_harvest
+from ..read.harvest import choose_stems, is_harvest, not_read, read_harvest
 from ..read.options import StandOptions
 from ..read.plan_file import read_plan
 from ..report.pages import job_page, plan_page
@@ -31,7 +31,7 @@ class Report:
     plan: Plan | None = None
 
 
-def _with_hindsight(production: Production) -> Production:
+def _with_hindsight(production: Production, market: Market) -> Production:
     if production.hindsight:
         return production
     stems = [stem.stem for stem in production.stems if stem.stem]
@@ -39,7 +39,7 @@ def _with_hindsight(production: Production) -> Production:
     notes = production.notes
     if lost:
         notes += (f"The bound leaves out {counted(lost, 'stem')} whose measurements were lost.",)
-    bound = hindsight(stems, production.order.market, production.hectares) if stems else None
+    bound = hindsight(stems, market, production.hectares) if stems else None
     return replace(production, hindsight=bound, notes=notes)
 
 
@@ -52,7 +52,8 @@ def report_job(
 ) -> Report:
     path = output or database.with_name(REPORT_NAME)
     check_replaceable(path, REPORT, force)
-    production = _with_hindsight(read_production(database, job, against))
+    production = read_production(database, job, against)
+    production = _with_hindsight(production, production.order.market)
     write_text(path, job_page(production), REPORT, force)
     return Report(path, production)
 
@@ -79,7 +80,8 @@ def _report_harvest(
     order = Order(market, "the machine's own cuts", (), forecast)
     appraisal = appraise(f"{harvest.name} for {market.name}", wanted, order, options.area_ha)
     production = appraisal.production
-    production = _with_hindsight(replace(production, notes=(*notes, *production.notes)))
+    production = replace(production, notes=(*notes, *production.notes), simulated=harvest.simulated)
+    production = _with_hindsight(production, market)
     write_text(output, job_page(production, optimum_table(appraisal)), REPORT, force)
     return Report(output, production, appraisal)
 
@@ -107,6 +109,8 @@ def write_report(
         if is_harvest(file) and against:
             options = StandOptions(species=species, area_ha=area_ha, skip=skip)
             return _report_harvest(file, against, path, options, force)
+        if not_read(file.name):
+            read_harvest(file)  # which says what it is
         if is_harvest(file):
             first = "holds no production.sqlite; " if file.is_dir() else ""
             raise InputError(

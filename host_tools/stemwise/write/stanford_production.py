@@ -12,7 +12,7 @@ from ..model.profiles import Profiles
 from ..model.rules import open_rule
 from ..model.stems import Stem
 from ..read.stanford_products import BARK_NAMES
-from ..read.stanford_stems import UNNAMED_SPECIES
+from ..read.stanford_stems import SIMULATED_MACHINE, UNNAMED_SPECIES
 from ..read.stanford_xml import Element
 from .stanford_products import add_product, losses, price_multiplier
 from .stanford_xml import OPEN, add, fill, message, now, to_text
@@ -46,12 +46,12 @@ def _add_species(machine: Element, key: int, species: Species) -> None:
     add(group, "SpeciesGroupKey", key)
 
 
-def _add_machine(root: Element) -> Element:
+def _add_machine(root: Element, production: Production) -> Element:
     machine = add(root, "Machine", machineCategory="Harvester")
     fill(
         machine,
-        MachineKey="stemwise",
-        MachineUserID="",
+        MachineKey=production.machine,
+        MachineUserID=SIMULATED_MACHINE if production.simulated else "",
         MachineOwnerID="",
         MachineApplicationVersion="",
         MachineBaseManufacturer="",
@@ -66,8 +66,8 @@ def _add_machine(root: Element) -> Element:
 class _Writer:
     def __init__(self, production: Production) -> None:
         self._production = production
-        self.root = message("HarvestedProduction", "hpr")
-        self._machine = machine = _add_machine(self.root)
+        self.root = message("HarvestedProduction", "hpr", production.order.market.currency)
+        self._machine = machine = _add_machine(self.root, production)
         market = production.order.market
         names = [species.name for species in market.species]
         names += [market.species_named(s.stem.species).name for s in production.stems if s.stem]
@@ -92,7 +92,7 @@ class _Writer:
             ObjectUserID=market.name,
             ObjectModificationDate=now(),
             ForestCertification="Not known",
-            ObjectKey=1,
+            ObjectKey=production.job,
             StartDate=now(),
         )
         self.first_log = np.searchsorted(production.logs.stem, np.arange(len(production.stems) + 1))
@@ -109,7 +109,7 @@ class _Writer:
         element = fill(
             add(self._machine, "Stem"),
             StemKey=produced.number,
-            ObjectKey=1,
+            ObjectKey=production.job,
             SpeciesGroupKey=self._species[name],
             OperatorKey=1,
             StemNumber=produced.number,
@@ -180,13 +180,10 @@ def harvested_production(production: Production) -> tuple[str, list[str]]:
         *losses(market),
     ]
     for count, what in (
-        (
-            len(production.stems) - len(measured),
-            "stems have no measurements, and are left out with their logs",
-        ),
-        (writer.uncut, "stems gave no logs, and are written as felled only"),
-        (writer.waste, "pieces of waste between logs are written as unclassified logs"),
+        (len(production.stems) - len(measured), "Stems left out with their logs, as not measured"),
+        (writer.uncut, "Stems that gave no logs, written as felled only"),
+        (writer.waste, "Pieces of waste between logs, written as unclassified logs"),
     ):
         if count:
-            account.append(f"{count} {what}.")
+            account.append(f"{what}: {count:,}.")
     return to_text(writer.root), account

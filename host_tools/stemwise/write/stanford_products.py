@@ -8,12 +8,12 @@ from ..model.errors import InputError
 from ..model.market import LogType, Market
 from ..model.rules import Rule, RuleSet, open_rule
 from ..read.market_schema import LENGTH_BASES
-from ..read.stanford_products import LENGTH_NAMES, SCALE_NAMES
+from ..read.stanford_matrix import LENGTH_NAMES, SCALE_NAMES
 from ..read.stanford_stems import UNNAMED_SPECIES
 from ..read.stanford_xml import Element
 from .stanford_xml import OPEN, add, fill, message, now, to_text
 
-_NEAREST_SCALE = {"jas": "top", "smalian": "solid"}
+_NEAREST_SCALE = {"jas": "top", "jas-whole-metres": "top", "smalian": "solid"}
 _RESTRICTIONS = ("Price", "Distribution", "Limitation", "BuckingCriteria", "LogColorMarking")
 
 
@@ -127,6 +127,8 @@ def losses(market: Market, rules: RuleSet | None = None) -> Iterator[str]:
         "Price factors by quality are lost; every grade gets the full price", factored
     )
     yield from naming("The cost per log is lost", [bool(kind.cost) for kind in kinds])
+    if market.by_hand:
+        yield "Cells for cutting by hand are written as forbidden."
     if rules:
         yield from naming("The most logs from a stem is lost", [bool(r.max_count) for r in rules])
         yield from naming("Left out, as the plan cuts none", [r.max_count == 0 for r in rules])
@@ -136,7 +138,7 @@ def losses(market: Market, rules: RuleSet | None = None) -> Iterator[str]:
 
 def product_instruction(market: Market, rules: RuleSet | None) -> tuple[str, list[str]]:
     """The .pin, and the account of what it cannot carry."""
-    root = message("ProductInstruction", "pin")
+    root = message("ProductInstruction", "pin", market.currency)
     multiplier = price_multiplier(market)
     everyone = [species.name for species in market.species] or [UNNAMED_SPECIES]
     for kind, rule in zip(market.logs, rules or map(open_rule, market.logs), strict=True):

@@ -6,6 +6,7 @@ from typing import Any
 
 from lxml import etree
 
+from ..read.currencies import PRICES_IN, country_of
 from ..read.stanford_xml import NAMESPACE, Element, tag
 
 OPEN = {"modificationRestricted": "false"}
@@ -33,7 +34,7 @@ def fill(parent: Element, **children: object) -> Element:
     return parent
 
 
-def message(name: str, kind: str) -> Element:
+def message(name: str, kind: str, currency: str) -> Element:
     namespaces: Any = {None: NAMESPACE}
     root = etree.Element(
         tag(name),
@@ -50,13 +51,16 @@ def message(name: str, kind: str) -> Element:
         namespaces,
     )
     program = f"Stemwise {metadata.version('stemwise')}"
+    header = add(root, name + "Header")
+    if currency:
+        add(header, "SenderApplication", PRICES_IN + currency)
     fill(
-        add(root, name + "Header"),
+        header,
         CreationDate=now(),
         ModificationDate=now(),
         ApplicationVersionCreated=program,
         ApplicationVersionModified=program,
-        CountryCode="",
+        CountryCode=country_of(currency),
     )
     return root
 
