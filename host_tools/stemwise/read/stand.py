@@ -9,9 +9,9 @@ import stemwise_data
 from ..model.errors import InputError
 from ..model.stand import Stand
 from .harvest import harvest_stand, is_harvest, read_harvest
-from .inventory import read_inventory
+from .inventory.reader import read_inventory
 from .options import StandOptions
-from .sheets import MAX_TABLE_BYTES
+from .tables.sheets import MAX_TABLE_BYTES
 from .text import read_bytes
 
 

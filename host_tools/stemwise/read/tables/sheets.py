@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ..model.errors import InputError
-from .text import MB, decode, is_zip, open_zip
+from ...model.errors import InputError
+from ..text import MB, decode, is_zip, open_zip
 
 MAX_TABLE_BYTES = 20 * MB
 MAX_ROWS = 100_000

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..model.taper import BREAST_HEIGHT_M
+from ...model.taper import BREAST_HEIGHT_M
 
 _FEWEST = 3
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 
 from stemwise_link.limits import MAX_QUALITY
 
-from ..model.errors import InputError
-from ..model.stand import Inventory, Stand, StemClass
+from ...model.errors import InputError
+from ...model.stand import Inventory, Stand, StemClass
+from ..options import StandOptions
+from ..tables.numbers import Numbers, is_blank, is_number
+from ..tables.sheets import Cell, Row, Sheet, sheets_of
 from .headers import Column, Header, find_header
 from .heights import fit_heights
-from .numbers import Numbers, is_blank, is_number
-from .options import StandOptions
-from .sheets import Cell, Row, Sheet, sheets_of
 
 MAX_CLASSES = 20_000
 _DBH_CM = (2, 160)

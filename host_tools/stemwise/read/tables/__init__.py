@@ -1,0 +1,1 @@
+"""Cells and numbers from CSV, TSV and xlsx, whatever the table is about."""
