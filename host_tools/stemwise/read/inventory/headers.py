@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from stemwise_link.limits import MAX_QUALITY
 
+from ..tables.cells import Cell, Row
 from ..tables.numbers import is_number
-from ..tables.sheets import Cell, Row
 
 _NAMES = {
     "dbh": r"(mean |mid )?(dbh|d b h|d|dia|diam|diameter|d ?1 ?3|d130|dap|bhd)"

@@ -11,8 +11,9 @@ from stemwise_link.limits import MAX_QUALITY
 from ...model.errors import InputError
 from ...model.stand import Inventory, Stand, StemClass
 from ..options import StandOptions
+from ..tables.cells import Cell, Row, Sheet
 from ..tables.numbers import Numbers, is_blank, is_number
-from ..tables.sheets import Cell, Row, Sheet, sheets_of
+from ..tables.sheets import sheets_of
 from .headers import Column, Header, find_header
 from .heights import fit_heights
 

@@ -1,10 +1,13 @@
 """Numbers as people type them, with a decimal point or comma and perhaps grouped thousands."""
 
+import functools
 import re
 from collections.abc import Iterable
 
-from .sheets import Cell
+from .cells import Cell
 
+NO_RESULT = "is a formula with no stored result; open the file in a spreadsheet and save it"
+_REMEMBERED = 1 << 14  # a long table has few different cells
 _BLANKS = {"", "-", "--", "---", "–", "—", "na", "n/a", "null", "."}
 _PLAIN = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]{1,2})?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,' ])[0-9]{3}(\1[0-9]{3})*([.,][0-9]+)?")
@@ -15,11 +18,27 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lower() in _BLANKS
 
 
+@functools.lru_cache(maxsize=_REMEMBERED)
 def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(_PLAIN.fullmatch(_tidy(cell)))
 
 
+@functools.lru_cache(maxsize=_REMEMBERED)
+def plain_number(cell: Cell) -> float | None:
+    """For a first look at a column: any mark is a decimal one, and text is no error."""
+    if not isinstance(cell, str):
+        return cell
+    text = _tidy(cell)
+    return float(text.replace(",", ".")) if _PLAIN.fullmatch(text) else None
+
+
+def is_formula(cell: Cell) -> bool:
+    return isinstance(cell, str) and _tidy(cell).startswith("=") and len(cell) > 1
+
+
 def _tidy(cell: str) -> str:
+    if cell.isascii() and not cell.startswith(("=", "'")):
+        return cell
     cell = re.sub(r'^="(.*)"$|^\'(.*)', r"\1\2", cell)  # how spreadsheets mark a number as text
     return re.sub("[\xa0\u202f\u2009]", " ", cell).replace("−", "-").replace("’", "'")
 
@@ -28,7 +47,7 @@ class Numbers:
     """Reads the numbers of one table, whose other cells tell what "1,234" means."""
 
     def __init__(self, cells: Iterable[Cell], separator: str) -> None:
-        texts = [cell for cell in cells if isinstance(cell, str) and _PLAIN.fullmatch(cell)]
+        texts = [cell for cell in set(cells) if isinstance(cell, str) and _PLAIN.fullmatch(cell)]
         marks = {m for cell in texts if not _EITHER.fullmatch(cell) for m in ".," if m in cell}
         marks = marks or ({"."} if separator == "," else set())
         self._decimal = marks.pop() if len(marks) == 1 else None
@@ -37,8 +56,10 @@ class Numbers:
         """`small`: the value cannot be in the thousands."""
         if not isinstance(cell, str):
             return cell
+        if small and (number := plain_number(cell)) is not None:
+            return number
         text = _tidy(cell)
-        if (either := _EITHER.fullmatch(text)) and not small:
+        if either := _EITHER.fullmatch(text):
             if self._decimal is None:
                 raise ValueError(
                     f"{cell!r} could be a decimal or thousands; write it without a mark"
@@ -49,10 +70,8 @@ class Numbers:
             return float(text.replace(",", "."))
         if (grouped := _GROUPED.fullmatch(text)) and grouped[1] != (grouped[3] or "-")[0]:
             return float(text.replace(grouped[1], "").replace(",", "."))
-        if cell.startswith("="):
-            raise ValueError(
-                f"{cell!r} is a formula with no value; open and save it in a spreadsheet"
-            )
+        if is_formula(cell):
+            raise ValueError(f"{cell!r:.60} {NO_RESULT}")
         hint = (
             "; for a class, give its middle"
             if re.fullmatch(r"[\d.,]+ ?[-–] ?[\d.,]+", cell)
