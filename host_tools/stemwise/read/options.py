@@ -7,12 +7,13 @@ from stemwise_link.limits import MAX_QUALITY
 
 from ..model.errors import InputError
 from ..model.taper import Taper
+from .inventory.roles import UNITS, Role
 
 
 @dataclass(frozen=True, kw_only=True)
 class StandOptions:
     area_ha: float | None = None  # the area that the file's trees stand on
-    species: str | None = None  # keep this species only
+    species: str | None = None  # keep this one only; or that of all, if none is named
     # For an inventory
     taper: Taper = field(default_factory=Taper)
     class_width_cm: float | None = None
@@ -36,6 +37,33 @@ class StandOptions:
         ):
             if value is not None and not low <= value <= high:
                 raise InputError(f"{flag} is {value:g}, but must be from {low:g} to {high:g}")
+        self._check_columns()
+        self._check_units()
+
+    def _check_columns(self) -> None:
+        roles: dict[str, str] = {}
+        for role, header in self.columns.items():
+            if role not in tuple(Role):
+                raise InputError(f"--column {role}=: a column can hold {', '.join(Role)}")
+            if not isinstance(header, str):
+                raise InputError(f"--column {role}=: the header must be text, not {header!r}")
+            if header and roles.setdefault(header, role) != role:
+                raise InputError(
+                    f"--column: {header!r} cannot hold both {roles[header]} and {role}"
+                )
+        if self.columns.get(Role.DBH) and self.columns.get(Role.GIRTH):
+            raise InputError("--column: name dbh or girth, not both")
+
+    def _check_units(self) -> None:
+        for role, unit in self.units.items():
+            if role not in UNITS:
+                raise InputError(
+                    f"--unit {role}={unit}: a unit can be given for {', '.join(UNITS)}"
+                )
+            if unit not in (known := UNITS[Role(role)]):
+                raise InputError(
+                    f"--unit {role}={unit}: the unit must be one of {', '.join(known)}"
+                )
 
     def takes(self, species: str) -> bool:
         return not self.species or species.casefold() == self.species.casefold()

@@ -1,135 +1,157 @@
-"""Finds an inventory's header, and what each column holds and in which unit."""
+"""Finds the sheet and the row that head an inventory."""
 
-import re
-import unicodedata
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 
-from stemwise_link.limits import MAX_QUALITY
-
-from ..tables.cells import Cell, Row
+from ...model.wording import listed
+from ..options import StandOptions
+from ..tables.cells import Cell, Row, Sheet, text_of
 from ..tables.numbers import is_number
+from . import vocabulary
+from .doubts import ANY_HEADER, Doubt, option
+from .roles import Column, Role
+from .titles import column_as, column_of, length_unit, words_of
 
-_NAMES = {
-    "dbh": r"(mean |mid )?(dbh|d b h|d|dia|diam|diameter|d ?1 ?3|d130|dap|bhd)"
-    r"( class| midpoint| ob)?|diameter at breast height",
-    "height": r"(tree |total |mean |avg |average )?(height|ht|h|hgt)",
-    "quality": r"(quality|grade|qual|q)( class)?",
-    "trees": r"(no |number |no of |number of )?(trees|stems)|count|n|tph|tpa|sph|frequency|weight"
-    r"|expansion( factor)?|number",
-    "species": r"(tree )?species|sp|spp",
-    "stand": r"stand( id| no| name| number)?|compartment",
-}
-_CLASS = re.compile(r"(?:q|(?:quality|qual|grade)(?: class)?|class)? ?([0-9]{1,2})(?: 0)?")
-_LENGTHS_CM = {
-    "mm": 0.1, "cm": 1, "dm": 10, "m": 100, "in": 2.54, "inch": 2.54, "inches": 2.54,
-    "ft": 30.48, "feet": 30.48, "metres": 100, "meters": 100, "centimetres": 1, "centimeters": 1,
-}  # fmt: skip
-_AREA = re.compile(r"(?:(?:trees|stems|n|no) )?(?:per )?(ha|hectare|ac|acre)(?: 1)?")
-_ACRES_A_HECTARE = 2.4710538
+_DIAMETERS = (Role.DBH, Role.GIRTH)
+_TELLING = {Role.QUALITY, Role.TREES, Role.SPECIES, Role.STAND}
+_MOST_TITLES = 1000
+_ROWS_THAT_PROVE = 2  # a block of stand facts above the table may have one row of figures
 
 
 @dataclass(frozen=True)
-class Column:
-    index: int
-    title: str
-    times: float = 1.0  # to cm for a DBH, to m for a height, to a hectare for trees
-    per_area: bool = False
-
-
-@dataclass
 class Header:
     last_row: int
-    titles: list[str]
-    named: dict[str, Column] = field(default_factory=dict)
-    classes: dict[int, Column] = field(default_factory=dict)
-    ignored: list[Column] = field(default_factory=list)
-    faults: list[str] = field(default_factory=list)
+    columns: list[Column]
+
+    def having(self, *roles: Role) -> list[Column]:
+        return [column for column in self.columns if column.role in roles]
 
     @property
-    def score(self) -> int:
-        return len(self.named) + len(self.classes) if self.named else 0
+    def classes(self) -> list[Column]:
+        return [column for column in self.columns if column.quality is not None]
+
+    @property
+    def sizes(self) -> int:
+        """How many of a diameter and a height it names."""
+        return bool(self.having(*_DIAMETERS)) + bool(self.having(Role.HEIGHT))
+
+    @property
+    def complete(self) -> bool:
+        return self.sizes == 2 and bool(self.classes or self.having(*_TELLING))
+
+    @property
+    def score(self) -> tuple[int, int]:
+        roles = {column.role for column in self.columns} - {None}
+        return self.sizes, len(roles) + len(self.classes) if roles else 0
+
+    @property
+    def found(self) -> str:
+        return "found: " + ", ".join(str(column) for column in self.columns if column.title)
 
 
-def _title(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else f"{cell:g}"
+def choose_sheet(sheets: list[Sheet], options: StandOptions) -> tuple[Sheet, Header, list[str]]:
+    """Also gives the notes on sheets that were left."""
+    if wanted := options.sheet:
+        names = ", ".join(sheet.name for sheet in sheets if sheet.name) or "none"
+        sheets = [sheet for sheet in sheets if sheet.name.casefold() == wanted.casefold()]
+        if not sheets:
+            raise Doubt(f"has no sheet {wanted!r}; its sheets: {names}")
+    found = [(s, header) for s in sheets if (header := _find_header(s.top, options.columns))]
+    if not found:
+        raise Doubt(
+            "no header found; an inventory needs a column such as dbh_cm, or one named with "
+            + option(Role.DBH, ANY_HEADER)
+        )
+    lists = [sheet.name for sheet, header in found if sheet.name and header.sizes == 2]
+    tables = [sheet.name for sheet, header in found if sheet.name and header.complete] or lists
+    if len(tables) > 1:
+        raise Doubt(f"the sheets {tables} all hold inventories; pick one with --sheet")
+    sheet, header = max(found, key=lambda pair: (pair[1].complete, pair[1].score))
+    left = [repr(name) for name in lists if name != sheet.name]
+    note = f"Sheet {sheet.name!r} was read, and not {listed(left)}; --sheet picks another."
+    return sheet, header, [note] if left else []
 
 
-def _words(title: str) -> list[str]:
-    title = unicodedata.normalize("NFKC", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title)).lower()
-    return re.findall(r"[^\W_]+|%", title.replace('"', " in"))
-
-
-def _column(header: Header, index: int, title: str) -> None:
-    words = _words(title)
-    for split in range(len(words), 0, -1):
-        name, unit = " ".join(words[:split]), " ".join(words[split:])
-        numbered = _CLASS.fullmatch(name)
-        role = next((r for r, pattern in _NAMES.items() if re.fullmatch(pattern, name)), None)
-        area = _AREA.fullmatch(unit)
-        column = None
-        if role in ("dbh", "height"):
-            unit = re.sub(r"^in (?=.)", "", unit) or ("cm" if role == "dbh" else "m")
-            if unit in _LENGTHS_CM:
-                column = Column(index, title, _LENGTHS_CM[unit] / (1 if role == "dbh" else 100))
-        elif (numbered or role == "trees") and (area or unit in ("", "trees", "stems", "n")):
-            acres = name == "tpa" or bool(area and area[1].startswith("ac"))
-            per_area = bool(area) or name in ("tph", "tpa", "sph")
-            column = Column(index, title, _ACRES_A_HECTARE if acres else 1, per_area)
-        elif role and not unit:
-            column = Column(index, title)
-        if column is None:
-            continue
-        if numbered and not 1 <= int(numbered[1]) <= MAX_QUALITY:
-            header.faults.append(f"column {title!r}: quality classes go from 1 to {MAX_QUALITY}")
-        elif numbered:
-            other = header.classes.setdefault(int(numbered[1]), column)
-        elif role:
-            other = header.named.setdefault(role, column)
-        if not header.faults and other is not column:
-            header.faults.append(f"the columns {other.title!r} and {title!r} mean the same")
-        return
-    header.ignored.append(Column(index, title))
-
-
-def _header(last_row: int, titles: list[str]) -> Header:
-    header = Header(last_row, titles)
-    for index, title in enumerate(titles):
-        _column(header, index, title)
-    return header
-
-
-def _joined(upper: list[str], lower: list[str]) -> list[str]:
-    """A header over two rows: units under the names, or class numbers under one wide title."""
-    size = max(len(upper), len(lower))
-    upper, lower = upper + [""] * (size - len(upper)), lower + [""] * (size - len(lower))
-    joined = []
-    for above, below in zip(upper, lower, strict=True):
-        words = _words(below)
-        if _CLASS.fullmatch(" ".join(words)):
-            joined.append(below)
-        else:
-            adds = words and words != _words(above)[-len(words) :]
-            joined.append(f"{above} {below}".strip() if adds else above)
-    return joined
-
-
-def find_header(rows: list[Row]) -> Header | None:
-    """The row that names the most columns, among those above the first row of numbers."""
+def _find_header(rows: list[Row], given: Mapping[str, str]) -> Header | None:
+    """The row that names the most, among those above the trees."""
     best: Header | None = None
+    figures = 0
     for place, (number, cells) in enumerate(rows):
-        titles = [_title(cell) for cell in cells]
-        header = _header(number, titles)
-        dbh = header.named.get("dbh")
-        if dbh and place + 1 < len(rows):
-            number, below = rows[place + 1]
-            under = below[dbh.index] if dbh.index < len(below) else ""
-            joined = _header(number, _joined(titles, [_title(cell) for cell in below]))
-            units = not is_number(under) and " ".join(_words(str(under))) in _LENGTHS_CM
-            if units or (under == "" and joined.score > header.score and not header.classes):
-                header = joined
-        if header.score > (best.score if best else 0):
-            best = header
-        dbh = best.named.get("dbh") if best else None
-        if best and dbh and best.score > 2 and number > best.last_row:
-            break
+        if best and number <= best.last_row:
+            continue
+        if best and any(is_number(_at(cells, c.index)) for c in best.having(*_DIAMETERS)):
+            figures += 1
+            if figures >= _ROWS_THAT_PROVE and best.sizes == 2:
+                break
+            if best.sizes == 2 or _mostly_figures(cells):
+                continue
+        header = _header(number, [text_of(cell) for cell in cells[:_MOST_TITLES]], given)
+        if place + 1 < len(rows):
+            header = _with_row_below(header, rows[place + 1], given)
+        if header.score > (best.score if best else (0, 0)) and not _is_data(header, cells):
+            best, figures = header, 0
     return best
+
+
+def _at(cells: list[Cell], index: int) -> Cell:
+    return cells[index] if index < len(cells) else ""
+
+
+def _mostly_figures(cells: list[Cell]) -> bool:
+    return 2 * sum(map(is_number, cells)) > sum(cell != "" for cell in cells)
+
+
+def _is_data(header: Header, cells: list[Cell]) -> bool:
+    """Codes such as N, D or H look like headers, but not among figures that number no classes."""
+    numbers = [column.quality for column in header.classes if is_number(column.title)]
+    others = sum(map(is_number, cells)) - len(numbers)
+    return header.sizes < 2 and bool(others or max(filter(None, numbers), default=0) > len(cells))
+
+
+def _header(last_row: int, titles: list[str], given: Mapping[str, str]) -> Header:
+    columns = [column_of(index, title) for index, title in enumerate(titles)]
+    for role, name in given.items():
+        for index in _called(titles, name):
+            columns[index] = column_as(Role(role), index, titles[index])
+    return Header(last_row, columns)
+
+
+def _called(titles: list[str], name: str) -> list[int]:
+    """The closest matches: D and d may both be there."""
+    exact = [index for index, title in enumerate(titles) if name in (title, f"#{index + 1}")]
+    words = words_of(name)
+    if exact or not words:
+        return exact if name else []
+    return [index for index, title in enumerate(titles) if words_of(title) == words]
+
+
+def _with_row_below(header: Header, below: Row, given: Mapping[str, str]) -> Header:
+    """A header over two rows: units under the names, or class numbers under one wide title."""
+    diameters = header.having(*_DIAMETERS)
+    if not diameters:
+        return header
+    number, cells = below
+    under = text_of(_at(cells, diameters[0].index))
+    units = bool(length_unit(words_of(under)))
+    if not units and (under or header.classes):
+        return header
+    titles = []
+    for index in range(min(max(len(header.columns), len(cells)), _MOST_TITLES)):
+        upper = header.columns[index].title if index < len(header.columns) else ""
+        lower = text_of(_at(cells, index))
+        words = words_of(lower)
+        if vocabulary.QUALITY_CLASS.fullmatch(" ".join(words)):
+            titles.append(lower)
+        else:
+            adds = words and words != words_of(upper)[-len(words) :]
+            titles.append(f"{upper} {lower}".strip() if adds else upper)
+    # A user may name a column by its upper row alone.
+    uppers = [column.title for column in header.columns]
+    whole = {r: titles[at[0]] if (at := _called(uppers, n)) else n for r, n in given.items()}
+    joined = _header(number, titles, whole)
+    if units:
+        return joined
+    # An empty plot's row has no diameter either. Its numbers replace labels, and add no names.
+    labels = [c for c in header.columns if c.role and c.role not in (Role.TREES, Role.QUALITY)]
+    kept = all(joined.columns[column.index].role is column.role for column in labels)
+    return joined if kept and joined.score > header.score else header

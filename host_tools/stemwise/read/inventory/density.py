@@ -1,0 +1,93 @@
+"""Decides what area the counts are for, and checks the result against what forests hold."""
+
+from dataclasses import dataclass
+
+from . import vocabulary
+from .columns import Layout
+from .doubts import ANY_HEADER, Doubt, option
+from .expansion import DENSE_M2, UNBELIEVABLE_M2, Tally, check_is_tally, plots_to_average
+from .roles import AREAS_A_HECTARE, SAMPLE, Role
+from .rows import Body
+from .table import Table
+from .trees import Tree, squeezed
+from .units import speaks_of_acres
+
+_MOST_TREES_A_HECTARE = 30_000
+
+
+@dataclass(frozen=True)
+class Basis:
+    """A count, times its column's factor and over `parts`, is trees a hectare or in the sample."""
+
+    factors: list[float]
+    parts: float
+    per_hectare: bool
+
+
+def _count_units(table: Table, layout: Layout, dbh_unit: str) -> list[str]:
+    """For each column of counts: ha, acre or sample."""
+    options, columns = table.options, layout.counts
+    if given := options.units.get(Role.TREES):
+        if not columns and given != SAMPLE:
+            raise Doubt(
+                f"--unit trees={given} needs a column of counts; name it with "
+                + option(Role.TREES, ANY_HEADER)
+            )
+        return [given] * len(columns)
+    if stated := next((column.unit for column in columns if column.unit), ""):
+        return [column.unit or stated for column in columns]
+    if options.area_ha or not columns:
+        return [SAMPLE] * len(columns)
+    if not layout.classes:
+        if not vocabulary.FACTORS.search(squeezed(columns[0].title)):
+            return [SAMPLE]
+        unit = "acre" if dbh_unit == "in" or speaks_of_acres(table) else "ha"
+        table.notes.append(f"Column {columns[0]} is taken as trees/{unit}; see --unit trees=.")
+        return [unit]
+    if speaks_of_acres(table):
+        raise Doubt(
+            "its headings speak of acres; put (trees/acre) in each count's header, or say "
+            "--unit trees=acre or --unit trees=ha",
+            table.header.last_row,
+        )
+    if dbh_unit == "in":
+        table.notes.append(
+            "The counts are taken as per hectare; --unit trees=acre if they are not."
+        )
+    return ["ha"] * len(columns)
+
+
+def settle_basis(
+    table: Table, layout: Layout, body: Body, trees: list[Tree], plots: int, dbh_unit: str
+) -> Basis:
+    options = table.options
+    units = _count_units(table, layout, dbh_unit)
+    factors = [AREAS_A_HECTARE.get(unit, 1.0) for unit in units]
+    tally = Tally(trees, [tree.basal_m2(factors) for tree in trees], plots)
+    if set(units) <= {SAMPLE}:
+        if options.plots:
+            raise Doubt(
+                "its counts are for no area, so --plots does not apply; --area gives the hectares "
+                "of all the plots together, and --unit trees=ha says that they are per hectare"
+            )
+        if not options.area_ha:
+            check_is_tally(table, layout, tally)
+            return Basis(factors, 1, per_hectare=False)
+        if plots > 1:
+            table.notes.append(f"--area is taken as that of all {plots:,} plots together.")
+        parts, hint = options.area_ha, "--area must be that of all the trees"
+    elif options.area_ha:
+        raise Doubt("its counts are already for an area, so --area does not apply")
+    else:
+        parts, hint = plots_to_average(table, layout, body, tally), "--plots N averages N plots"
+    basal = tally.basal_m2 / parts
+    if basal > (UNBELIEVABLE_M2 if layout.classes else DENSE_M2):
+        table.notes.append(
+            f"A basal area of {basal:,.0f} m²/ha is more than most forests hold; {hint}."
+        )
+    return Basis(factors, parts, per_hectare=True)
+
+
+def check_stocking(trees: float) -> None:
+    if trees > _MOST_TREES_A_HECTARE:
+        raise Doubt(f"{trees:,.0f} trees a hectare is implausible; see --area and --plots")
