@@ -65,5 +65,9 @@ class StandOptions:
                     f"--unit {role}={unit}: the unit must be one of {', '.join(known)}"
                 )
 
+    def refuse_for_stems(self, source: str) -> None:
+        if self.columns or self.units or self.plots:
+            raise InputError(f"{source}: --column, --unit and --plots apply to an inventory only")
+
     def takes(self, species: str) -> bool:
         return not self.species or species.casefold() == self.species.casefold()

@@ -25,8 +25,7 @@ def read_stand_file(source: str | PathLike[str], options: StandOptions | None = 
         data = stemwise_data.stand_csv(int(found[1])).encode()
         title = f"thesis:{int(found[1])}"
     elif is_harvest(path):
-        if options.columns or options.units or options.plots:
-            raise InputError(f"{name}: --column, --unit and --plots apply to an inventory only")
+        options.refuse_for_stems(name)
         return harvest_stand(read_harvest(path), options)
     else:
         data, title = read_bytes(path, MAX_TABLE_BYTES), path.name

@@ -29,6 +29,7 @@ def stand_from(source: Source, options: StandOptions) -> Stand:
         return read_stand_file(source, options)
     from ..machine.production import measured_stems
 
+    options.refuse_for_stems(str(source))
     stems, notes = measured_stems(database)
     stems = [stem for stem in stems if options.takes(stem.species)][options.skip :][: options.first]
     if not stems:
