@@ -3,7 +3,17 @@
 import importlib
 import sys
 
-GROUPS = ("planner", "bulk", "searches", "controller", "link", "strategies", "files", "real_stems")
+GROUPS = (
+    "planner",
+    "bulk",
+    "searches",
+    "controller",
+    "link",
+    "damage",
+    "strategies",
+    "files",
+    "real_stems",
+)
 
 if __name__ == "__main__":
     missed = False
