@@ -1,4 +1,8 @@
-"""The thesis's Tabu Search (Laroze, 1994): two phases, tabu lists and aspiration."""
+"""The thesis's Tabu Search (Laroze, 1994): two phases, tabu lists and aspiration.
+
+The restarts are our own. The thesis leaves a local optimum by one step, and the next step often
+leads back.
+"""
 
 import math
 from collections.abc import Hashable
@@ -6,14 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Ints
-from .penalty import penalties
+from ..model.arrays import Bools, Ints
+from .penalty import penalties, reweighed
 from .problem import Problem
+from .restart import Restarts
 from .search import Outcome, Run, Stop
 from .space import DIAMETER, QUALITY
 
 _CANDIDATES = 20
 _VALUE_TENURE = 10
+# Evaluations without a feasible rule-set before a restart. With many log types some neighbour is
+# nearly always a little better, so a search can drift to its end and meet no local optimum.
+_PATIENCE = 4 * _CANDIDATES
 # Phase 1 changes a log's diameter, qualities or count, or nothing. A type with several lengths,
 # which the thesis does not have, may change those as often as its count.
 _ATTRIBUTE_ODDS = (0.4, 0.2, 0.2, 0.2)
@@ -49,6 +57,7 @@ class Candidate(NamedTuple):
     shortfall: float
     value: float  # profit less penalty, rounded so that equal bucking gives equal values
     attributes: list[Hashable]  # the diameters jointly, then each log type's quality range
+    missed: Bools  # for each constraint
 
 
 class TabuLists:
@@ -91,6 +100,9 @@ class TabuSearch:
         self._lists = TabuLists(len(problem.space.types))
         self._known: set[bytes] = set()
         self._free_repeats = 0
+        self._restarts = Restarts(problem.space, self._rng)
+        self._weights = np.ones(len(problem.needs))
+        self._impatient_after = _PATIENCE
         self._shape = problem.space.shape
         steps = np.eye(self._shape.size, dtype=np.int64).reshape(
             self._shape.size, *self._shape.shape
@@ -110,17 +122,46 @@ class TabuSearch:
         for opening in self._openings:
             if not run.over:
                 self._count(opening)
+        outcome = run.outcome
+        # Around a rule-set that cuts nothing, nearly every neighbour cuts nothing too.
+        self._restarts.mark_explored(self._openings[0].profit)
+        last_optimum_at = outcome.evaluations
         while not run.over and self._shape.max(initial=1) > 1:
             self._admissible = None
-            if self._examine(self._wide_neighbours()) or self._examine(self._near_neighbours()):
-                continue
-            self._lists.mark_optimum(self._incumbent)
-            self._incumbent = self._admissible or self._incumbent
-        return run.outcome
+            if outcome.evaluations > self._impatient_after:
+                self._restart()
+            elif not (
+                self._examine(self._wide_neighbours()) or self._examine(self._near_neighbours())
+            ):
+                self._leave_optimum(gaining=outcome.best_at_evaluation > last_optimum_at)
+                last_optimum_at = outcome.evaluations
+        return outcome
+
+    def _leave_optimum(self, gaining: bool) -> None:
+        """By the thesis's step while the region is feasible and still gives better rule-sets."""
+        self._lists.mark_optimum(self._incumbent)
+        self._restarts.mark_explored(self._incumbent.profit)
+        if gaining and self._admissible and not self._incumbent.shortfall:
+            self._incumbent = self._admissible
+        else:
+            self._restart()
+
+    def _restart(self) -> None:
+        """Move to the best of a list of far candidates, however it compares with the incumbent."""
+        run, restarts = self._run, self._restarts
+        self._weights = reweighed(self._weights, self._incumbent.missed)
+        restarts.mark_explored(run.outcome.value)
+        candidates = self._evaluate(restarts.draw(run.outcome.choice, _CANDIDATES))
+        for candidate in candidates:
+            if run.over:
+                return
+            self._count(candidate)
+        self._incumbent = max(candidates, key=lambda c: (restarts.is_new(c.profit), c.value))
+        self._impatient_after = run.outcome.evaluations + _PATIENCE
 
     def _evaluate(self, choices: Ints) -> list[Candidate]:
         totals = self._problem.totals(choices)
-        values = totals[:, 0] - penalties(self._problem, totals, self._differential)
+        values = totals[:, 0] - penalties(self._problem, totals, self._differential) @ self._weights
         rows = zip(
             choices,
             totals[:, 0].tolist(),
@@ -128,9 +169,10 @@ class TabuSearch:
             np.round(values / (self._differential or 1), 9).tolist(),
             choices[:, :, DIAMETER].tolist(),
             choices[:, :, QUALITY].tolist(),
+            self._problem.slacks(totals) < 0,
             strict=True,
         )
-        return [Candidate(c, p, s, v, [tuple(d), *q]) for c, p, s, v, d, q in rows]
+        return [Candidate(c, p, s, v, [tuple(d), *q], m) for c, p, s, v, d, q, m in rows]
 
     def _count(self, candidate: Candidate) -> bool:
         """True if it meets the aspiration criterion: feasible, and the best so far.
@@ -145,6 +187,8 @@ class TabuSearch:
         elif self._free_repeats:
             self._free_repeats -= 1
             return False
+        if not candidate.shortfall:
+            self._impatient_after = self._run.outcome.evaluations + _PATIENCE
         return self._run.count(candidate.choice, candidate.profit, candidate.shortfall)
 
     def _wide_neighbours(self) -> Ints:
