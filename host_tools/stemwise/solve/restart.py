@@ -17,8 +17,8 @@ class Restarts:
         self._made = 0
         self._explored: set[float] = set()
 
-    def draw(self, best: Ints, count: int) -> Ints:
-        """By turns, rule-sets from anywhere and copies of `best` with one log type drawn anew.
+    def draw(self, base: Ints, count: int) -> Ints:
+        """By turns, rule-sets from anywhere and copies of `base` with one log type drawn anew.
 
         The first kind leaves a poor region. The second keeps what is good, and crosses gaps that
         unit steps cannot: for one, from a type that is switched off to a rule for it that pays.
@@ -27,8 +27,8 @@ class Restarts:
         drawn = self._space.random(self._rng, count)
         if self._made % 2:
             return drawn
-        redrawn = np.arange(len(best)) == self._rng.integers(0, len(best), (count, 1))
-        return np.where(redrawn[..., np.newaxis], drawn, best)
+        redrawn = np.arange(len(base)) == self._rng.integers(0, len(base), (count, 1))
+        return np.where(redrawn[..., np.newaxis], drawn, base)
 
     def mark_explored(self, profit: float) -> None:
         """Many rule-sets buck alike, so a place is known by its profit, not by its rules."""

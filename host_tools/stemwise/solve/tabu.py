@@ -123,7 +123,6 @@ class TabuSearch:
             if not run.over:
                 self._count(opening)
         outcome = run.outcome
-        # Around a rule-set that cuts nothing, nearly every neighbour cuts nothing too.
         self._restarts.mark_explored(self._openings[0].profit)
         last_optimum_at = outcome.evaluations
         while not run.over and self._shape.max(initial=1) > 1:
@@ -151,13 +150,18 @@ class TabuSearch:
         run, restarts = self._run, self._restarts
         self._weights = reweighed(self._weights, self._incumbent.missed)
         restarts.mark_explored(run.outcome.value)
-        candidates = self._evaluate(restarts.draw(run.outcome.choice, _CANDIDATES))
+        # A near miss has more that is worth keeping than the rule-set that cuts nothing.
+        base = self._incumbent if self._cuts_nothing(run.outcome.value) else run.outcome
+        candidates = self._evaluate(restarts.draw(base.choice, _CANDIDATES))
         for candidate in candidates:
             if run.over:
                 return
             self._count(candidate)
         self._incumbent = max(candidates, key=lambda c: (restarts.is_new(c.profit), c.value))
         self._impatient_after = run.outcome.evaluations + _PATIENCE
+
+    def _cuts_nothing(self, profit: float) -> bool:
+        return math.isclose(profit, self._openings[0].profit)
 
     def _evaluate(self, choices: Ints) -> list[Candidate]:
         totals = self._problem.totals(choices)
@@ -216,7 +220,8 @@ class TabuSearch:
                 break
             aspires = self._count(candidate)
             changes = lists.changes(self._incumbent, candidate)
-            tabu = lists.is_tabu(candidate.value, changes)
+            # Cutting nothing meets every mean and share, so it would draw in any near miss.
+            tabu = lists.is_tabu(candidate.value, changes) or self._cuts_nothing(candidate.profit)
             if aspires if tabu else candidate.value > self._incumbent.value:
                 self._incumbent = candidate
                 return True
