@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Bools, Ints
+from ..model.arrays import Bools, Floats, Ints
 from .penalty import penalties, reweighed
 from .problem import Problem
 from .restart import Restarts
@@ -101,7 +101,7 @@ class TabuSearch:
         self._known: set[bytes] = set()
         self._free_repeats = 0
         self._restarts = Restarts(problem.space, self._rng)
-        self._weights = np.ones(len(problem.needs))
+        self._weights: Floats = np.ones(len(problem.needs))
         self._impatient_after = _PATIENCE
         self._shape = problem.space.shape
         steps = np.eye(self._shape.size, dtype=np.int64).reshape(
