@@ -39,6 +39,7 @@ def inspect(
     sheet: o.Sheet = None,
     column: o.Columns = None,
     unit: o.Units = None,
+    only: o.Only = None,
     plots: o.Plots = None,
     species: o.Species = None,
     as_json: o.Json = False,
@@ -54,6 +55,7 @@ def inspect(
         sheet=sheet,
         columns=o.pairs("--column", column),
         units=o.pairs("--unit", unit),
+        only=o.pairs("--only", only),
         plots=plots,
     )
     with progress_bar("Reading"):

@@ -58,6 +58,10 @@ Units = Annotated[
     list[str] | None,
     Option("--unit", metavar="WHAT=UNIT", help="Say a column's unit, like dbh=in or trees=acre."),
 ]
+Only = Annotated[
+    list[str] | None,
+    Option("--only", metavar="WHAT=VALUE", help="Read only such rows, like stand=A or year=2020."),
+]
 Plots = Annotated[
     int | None, Option(metavar="N", help="How many plots were measured, empty ones too.")
 ]

@@ -21,6 +21,7 @@ class StandOptions:
     sheet: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)  # what a column holds: its header
     units: Mapping[str, str] = field(default_factory=dict)  # what a column holds: its unit
+    only: Mapping[str, str] = field(default_factory=dict)  # a header or role: the rows' value
     plots: int | None = None  # how many were measured, empty ones too
     # For measured stems, in the order they were cut
     skip: int = 0
@@ -39,6 +40,9 @@ class StandOptions:
                 raise InputError(f"{flag} is {value:g}, but must be from {low:g} to {high:g}")
         self._check_columns()
         self._check_units()
+        for name, wanted in self.only.items():
+            if not isinstance(name, str) or not isinstance(wanted, str):
+                raise InputError(f"--only {name}={wanted}: the name and the value must be text")
 
     def _check_columns(self) -> None:
         roles: dict[str, str] = {}
@@ -66,8 +70,10 @@ class StandOptions:
                 )
 
     def refuse_for_stems(self, source: str) -> None:
-        if self.columns or self.units or self.plots:
-            raise InputError(f"{source}: --column, --unit and --plots apply to an inventory only")
+        if self.columns or self.units or self.only or self.plots:
+            raise InputError(
+                f"{source}: --column, --unit, --only and --plots apply to an inventory only"
+            )
 
     def takes(self, species: str) -> bool:
         return not self.species or species.casefold() == self.species.casefold()

@@ -34,9 +34,11 @@ def asks(read):
             words = shlex.split(re.sub("[<>]", "", answer))
             given = dict(options)
             for flag, value in zip(words[::2], words[1::2], strict=True):
-                if flag in ("--column", "--unit"):
-                    key = flag[2:] + "s"
+                if flag in ("--column", "--unit", "--only"):
+                    key = flag[2:] + "s" * (flag != "--only")
                     given[key] = given.get(key, {}) | dict([value.split("=")])
+                elif flag == "--area":
+                    given["area_ha"] = float(value)
                 else:
                     given[flag[2:]] = int(value)
             stands.append(read(content, **given))

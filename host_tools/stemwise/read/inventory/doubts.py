@@ -17,12 +17,24 @@ class Doubt(Exception):
 
 
 def option(role: Role, column: Column | str = "") -> str:
-    """--column as it must be typed. Double quotes are the ones that Windows knows too."""
-    if isinstance(column, Column):
-        typable = not re.search(r'["\n$`!%]', column.name)
-        column = column.name if typable else f"#{column.index + 1}"
-    pair = f"{role}={column}"
-    return f"--column {pair}" if re.fullmatch(r"[\w=./#-]+", pair) else f'--column "{pair}"'
+    """--column as it must be typed."""
+    return _typed("--column", f"{role}={_name(column)}")
+
+
+def only(column: Column | str, value: str) -> str:
+    """--only as it must be typed."""
+    return _typed("--only", f"{_name(column)}={' '.join(value.split())}")
+
+
+def _name(column: Column | str) -> str:
+    if isinstance(column, str):
+        return column
+    return f"#{column.index + 1}" if re.search(r'["\n$`!%=]', column.name) else column.name
+
+
+def _typed(flag: str, pair: str) -> str:
+    """Double quotes are the ones that Windows knows too."""
+    return f"{flag} {pair}" if re.fullmatch(r"\w[\w=./#+-]*", pair) else f'{flag} "{pair}"'
 
 
 def rows_named(numbers: Sequence[int]) -> str:

@@ -36,20 +36,24 @@ def fill_merged(table: Table, layout: Layout) -> None:
 
 def fill_labels(table: Table, layout: Layout, body: Body) -> None:
     """Labels may also stand alone, on a row above their group."""
-    rows = sorted(body.rows + body.texts, key=lambda row: row[0])
     outer: list[Column] = []
     for column in layout.labels:
-        if _is_written_once(
-            rows, body.rows, column, outer if column.role is Role.SPECIES else None
-        ):
-            _fill_down(rows, column)
-            table.notes.append(
-                f"Column {column} is filled on each group's first row only, and is taken to hold "
-                "for the rows below."
-            )
+        fill_if_written_once(table, body, column, outer if column.role is Role.SPECIES else None)
         outer.append(column)
     if Role.FROM in layout.named or Role.TO in layout.named or Role.POSITION in layout.named:
         _fill_trees(layout, body.rows)
+
+
+def fill_if_written_once(
+    table: Table, body: Body, column: Column, within: list[Column] | None = None
+) -> None:
+    rows = sorted(body.rows + body.texts, key=lambda row: row[0])
+    if _is_written_once(rows, body.rows, column, within):
+        _fill_down(rows, column)
+        table.notes.append(
+            f"Column {column} is filled on each group's first row only, and is taken to hold "
+            "for the rows below."
+        )
 
 
 def _is_written_once(

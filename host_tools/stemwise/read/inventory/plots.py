@@ -7,7 +7,7 @@ from collections import defaultdict
 from ...model.wording import counted, listed
 from ..tables.cells import text_of
 from .columns import Layout
-from .doubts import Doubt, option, rows_named
+from .doubts import Doubt, only, option, rows_named
 from .roles import Column, Rank, Role
 from .rows import Body
 from .table import Table, cell_of
@@ -26,7 +26,8 @@ def check_one_stand(table: Table, layout: Layout, trees: list[Tree]) -> None:
     if len(stands) > 1:
         raise Doubt(
             f"column {column} names several stands ({listed([f'{name:.20}' for name in stands])}); "
-            f"keep one stand to a file, or read them as one with {option(Role.STAND)}",
+            f"pick one, as with {only(Role.STAND, next(iter(stands)))}, or read them as one with "
+            + option(Role.STAND),
             list(stands.values())[1],
         )
 

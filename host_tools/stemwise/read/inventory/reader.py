@@ -27,6 +27,7 @@ from .repeats import join_repeats
 from .rows import Body, sort_rows
 from .screening import screen
 from .sections import confirm_sections, grade
+from .selection import Choice, choices_of, keep_plots, keep_trees
 from .table import Table, cell_of
 from .trees import Tree, read_trees
 from .units import settle_units
@@ -51,24 +52,27 @@ def read_inventory(data: bytes, source: str, name: str, options: StandOptions) -
         raise InputError(f"{place}: {doubt}") from None
 
 
-def _decide(table: Table) -> tuple[Layout, Body]:
+def _decide(table: Table) -> tuple[Layout, Body, list[Choice]]:
     """What each column and each row is."""
     layout = choose_columns(table)
     fill_merged(table, layout)
     body = sort_rows(table, layout)
     confirm_sections(layout, body.rows)
     fill_labels(table, layout, body)
+    choices = choices_of(table, layout, body)
+    keep_plots(table, body, choices)
     check_numbering(table, layout, body.rows)
-    return layout, body
+    return layout, body, choices
 
 
-def _stand(name: str, table: Table, layout: Layout, body: Body) -> Stand:
+def _stand(name: str, table: Table, layout: Layout, body: Body, choices: list[Choice]) -> Stand:
     """Checks that reading against the figures."""
     trees = read_trees(table, layout, body.rows)
     check_one_stand(table, layout, trees)
     place_trees(table, layout, trees)
     _check_one_table(layout, body, trees)
     plots = count_plots(table, layout, body, trees)
+    trees = keep_trees(table, trees, choices)
     trees = keep_one_measurement(table, layout, trees)
     trees = join_repeats(table, layout, trees)
     dbh_unit, height_unit = settle_units(table, layout, trees)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from ...model.wording import counted, listed
 from ..tables.numbers import plain_number
 from .columns import Layout
-from .doubts import Doubt, option
+from .doubts import Doubt, only, option
 from .roles import Column, Rank, Role
 from .table import Table
 from .trees import Tree
@@ -28,13 +28,22 @@ def keep_one_measurement(table: Table, layout: Layout, trees: list[Tree]) -> lis
             again := _measured_again(layout, column, trees, times)
         ):
             names = list(dict.fromkeys(f"{table.label(tree.row, column):.20}" for tree in trees))
+            first = next(filter(None, (table.label(tree.row, column) for tree in trees)))
             raise Doubt(
                 f"column {column} shows several measurements ({listed(names)}); "
-                f"{option(Role.YEAR, column)} reads the latest only, and {option(Role.YEAR)} "
+                f"{option(Role.YEAR, column)} reads the latest only, "
+                f"{only(column, year_in(first) or first)} picks one, and {option(Role.YEAR)} "
                 "takes all rows as different trees",
                 again.number,
             )
     return trees
+
+
+def year_in(label: str) -> str:
+    """With as many digits as the date gives it."""
+    year = _YEAR.search(label)
+    short = re.fullmatch(r"[0-9]{1,2}([./-])[0-9]{1,2}\1([0-9]{2})", label)
+    return year[0] if year else short[2] if short else ""
 
 
 def _times(table: Table, column: Column, trees: list[Tree]) -> list[float | None]:
@@ -42,9 +51,7 @@ def _times(table: Table, column: Column, trees: list[Tree]) -> list[float | None
     labels = [table.label(tree.row, column) for tree in trees]
     times: dict[str, float | None] = {"": None}
     for order, label in enumerate(dict.fromkeys(filter(None, labels))):
-        year, number = _YEAR.search(label), plain_number(label)
-        short = re.fullmatch(r"[0-9]{1,2}([./-])[0-9]{1,2}\1([0-9]{2})", label)
-        found = year[0] if year else short[2] if short else number
+        found = year_in(label) or plain_number(label)
         times[label] = order if found is None else float(found)
     return [times[label] for label in labels]
 
