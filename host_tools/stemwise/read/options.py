@@ -7,6 +7,7 @@ from stemwise_link.limits import MAX_QUALITY
 
 from ..model.errors import InputError
 from ..model.taper import Taper
+from .inventory.areas import areas_a_hectare
 from .inventory.roles import UNITS, Role
 
 
@@ -64,9 +65,11 @@ class StandOptions:
                 raise InputError(
                     f"--unit {role}={unit}: a unit can be given for {', '.join(UNITS)}"
                 )
-            if unit not in (known := UNITS[Role(role)]):
+            known, counts = UNITS[Role(role)], role == Role.TREES
+            if unit not in known and not (counts and areas_a_hectare(str(unit))):
                 raise InputError(
                     f"--unit {role}={unit}: the unit must be one of {', '.join(known)}"
+                    + ", or an area such as 500m2" * counts
                 )
 
     def refuse_for_stems(self, source: str) -> None:

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 
 from ..tables.cells import Row
 from ..tables.numbers import plain_number
+from .areas import areas_a_hectare
 from .columns import Layout
 from .doubts import Doubt, option
 from .expansion import DENSE_M2, UNBELIEVABLE_M2
-from .roles import AREAS_A_HECTARE, Column, Rank, Role
+from .roles import Column, Rank, Role
 from .table import Table, cell_of
 from .trees import Tree
 
@@ -125,7 +126,7 @@ def _is_density(table: Table, layout: Layout, column: Column, trees: list[Tree])
     # Without plots, only a vague header is in doubt: factors over unnamed plots are constant too.
     if not plotted and column.rank > Rank.WEAK and (len(plots) == 1 or not column.unit):
         return ""
-    times = AREAS_A_HECTARE.get(column.unit, 1)
+    times = areas_a_hectare(column.unit) or 1
     if statistics.median(plot[0].count for plot in plots) * times < _LEAST_DENSITY:
         return ""
     basal = statistics.median(sum(tree.basal_m2() for tree in plot) for plot in plots)

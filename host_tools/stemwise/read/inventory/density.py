@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 from . import vocabulary
+from .areas import areas_a_hectare
+from .captions import check_counts_trees, check_is_for_a_hectare, counted_for
 from .columns import Layout
 from .doubts import ANY_HEADER, Doubt, option
 from .expansion import DENSE_M2, UNBELIEVABLE_M2, Tally, check_is_tally, plots_to_average
-from .roles import AREAS_A_HECTARE, SAMPLE, Role
+from .roles import SAMPLE, Role
 from .rows import Body
 from .table import Table
 from .trees import Tree, squeezed
@@ -24,8 +26,8 @@ class Basis:
     per_hectare: bool
 
 
-def _count_units(table: Table, layout: Layout, dbh_unit: str) -> list[str]:
-    """For each column of counts: ha, acre or sample."""
+def _count_units(table: Table, layout: Layout, trees: list[Tree], dbh_unit: str) -> list[str]:
+    """For each column of counts: an area, or sample."""
     options, columns = table.options, layout.counts
     if given := options.units.get(Role.TREES):
         if not columns and given != SAMPLE:
@@ -36,8 +38,12 @@ def _count_units(table: Table, layout: Layout, dbh_unit: str) -> list[str]:
         return [given] * len(columns)
     if stated := next((column.unit for column in columns if column.unit), ""):
         return [column.unit or stated for column in columns]
+    if layout.classes:
+        check_counts_trees(table, layout)
     if options.area_ha or not columns:
         return [SAMPLE] * len(columns)
+    if titled := counted_for(table, layout):
+        return [titled] * len(columns)
     if not layout.classes:
         if not vocabulary.FACTORS.search(squeezed(columns[0].title)):
             return [SAMPLE]
@@ -54,6 +60,8 @@ def _count_units(table: Table, layout: Layout, dbh_unit: str) -> list[str]:
         table.notes.append(
             "The counts are taken as per hectare; --unit trees=acre if they are not."
         )
+    plots = len({tree.plot for tree in trees})
+    check_is_for_a_hectare(table, layout, sum(tree.basal_m2() for tree in trees) / plots)
     return ["ha"] * len(columns)
 
 
@@ -61,8 +69,8 @@ def settle_basis(
     table: Table, layout: Layout, body: Body, trees: list[Tree], plots: int, dbh_unit: str
 ) -> Basis:
     options = table.options
-    units = _count_units(table, layout, dbh_unit)
-    factors = [AREAS_A_HECTARE.get(unit, 1.0) for unit in units]
+    units = _count_units(table, layout, trees, dbh_unit)
+    factors = [areas_a_hectare(unit) or 1.0 for unit in units]
     tally = Tally(trees, [tree.basal_m2(factors) for tree in trees], plots)
     if set(units) <= {SAMPLE}:
         if options.plots:

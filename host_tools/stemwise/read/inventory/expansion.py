@@ -9,10 +9,11 @@ import statistics
 from dataclasses import dataclass
 
 from ...model.wording import counted
+from .areas import AREAS_A_HECTARE
 from .columns import Layout
 from .doubts import ANY_HEADER, Doubt, option
 from .plots import sign_of_plots
-from .roles import AREAS_A_HECTARE, Role
+from .roles import Role
 from .rows import Body
 from .table import Table
 from .trees import Tree

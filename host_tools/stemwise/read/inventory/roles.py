@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum
 
+from .areas import AREAS_A_HECTARE
+
 
 class Role(StrEnum):
     """The values are the names that --column takes."""
@@ -41,7 +43,7 @@ class Column:
     title: str
     role: Role | None = None
     rank: Rank = Rank.WEAK
-    unit: str = ""  # as its header states it: a key of LENGTHS_CM or of AREAS_A_HECTARE
+    unit: str = ""  # as its header states it: a key of LENGTHS_CM, an area, or SAMPLE
     quality: int | None = None  # in a stand table, the class that it counts
 
     @property
@@ -54,7 +56,6 @@ class Column:
 
 
 LENGTHS_CM = {"mm": 0.1, "cm": 1.0, "dm": 10.0, "m": 100.0, "in": 2.54, "ft": 30.48}
-AREAS_A_HECTARE = {"ha": 1.0, "acre": 2.4710538}
 SAMPLE = "sample"  # the unit of counts that are for no area
 UNITS = {  # what --unit takes
     Role.DBH: ("mm", "cm", "dm", "m", "in", "ft"),

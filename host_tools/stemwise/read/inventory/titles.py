@@ -6,7 +6,8 @@ import unicodedata
 from dataclasses import replace
 
 from . import vocabulary
-from .roles import Column, Rank, Role
+from .areas import split_sized
+from .roles import SAMPLE, Column, Rank, Role
 
 _LONGEST_TITLE = 120
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ð": "d", "þ": "th", '"': " in"})
@@ -29,7 +30,7 @@ def length_unit(words: list[str]) -> str | None:
     return vocabulary.LENGTH_UNITS.get(" ".join(words)) if words else ""
 
 
-def _area_unit(words: list[str]) -> str | None:
+def area_unit(words: list[str]) -> str | None:
     if words in ([], ["trees"], ["stems"], ["n"]):
         return ""
     area = vocabulary.AREA.fullmatch("".join(words))
@@ -53,16 +54,16 @@ def _role(words: list[str]) -> tuple[Role, Rank] | None:
 
 
 def _meaning(name: list[str], rest: list[str]) -> Column | None:
-    area, squeezed = _area_unit(rest), "".join(name)
+    area, squeezed = area_unit(rest), "".join(name)
     if area is not None and (numbered := vocabulary.QUALITY_CLASS.fullmatch(" ".join(name))):
         return Column(0, "", unit=area, quality=int(numbered[1]))
-    if area and vocabulary.COUNTS_WITH_AREA.fullmatch(squeezed):
+    if area and area != SAMPLE and vocabulary.COUNTS_WITH_AREA.fullmatch(squeezed):
         return Column(0, "", Role.TREES, Rank.FULL, area)
     role, rank = _role(name) or (None, Rank.WEAK)
     if role is Role.TREES and area is not None:
         if rank is Rank.FULL:
             area = area or ("acre" if squeezed.startswith("tpa") else "ha")
-        return Column(0, "", role, Rank.FULL if area else rank, area)
+        return Column(0, "", role, rank if area in ("", SAMPLE) else Rank.FULL, area)
     if role in _LENGTHS and (unit := length_unit(rest)) is not None:
         return Column(0, "", role, rank, unit)
     return Column(0, "", role, rank) if role and not rest else None
@@ -70,10 +71,11 @@ def _meaning(name: list[str], rest: list[str]) -> Column | None:
 
 @functools.lru_cache(maxsize=4096)
 def _understood(title: str) -> Column:
-    words = words_of(title) if len(title) <= _LONGEST_TITLE else []
+    title, sized = split_sized(title if len(title) <= _LONGEST_TITLE else "")
+    words = words_of(title)
     for split in range(len(words), 0, -1):
         if column := _meaning(words[:split], words[split:]):
-            return column
+            return replace(column, unit=sized or column.unit)
     if len(words) == 1 and (glued := _GLUED_UNIT.fullmatch(words[0])):
         name, unit = filter(None, glued.groups())
         if column := _meaning([name], [unit]):
@@ -91,7 +93,7 @@ def column_as(role: Role, index: int, title: str) -> Column:
     if known.role is role:
         unit = known.unit
     elif role is Role.TREES:
-        unit = _area_unit(words[-1:]) or _area_unit(words[-2:]) or ""
+        unit = split_sized(title)[1] or area_unit(words[-1:]) or area_unit(words[-2:]) or ""
     else:
         unit = (length_unit(words[1:][-1:]) or "") if role in _LENGTHS else ""
     return Column(index, title, role, Rank.GIVEN, unit)

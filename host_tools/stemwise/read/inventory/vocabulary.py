@@ -128,7 +128,7 @@ DESCRIBING = VAGUE | _set(
 )
 # A count only when an area follows: a bare "density" is as often the wood's.
 COUNTS_WITH_AREA = re.compile(
-    "no|nr|num|numero|ind|arb|arv|st|trad|tree|density|densidade?|densite|stocking"
+    "no|nr|num|numero|ind|arb|arv|st|trad|tree?|density|densidade?|densite|stocking"
 )
 FACTORS = re.compile("exp|factor|^ef$")  # the counts that are for an area without saying so
 LENGTH_UNITS = {
@@ -143,9 +143,17 @@ LENGTH_UNITS = {
     }.items()
     for word in words.split()
 }
+PER = _set("per por par pro je pr")
 AREA = re.compile(
-    f"(?:{_TREES}|n|no|st|stk|kpl|ind|arb)?(?:per|por|par|pro|je|pr)?"
-    "(?:(?P<ha>ha|hectares?|hectarea|hektar)|(?P<acre>ac|acres?))1?"
+    f"(?:{_TREES}|n|no|st|stk|kpl|ind|arb)?(?:{'|'.join(sorted(PER))})?"
+    "(?:(?P<ha>ha|hectares?|hectarea|hektar)|(?P<daa>daa|dekar|decares?)|(?P<acre>ac|acres?)"
+    f"|(?P<sample>{_PLOT}|flate|yta)$)1?"
+)
+# What a table by DBH and quality may hold instead of trees
+OTHER_QUANTITY = re.compile(
+    r"\w*volum\w*|volym|vol|m3\w*|vorrat|[ev]?fm|tilavuus|kubikk?\w*|mbf|cords|tonnes|tons"
+    r"|biomass?[ae]?|basal|basimetrica|terriere|grundflae?che|grundyta|grunnflate|%|percent\w*"
+    "|porcent[a-z]+|pourcentage|pro[zcs]ent"
 )
 QUALITY_CLASS = re.compile(
     "(?:q|(?:quality|qual|grade)(?: class)?|class|calidad|qualidade|qualite|gue?te|qualitae?t"
