@@ -7,7 +7,7 @@ from ..tables.cells import text_of
 from . import vocabulary
 from .areas import sizes_ha, split_sized
 from .columns import Layout
-from .doubts import Doubt
+from .doubts import Doubt, option_for_sum
 from .roles import SAMPLE, Role
 from .table import Table
 from .titles import area_unit, column_of, words_of
@@ -96,9 +96,11 @@ def check_is_for_a_hectare(table: Table, layout: Layout, basal_m2: float) -> Non
     hectare = "--unit trees=ha if the counts are per hectare"
     for caption, unit in stated:
         if unit == SAMPLE:
+            numbered = [column for column in layout.counts if column.title.isdigit()]
+            plots = f"; if the columns are plots, {option_for_sum(numbered)} adds them up"
             raise caption.doubt(
                 "says that the counts are for a plot; give its hectares with --area, or say "
-                f"--unit trees=sample, or {hectare}"
+                f"--unit trees=sample, or {hectare}" + plots * (len(numbered) > 1)
             )
         if unit:
             raise caption.doubt(f"names another area; say --unit trees={unit}, or {hectare}")

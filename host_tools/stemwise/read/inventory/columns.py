@@ -27,6 +27,7 @@ class Layout:
     offered: dict[Role, list[Column]]  # all that could have the role, the likeliest first
     classes: dict[int, Column]  # a stand table's counts
     used: set[int] = field(default_factory=set)  # the indexes of further columns that mattered
+    chosen: set[int] = field(default_factory=set)  # those by which --only picks rows
 
     @property
     def diameter(self) -> Column:
@@ -128,7 +129,7 @@ def _best(table: Table, layout: Layout, role: Role) -> Column:
             + option(role, rival),
             table.header.last_row,
         )
-    if role in _MUST_BE_SURE and len(layout.offered[role]) > 1:
+    if role in _MUST_BE_SURE and len(layout.offered[role]) > 1 and best.rank is not Rank.GIVEN:
         left = ", ".join(str(column) for column in layout.offered[role] if column is not best)
         table.notes.append(f"Column {best} is read as the {role}, rather than {left}.")
     elif role in (Role.DBH, Role.HEIGHT) and best.rank is Rank.WEAK:

@@ -93,7 +93,10 @@ def check_counts(table: Table, layout: Layout, trees: list[Tree]) -> None:
             "makes it a count."
         )
     elif column.rank is Rank.WEAK:
-        table.notes.append(f"Column {column} is read as the number of trees in each row.")
+        table.notes.append(
+            f"Column {column} is read as the number of trees in each row; {option(Role.TREES)} "
+            "takes each as one."
+        )
 
 
 def _is_mass(column: Column, trees: list[Tree]) -> str:

@@ -21,6 +21,11 @@ def option(role: Role, column: Column | str = "") -> str:
     return _typed("--column", f"{role}={_name(column)}")
 
 
+def option_for_sum(columns: Sequence[Column]) -> str:
+    names = (f"#{c.index + 1}" if "+" in c.name else _name(c) for c in columns)
+    return option(Role.TREES, "+".join(names))
+
+
 def only(column: Column | str, value: str) -> str:
     """--only as it must be typed."""
     return _typed("--only", f"{_name(column)}={' '.join(value.split())}")

@@ -111,7 +111,11 @@ def _is_data(header: Header, cells: list[Cell]) -> bool:
 def _header(last_row: int, titles: list[str], given: Mapping[str, str]) -> Header:
     columns = [column_of(index, title) for index, title in enumerate(titles)]
     for role, name in given.items():
-        for index in _called(titles, name):
+        indexes = _called(titles, name)
+        if role == Role.TREES and not indexes:
+            parts = [_called(titles, part.strip()) for part in name.split("+")]
+            indexes = [index for part in parts for index in part] if all(parts) else []
+        for index in indexes:
             columns[index] = column_as(Role(role), index, titles[index])
     return Header(last_row, columns)
 

@@ -28,7 +28,10 @@ from .rows import Body, sort_rows
 from .screening import screen
 from .sections import confirm_sections, grade
 from .selection import Choice, choices_of, keep_plots, keep_trees
+from .spare import note_spare
+from .sums import add_up_counts
 from .table import Table, cell_of
+from .tallies import find_counts
 from .trees import Tree, read_trees
 from .units import settle_units
 from .years import keep_one_measurement
@@ -54,6 +57,7 @@ def read_inventory(data: bytes, source: str, name: str, options: StandOptions) -
 
 def _decide(table: Table) -> tuple[Layout, Body, list[Choice]]:
     """What each column and each row is."""
+    add_up_counts(table)
     layout = choose_columns(table)
     fill_merged(table, layout)
     body = sort_rows(table, layout)
@@ -62,6 +66,7 @@ def _decide(table: Table) -> tuple[Layout, Body, list[Choice]]:
     choices = choices_of(table, layout, body)
     keep_plots(table, body, choices)
     check_numbering(table, layout, body.rows)
+    find_counts(table, layout, body.rows)
     return layout, body, choices
 
 
@@ -90,7 +95,7 @@ def _stand(name: str, table: Table, layout: Layout, body: Body, choices: list[Ch
     if width is None:
         width = _class_width(trees) if layout.counts else 0.0
     inventory = Inventory(classes, table.options.taper, width)
-    notes = _unused_columns(table, layout) + table.notes
+    notes = note_spare(table, layout) + table.notes
     return Stand.from_inventory(name, inventory, basis.per_hectare, notes)
 
 
@@ -146,13 +151,3 @@ def _class_width(trees: list[Tree]) -> float:
     steps = [b - a for a, b in itertools.pairwise(sorted({tree.dbh or 0 for tree in trees}))]
     width = round(min(steps, default=math.inf), 3)
     return width if width <= _WIDEST_CLASS_CM else _USUAL_CLASS_CM
-
-
-def _unused_columns(table: Table, layout: Layout) -> list[str]:
-    used = layout.used | {c.index for c in (*layout.named.values(), *layout.classes.values())}
-    unused = [
-        str(column)
-        for column in table.header.columns
-        if column.index not in used and any(cell_of(row, column) != "" for row in table.rows)
-    ]
-    return [f"Columns not used: {', '.join(unused)}."] if unused else []

@@ -9,7 +9,7 @@ from ...model.wording import counted
 from ..tables.numbers import plain_number
 from .columns import Layout
 from .doubts import ANY_HEADER, Doubt, option, rows_named
-from .roles import Column, Role
+from .roles import Column, Rank, Role
 from .table import Table, cell_of
 from .trees import Tree
 
@@ -78,9 +78,11 @@ def _by_number(
     runs = [list(run) for _, run in itertools.groupby(trees, key)]
     if along or _most_rows_repeat(runs):
         return runs
+    tag = layout.named[Role.TREE]
+    count = f"; {option(Role.TREES, tag)} makes it a count"
     table.notes.append(
-        f"Rows with one number in {layout.named[Role.TREE]} differ in size, and are taken as "
-        "different trees."
+        f"Rows with one number in {tag} differ in size, and are taken as different trees"
+        f"{count * (tag.rank is Rank.WEAK and not layout.counts)}."
     )
     return [[tree] for tree in trees]
 

@@ -30,7 +30,7 @@ def choices_of(table: Table, layout: Layout, body: Body) -> list[Choice]:
     choices = []
     for name, value in table.options.only.items():
         column = _column(table, layout, name, value)
-        layout.used.add(column.index)
+        layout.chosen.add(column.index)
         if value and column not in layout.labels and column.role in (None, Role.YEAR):
             fill_if_written_once(table, body, column)
         labels = _labels(table, body, column, value)

@@ -80,7 +80,11 @@ _NAMES: tuple[tuple[Role, Rank, str], ...] = (
     (Role.TREES, Rank.PLAIN, "expansion(?:factor)?|expf|expfac(?:tor)?"),
     (Role.TREES, Rank.SHORT, "(?:factor|fator|facteur)d?(?:expansion|expansao)|ef|treefactor"),
     (Role.TREES, Rank.SHORT, f"{_HOW_MANY}?d?{_TREES}|(?:tree|stem)count|freq|fre[cq]uencia"),
-    (Role.TREES, Rank.SHORT, "anzahl|stammzahl|antall?|stamantal|tre(?:an)?tall|stamtal|effectif"),
+    (
+        Role.TREES,
+        Rank.SHORT,
+        "anzahl|stammzahl|stue?ck(?:zahl)?|hae?ufigkeit|antall?|stamantal|tre(?:an)?tall|stamtal|effectif",
+    ),
     (Role.TREES, Rank.SHORT, "runkoluku|lukumaara|lkm|kpl|stk|cantidad|quantidade|qtde?|tally"),
     (Role.TREES, Rank.WEAK, "n|number|weight|nb"),
     (Role.SPECIES, Rank.FULL, "(?:tree)?species"),
@@ -130,6 +134,7 @@ DESCRIBING = VAGUE | _set(
 COUNTS_WITH_AREA = re.compile(
     "no|nr|num|numero|ind|arb|arv|st|trad|tree?|density|densidade?|densite|stocking"
 )
+NUMBER_OR_COUNT = re.compile("no|nro|num|numero")  # "Nr" and "ID" only ever number
 FACTORS = re.compile("exp|factor|^ef$")  # the counts that are for an area without saying so
 LENGTH_UNITS = {
     word: unit

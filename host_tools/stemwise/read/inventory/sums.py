@@ -1,0 +1,22 @@
+"""Adds up the columns of counts that --column trees=A+B names."""
+
+from ..tables.numbers import is_number
+from .doubts import Doubt
+from .roles import Rank, Role
+from .table import Table, cell_of, put
+
+
+def add_up_counts(table: Table) -> None:
+    """Every such column gets the sum, so they agree and any may be read."""
+    name = table.options.columns.get(Role.TREES, "")
+    columns = [column for column in table.header.having(Role.TREES) if column.rank is Rank.GIVEN]
+    if len(columns) < 2 or "+" not in name:
+        return
+    if len({column.unit for column in columns}) > 1:
+        raise Doubt(f"the columns {name} are for different areas, and cannot be added up")
+    for row in table.rows:
+        cells = [cell_of(row, column) for column in columns]
+        if any(map(is_number, cells)) and cells != [column.title for column in columns]:
+            total = sum(table.count(row, column) for column in columns)
+            for column in columns:
+                put(row, column, total)
