@@ -12,7 +12,7 @@ from ...model.wording import counted
 from .areas import AREAS_A_HECTARE
 from .columns import Layout
 from .doubts import ANY_HEADER, Doubt, option
-from .plots import sign_of_plots
+from .plots import sign_of_plots, unnamed_groupings
 from .roles import Role
 from .rows import Body
 from .table import Table
@@ -104,6 +104,15 @@ def _check_plots_are_named(table: Table, layout: Layout, body: Body, tally: Tall
             f"{option(Role.PLOT, ANY_HEADER)} names their column, {_WAYS}",
             sign[1],
         )
+    for column, groups, coded in (
+        () if tally.plots else unnamed_groupings(table, layout, tally.trees)
+    ):
+        if coded or tally.basal_m2 / groups >= _LEAST_STOCKED_M2:
+            raise Doubt(
+                f"column {column} has {groups:,} groups of trees, so the counts may be for "
+                f"several plots; {option(Role.PLOT, column)} says that it names them, {_WAYS}",
+                table.header.last_row,
+            )
 
 
 def _is_divided(table: Table, layout: Layout, tally: Tally) -> bool:
@@ -141,6 +150,6 @@ def _is_prism(table: Table, layout: Layout, tally: Tally, times: int) -> bool:
 
 
 def _note_strata(table: Table, layout: Layout, tally: Tally) -> None:
-    for column in layout.offered[Role.STRATUM]:
+    for column in layout.offered[Role.STRATUM] if tally.plots else ():
         if len({table.label(tree.row, column) for tree in tally.trees}) > 1:
             table.notes.append(f"Each plot weighs the same, whatever the area of its {column}.")

@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections import defaultdict
+from typing import NamedTuple
 
 from ...model.wording import counted, listed
 from ..tables.cells import text_of
@@ -10,11 +11,16 @@ from .columns import Layout
 from .doubts import Doubt, only, option, rows_named
 from .roles import Column, Rank, Role
 from .rows import Body
+from .spare import spare_columns
 from .table import Table, cell_of
 from .titles import column_of
 from .trees import Tree
 
 _HEADING = re.compile(r"\W*(\w+?)\W*[0-9]")  # such as "Plot 2"
+_NUMBERED = re.compile(r".*[0-9].*")
+_CODE = re.compile(_NUMBERED.pattern + "|.{1,2}")
+_NEVER_PLOTS = (Role.SPECIES, Role.STATUS, Role.QUALITY, Role.HEIGHT, Role.DBH, Role.TREES)
+_FEWEST_ROWS_A_PLOT = 3
 
 
 def check_one_stand(table: Table, layout: Layout, trees: list[Tree]) -> None:
@@ -105,3 +111,33 @@ def sign_of_plots(body: Body, trees: list[Tree]) -> tuple[str, int] | None:
         if runs > len(firsts):
             return f"the trees' numbers start again, {counted(len(rows) - 1, 'time')}", rows[1]
     return None
+
+
+class Grouping(NamedTuple):
+    column: Column
+    groups: int
+    coded: bool  # by numbers or letters, as plots are; words are as often species or layers
+
+
+def unnamed_groupings(table: Table, layout: Layout, trees: list[Tree]) -> list[Grouping]:
+    """The unused columns that run 1…1, 2…2, 3…3, the finest first."""
+    found = []
+    for column in spare_columns(table, layout, [tree.row for tree in trees]):
+        if column.role in _NEVER_PLOTS or Role.PLOT in table.options.columns:
+            continue
+        labels: list[str] = []
+        for tree in trees:  # a plot may be named on its first row only
+            labels.append(text_of(cell_of(tree.row, column)) or (labels[-1] if labels else ""))
+        sizes = defaultdict(list)
+        for label, tree in zip(labels, trees, strict=True):
+            sizes[label].append(tree.dbh or 0)
+        runs = len(list(itertools.groupby(labels)))
+        if "" in sizes or not 1 < runs == len(sizes) <= len(trees) / _FEWEST_ROWS_A_PLOT:
+            continue
+        spans = sorted((min(own), max(own)) for own in sizes.values())
+        # In a sorted list, a class of size runs in the same way.
+        if any(low < high for (_, high), (low, _) in itertools.pairwise(spans)):
+            # Strata A and B may be layers of the canopy.
+            code = _NUMBERED if column.role else _CODE
+            found.append(Grouping(column, runs, all(map(code.fullmatch, sizes))))
+    return sorted(found, key=lambda grouping: -grouping.groups)
