@@ -3,13 +3,13 @@
 from collections import defaultdict
 from enum import StrEnum
 
-from ...model.wording import counted, listed
+from ...model.wording import counted
 from .columns import Layout
 from .doubts import Doubt, option, rows_named
 from .roles import Column, Rank, Role
+from .status import dead_rows
 from .table import Table, cell_of
-from .trees import Tree, squeezed
-from .vocabulary import DEAD, NO, YES
+from .trees import Tree
 
 DBH_CM = (2, 160)
 HEIGHT_M = (1.5, 64)
@@ -17,9 +17,6 @@ _STOUTEST = 0.12  # m of height for a cm of DBH
 _SLENDEREST, _SLENDER_SLACK_M = 2.2, 3
 _CODES = ("999", "9999", "99999", "999.9", "999,9", "9999.9", "99.9", "99,9", "99")
 _FEW_ROWS, _FEW_SHARE = 3, 0.1
-_LIVE_LETTERS = {"d": {"l", "a", "li"}, "m": {"v"}}  # alone, D could be dominant
-_CODE_LETTERS = 2
-_FIA_DEAD = ("0", "2", "3")
 
 
 class _Cause(StrEnum):
@@ -64,39 +61,8 @@ def _fault(layout: Layout, tree: Tree) -> tuple[_Cause, str] | None:
     return None
 
 
-def _dead_labels(column: Column, labels: set[str]) -> set[str]:
-    title = squeezed(column.title)
-    words = {squeezed(label) for label in labels}
-    dead = set(DEAD)
-    if title in DEAD:
-        dead |= YES
-    elif title in ("alive", "live"):
-        dead |= NO
-    elif title == "statuscd":
-        dead.update(_FIA_DEAD)
-    dead.update(letter for letter, live in _LIVE_LETTERS.items() if words & live)
-    return {label for label in labels if squeezed(label) in dead or "dead" in label.lower().split()}
-
-
-def _dead_rows(table: Table, layout: Layout, trees: list[Tree]) -> dict[int, Column]:
-    rows: dict[int, Column] = {}
-    for column in layout.offered[Role.STATUS]:
-        labels = [table.label(tree.row, column) for tree in trees]
-        if dead := _dead_labels(column, set(labels)):
-            layout.used.add(column.index)
-            rows |= {t.number: column for t, own in zip(trees, labels, strict=True) if own in dead}
-        elif len(codes := sorted(set(labels) - {""})) > 1 and all(
-            len(c) <= _CODE_LETTERS for c in codes
-        ):
-            table.notes.append(
-                f"The codes in {column} ({listed(codes)}) are not known: "
-                "all trees are taken as live."
-            )
-    return rows
-
-
 def screen(table: Table, layout: Layout, trees: list[Tree], dbh_unit: str) -> list[Tree]:
-    dead = _dead_rows(table, layout, trees)
+    dead = dead_rows(table, layout, trees)
     kept = []
     left: dict[_Cause, list[Tree]] = defaultdict(list)
     for tree in trees:
