@@ -11,6 +11,7 @@ from ..tables.numbers import is_blank, is_formula, is_number, plain_number
 from .columns import Layout
 from .doubts import Doubt, rows_named
 from .roles import Role
+from .summaries import find_summaries
 from .table import Table, cell_of
 from .titles import column_of
 
@@ -54,6 +55,9 @@ def sort_rows(table: Table, layout: Layout) -> Body:
             _check_width(table, layout, row, zeros)
             body.rows.append(row)
             sums.add(row)
+    if not layout.classes and (summaries := find_summaries(table, layout, body.rows, totals)):
+        body.rows = [row for row in body.rows if row[0] not in summaries]
+        totals = sorted([*totals, *summaries])
     if totals:
         table.notes.append(f"Passed over as totals or means: {rows_named(totals)}.")
     if hidden := [number for number, _ in body.rows if number in table.sheet.hidden]:
