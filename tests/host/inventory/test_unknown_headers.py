@@ -78,3 +78,17 @@ def test_even_classes_beside_what_is_no_count(read, title, values):
 def test_measured_trees_beside_a_column_of_numbers(read):
     rows = [(*tree, n) for tree, n in zip(sorted(TREES), [4, 9, 15, 8, 3, 1], strict=True)]
     assert read(lines("dbh,h,xq", rows)).trees == 6
+
+
+SPECIES = "xq,dbh,h / Gran,30,24 / Tall,32,25 / gran,35,26"
+
+
+def test_a_species_that_an_unused_column_holds(asks):
+    answers = "--column species=xq", "--column species="
+    assert counts(asks(SPECIES, "'xq' holds 'Gran'", *answers, species="Gran")) == [2, 3]
+
+
+def test_a_species_that_it_may_hold_in_other_words(read):
+    stand = read(SPECIES, species="spruce")
+    assert stand.trees == 3 and "--column species=xq" in notes(stand)
+    assert read(SPECIES.replace("Tall", "Gran"), species="Gran").trees == 3

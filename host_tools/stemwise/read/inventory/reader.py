@@ -11,14 +11,13 @@ from collections import defaultdict
 
 from ...model.errors import InputError
 from ...model.stand import Inventory, Stand, StemClass
-from ...model.wording import counted, listed
+from ...model.wording import counted
 from ..options import StandOptions
-from ..tables.numbers import is_blank
 from ..tables.sheets import sheets_of
 from .columns import Layout, choose_columns
 from .counts import check_counts, check_numbering
 from .density import Basis, check_stocking, settle_basis
-from .doubts import Doubt, rows_named
+from .doubts import Doubt
 from .groups import fill_labels, fill_merged
 from .headers import choose_sheet
 from .heights import fill_heights
@@ -29,8 +28,9 @@ from .screening import screen
 from .sections import confirm_sections, grade
 from .selection import Choice, choices_of, keep_plots, keep_trees
 from .spare import note_spare
+from .species import of_species
 from .sums import add_up_counts
-from .table import Table, cell_of
+from .table import Table
 from .tallies import find_counts
 from .trees import Tree, read_trees
 from .units import settle_units
@@ -86,7 +86,7 @@ def _stand(name: str, table: Table, layout: Layout, body: Body, choices: list[Ch
         raise Doubt("holds no trees")
     check_counts(table, layout, trees)
     basis = settle_basis(table, layout, body, trees, plots, dbh_unit)
-    chosen = _of_species(table, layout, trees)
+    chosen = of_species(table, layout, trees)
     fill_heights(table, trees)
     if not layout.classes:
         grade(table, layout, chosen, height_unit)
@@ -108,25 +108,6 @@ def _check_one_table(layout: Layout, body: Body, trees: list[Tree]) -> None:
         own = bisect.bisect(body.headers, tree.number)
         if tables.setdefault((tree.plot, tree.species, tree.dbh), own) != own:
             raise Doubt("a second table repeats this DBH; keep one stand to a sheet", tree.number)
-
-
-def _of_species(table: Table, layout: Layout, trees: list[Tree]) -> list[Tree]:
-    """The trees that --species asks for, without the rows that count none."""
-    wanted, names = table.options.species, sorted({tree.species for tree in trees} - {""})
-    if wanted and not names:
-        for tree in trees:
-            tree.species = wanted
-    elif names and (unnamed := [t.number for t in trees if t.count and not t.species]):
-        fate = "Left out for having" if wanted else "Read as having"
-        table.notes.append(f"{fate} no species: {rows_named(unnamed)}.")
-    if not layout.classes and layout.counts:
-        blank = [tree.number for tree in trees if is_blank(cell_of(tree.row, layout.counts[0]))]
-        if blank:
-            table.notes.append(f"A blank count is taken as no trees: {rows_named(blank)}.")
-    chosen = [tree for tree in trees if tree.count and table.options.takes(tree.species)]
-    if not chosen:
-        raise Doubt(f"holds no trees of that species; it has {listed(list(map(repr, names)))}")
-    return chosen
 
 
 def _classes(layout: Layout, trees: list[Tree], basis: Basis) -> tuple[StemClass, ...]:

@@ -89,7 +89,7 @@ _NAMES: tuple[tuple[Role, Rank, str], ...] = (
     (Role.TREES, Rank.WEAK, "n|number|weight|nb"),
     (Role.SPECIES, Rank.FULL, "(?:tree)?species"),
     (Role.SPECIES, Rank.PLAIN, f"{_SPECIES}|sp|spp"),
-    (Role.SPECIES, Rank.SHORT, _label(f"{_SPECIES} sp spp") + "|spcd|spec|art|laji|taxon"),
+    (Role.SPECIES, Rank.SHORT, _label(f"{_SPECIES} sp spp") + "|spcd|spec|trsl|art|laji|taxon"),
     (
         Role.SPECIES,
         Rank.WEAK,
