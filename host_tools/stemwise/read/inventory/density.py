@@ -8,6 +8,7 @@ from .captions import check_counts_trees, check_is_for_a_hectare, counted_for
 from .columns import Layout
 from .doubts import ANY_HEADER, Doubt, option
 from .expansion import DENSE_M2, UNBELIEVABLE_M2, Tally, check_is_tally, plots_to_average
+from .prisms import warn_of_prism
 from .roles import SAMPLE, Role
 from .rows import Body
 from .table import Table
@@ -78,6 +79,7 @@ def settle_basis(
                 "its counts are for no area, so --plots does not apply; --area gives the hectares "
                 "of all the plots together, and --unit trees=ha says that they are per hectare"
             )
+        warn_of_prism(table, layout, trees)
         if not options.area_ha:
             check_is_tally(table, layout, tally)
             return Basis(factors, 1, per_hectare=False)

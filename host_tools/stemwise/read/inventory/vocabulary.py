@@ -136,6 +136,10 @@ COUNTS_WITH_AREA = re.compile(
 )
 NUMBER_OR_COUNT = re.compile("no|nro|num|numero")  # "Nr" and "ID" only ever number
 FACTORS = re.compile("exp|factor|^ef$")  # the counts that are for an area without saying so
+PRISM = re.compile(
+    r"\b(?:baf|fab|prism[ae]?|bitterlich|basal area factor|fac?tor (?:de )?area basal"
+    r"|variable (?:radius|plot)|angle (?:count|gauge))(?![a-z])|relas[ck]o+p|zae?hl(?:fakt|prob)"
+)
 LENGTH_UNITS = {
     word: unit
     for unit, words in {
