@@ -129,7 +129,7 @@ def _best(table: Table, layout: Layout, role: Role) -> Column:
             + option(role, rival),
             table.header.last_row,
         )
-    if role in _MUST_BE_SURE and len(layout.offered[role]) > 1 and best.rank is not Rank.GIVEN:
+    if role in _MUST_BE_SURE and len(layout.offered[role]) > 1:
         left = ", ".join(str(column) for column in layout.offered[role] if column is not best)
         table.notes.append(f"Column {best} is read as the {role}, rather than {left}.")
     elif role in (Role.DBH, Role.HEIGHT) and best.rank is Rank.WEAK:

@@ -17,6 +17,7 @@ from ..tables.sheets import sheets_of
 from .columns import Layout, choose_columns
 from .counts import check_counts, check_numbering
 from .density import Basis, check_stocking, settle_basis
+from .diameters import average_readings, fill_from_other_measure, take_middles
 from .doubts import Doubt
 from .groups import fill_labels, fill_merged
 from .headers import choose_sheet
@@ -58,8 +59,11 @@ def read_inventory(data: bytes, source: str, name: str, options: StandOptions) -
 def _decide(table: Table) -> tuple[Layout, Body, list[Choice]]:
     """What each column and each row is."""
     add_up_counts(table)
+    take_middles(table)
+    average_readings(table)
     layout = choose_columns(table)
     fill_merged(table, layout)
+    fill_from_other_measure(table, layout)
     body = sort_rows(table, layout)
     confirm_sections(layout, body.rows)
     fill_labels(table, layout, body)

@@ -7,7 +7,7 @@ from .table import Table, cell_of
 
 
 def spare_columns(table: Table, layout: Layout, rows: list[Row]) -> list[Column]:
-    used = layout.used | layout.chosen
+    used = layout.used | layout.chosen | table.spent
     used |= {c.index for c in (*layout.named.values(), *layout.classes.values())}
     return [
         column

@@ -7,7 +7,7 @@ from .table import Table, cell_of, put
 
 
 def add_up_counts(table: Table) -> None:
-    """Every such column gets the sum, so they agree and any may be read."""
+    """The first gets the sum."""
     name = table.options.columns.get(Role.TREES, "")
     columns = [column for column in table.header.having(Role.TREES) if column.rank is Rank.GIVEN]
     if len(columns) < 2 or "+" not in name:
@@ -17,6 +17,5 @@ def add_up_counts(table: Table) -> None:
     for row in table.rows:
         cells = [cell_of(row, column) for column in columns]
         if any(map(is_number, cells)) and cells != [column.title for column in columns]:
-            total = sum(table.count(row, column) for column in columns)
-            for column in columns:
-                put(row, column, total)
+            put(row, columns[0], sum(table.count(row, column) for column in columns))
+    table.spend(columns[1:])

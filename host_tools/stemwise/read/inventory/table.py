@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterable
+from dataclasses import replace
 
 from ..options import StandOptions
 from ..tables.cells import Cell, Row, Sheet, text_of
@@ -33,6 +34,7 @@ class Table:
         self.header = header
         self.options = options
         self.notes: list[str] = []
+        self.spent: set[int] = set()
         self.rows: list[Row] = []
         self.empty_rows: list[int] = []  # those that have a row of the table below them
         waiting: list[int] = []
@@ -64,6 +66,12 @@ class Table:
         named = self.header.columns[0].role is Role.TREE and self.sheet.separator == ","
         rising = min(steps) > 0 and 2 * steps.count(1) > len(steps)
         return rising and not named and (numbers[0] == 1 or self.sheet.separator != ",")
+
+    def spend(self, columns: list[Column]) -> None:
+        """Their figures have gone into another column, so they are neither read nor unused."""
+        self.spent.update(column.index for column in columns)
+        kept = [replace(c, role=None) if c in columns else c for c in self.header.columns]
+        self.header = replace(self.header, columns=kept)
 
     def learn_decimal_mark(self, columns: Iterable[Column]) -> None:
         cells = (cell_of(row, column) for column in columns for row in self.rows)
