@@ -14,6 +14,7 @@ from ...model.stand import Inventory, Stand, StemClass
 from ...model.wording import counted
 from ..options import StandOptions
 from ..tables.sheets import sheets_of
+from .blocks import unfold
 from .columns import Layout, choose_columns
 from .counts import check_counts, check_numbering
 from .density import Basis, check_stocking, settle_basis
@@ -24,6 +25,7 @@ from .headers import choose_sheet
 from .heights import fill_heights
 from .plots import check_one_stand, count_plots, place_trees
 from .repeats import join_repeats
+from .roles import Role
 from .rows import Body, sort_rows
 from .screening import screen
 from .sections import confirm_sections, grade
@@ -47,8 +49,9 @@ def read_inventory(data: bytes, source: str, name: str, options: StandOptions) -
     try:
         sheet, header, notes = choose_sheet(sheets_of(data, source), options)
         place += f": sheet {sheet.name!r}" if sheet.name else ""
+        sheet, header, more = unfold(sheet, header, options.columns.get(Role.TREE))
         table = Table(sheet, header, options)
-        table.notes += notes
+        table.notes += notes + more
         if not table.rows:
             raise Doubt("holds no trees")
         return _stand(name, table, *_decide(table))
