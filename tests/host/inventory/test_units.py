@@ -51,3 +51,9 @@ def test_the_users_unit_goes_before_the_headers(read):
 def test_a_stand_table_that_speaks_of_acres(asks):
     content = "Trees per acre / dbh_in,ht_ft,q1 / 12,80,10"
     assert counts(asks(content, "acres", "--unit trees=acre", "--unit trees=ha")) == [24.7, 10]
+
+
+def test_stout_trees_in_inches_and_feet_get_their_units_offered(asks):
+    content = "dbh,height / 22.3,54 / 22.9,51 / 13.8,43 / 17.8,49"
+    (stand,) = asks(content, "units", "--unit dbh=in --unit height=ft")
+    assert sizes(stand)[0] == (35.1, 13.1)

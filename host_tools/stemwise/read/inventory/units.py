@@ -101,6 +101,9 @@ def _weigh(
     usual = [r for r in others if r.within(_USUAL)]
     if Role.GIRTH in layout.named and not usual and not metric.within(_BELIEVABLE):
         raise _ask(table, layout, [r for r in (metric, *others) if r.fit >= _MOST_FIT])
+    believable = [r for r in others if r.within(_BELIEVABLE)]
+    if believable and not usual and metric.fit < _MOST_FIT and len(sizes) >= _FEWEST_TREES:
+        raise _ask(table, layout, believable)
     if metric.within(_BELIEVABLE) or not usual:
         if metric.fit >= _MOST_FIT and not metric.within(_UNREMARKABLE):
             table.notes.append(
@@ -113,7 +116,7 @@ def _weigh(
     if metric.fit == 1 and metric.slenderness > 1:
         table.notes.append(f"The trees are unusually slender; if so in error, give {usual[0]}.")
         return metric
-    rivals = [r for r in others if r.within(_BELIEVABLE) and r.fit >= usual[0].fit]
+    rivals = [r for r in believable if r.fit >= usual[0].fit]
     if len(rivals) == len(usual) == 1 and len(sizes) >= _FEWEST_TREES and metric.fit < _MOST_FIT:
         return _noted(table, layout, stated, usual[0], "the trees' sizes")
     choices = list(dict.fromkeys(usual + rivals))
