@@ -6,14 +6,16 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from stemwise.machine.client import Client
-from stemwise.machine.database import open_database
+from stemwise.machine.database import REASONS, open_database
 from stemwise.machine.feed import Feed, FeedOptions
 from stemwise.machine.jobs import encode_job
 from stemwise.machine.production import read_production
 from stemwise.machine.pull import pull_journal
-from stemwise_head.controller import DEFAULT_CAPACITY_BYTES, Controller, Line
-from stemwise_head.files import Files
-from stemwise_link.messages import REASONS
+from stemwise_head.service.controller import DEFAULT_CAPACITY_BYTES, Controller
+from stemwise_head.service.line import Line
+from stemwise_head.storage.files import Files
+from stemwise_link.frames import FrameReader
+from stemwise_link.pack import pack, unpack
 from stemwise_sim.faults import Faults
 
 from tests.generators import varied
@@ -26,7 +28,7 @@ class DirectPort:
         self.folder.mkdir(exist_ok=True)
         self.capacity_bytes = capacity_bytes
         self.written = []
-        self.record = False
+        self.record = self.may_crash = False
         self.cut_power()
 
     def cut_power(self):
@@ -40,6 +42,13 @@ class DirectPort:
         if self.record:
             self.written.append(data)
         self.replies += self.line.receive(data, 0)
+        assert self.may_crash or not self.controller.crashes, self.replies
+
+    def save_requests(self, path):
+        """All that was recorded, as one MessagePack array."""
+        frames = FrameReader().feed(b"".join(self.written))
+        path.write_bytes(pack([unpack(payload) for _, _, payload in frames]))
+        return path
 
     def read(self, wait_s):
         replies, self.replies = self.replies, b""

@@ -11,7 +11,7 @@ from stemwise.model.stems import Stem
 from stemwise.model.taper import Taper
 from stemwise.model.variation import Variation, draw_stems
 from stemwise.read.market import market_from
-from stemwise_head.scales import SCALES
+from stemwise_head.bucking.scales import SCALES
 
 SPECIES = [
     {"name": "fir", "bark": "zacco", "bark_constant_mm": 4.55, "bark_factor": 0.0312},

@@ -1,19 +1,23 @@
 """How well the controller predicts 5 m ahead from the first 3 m, learning as it goes."""
 
+from array import array
+
 import numpy as np
-from stemwise_head.predict import Predictor
-from stemwise_head.stem import Stem
+from stemwise_head.bucking.loops import predicted_mm
+from stemwise_head.bucking.predict import Predictor
+from stemwise_head.bucking.stem import Stem
 
 
 def prediction_errors(stems):
     predictor, held, errors = Predictor(), Stem(), []
     for stem in stems:
-        diameters = stem.diameters_mm.tolist()
-        held.begin(0, 0, 0)
-        held.add(0, diameters[:31])
+        diameters = array("i", stem.diameters_mm.tolist())
+        held.begin(None)
+        predictor.forget_stem()
+        held.add(0, diameters, min(len(diameters), 31))
         if len(diameters) > 80:
-            predictor.look(held)
-            errors.append(predictor.diameter(held, 80) - diameters[80])
-        held.add(0, diameters)
-        predictor.learn(held)
+            predictor.look(held.cells)
+            errors.append(predicted_mm(held.cells, 80) - diameters[80])
+        held.add(0, diameters, len(diameters))
+        predictor.learn(held.cells)
     return np.array(errors)

@@ -2,11 +2,15 @@
 
 import gc
 
+from stemwise_link import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_ROOMY_BYTES = 1 << 19  # a larger heap does not splinter, and is slow to sweep
+_ROOMY_BYTES = const(1 << 19)  # a larger heap does not splinter, and is slow to sweep
+_TIDY_BYTES = const(2048)
+_NEVER = const(-1)
 
 
 def is_tight() -> bool:
@@ -19,4 +23,4 @@ def collect_often(often: bool) -> None:
     collector: Any = gc
     if hasattr(collector, "threshold"):
         collector.collect()
-        collector.threshold(2048 if often else -1)
+        collector.threshold(_TIDY_BYTES if often else _NEVER)

@@ -3,3 +3,8 @@
 PROTOCOL_VERSION = 1
 
 __all__ = ["PROTOCOL_VERSION"]
+
+
+def const(value: int) -> int:
+    """MicroPython's compiler knows this name, and fills in the value. CPython needs a function."""
+    return value

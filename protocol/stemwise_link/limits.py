@@ -1,25 +1,28 @@
 """The sizes that both ends agree on. Anything larger is refused."""
 
-MAX_PAYLOAD_BYTES = 512
-CHUNK_BYTES = 480
-MAX_JOB_BYTES = 16384
-MAX_SAMPLES_PER_FRAME = 64
+from . import const
 
-MAX_SAMPLES = 641  # 64 m
-MAX_DIAMETER_MM = 2000
-MAX_QUALITY = 15
-MAX_QUALITY_CHANGES = 32
-MAX_STEM_NUMBER = (1 << 30) - 1
-ENDED_STEMS = 1 << 20  # a number further behind the last than this starts the count again
-MAX_NAME_BYTES = 120
+MAX_PAYLOAD_BYTES = const(512)
+CHUNK_BYTES = const(480)
+MAX_JOB_BYTES = const(16384)
+MAX_SAMPLES_PER_FRAME = const(64)
 
-MAX_SPECIES = 16
-MAX_LOG_TYPES = 64
-MAX_LENGTHS = 32
-MIN_LENGTH_CM = 50
-MAX_LENGTH_CM = 3000
-MAX_DIAMETER_CLASSES = 64
-MAX_PRICE = (1 << 30) - 1
-MAX_CONSTRAINTS = 24
-MAX_RULE_SETS = 31
-MAX_LOOK_AHEAD_CM = 1000
+MAX_SAMPLES = const(641)  # 64 m
+TOP_CM = const(6400)  # the height of the last sample
+MAX_DIAMETER_MM = const(2000)
+MAX_QUALITY = const(15)
+MAX_QUALITY_CHANGES = const(32)
+MAX_STEM_NUMBER = const((1 << 30) - 1)
+ENDED_STEMS = const(1 << 20)  # a number further behind the last than this starts the count again
+MAX_NAME_BYTES = const(120)
+
+MAX_SPECIES = const(16)
+MAX_LOG_TYPES = const(64)
+MAX_LENGTHS = const(32)
+MIN_LENGTH_CM = const(50)
+MAX_LENGTH_CM = const(3000)
+MAX_DIAMETER_CLASSES = const(64)
+MAX_PRICE = const((1 << 30) - 1)
+MAX_CONSTRAINTS = const(24)
+MAX_RULE_SETS = const(31)
+MAX_LOOK_AHEAD_CM = const(1000)

@@ -2,11 +2,13 @@
 
 import struct
 
+from . import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_MAX_DEPTH = 8
+_MAX_DEPTH = const(8)
 # Indexed by tag - 0xCC: the unsigned widths, then the signed ones.
 _INTEGERS = (">B", ">H", ">I", ">Q", ">b", ">h", ">i", ">q")
 

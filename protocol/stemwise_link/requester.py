@@ -1,7 +1,7 @@
 """The asking end of the link: one request at a time, sent again until it is answered."""
 
 from . import PROTOCOL_VERSION
-from .frames import FrameReader, encode_frame
+from .frames import FrameReader, FrameWriter
 from .messages import OK, REFUSED
 from .pack import pack, unpack
 
@@ -42,12 +42,13 @@ class Requester:
         self._retry_s = retry_s
         self._pack, self._unpack = codec
         self._reader = FrameReader()
+        self._writer = FrameWriter()
         # A restarted program must not take its predecessor's late reply for its own.
         self._sequence = int(clock() * 1000000) & 0xFFFF
 
     def ask(self, *message: object) -> "list[Any]":
         self._sequence = (self._sequence + 1) & 0xFFFF
-        frame = encode_frame(self._sequence, self._pack(message))
+        frame = bytes(self._writer.frame(self._sequence, self._writer.put(self._pack(message))))
         give_up = self._clock() + self._patience_s
         while True:
             self._port.write(frame)

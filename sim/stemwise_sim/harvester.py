@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from stemwise_link import messages as m
 from stemwise_link.limits import MAX_SAMPLES_PER_FRAME, MAX_STEM_NUMBER
 from stemwise_link.requester import LinkError, Requester
+from stemwise_link.status import Hello
 
 from .cable import Cable
 from .conversation import Advice, Conversation
@@ -88,7 +89,7 @@ class Harvester:
         self._speed_m_s = speed_m_s
         self._watch = watch
         self._due = 0.0
-        self._number: int = self._link.ask(m.HELLO)[1]
+        self._number: int = Hello(*self._link.ask(m.HELLO)[: len(Hello._fields)]).stem
         self._count = 0
 
     def process(self, tree: Tree) -> Processed:

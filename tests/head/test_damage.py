@@ -8,7 +8,7 @@ from stemwise.machine.jobs import encode_job
 from stemwise.machine.production import read_production
 from stemwise.machine.status import StatusReader
 from stemwise.report.verdicts import job_verdict
-from stemwise_head import records
+from stemwise_head.storage import records
 
 from tests.bit_flips import LOGS, flips, restart_and_pull, small_store
 from tests.conftest import ROOT
@@ -40,7 +40,9 @@ def test_records_behind_damage_are_not_written_over(plan, port, client, tmp_path
     client.load(encode_job(plan, "fixed"))
     logs = cuts(feed(client, plan, 2))
     data = bytearray((port.folder / "s1").read_bytes())
-    first = data.index(records.encode(next(r for r in records.scan(data) if r[0] == records.LOG)))
+    first = data.index(
+        records.encode(next(r for r in records.scan(data) if type(r) is records.Log))
+    )
     data[first + 4] ^= 1
     (port.folder / "s1").write_bytes(data)
     port.cut_power()

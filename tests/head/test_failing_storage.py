@@ -5,7 +5,7 @@ import pytest
 from stemwise.machine.jobs import encode_job
 from stemwise.machine.status import StatusReader
 from stemwise.model.errors import MachineError
-from stemwise_head.files import Files
+from stemwise_head.storage.files import Files
 from stemwise_link import messages as m
 from stemwise_link.requester import RefusedError, Requester
 

@@ -2,11 +2,14 @@
 
 import itertools
 import math
+from array import array
 
 import pytest
-from stemwise_head.bark import PINE, SPRUCE, ZACCO, bark_by_height, under_bark
-from stemwise_head.scales import SCALES
-from stemwise_head.stem import Stem
+from stemwise.model.bark import bark_by_height, under_bark
+from stemwise_head.bucking.bark import PINE, SPRUCE, ZACCO
+from stemwise_head.bucking.loops import GAP_END
+from stemwise_head.bucking.scales import SCALES
+from stemwise_head.bucking.stem import Stem
 
 SCALE = {name: function for name, function, *_ in SCALES}
 
@@ -67,5 +70,6 @@ def test_readings_are_settled_the_same_in_any_pieces(readings, settled, gap):
     for size in (1, 64):
         stem = Stem()
         for first in range(0, len(readings), size):
-            stem.add(first, readings[first : first + size])
-        assert (list(stem.over[: stem.seen]), bool(stem.gap_end)) == (settled, gap)
+            piece = array("i", readings[first : first + size])
+            stem.add(first, piece, len(piece))
+        assert (list(stem.diameters_mm()), bool(stem.cells[GAP_END])) == (settled, gap)

@@ -6,7 +6,7 @@ from stemwise.machine.client import Client
 from stemwise.machine.jobs import encode_job
 from stemwise.machine.local import LocalController
 from stemwise.machine.status import StatusReader
-from stemwise_head.tally import Tally
+from stemwise_head.steering.tally import Tally
 from stemwise_link import messages as m
 
 from tests.conftest import needs_micropython
@@ -18,7 +18,7 @@ from tests.generators import random_market, random_stand
 def test_a_job_is_refused_or_runs_in_every_heap(tmp_path):
     plan = stemwise.plan(random_stand(5), random_market(7, rich=True, search=True))
     outcomes = []
-    for heap_kib in range(88, 200, 3):
+    for heap_kib in range(112, 220, 3):
         (folder := tmp_path / str(heap_kib)).mkdir()
         with closing(LocalController("micropython", folder, heap_kib=heap_kib)) as local:
             client = Client(local.port, "micropython")

@@ -1,11 +1,14 @@
 import ast
 import itertools
+import sys
 from collections import Counter
+from types import ModuleType, SimpleNamespace
 
 import numpy as np
 import pytest
 import stemwise
 from stemwise.machine.feed import Feed, FeedOptions
+from stemwise.machine.firmware import MODULE
 from stemwise.machine.jobs import encode_job
 from stemwise.machine.linker import link
 from stemwise.model.stems import Stem
@@ -17,8 +20,7 @@ from tests.generators import random_market, random_stand, rough_stems, varied
 
 # These run once for a job, a stem or a cut, where a board may allocate a large integer.
 NOT_FOR_EACH_SAMPLE = {
-    "__init__", "_settle", "add_log", "add_stem", "begin_stem", "end_stem", "_joint_factors",
-    "price_scaling", "grade_cut", "_put", "free_bytes",
+    "_settle", "_value", "free_bytes", "price_scaling", "_joint", "for_next_stem", "end_stem",
 }  # fmt: skip
 
 
@@ -29,9 +31,9 @@ def test_random_and_mutated_frames(plan, port, client, seed, tmp_path):
         port.replies = b""
     ledger = port.controller.ledger
     assert ledger.place.logs > 500 and ledger.place.job > 5
-    before = ledger._running()
+    before = ledger.progress()
     port.cut_power()
-    assert port.controller.ledger._running() == before
+    assert port.controller.ledger.progress() == before
     port.write(b"\0")
     port.controller.ledger.free_through(ledger.journal.segment - 1)
     client.load(encode_job(plan, "adaptive"))
@@ -47,8 +49,13 @@ class Watched(ast.NodeTransformer):
         arguments = [self.generic_visit(node), ast.Constant(getattr(self, "function", ""))]
         return ast.Call(ast.Name("watch", ast.Load()), arguments, [])
 
+    def visit_AugAssign(self, node):
+        old = ast.parse(ast.unparse(node.target), mode="eval").body
+        return ast.Assign([node.target], self.visit(ast.BinOp(old, node.op, node.value)))
 
-def test_integers_stay_small_on_the_path_of_a_sample(plan, port, client, tmp_path):
+
+def test_integers_stay_small_on_the_path_of_a_sample(plan, port, client, tmp_path, mocker):
+    """A board's native code would wrap round in silence, and its bytecode would allocate."""
     largest = Counter()
 
     def watch(value, function):
@@ -57,9 +64,14 @@ def test_integers_stay_small_on_the_path_of_a_sample(plan, port, client, tmp_pat
         assert not isinstance(value, float), function
         return value
 
-    tree = ast.fix_missing_locations(Watched().visit(ast.parse(link("stemwise_head.controller"))))
-    firmware = {"watch": watch}
-    exec(compile(tree, "controller", "exec"), firmware)
+    for name, source in link("stemwise_head.service.board", MODULE, native=False).items():
+        module = ModuleType(name)
+        module.watch, module.ptr8, module.ptr32 = watch, None, None
+        mocker.patch.dict(sys.modules, {name: module})
+        tree = ast.fix_missing_locations(Watched().visit(ast.parse(source)))
+        exec(compile(tree, name, "exec"), vars(module))
+    firmware = vars(sys.modules[MODULE])
+    firmware["sys"] = SimpleNamespace(modules={})  # so that it drops no module
     largest.clear()
     port.line = firmware["Line"](firmware["Controller"](firmware["Files"](str(port.folder)), 7))
     giants = [
@@ -71,5 +83,7 @@ def test_integers_stay_small_on_the_path_of_a_sample(plan, port, client, tmp_pat
         client.load(encode_job(own, strategy))
         list(Feed(client, own.market, FeedOptions()).run(giants + rough_stems(1, 5)))
     assert pull(client, tmp_path / "db").new_logs > 100
-    assert {"add", "grade", "points", "after", "extend", "under_bark"} <= set(largest)
+    assert {"settle", "grade", "guard", "best_first_log", "predict_rest", "strip_bark"} <= set(
+        largest
+    )
     assert {name for name, most in largest.items() if most >= 2**30} <= NOT_FOR_EACH_SAMPLE

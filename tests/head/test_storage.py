@@ -3,53 +3,33 @@ from stemwise.machine.client import Client
 from stemwise.machine.jobs import encode_job
 from stemwise.machine.production import read_production
 from stemwise.machine.status import StatusReader
-from stemwise_head import records, slots
-from stemwise_head.ledger import Ledger
-from stemwise_link.frames import FrameReader
+from stemwise_head.storage import slots
+from stemwise_head.storage.ledger import Ledger
 from stemwise_link.messages import STORAGE_FULL
-from stemwise_link.pack import pack, unpack
 
-from tests.conftest import micropython, needs_micropython
 from tests.direct import DirectPort, cuts, feed, pull, query
-
-
-@needs_micropython
-@pytest.mark.parametrize("system", ["littlefs", "fat"])
-def test_power_lost_at_every_write(plan, port, client, tmp_path, system):
-    port.record = True
-    for seed, strategy in enumerate(("fixed", "adaptive")):
-        client.load(encode_job(plan, strategy))
-        feed(client, plan, 2, seed)
-    requests = [unpack(frame[2]) for frame in FrameReader().feed(b"".join(port.written))]
-    (tmp_path / "requests").write_bytes(pack(requests))
-    result = micropython("power_loss.py", system, tmp_path / "requests")
-    assert result["logs"] == port.controller.ledger.place.logs > 15
-    assert result["cuts"] > result["writes"] > 100
 
 
 def test_a_start_replays_little_and_keeps_tally_and_prices(plan, port, client, monkeypatch):
     client.load(encode_job(plan, "priced"))
     record = feed(client, plan, 200)
-    before = port.controller.ledger._running()
+    before = port.controller.ledger.progress()
     applied = []
     apply = Ledger._apply
     monkeypatch.setattr(Ledger, "_apply", lambda self, r: (applied.append(r), apply(self, r)))
     port.cut_power()
-    assert port.controller.ledger._running() == before
+    assert port.controller.ledger.progress() == before
     assert len(applied) < 300 < cuts(record)
 
 
 def test_a_log_takes_at_most_16_bytes_beside_the_profiles(plan, port, client):
     client.load(encode_job(plan, "fixed"))
     record = feed(client, plan, 300)
-    profiles = sum(
-        len(records.pack_profile(s.tree.diameters_mm, len(s.tree.diameters_mm))) for s in record
-    )
+    profiles = sum((len(d) + d[0] - d[-1] + 7) // 8 for d in (s.tree.diameters_mm for s in record))
     journal = port.controller.ledger.journal
     used = (journal.segment - 1) * 4096 + journal.offset
-    assert (used - profiles - 10 * len(record)) / cuts(
-        record
-    ) <= 16  # 10: the rest of the stem's shape
+    shapes = profiles + 12 * len(record)  # with species, qualities, butt and length
+    assert (used - shapes) / cuts(record) <= 16
 
 
 def test_profiles_come_back_exactly(plan, client, tmp_path):

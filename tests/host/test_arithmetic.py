@@ -10,7 +10,7 @@ from stemwise.machine.jobs import encode_job
 from stemwise.machine.orders import decode_job
 from stemwise.model.stems import Stem
 from stemwise.read.market import market_from
-from stemwise_head.scales import jas_cl
+from stemwise_head.bucking.scales import jas_cl
 from stemwise_link import messages as m
 
 from tests.conftest import FAULTS, ROOT, run

@@ -11,7 +11,7 @@ from stemwise.machine.client import connect
 from stemwise.machine.jobs import encode_job
 from stemwise.machine.production import read_production
 from stemwise.report.verdicts import job_verdict
-from stemwise_head.place import Place
+from stemwise_head.storage import records
 from stemwise_link import messages as m
 from stemwise_link.limits import MAX_STEM_NUMBER
 
@@ -49,7 +49,11 @@ def test_a_copied_store_keeps_both_machines_logs(plan, tmp_path, before, pulled_
 
 def test_copies_are_told_apart_by_their_logs_alone(plan, tmp_path, mocker):
     """As for controllers of storage format 1, which do not name their starts."""
-    mocker.patch.object(Place, "mark", return_value=b"")
+    encode = records.encode
+    mocker.patch(
+        "stemwise_head.storage.ledger.encode",
+        lambda record: b"" if type(record) is records.Mark else encode(record),
+    )
     port, first = machine(tmp_path / "first", plan)
     shared = cuts(feed(first, plan, 3))
     copy, second = machine(shutil.copytree(port.folder, tmp_path / "second"))

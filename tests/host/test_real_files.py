@@ -11,7 +11,7 @@ from stemwise.model.profiles import Profiles
 from stemwise.read.harvest import read_harvest
 from stemwise.read.options import StandOptions
 from stemwise.workflows.inspection import inspect_source
-from stemwise_head.scales import SCALES
+from stemwise_head.bucking.scales import SCALES
 
 from tests.conftest import STANFORD, needs_stanford, run
 from tests.prediction import prediction_errors

@@ -20,10 +20,9 @@ from stemwise.solve.problem import Problem
 from stemwise.solve.search import Stop
 from stemwise.solve.space import COUNT, DIAMETER
 from stemwise.solve.tabu import FrequencyList
-from stemwise_head.grading import grade
-from stemwise_head.shelf import parse_job
-from stemwise_head.species import species_index, types_taking
-from stemwise_head.stem import Stem as HeadStem
+from stemwise_head.bucking.grading import _fits, _graded, _value
+from stemwise_head.bucking.species import species_index, types_taking
+from stemwise_head.storage.shelf import load_table
 
 from tests.conftest import THREE_BUYERS
 from tests.direct import run_job
@@ -108,32 +107,27 @@ def test_optimal_bucking_equals_a_plain_search_by_the_centimetre(seed):
     market, stems = random_market(seed, rich=True), rough_stems(seed, 4)
     if seed % 2:
         stems = [replace(stem, qualities=stem.qualities[:1]) for stem in stems]
-    job = parse_job(encode_job(plan_of(stems, market, random_rules(0, market)), "fixed"))
+    table = load_table(encode_job(plan_of(stems, market, random_rules(0, market)), "fixed"))
+    job, own = table.job, table.stem
     logs = buck_optimally(stems, market)
     for number, stem in enumerate(stems):
         species = species_index(job, stem.species)
-        kinds, bark = (
-            types_taking(job, species),
-            job.species[species][1:] if job.species else [0] * 3,
-        )
-        own = HeadStem()
-        own.begin(*bark)
-        own.changes = list(stem.qualities)
-        own.add(0, stem.diameters_mm.tolist())
-        own.extend_to(own.seen)
-        step = np.gcd.reduce([10, *(cut for kind in job.types for cut in kind.cuts)])
+        own.begin(job.species[species] if species >= 0 else None)
+        for change in stem.qualities:
+            own.set_quality(*change)
+        own.add(0, stem.diameters_mm.tolist(), len(stem.diameters_mm))
+        own.hold_up_to(0)
+        step = np.gcd.reduce([10, *(cut for kind in job.types for cut in kind.cuts_cm)])
         best = np.zeros(stem.length_cm + 11)
         for start in range(stem.length_cm // step * step, -1, -step):
             best[start] = best[start + step]
-            for kind in kinds:
-                for index, cut in enumerate(kind.cuts):
-                    if start + cut <= stem.length_cm and (
-                        log := grade(own, kind, index, start, start + cut)
-                    ):
-                        value = (
-                            log[5] * log[7] * kind.factors[log[4]] / 1e9 - kind.cost
-                        ) / 10**job.decimals
-                        best[start] = max(best[start], value + best[start + cut])
+            for kind in types_taking(job, species):
+                for index, cut in enumerate(kind.cuts_cm):
+                    end = start + cut
+                    if end <= stem.length_cm and _fits(own, table, kind, index, start, end):
+                        worth = _value(kind, index, _graded(own, kind, end, True)) / 1e5
+                        value = (worth - kind.cost) / 10**job.decimals
+                        best[start] = max(best[start], value + best[end])
         assert logs.value[logs.stem == number].sum() == pytest.approx(best[0], rel=1e-5)
 
 

@@ -37,7 +37,7 @@ def test_an_endless_frame_is_not_held():
     reader = FrameReader()
     for _ in range(100):
         assert reader.feed(b"x" * 1000) == []
-    assert len(reader._held) < MAX_PAYLOAD_BYTES + 20
+    assert len(reader.body) < MAX_PAYLOAD_BYTES + 20
     assert reader.feed(encode_frame(1, b"ok")) == [(1, 1, b"ok")]
     with pytest.raises(ValueError, match="512"):
         encode_frame(1, bytes(MAX_PAYLOAD_BYTES + 1))

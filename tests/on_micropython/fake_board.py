@@ -1,4 +1,7 @@
-"""Runs the firmware's main.py with a stand-in for the board's UART and watchdog."""
+"""Runs the firmware's main.py on a real file system, with stand-ins for the rest of a board.
+
+Arguments: the firmware's folder, the bytes that the UART gets, the file system, the reset's cause.
+"""
 
 import io
 import json
@@ -6,24 +9,31 @@ import os
 import sys
 import time
 
+import vfs
+
 _POLL = 3
+_COUNT, _SIZE = 4, 5
+folder, incoming, system, cause = sys.argv[1:]
+said = []
 
 
 class Uart(io.IOBase):
     def __init__(self, *arguments, **options):
-        self.incoming = bytes.fromhex(sys.argv[2])
+        self.incoming = bytes.fromhex(incoming)
 
     def ioctl(self, request, events):
         return events & bool(self.incoming) if request == _POLL else -1
 
-    def read(self, size):
+    def readinto(self, buffer):
         data, self.incoming = self.incoming[:3], self.incoming[3:]
-        return data
+        buffer[: len(data)] = data
+        return len(data)
 
     def write(self, data):
         if data:
-            print(json.dumps({"reply": data.hex(), "feeds": Watchdog.feeds}))
-            sys.exit(0)
+            said.append(bytes(data).hex())
+        if not self.incoming:
+            raise SystemExit
 
 
 class Watchdog:
@@ -39,9 +49,37 @@ class Watchdog:
 class Machine:
     UART = Uart
     WDT = Watchdog
+    WDT_RESET = "watchdog"
+
+    @staticmethod
+    def reset_cause():
+        return cause
 
 
+class Flash:
+    block = 512 if system == "fat" else 4096
+    image = bytearray(256 * 1024)
+
+    def readblocks(self, block, buffer, offset=0):
+        at = block * self.block + offset
+        buffer[:] = self.image[at : at + len(buffer)]
+
+    def writeblocks(self, block, data, offset=0):
+        at = block * self.block + offset
+        self.image[at : at + len(data)] = data
+
+    def ioctl(self, operation, block):
+        return {_COUNT: len(self.image) // self.block, _SIZE: self.block}.get(operation, 0)
+
+
+kind = vfs.VfsFat if system == "fat" else vfs.VfsLfs2
+kind.mkfs(Flash())
+vfs.mount(kind(Flash()), "/flash")
 sys.modules["machine"] = Machine
-os.chdir(sys.argv[1])
-with open("main.py") as file:
-    exec(file.read().replace("time.sleep(2)", ""), {"time": time})
+with open(folder + "/main.py") as file:
+    main = file.read().replace("time.sleep(2)", "")
+os.chdir("/flash")
+try:
+    exec(main, {"time": time, "print": said.append})
+except SystemExit:
+    print(json.dumps({"said": said, "feeds": Watchdog.feeds}))

@@ -3,6 +3,6 @@
 import json
 import sys
 
-from stemwise_head.species import _folded
+from stemwise_head.bucking.species import _folded
 
 print(json.dumps(["".join(map(chr, _folded(name))) for name in sys.argv[1:]]))

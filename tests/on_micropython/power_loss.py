@@ -8,9 +8,10 @@ import json
 import sys
 
 import vfs
-from stemwise_head import records
-from stemwise_head.controller import Controller, Line
-from stemwise_head.files import Files
+from stemwise_head.service.controller import Controller
+from stemwise_head.service.line import Line
+from stemwise_head.storage import records
+from stemwise_head.storage.files import Files, LittlefsFiles, make_folder
 from stemwise_link import messages as m
 from stemwise_link.frames import FrameReader, encode_frame
 from stemwise_link.pack import pack, unpack
@@ -46,13 +47,14 @@ class Device:
 class Machine:
     def __init__(self, device, office):
         vfs.mount(vfs.VfsLfs2(device, progsize=256) if LITTLEFS else vfs.VfsFat(device), "/flash")
-        controller = Controller(Files("/flash"), 7)
+        make_folder("/flash/stemwise")
+        controller = Controller((LittlefsFiles if LITTLEFS else Files)("/flash/stemwise"), 7)
         self.ledger = controller.ledger
         self.line = Line(controller)
         self.office = office  # the logs that the office has stored, by number
 
     def ask(self, *message):
-        frames = FrameReader().feed(self.line.receive(encode_frame(1, pack(message)), 0))
+        frames = FrameReader().feed(bytes(self.line.receive(encode_frame(1, pack(message)), 0)))
         reply = unpack(frames[0][2])
         assert reply[0] == m.OK, (message, reply)
         return reply[1:]
@@ -63,24 +65,24 @@ class Machine:
             return
         first, stop = self.ask(m.SEAL)
         for segment in range(first, stop):
-            for record in records.scan(Files("/flash").read("s" + str(segment), 0, 4096)):
-                if record[0] == records.HEADER:
-                    number = record[-1]
-                elif record[0] == records.LOG:
+            for record in records.scan(Files("/flash/stemwise").read("s" + str(segment), 0, 4096)):
+                if type(record) is records.Header:
+                    number = record.logs
+                elif type(record) is records.Log:
                     number += 1
                     assert self.office.setdefault(number, record) == record
             self.ask(m.FREE, segment)
 
     def state(self):
         ledger = self.ledger
-        assert not ledger.full and not ledger.damaged and (ledger.active or not ledger.place.job)
+        assert not ledger.full and not ledger.damaged and (ledger.running or not ledger.place.job)
         return pack(
             [
                 ledger.place.job,
                 ledger.place.stem,
-                ledger.place.position,
+                ledger.place.position_cm,
                 ledger.place.logs,
-                ledger._running(),
+                ledger.progress(),
             ]
         )
 

@@ -3,13 +3,13 @@ from contextlib import closing
 import numpy as np
 import pytest
 from stemwise.machine.client import Client
+from stemwise.machine.database import REASONS
 from stemwise.machine.feed import Feed, FeedOptions
 from stemwise.machine.jobs import encode_job
 from stemwise.machine.local import LocalController
 from stemwise.machine.production import read_production
 from stemwise.model.grading import Starts, grade
 from stemwise.model.profiles import Profiles
-from stemwise_link import messages as m
 from stemwise_sim.conversation import Conversation
 from stemwise_sim.faults import Faults
 
@@ -48,7 +48,7 @@ def test_in_the_woods(plan, client, tmp_path, strategy, sensing):
     pull(client, tmp_path / "db")
     assert journal_matches(tmp_path / "db", record)
     production = read_production(tmp_path / "db")
-    assert set(production.reasons) == set(m.REASONS)
+    assert set(production.reasons) == set(REASONS)
     assert {stem.ending for stem in production.stems} == {"finished", "broke", "dropped"}
     assert production.mix.value > 0.75 * production.planned.value
 

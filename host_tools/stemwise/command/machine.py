@@ -159,20 +159,37 @@ def head(
         serve(port, store, capacity * 1024, baud, ready=ready)
 
 
-def firmware(output: o.Folder, force: o.Force = False, as_json: o.Json = False) -> None:
+def firmware(
+    output: o.Folder,
+    board: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="rp2040, rp2350, esp32, esp32s3 or imxrt for fast native code; any for bytecode.",
+        ),
+    ] = "any",
+    force: o.Force = False,
+    as_json: o.Json = False,
+) -> None:
     """Write the controller for a MicroPython board."""
+    from ..machine.boards import board_named
     from ..machine.firmware import build_firmware
     from ..write.files import make_folder
     from ..write.kinds import MANIFEST, check_replaceable
 
+    target = board_named(board)
     check_replaceable(output / "package.json", MANIFEST, force)
     make_folder(output)
-    module = build_firmware(output)
-    size = module.stat().st_size
+    kept = (output / "main.py").exists()
+    modules = build_firmware(output, target)
+    size = sum(module.stat().st_size for module in modules)
+    main = (
+        "Your main.py is kept; see that it suits the board" if kept else "Check the UART in main.py"
+    )
     finish(
         as_json,
-        {"module": module, "bytes": size},
-        f"Wrote {module} ({size / 1024:.1f} KiB). Set the UART in main.py, then:",
+        {"module": modules[0], "modules": modules, "bytes": size},
+        f"Wrote {output / 'lib'} for {target.title} ({size / 1024:.1f} KiB). {main}, then:",
         f"  mpremote mip install {(output / 'package.json').as_posix()}",
         f"  mpremote cp {(output / 'main.py').as_posix()} :main.py + reset",
     )

@@ -9,9 +9,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import msgpack
+from stemwise_head.storage.records import Mark
 from stemwise_link import messages as m
 from stemwise_link.limits import CHUNK_BYTES
 from stemwise_link.requester import LinkError, RefusedError, Requester
+from stemwise_link.status import Hello, Snapshot, Sums
 
 from ..model.errors import MachineError
 from .ports import DEFAULT_BAUD, SerialPort
@@ -33,6 +35,11 @@ class Loaded:
     size_bytes: int
 
 
+def _as(kind: Any, items: list[Any] | None) -> Any:
+    size = len(kind._fields)
+    return items and kind(*(items + [None] * size)[:size])
+
+
 def _refusal(error: MachineError) -> int | None:
     """The controller's cause; None if it did not answer."""
     return error.__cause__.cause if isinstance(error.__cause__, RefusedError) else None
@@ -49,7 +56,7 @@ class Client:
         self.name = name
         self._retry_s = 0.3 + 2 * _FRAME_BITS / baud
         self._requester = self.requester(port, _FIRST_CONTACT_S)
-        self.identity: int = self._ask(m.HELLO)[0]
+        self.identity: int = _as(Hello, self._ask(m.HELLO)).identity
         self._requester = self.requester(port)
 
     def requester(self, port: "Port", patience_s: float = _PATIENCE_S) -> Requester:
@@ -73,6 +80,13 @@ class Client:
                 return self.read(what, number)
             data += piece
         return bytes(data)
+
+    def snapshot(self) -> Snapshot:
+        """The fields that an older controller lacks are None."""
+        now: Snapshot = _as(Snapshot, msgpack.unpackb(self.read(m.STATUS)))
+        return now._replace(
+            hello=_as(Hello, now.hello), sums=_as(Sums, now.sums), place=_as(Mark, now.place)
+        )
 
     def job(self, number: int) -> bytes | None:
         """None if the controller's copy is gone or damaged."""
@@ -103,16 +117,16 @@ class Client:
             if _refusal(error):
                 raise
         try:
-            hello, next_job = msgpack.unpackb(self.read(m.STATUS))[:2]
+            now = self.snapshot()
         except MachineError:
             raise MachineError(
                 f"{self.name}: job {number} is stored and was told to start, but then the "
                 "controller fell silent. It may well be active: see 'stemwise status' before you "
                 "load again, which would start a new tally"
             ) from None
-        if next_job != number:
+        if now.next_job != number:
             raise MachineError(f"{self.name}: job {number} did not start; the old job stays")
-        return bool(hello[4] == number)
+        return bool(now.hello.job == number)
 
     def seal(self) -> range:
         """The numbers of the segments that can be pulled."""

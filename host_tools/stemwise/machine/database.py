@@ -10,6 +10,9 @@ from ..model.errors import InputError
 
 DATABASE_NAME = "production.sqlite"
 REJECT = "(reject)"
+# As the journal numbers them
+REASONS = ("advised", "override", "no advice", "missed window")
+ENDINGS = ("finished", "broke", "dropped", "abandoned")
 _APPLICATION_ID = 0x5354454D
 _PATIENCE_S = 60  # for another program's pull to commit
 

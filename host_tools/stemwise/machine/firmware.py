@@ -2,58 +2,48 @@
 
 import json
 import subprocess
-from importlib import metadata
+from dataclasses import asdict
+from importlib import metadata, resources
 from pathlib import Path
+from string import Template
 
 from ..model.errors import MachineError
+from .boards import ANY, BOARDS, Board
 from .linker import link
 
 MODULE = "stemwise_controller"
 
-PRELUDE = "import gc\n\ngc.threshold(2048)  # keeps the heap tidy while the controller loads\n"
 
-_MAIN = f"""\
-# Starts the Stemwise controller. Set the UARTs and their pins for your board.
-import time
-
-import machine
-{PRELUDE}
-# The harvester is on UART 1. For an office port, add a second UART to the list.
-# Never use the REPL's port: there, a byte 0x03 would stop the program.
-PORTS = [machine.UART(1, baudrate=115200, rxbuf=1024, timeout=0)]
-FOLDER = "stemwise"
-CAPACITY_BYTES = 1024 * 1024
-
-# A running watchdog cannot be stopped, so leave time for mpremote to break in first.
-time.sleep(2)
-watchdog = machine.WDT(timeout=8000)
-
-from stemwise_controller import serve  # noqa: E402
-
-# If this fails, the watchdog restarts the board.
-serve(PORTS, FOLDER, watchdog.feed, CAPACITY_BYTES)
-"""
+def script(name: str) -> str:
+    return resources.files(str(__package__)).joinpath(name).read_text("utf-8")
 
 
-def build_firmware(folder: Path) -> Path:
-    """Writes the module, package.json and, unless one is there, main.py. Returns the module."""
+def _compile(folder: Path, name: str, source: str, board: Board) -> None:
     import mpy_cross
 
-    compiled = folder / "lib" / f"{MODULE}.mpy"
-    compiled.parent.mkdir(parents=True, exist_ok=True)
-    source = folder / f"{MODULE}.txt"  # a traceback's line numbers point into this
-    source.write_text(link("stemwise_head.board"), "utf-8", newline="\n")
+    (folder / f"{name}.txt").write_text(source, "utf-8", newline="\n")
     # On Windows it reads its arguments in the legacy code page, so they hold no folder's name.
-    arguments = ["-o", f"lib/{compiled.name}", source.name]
+    # Level 3 leaves out the line numbers, which would cost 4 KiB of heap.
+    arguments = ["-O3", "-o", f"lib/{name}.mpy", f"{name}.txt"]
+    arguments += [f"-march={board.architecture}"] if board.architecture else []
     compiler = mpy_cross.run(*arguments, cwd=folder, stderr=subprocess.PIPE)
     _, complaint = compiler.communicate()
     if compiler.returncode:
         raise MachineError(f"mpy-cross failed: {complaint.decode(errors='replace')}")
+
+
+def build_firmware(folder: Path, board: Board = BOARDS[ANY]) -> list[Path]:
+    """Writes the modules, package.json and, unless one is there, main.py. Returns the modules."""
+    (folder / "lib").mkdir(parents=True, exist_ok=True)
+    sources = link("stemwise_head.service.board", MODULE, board.architecture is not None)
+    for name, source in sources.items():
+        _compile(folder, name, source, board)
     manifest = {
         "version": metadata.version("stemwise"),
-        "urls": [[compiled.name, f"lib/{compiled.name}"]],
+        "urls": [[f"{name}.mpy", f"lib/{name}.mpy"] for name in sources],
     }
     (folder / "package.json").write_text(json.dumps(manifest, indent=2) + "\n", "utf-8")
     if not (folder / "main.py").exists():  # it holds the technician's pins
-        (folder / "main.py").write_text(_MAIN, "utf-8", newline="\n")
-    return compiled
+        main = Template(script("main.txt")).substitute(asdict(board))
+        (folder / "main.py").write_text(main, "utf-8", newline="\n")
+    return [folder / "lib" / f"{name}.mpy" for name in sources]

@@ -9,8 +9,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import IO, Any
 
-from stemwise_head.controller import DEFAULT_CAPACITY_BYTES, Controller, Line
-from stemwise_head.files import Files
+from stemwise_head.service.controller import DEFAULT_CAPACITY_BYTES, Controller
+from stemwise_head.service.line import Line
+from stemwise_head.storage.files import Files
 
 from ..model.errors import InputError, MachineError
 from .ports import DEFAULT_BAUD, SerialPort, SocketPort
@@ -73,7 +74,7 @@ def serve(
             while True:
                 if data := port.read(0.5):
                     with turn:
-                        reply = line.receive(data, int(time.monotonic() * 1000))
+                        reply = bytes(line.receive(data, int(time.monotonic() * 1000)))
                     if reply:
                         port.write(reply)
         finally:

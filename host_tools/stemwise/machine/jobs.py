@@ -1,34 +1,38 @@
 """A plan as the bytes of a job. stemwise_link.job is the controller's reading of them."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgpack
-from stemwise_head.scales import JAS, JAS_WHOLE_METRES
-from stemwise_head.shelf import parse_job
-from stemwise_head.steering import PRICE_ONE
+from stemwise_head.bucking.scales import JAS, JAS_WHOLE_METRES
+from stemwise_head.loading import parse_job
+from stemwise_head.steering.prices import JOINT_ONE, PRICE_ONE, VOLUME_FINER
 from stemwise_link import job as wire
-from stemwise_link import limits
+from stemwise_link import layouts, limits
+from stemwise_link.fields import laid_out
+from stemwise_link.job_reading import price_scaling, read_log_type
 
-from ..model.bucking import rule_rows
 from ..model.constraints import CL_PER_M3, Constraint
 from ..model.errors import InputError
 from ..model.market import LogType, Market
 from ..model.plan import Control, Plan
 from ..model.production import Forecast
-from ..model.rules import Rule, open_rule
+from ..model.rules import Rule, open_rule, quality_bits
 
 FORECAST_STEMS = 10_000  # the planned mix travels in whole numbers, for this many stems
-_HUGE = 1 << 50
+FORECAST_FINER = 10_000
+FORECAST_A_M3 = 100
 
 
-def _trimmed(items: list[Any], defaults: Sequence[Any]) -> list[Any]:
-    for default in reversed(defaults):
-        if items[-1] != default:
-            break
-        items.pop()
-    return items
+class WireForecast(NamedTuple):
+    """The planned mix for FORECAST_STEMS stems. A controller only keeps it."""
+
+    stems_per_ha: int  # in 1/FORECAST_FINER, like the actuals
+    lp_bound: int | None
+    counts: list[int]
+    volumes: list[int]  # in 1/FORECAST_A_M3
+    values: list[int]
+    actuals: list[int | None]
 
 
 def _decimals(market: Market) -> int:
@@ -56,69 +60,99 @@ def _format(market: Market) -> int:
 
 
 def _log_type(kind: LogType, market: Market, unit: int) -> list[Any]:
-    prices = [-1 if price is None else round(price * unit) for row in kind.prices for price in row]
+    prices = [
+        wire.NOT_TAKEN if price is None else round(price * unit)
+        for row in kind.prices
+        for price in row
+    ]
     factors = dict(kind.factors)
     names = [species.name for species in market.species]
-    items = [
-        kind.name,
-        _scale(kind),
-        kind.round_mm,
-        kind.length_basis,
-        list(kind.lengths_cm),
-        kind.min_top_mm,
-        prices if len(set(prices)) > 1 else prices[0],
-        [wire.FULL_FACTOR - factors[q] if q in factors else -1 for q in range(1, max(factors) + 1)],
-        kind.group,
-        *kind.window_cm,
-        round(kind.cost * unit),
-        kind.max_top_mm,
-        kind.max_butt_mm,
-        kind.limits_under_bark * wire.LIMITS_UNDER_BARK
+    return laid_out(
+        layouts.LOG_TYPE,
+        name=kind.name,
+        scale=_scale(kind),
+        round_mm=kind.round_mm,
+        length_basis=kind.length_basis,
+        lengths_cm=list(kind.lengths_cm),
+        min_top_mm=kind.min_top_mm,
+        prices=prices if len(set(prices)) > 1 else prices[0],
+        discounts=[
+            wire.FULL_FACTOR - factors[quality] if quality in factors else wire.NOT_TAKEN
+            for quality in range(1, max(factors) + 1)
+        ],
+        group=kind.group,
+        window_low_cm=kind.window_cm[0],
+        window_high_cm=kind.window_cm[1],
+        cost=round(kind.cost * unit),
+        max_top_mm=kind.max_top_mm,
+        max_butt_mm=kind.max_butt_mm,
+        flags=kind.limits_under_bark * wire.LIMITS_UNDER_BARK
         | kind.volume_under_bark * wire.VOLUME_UNDER_BARK
         | _classes_at_lengths(kind) * wire.CLASSES_AT_LENGTHS,
-        kind.top_offset_cm,
-        sum(1 << names.index(name) for name in set(kind.species)),
-        kind.max_length_cm,
-        None if kind.classes_mm == (0,) else list(kind.classes_mm),
-    ]
-    return _trimmed(items, wire.TYPE_DEFAULTS)
+        top_offset_cm=kind.top_offset_cm,
+        species=sum(1 << names.index(name) for name in set(kind.species)),
+        max_length_cm=kind.max_length_cm,
+        classes_mm=None if kind.classes_mm == (0,) else list(kind.classes_mm),
+    )
 
 
 def _constraint(c: Constraint, trees: float) -> list[Any]:
     limit = c.limit * c.kind.units * wire.LIMIT_SCALE / (trees if c.per_area else 1)
-    whole = math.ceil(limit - 1e-6) if c.least else math.floor(limit + 1e-6)  # to the safe side
-    of = list(c.whole) if c.kind.per == c.kind.measure else []
-    items = [int(c.least), c.kind.measure, c.kind.per, whole, list(c.part), of, *c.lengths_cm]
-    return _trimmed(items, wire.CONSTRAINT_DEFAULTS)
+    shortest_cm, longest_cm = c.lengths_cm
+    return laid_out(
+        layouts.CONSTRAINT,
+        least=int(c.least),
+        measure=c.kind.measure,
+        per=c.kind.per,
+        limit=math.ceil(limit - 1e-6) if c.least else math.floor(limit + 1e-6),  # to the safe side
+        part=list(c.part),
+        whole=list(c.whole) if c.kind.per == c.kind.measure else [],
+        shortest_cm=shortest_cm,
+        longest_cm=longest_cm,
+    )
 
 
 def _rule(rule: Rule, kind: LogType) -> list[int] | None:
     if rule == open_rule(kind):
         return None
-    items = rule_rows([rule])[0].tolist()
-    if items[-1] == len(kind.lengths_cm) - 1:
-        items[-1] = limits.MAX_LENGTHS
-    return _trimmed(items, wire.RULE_DEFAULTS)
+    first, last = rule.lengths
+    return laid_out(
+        layouts.RULE,
+        min_top_mm=rule.min_top_mm,
+        qualities=quality_bits(rule.qualities),
+        max_count=wire.NO_LIMIT if rule.max_count is None else rule.max_count,
+        first_length=first,
+        last_length=limits.MAX_LENGTHS if last == len(kind.lengths_cm) - 1 else last,
+    )
 
 
-def _control(control: Control, c: Constraint, points_for_money: float) -> list[int]:
-    # A price on volume is in the unit of a log's price, which is 1024 times finer than a point.
-    unit = points_for_money * PRICE_ONE * (1024 if c.kind.measure == wire.VOLUME else 1)
-    figures = (control.price * unit, unit / control.response, control.margin, control.spread)
-    return [min(round(figure), _HUGE) for figure in figures]
+def _control(control: Control, c: Constraint, points_for_money: float) -> wire.Control:
+    unit = points_for_money * PRICE_ONE * (VOLUME_FINER if c.kind.measure == wire.VOLUME else 1)
+
+    def whole(figure: float) -> int:
+        return min(round(figure), layouts.HUGE)
+
+    return wire.Control(
+        price=whole(control.price * unit),
+        gain=whole(unit / control.response),
+        margin=whole(control.margin),
+        spread=whole(control.spread),
+    )
 
 
-def _forecast(plan: Plan, unit: int) -> list[Any]:
+def _forecast(plan: Plan, unit: int) -> WireForecast:
     forecast = Forecast.of(plan)
     mix, money = forecast.mix.times(FORECAST_STEMS), FORECAST_STEMS * unit
-    return [
-        round((forecast.stems_per_ha or 0) * 10_000),
-        None if forecast.lp_bound is None else round(forecast.lp_bound * money),
-        [round(total.count) for total in mix.logs],
-        [round(total.volume_m3 * 100) for total in mix.logs],
-        [round(total.value * unit) for total in mix.logs],
-        [None if s.actual is None else round(s.actual * 10_000) for s in mix.constraints],
-    ]
+    return WireForecast(
+        stems_per_ha=round((forecast.stems_per_ha or 0) * FORECAST_FINER),
+        lp_bound=None if forecast.lp_bound is None else round(forecast.lp_bound * money),
+        counts=[round(total.count) for total in mix.logs],
+        volumes=[round(total.volume_m3 * FORECAST_A_M3) for total in mix.logs],
+        values=[round(total.value * unit) for total in mix.logs],
+        actuals=[
+            None if s.actual is None else round(s.actual * FORECAST_FINER) for s in mix.constraints
+        ],
+    )
 
 
 def encode_job(plan: Plan, strategy: str, predict: bool = True, look_ahead_m: float = 0) -> bytes:
@@ -142,33 +176,32 @@ def encode_job(plan: Plan, strategy: str, predict: bool = True, look_ahead_m: fl
     decimals = _decimals(market)
     unit = 10**decimals
     types = [_log_type(kind, market, unit) for kind in market.logs]
-    times, shift = wire.price_scaling([wire.LogType(0, kind) for kind in types])
-    points_for_money = unit * times / 2**shift * CL_PER_M3 / 1024
-    data: bytes = msgpack.packb(
-        [
-            _format(market),
-            market.name,
-            market.currency,
-            decimals,
-            [[species.name, *species.bark] for species in market.species],
-            types,
-            [_constraint(c, plan.stand.trees) for c in market.constraints],
-            wire.STRATEGIES.index(strategy),
-            [
-                [_rule(*pair) for pair in zip(rules, market.logs, strict=True)]
-                for rules in rule_sets
-            ],
-            [
-                _control(*pair, points_for_money)
-                for pair in zip(controls, market.constraints, strict=False)
-            ],
-            round(steering.joint_gain * 1024) if steering and controls else 0,
-            sum(control.overdraft << k for k, control in enumerate(controls)),
-            int(predict),
-            round(look_ahead_m * 100),
-            _forecast(plan, unit),
-        ]
+    times, shift = price_scaling([read_log_type(0, kind) for kind in types])
+    points_for_money = unit * times / 2**shift * CL_PER_M3 / VOLUME_FINER
+    job = laid_out(
+        layouts.JOB,
+        format=_format(market),
+        name=market.name,
+        currency=market.currency,
+        decimals=decimals,
+        species=[wire.Species(species.name, *species.bark) for species in market.species],
+        types=types,
+        constraints=[_constraint(c, plan.stand.trees) for c in market.constraints],
+        strategy=wire.STRATEGIES.index(strategy),
+        rule_sets=[
+            [_rule(*pair) for pair in zip(rules, market.logs, strict=True)] for rules in rule_sets
+        ],
+        controls=[
+            _control(*pair, points_for_money)
+            for pair in zip(controls, market.constraints, strict=False)
+        ],
+        joint_gain=round(steering.joint_gain * JOINT_ONE) if steering and controls else 0,
+        overdraft=sum(control.overdraft << k for k, control in enumerate(controls)),
+        predict=int(predict),
+        look_ahead_cm=round(look_ahead_m * 100),
+        forecast=_forecast(plan, unit),
     )
+    data: bytes = msgpack.packb(job)
     if len(data) > limits.MAX_JOB_BYTES:
         raise InputError(
             f"the job takes {len(data):,} bytes, and a controller takes at most "

@@ -1,7 +1,10 @@
-"""Joins the controller's modules into one source for mpy-cross, with its constants filled in.
+"""Joins the controller's modules into a few sources for mpy-cross, with their constants filled in.
 
-Each MicroPython module costs a table of names, and each constant a name and a slot. Across thirty
-small modules that is a third of the controller's memory, which a small board does not have.
+Each MicroPython module costs a table of names, and each constant a name and a slot. Compiled one
+by one, the modules alone fill the 128 KiB that the controller is to run in. The sources also run as
+they are, on CPython and on MicroPython.
+
+What is imported inside a function becomes a module apart, which can be dropped again after use.
 """
 
 import ast
@@ -11,6 +14,8 @@ import inspect
 from types import ModuleType
 
 _PACKAGES = ("stemwise_link", "stemwise_head")
+_VIPER = "micropython.viper"
+_KNOWN_TO_THE_COMPILER = ("const", "micropython", "ptr8", "ptr32")
 
 
 class _Renamer(ast.NodeTransformer):
@@ -33,7 +38,7 @@ class _Renamer(ast.NodeTransformer):
         return self.generic_visit(node)
 
     def visit_arg(self, node: ast.arg) -> ast.arg:
-        return ast.arg(str(self._names.get(node.arg, node.arg)))
+        return ast.arg(str(self._names.get(node.arg, node.arg)), node.annotation)
 
     def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
         assert node.value
@@ -45,6 +50,7 @@ class _Linker:
         self.body: list[ast.stmt] = []
         self._linked: dict[str, dict[str, str | int]] = {}
         self._owners: dict[str, object] = {}
+        self.apart: dict[str, set[str]] = {}  # by module: the names that are imported from it
 
     def _claim(self, name: str, owner: object) -> str:
         while self._owners.setdefault(name, owner) != owner:
@@ -63,6 +69,7 @@ class _Linker:
                 self._import(node, module, names, modules)
             elif isinstance(node, ast.FunctionDef | ast.ClassDef):
                 names[node.name] = node.name = self._claim(node.name, module)
+                self._set_apart(node, module)
                 kept.append(node)
             elif isinstance(node, ast.Assign | ast.AnnAssign):
                 name = ast.unparse(node.targets[0] if isinstance(node, ast.Assign) else node.target)
@@ -73,6 +80,19 @@ class _Linker:
                 raise SyntaxError(f"{module.__name__}: cannot link line {node.lineno}")
         self.body += [_Renamer(names, modules).visit(node) for node in kept]
         return names
+
+    def _set_apart(self, definition: ast.stmt, module: ModuleType) -> None:
+        for node in ast.walk(definition):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                origin = importlib.import_module(
+                    "." * node.level + str(node.module), module.__package__
+                )
+                linked = self.link(origin)
+                node.module, node.level = "stemwise_" + origin.__name__.rpartition(".")[2], 0
+                node.names = [
+                    ast.alias(str(linked[alias.name]), alias.name) for alias in node.names
+                ]
+                self.apart.setdefault(node.module, set()).update(a.name for a in node.names)
 
     def _import(
         self,
@@ -87,6 +107,8 @@ class _Linker:
             origin = importlib.util.resolve_name(relative, module.__package__)
         for alias in node.names:
             own = alias.asname or alias.name
+            if own in _KNOWN_TO_THE_COMPILER:
+                continue
             if not origin.startswith(_PACKAGES):
                 known = (origin, alias.name) in self._owners.values()
                 names[own] = self._claim(own, (origin, alias.name))
@@ -98,32 +120,55 @@ class _Linker:
                 names[own] = self.link(importlib.import_module(origin))[alias.name]
 
 
-def _shorten_parameters(function: ast.FunctionDef) -> None:
+def _shorten_parameters(function: ast.FunctionDef, keywords: set[str | None]) -> None:
     """MicroPython keeps every parameter's name, so let all functions share the same few."""
     names: dict[str, str | int] = {
         parameter.arg: f"_{place}"
         for place, parameter in enumerate(function.args.args)
-        if parameter.arg != "self"
+        if parameter.arg != "self" and parameter.arg not in keywords
     }
     _Renamer(names, {}).visit(function)
 
 
-def link(entry: str) -> str:
-    """The source of the module `entry` and of all that it imports from the two packages."""
+def _defines(node: ast.stmt) -> str | None:
+    if isinstance(node, ast.Assign):
+        return ast.unparse(node.targets[0])
+    return node.name if isinstance(node, ast.FunctionDef | ast.ClassDef) else None
+
+
+def _names_in(nodes: list[ast.stmt]) -> set[str]:
+    return {name.id for node in nodes for name in ast.walk(node) if isinstance(name, ast.Name)}
+
+
+def _needed(body: list[ast.stmt], wanted: set[str]) -> list[ast.stmt]:
+    """The imports, and the definitions that these names lead to."""
+    while True:
+        kept = [node for node in body if _defines(node) in (None, *wanted)]
+        if _names_in(kept) <= wanted:
+            return kept
+        wanted = wanted | _names_in(kept)
+
+
+def link(entry: str, name: str, native: bool) -> dict[str, str]:
+    """By module, the source of all that `entry` needs from the two packages. `name` is its own.
+
+    Without `native`, the viper functions are left as plain ones.
+    """
     linker = _Linker()
-    linker.link(importlib.import_module(entry))
+    names = linker.link(importlib.import_module(entry))
+    passing = set().union(*linker.apart.values())
+    lasting = [node for node in linker.body if _defines(node) not in passing]
+    modules = {name: _needed(lasting, {n for n in names.values() if isinstance(n, str)})}
+    for apart, wanted in linker.apart.items():
+        held = {_defines(node) for node in modules[name]} - {None}
+        own = [node for node in _needed(linker.body, wanted) if _defines(node) not in held]
+        shared = ", ".join(sorted(used for used in _names_in(own) if used in held))
+        modules[apart] = ast.parse(f"from {name} import {shared}").body + own
     nodes = list(ast.walk(ast.Module(linker.body, [])))
-    if any(isinstance(node, ast.keyword) for node in nodes):
-        raise SyntaxError("the controller must pass its arguments by position")
-    used = {
-        node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load)
-    }
+    keywords = {node.arg for node in nodes if isinstance(node, ast.keyword)}
     for node in nodes:
         if isinstance(node, ast.FunctionDef):
-            _shorten_parameters(node)
-    needed = [
-        node
-        for node in linker.body
-        if not isinstance(node, ast.Assign) or ast.unparse(node.targets[0]) in used
-    ]
-    return "\n".join(map(ast.unparse, needed)) + "\n"
+            _shorten_parameters(node, keywords)
+            if not native:
+                node.decorator_list = [d for d in node.decorator_list if ast.unparse(d) != _VIPER]
+    return {own: "\n".join(map(ast.unparse, body)) + "\n" for own, body in modules.items()}

@@ -12,7 +12,8 @@ from stemwise_link.messages import HELLO
 from stemwise_link.requester import LinkError, Requester
 
 from ..model.errors import InputError, MachineError
-from .firmware import MODULE, PRELUDE, build_firmware
+from .boards import this_computer
+from .firmware import build_firmware, script
 from .ports import SocketPort, TerminalPort
 
 RUNTIMES = ("cpython", "micropython")
@@ -47,12 +48,10 @@ class LocalController:
         if runtime == "cpython":
             program = [sys.executable, "-P", "-m", "stemwise.machine.head"]
         else:
-            (folder / "run.py").write_text(
-                f"{PRELUDE}import {MODULE}\n{MODULE}.serve_terminals()\n"
-            )
+            (folder / "run.py").write_text(script("terminals.txt"), "utf-8")
             heap = ["-X", f"heapsize={heap_kib}k"] if heap_kib else []
             program = [find_micropython(), *heap, str(folder / "run.py")]
-            build_firmware(folder)
+            build_firmware(folder, this_computer())
             self._environment["MICROPYPATH"] = str(folder / "lib")
         self.port = SocketPort() if sockets else TerminalPort()
         self._command = [*program, str(folder / "store"), str(capacity_bytes), self.port.name]

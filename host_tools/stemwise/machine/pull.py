@@ -1,6 +1,7 @@
 """Moves a controller's journal into the production database, and accounts for every log."""
 
 import sqlite3
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -43,7 +44,7 @@ def pull_journal(
     for job in account.unreported_jobs:
         store.wire(job)  # freeing segments deletes the jobs before them
     new = 0
-    damaged = []
+    troubled = []
     for first in range(0, len(numbers), _SEGMENTS_A_COMMIT):
         batch = list(sealed_segments(client, numbers[first : first + _SEGMENTS_A_COMMIT]))
         with transaction(database):
@@ -51,7 +52,7 @@ def pull_journal(
             if added:  # so that a pull that is cut short does not pass for a whole one
                 store.reconcile(account)
         new += added
-        damaged += [segment for segment in batch if segment.damaged]
+        troubled += [segment for segment in batch if segment.damaged or segment.crashes]
         if not keep:
             client.free(batch[-1].number)
         if progress:
@@ -60,7 +61,7 @@ def pull_journal(
         store.reconcile(account)
     if not keep:
         client.reported(account.logs, account.damaged)
-    return _account_for(database, new, _findings(store, account, damaged))
+    return _account_for(database, new, _findings(store, account, troubled))
 
 
 def store_simulated(
@@ -73,11 +74,13 @@ def store_simulated(
     store = Store(database, job, simulated=True)
     new = sum(map(store.add, segments))
     store.reconcile(account)
-    return _account_for(database, new, _findings(store, account, []))
+    return _account_for(database, new, _findings(store, account, segments))
 
 
-def _findings(store: Store, account: Account, damaged: list[Segment]) -> Iterator[str]:
-    if damaged:
+def _findings(store: Store, account: Account, segments: Sequence[Segment]) -> Iterator[str]:
+    for crash, times in Counter(text for segment in segments for text in segment.crashes).items():
+        yield f"The controller crashed and came back, {counted(times, 'time')}: {crash}"
+    if damaged := [segment for segment in segments if segment.damaged]:
         which = "Segment " if len(damaged) == 1 else "Segments "
         yield (
             f"{which}{listed([segment.number for segment in damaged])} of the journal: damaged. "

@@ -1,37 +1,28 @@
 """Reads one segment of a controller's journal into stems and logs, around any damage."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
-from stemwise_head import records
-from stemwise_head.place import UNKNOWN, Place
+from stemwise_head.storage import records
+from stemwise_head.storage.place import UNKNOWN, Place
+from stemwise_head.storage.records import Close, Crash, Header, Log, Lost, Mark, Open
 
 from ..model.errors import MachineError
 from ..model.stems import Stem
 
-Record = Sequence[Any]
-
 LAP = 10**10  # added to a stem's number for each time that the numbers have started again
-_HEADER_BYTES = len(Place().header())
-_CLOSE_FIELDS = 8  # as far as format 1 had them, with the tag
+_HEADER_BYTES = len(records.encode(Place().header()))
 
 
 class JournalLog(NamedTuple):
+    record: Log
     number: int  # the controller counts its logs from 1
     job: int
     stem: int
     start_cm: int
-    reason: int
-    quality: int
-    kind: int
-    rule_set: int
-    length_cm: int
-    top_mm: int
-    bark_mm: int
-    volume_cl: int
     sure: bool  # False: damage has left its number and its start a guess
 
 
@@ -67,6 +58,7 @@ class Segment:
     jobs: dict[int, JobSpan] = field(default_factory=dict)
     stems: dict[int, JournalStem] = field(default_factory=dict)
     logs: list[JournalLog] = field(default_factory=list)
+    crashes: list[str] = field(default_factory=list)
     damaged: bool = False  # more than a power cut explains
 
 
@@ -75,18 +67,19 @@ def read_segment(number: int, data: bytes, identity: int) -> Segment:
     segment = Segment(number, data, identity)
     place: Place | None = None
     scanned = records.scan(_with_header_mended(data, identity))
-    for lost, group in itertools.groupby(scanned, lambda record: record[0] == records.LOST):
+    for lost, group in itertools.groupby(scanned, lambda record: isinstance(record, Lost)):
         run = list(group)
+        segment.crashes += [record.text for record in run if isinstance(record, Crash)]
+        run = [record for record in run if not isinstance(record, Crash)]
         if lost:
-            _, logs, _, at_end = run[0]
-            segment.damaged |= bool(logs or not at_end)
+            segment.damaged |= bool(run[0].logs or not run[0].at_end)
             if place:
                 place.follow(run[0])
-            continue
-        placed = run[0][0] in (records.HEADER, records.MARK)
-        place = (place or Place()) if placed else _rewound(run, place)
-        if place:
-            _read_run(segment, run, place, placed or run[-1][0] == records.MARK)
+        elif run:
+            placed = isinstance(run[0], Header | Mark)
+            place = (place or Place()) if placed else _rewound(run, place)
+            if place:
+                _read_run(segment, run, place, placed or isinstance(run[-1], Mark))
     return segment
 
 
@@ -94,74 +87,75 @@ def _with_header_mended(data: bytes, identity: int) -> bytes:
     """In format 1 nothing else says whose logs these are, so try each single bit."""
     if len(data) < _HEADER_BYTES or records.decode(data):
         return data
-    header = int.from_bytes(data[:_HEADER_BYTES])
+    damaged = int.from_bytes(data[:_HEADER_BYTES])
     for bit in range(8 * _HEADER_BYTES):
-        mended = (header ^ 1 << bit).to_bytes(_HEADER_BYTES)
-        found = records.decode(mended)
-        if found and found[0][0] == records.HEADER and found[0][2] == identity:
+        mended = (damaged ^ 1 << bit).to_bytes(_HEADER_BYTES)
+        header = records.first_record(mended, Header)
+        if header and header.identity == identity:
             return mended + data[_HEADER_BYTES:]
     return data
 
 
-def _rewound(run: list[Record], before: Place | None) -> Place | None:
+def _rewound(run: list[Any], before: Place | None) -> Place | None:
     """The place where these records start, counted back from what they say further on.
 
     `before` is the best guess from below the damage. The count is sure only with the last mark.
     """
-    if run[-1][0] == records.MARK:
-        place = Place(run[-1][1:])
+    if isinstance(run[-1], Mark):
+        place = Place(run[-1])
         place.logs -= _followed(run[:-1]).logs
     elif before:
-        place = Place(before.saved())
+        place = Place(before.mark())
     else:
         return None
-    place.stem_open = int(run[0][0] != records.OPEN)
+    place.stem_open = int(not isinstance(run[0], Open))
     if not place.stem_open:  # nothing of the stem before is in these records
         place.stem, place.laps = (before.stem, before.laps) if before else (0, place.laps)
         return place
-    ends = (at for at, record in enumerate(run) if record[0] in (records.CLOSE, records.MARK))
-    at = next(ends, -1)
-    if run[at][0] == records.CLOSE and run[at][_CLOSE_FIELDS:]:
-        *_, place.position, _, low_bits = run[at][: _CLOSE_FIELDS + 1]
+    at = next((at for at, record in enumerate(run) if isinstance(record, Close | Mark)), -1)
+    end = run[at]
+    if isinstance(end, Close) and end.stem_bits is not None:
+        place.position_cm = end.position_cm
         if before:
-            place.stem = before.stem + ((low_bits - before.stem) & records.LOW_BITS)
+            place.stem = before.stem + ((end.stem_bits - before.stem) & records.LOW_BITS)
             place.laps = before.laps
         else:
-            above = next((record[1] for record in run if record[0] == records.OPEN), place.stem)
-            place.stem = above - ((above - low_bits) & records.LOW_BITS)
-    elif run[at][0] != records.MARK:
+            above = next((record.stem for record in run if isinstance(record, Open)), place.stem)
+            place.stem = above - ((above - end.stem_bits) & records.LOW_BITS)
+    elif not isinstance(end, Mark):
         return before
-    place.position -= _followed(run[:at]).position
+    place.position_cm -= _followed(run[:at]).position_cm
     return place
 
 
-def _followed(run: list[Record]) -> Place:
+def _followed(run: list[Any]) -> Place:
     place = Place()
     for record in run:
         place.follow(record)
     return place
 
 
-def _read_run(segment: Segment, run: list[Record], place: Place, sure: bool) -> None:
+def _read_run(segment: Segment, run: list[Any], place: Place, sure: bool) -> None:
     for record in _with_stems_open(run, place):
-        tag, *values = record
-        if tag == records.HEADER and values[0] > records.STORAGE_FORMAT:
-            raise MachineError(f"the controller's journal has format {values[0]}; update Stemwise")
-        start_cm = place.position
+        header_format = record.format if isinstance(record, Header) else 0
+        if header_format > records.STORAGE_FORMAT:
+            raise MachineError(
+                f"the controller's journal has format {header_format}; update Stemwise"
+            )
+        start_cm = place.position_cm
         place.follow(record)
         stem = place.laps * LAP + place.stem
-        if tag == records.MARK:
+        if isinstance(record, Mark):
             segment.boot = place.boot
-        elif tag == records.LOG:
-            segment.logs.append(JournalLog(place.logs, place.job, stem, start_cm, *values, sure))  # type: ignore[call-arg]
-        elif tag == records.CLOSE:
-            ending, reversed_cm, species, changes, butt, _, bits = record[1:_CLOSE_FIELDS]
-            profile = _profile(butt, bits, changes, species) if bits else None
-            segment.stems[stem] = JournalStem(place.job, ending, reversed_cm, profile)
-        if place.stem_open and (tag != records.HEADER or values[0] == 1):  # it knows no laps
+        elif isinstance(record, Log):
+            segment.logs.append(JournalLog(record, place.logs, place.job, stem, start_cm, sure))
+        elif isinstance(record, Close):
+            shape = _shape(record) if record.profile else None
+            segment.stems[stem] = JournalStem(place.job, record.ending, record.reversed_cm, shape)
+        if place.stem_open and header_format <= 1:  # a later header knows no laps; its mark does
             segment.stems.setdefault(stem, JournalStem(place.job))
         if segment.logs_before is None:
-            segment.logs_before = place.logs - (tag == records.LOG)
+            segment.logs_before = place.logs - isinstance(record, Log)
         segment.identity, segment.logs_through = place.identity, place.logs
         if place.job:
             before = None if place.logs_before_job == UNKNOWN else place.logs_before_job
@@ -169,17 +163,18 @@ def _read_run(segment: Segment, run: list[Record], place: Place, sure: bool) -> 
         place.start_waiting_job()
 
 
-def _with_stems_open(run: list[Record], place: Place) -> Iterator[Record]:
+def _with_stems_open(run: list[Any], place: Place) -> Iterator[Any]:
     """Where the start of a stem was damaged and nothing tells its number, it is the next."""
     for record in run:
-        if record[0] in (records.LOG, records.CLOSE) and not place.stem_open:
-            yield records.OPEN, place.stem + 1
+        if isinstance(record, Log | Close) and not place.stem_open:
+            yield Open(place.stem + 1)
         yield record
 
 
-def _profile(butt_mm: int, bits: bytes, changes: list[int], species: str) -> Stem:
-    """The inverse of records.pack_profile."""
-    ones = np.flatnonzero(np.unpackbits(np.frombuffer(bits, np.uint8), bitorder="little"))
-    diameters = (butt_mm - ones + np.arange(len(ones))).astype(np.int16)
-    qualities = zip(changes[::2], changes[1::2], strict=True)
-    return Stem(diameters, tuple(q for q in qualities if q[0] < max(len(ones) - 1, 1)), species)
+def _shape(close: Close) -> Stem:
+    """The inverse of the controller's pack_profile."""
+    ones = np.flatnonzero(np.unpackbits(np.frombuffer(close.profile, np.uint8), bitorder="little"))
+    diameters = (close.butt_mm - ones + np.arange(len(ones))).astype(np.int16)
+    changes = zip(close.changes[::2], close.changes[1::2], strict=True)
+    qualities = tuple((at, quality) for at, quality in changes if at < max(len(ones) - 1, 1))
+    return Stem(diameters, qualities, close.species)

@@ -1,12 +1,10 @@
 """What a controller is doing now."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
-import msgpack
-from stemwise_head.place import UNKNOWN, Place
+from stemwise_head.storage.place import UNKNOWN
 from stemwise_link import messages as m
+from stemwise_link.status import Sums
 from stemwise_sim.conversation import Advice
 
 from ..model.constraints import CL_PER_M3
@@ -15,6 +13,8 @@ from ..model.production import Order
 from .client import Client
 from .orders import decode_job
 from .segments import JobSpan
+
+_LITRES_A_M3 = 1000
 
 
 @dataclass(frozen=True)
@@ -38,28 +38,6 @@ class Status:
     unknown_species: bool = False  # of the stem in the head
 
 
-class _Snapshot(NamedTuple):
-    """The status as the controller sends it. A controller of storage format 1 ends sooner."""
-
-    hello: list[int]
-    next_job: int
-    flags: int
-    free_bytes: int
-    logs: int
-    unjournalled: int
-    tally: list[Any] | None
-    advice: list[int] | None
-    samples: int
-    diameter_mm: int
-    place: list[int] | None = None
-    reported_logs: int = UNKNOWN
-    earlier_jobs: Sequence[list[int]] = ()
-
-
-def _snapshot(client: Client) -> _Snapshot:
-    return _Snapshot(*msgpack.unpackb(client.read(m.STATUS))[: len(_Snapshot._fields)])
-
-
 @dataclass(frozen=True)
 class Account:
     """The controller's own count of what it has cut."""
@@ -74,21 +52,20 @@ class Account:
 
 
 def read_account(client: Client) -> Account:
-    now = _snapshot(client)
-    identity, _, stem_open, _, job = now.hello[:5]
-    place = Place(now.place or ())
-    if now.tally and not now.place:
-        place.logs_before_job = now.logs - sum(now.tally[1])
-    jobs = {number: JobSpan(before, through) for number, before, through in now.earlier_jobs}
+    now = client.snapshot()
+    identity, stem_open, job = now.hello.identity, now.hello.stem_open, now.hello.job
+    before = now.place.logs_before_job if now.place else UNKNOWN
+    if now.sums and not now.place:
+        before = now.logs - sum(now.sums.counts)
+    jobs = {number: JobSpan(*span) for number, *span in now.earlier_jobs or ()}
     if job:
-        known = place.logs_before_job != UNKNOWN
-        jobs[job] = JobSpan(place.logs_before_job if known else None, now.logs)
-    # Storage format 1 did not keep what was reported, but it says when logs are being lost.
-    losing = now.flags & (m.STORAGE_FULL | m.RECOVERED)
-    reported = now.reported_logs if now.reported_logs != UNKNOWN else 0 if losing else now.logs
+        jobs[job] = JobSpan(None if before == UNKNOWN else before, now.logs)
+    reported = now.reported_logs
+    if reported is None:  # storage format 1 did not keep track, but says when logs are being lost
+        reported = 0 if now.flags & (m.STORAGE_FULL | m.RECOVERED) else now.logs
     return Account(
         identity=identity,
-        boot=place.boot if now.place else None,
+        boot=now.place.boot if now.place else None,
         stem_open=bool(stem_open),
         logs=now.logs,
         jobs=jobs,
@@ -101,45 +78,46 @@ def read_account(client: Client) -> Account:
     )
 
 
+def _mix(order: Order, sums: Sums) -> Mix:
+    unit = _LITRES_A_M3 * 10**order.decimals
+    totals = [
+        sums.counts,
+        [cl / CL_PER_M3 for cl in sums.volumes_cl],
+        [v / unit for v in sums.values],
+    ]
+    density = order.forecast.stems_per_ha if order.forecast else None
+    ratios = [list(pair) for pair in zip(sums.parts, sums.wholes, strict=True)]
+    return Mix.from_totals(order.market, totals, ratios, sums.stems / density if density else 0)
+
+
 class StatusReader:
     def __init__(self, client: Client) -> None:
         self._client = client
         self._job = 0
         self._order: Order | None = None
-        self._unit = 1
 
     def read(self) -> Status:
-        now = _snapshot(self._client)
-        _, stem, stem_open, _, job = now.hello[:5]
-        tally, flags = now.tally, now.flags
-        if tally and job != self._job and (data := self._client.job(job)):
+        now = self._client.snapshot()
+        job, sums, flags = now.hello.job, now.sums, now.flags
+        if sums and job != self._job and (data := self._client.job(job)):
             self._job, self._order = job, decode_job(data)
-            self._unit = 1000 * 10 ** msgpack.unpackb(data)[3]
-        order = self._order if tally and job == self._job else None
-        mix, stems, rejects, rejects_cl = None, 0, 0, 0
-        if order and tally:
-            stems, counts, volumes, values, parts, wholes = tally
-            rejects, rejects_cl = counts[-1], volumes[-1]
-            totals = [counts, [v / CL_PER_M3 for v in volumes], [v / self._unit for v in values]]
-            density = order.forecast.stems_per_ha if order.forecast else None
-            sums = [list(pair) for pair in zip(parts, wholes, strict=True)]
-            mix = Mix.from_totals(order.market, totals, sums, stems / density if density else 0)
+        order = self._order if sums and job == self._job else None
         return Status(
             job=job,
             waiting_job=None if now.next_job == job else now.next_job,
             order=order,
-            stems=stems,
-            mix=mix,
-            rejects=rejects,
+            stems=sums.stems if order else 0,
+            mix=_mix(order, sums) if order else None,
+            rejects=sums.counts[-1] if order else 0,
             free_bytes=now.free_bytes,
             storage_full=bool(flags & m.STORAGE_FULL),
             recovered=bool(flags & m.RECOVERED),
             unjournalled=now.unjournalled,
-            stem=stem if stem_open else None,
+            stem=now.hello.stem if now.hello.stem_open else None,
             measured_cm=max(now.samples - 1, 0) * 10,
             diameter_mm=now.diameter_mm,
             advice=Advice._make([*now.advice, flags]) if now.advice else None,
-            rejects_m3=rejects_cl / CL_PER_M3,
+            rejects_m3=sums.volumes_cl[-1] / CL_PER_M3 if order else 0,
             not_stored=bool(flags & m.NOT_STORED),
             unknown_species=bool(flags & m.UNKNOWN_SPECIES),
         )

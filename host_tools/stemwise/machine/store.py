@@ -5,13 +5,13 @@ import sqlite3
 from collections.abc import Callable
 from functools import cache
 
-from stemwise_head.scales import scaled_top
-from stemwise_link.messages import ENDINGS, NO_LOG, NO_RULE_SET, REASONS
+from stemwise_head.bucking.scales import scaled_top
+from stemwise_link.messages import NO_LOG, NO_RULE_SET
 
 from ..model.constraints import CL_PER_M3
 from ..model.grading import log_value
 from ..model.market import Market
-from .database import REJECT
+from .database import ENDINGS, REASONS, REJECT
 from .orders import decode_job
 from .segments import JobSpan, JournalLog, JournalStem, Segment
 from .simulations import refuse_real
@@ -128,18 +128,19 @@ def valuation(
 
 
 def _log_row(log: JournalLog, job: int, market: Market | None) -> tuple[object, ...]:
+    cut = log.record
     name, class_cm, scaled, value = REJECT, None, None, None
-    if log.kind == NO_LOG:
+    if cut.log_type == NO_LOG:
         value = 0.0
     elif market is None:
-        name = f"(type {log.kind + 1})"
+        name = f"(type {cut.log_type + 1})"
     else:
-        measures = (log.length_cm, log.top_mm, log.bark_mm, log.quality, log.volume_cl)
-        class_cm, scaled, value = valuation(market, log.kind, *measures)
-        name = market.logs[log.kind].name
+        measures = (cut.length_cm, cut.top_mm, cut.bark_mm, cut.quality, cut.volume_cl)
+        class_cm, scaled, value = valuation(market, cut.log_type, *measures)
+        name = market.logs[cut.log_type].name
     return (
-        job, log.number, log.stem, name, None if log.kind == NO_LOG else log.kind, log.start_cm,
-        log.length_cm, class_cm, log.top_mm, log.bark_mm, scaled, log.quality,
-        log.volume_cl / CL_PER_M3, value, REASONS[log.reason],
-        None if log.rule_set == NO_RULE_SET else log.rule_set + 1,
+        job, log.number, log.stem, name, None if cut.log_type == NO_LOG else cut.log_type,
+        log.start_cm, cut.length_cm, class_cm, cut.top_mm, cut.bark_mm, scaled, cut.quality,
+        cut.volume_cl / CL_PER_M3, value, REASONS[cut.reason],
+        None if cut.rule_set == NO_RULE_SET else cut.rule_set + 1,
     )  # fmt: skip

@@ -13,7 +13,8 @@ _NEXT_TWIN = 1 << 30  # above every identity
 
 
 def _measures(log: JournalLog) -> tuple[int, ...]:
-    return log.job, log.length_cm, log.top_mm, log.bark_mm, log.quality, log.volume_cl
+    cut = log.record
+    return log.job, cut.length_cm, cut.top_mm, cut.bark_mm, cut.quality, cut.volume_cl
 
 
 class Twins:

@@ -3,7 +3,7 @@
 from typing import Any, Protocol
 
 import numpy as np
-from stemwise_head.scales import BUTT, MID, SCALES, SOLID, scaled_top, section_cm3
+from stemwise_head.bucking.scales import BUTT, MID, SCALES, SOLID, scaled_top, section_cm3
 from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH_DM
 
 from .arrays import Bools, Ints

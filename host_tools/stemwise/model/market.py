@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from stemwise_head.scales import JAS_EVEN_MM
+from stemwise_head.bucking.scales import JAS_EVEN_MM
 from stemwise_link.job import CLASS_LENGTH, FULL_FACTOR, aim_cm
 from stemwise_link.limits import MAX_DIAMETER_MM
 

@@ -42,6 +42,7 @@ class Order:
     strategy: str
     rule_sets: tuple[RuleSet, ...]
     forecast: Forecast | None
+    decimals: int = 0  # to which the controller holds its prices
 
 
 @dataclass(frozen=True)

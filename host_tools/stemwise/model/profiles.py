@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from stemwise_head.bark import BREAST_SAMPLE, NONE, bark_by_height, under_bark
+from stemwise_head.bucking.bark import BREAST_SAMPLE, NONE
 from stemwise_link.job import FULL_FACTOR
 from stemwise_link.limits import MAX_QUALITY
 
 from .arrays import Bools, Floats, Ints
+from .bark import bark_by_height, under_bark
 from .market import LogType, Market
 from .rules import quality_bits
 from .stems import Stem

@@ -1,11 +1,12 @@
 """A stem: a species, a diameter every 10 cm from the butt, and quality classes along it."""
 
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from stemwise_head.bark import BREAST_SAMPLE
-from stemwise_head.stem import Stem as HeadStem
+from stemwise_head.bucking.bark import BREAST_SAMPLE
+from stemwise_head.bucking.stem import Stem as HeadStem
 
 from .arrays import Ints
 
@@ -36,5 +37,5 @@ def settle(readings: Sequence[int] | Ints) -> Ints:
     if diameters.all() and ((steps >= 0) & (steps <= diameters[1:])).all():
         return diameters
     stem = HeadStem()
-    stem.add(0, diameters.tolist())
-    return np.array(stem.over[: stem.seen], dtype=np.int16)
+    stem.add(0, array("i", diameters.tolist()), len(diameters))
+    return np.array(stem.diameters_mm(), dtype=np.int16)

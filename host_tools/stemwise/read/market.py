@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 import stemwise_data
-from stemwise_head.bark import BARK_FUNCTIONS, PINE, ZACCO
-from stemwise_head.scales import JAS, JAS_WHOLE_METRES, SCALES
+from stemwise_head.bucking.bark import BARK_FUNCTIONS, PINE, ZACCO
+from stemwise_head.bucking.scales import JAS, JAS_WHOLE_METRES, SCALES
 from stemwise_link import limits
 from stemwise_link.job import FULL_FACTOR
 

@@ -5,7 +5,7 @@ Its rules, its bound and its steering all rest on that arithmetic, so they canno
 
 from dataclasses import replace
 
-from stemwise_head.scales import JAS, JAS_WHOLE_METRES
+from stemwise_head.bucking.scales import JAS, JAS_WHOLE_METRES
 
 from ..model.market import Market
 from ..model.wording import listed

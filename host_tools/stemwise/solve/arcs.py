@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from stemwise_head.scales import SCALES, SOLID
+from stemwise_head.bucking.scales import SCALES, SOLID
 from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH, CUT_LENGTH_DM
 from stemwise_link.limits import MAX_DIAMETER_MM
 

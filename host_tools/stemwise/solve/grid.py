@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from stemwise_head.scales import section_cm3
+from stemwise_head.bucking.scales import section_cm3
 
 from ..model.arrays import Ints
 from ..model.profiles import Profiles

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from stemwise_head.steering import FIRST_HORIZON
+from stemwise_head.steering.prices import FIRST_HORIZON
 from stemwise_link.job import VOLUME
 
 from ..model.arrays import Bools, Floats, Ints

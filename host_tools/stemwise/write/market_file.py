@@ -4,8 +4,8 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from stemwise_head.bark import BARK_FUNCTIONS, PINE, ZACCO
-from stemwise_head.scales import SCALES
+from stemwise_head.bucking.bark import BARK_FUNCTIONS, PINE, ZACCO
+from stemwise_head.bucking.scales import SCALES
 from stemwise_link.limits import MAX_DIAMETER_MM, MAX_QUALITY
 
 from ..model.constraints import ANY_LENGTH, Constraint

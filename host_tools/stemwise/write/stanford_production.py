@@ -1,7 +1,7 @@
 """A job's production as a StanForD 2010 .hpr."""
 
 import numpy as np
-from stemwise_head.bark import BARK_FUNCTIONS, BREAST_SAMPLE, PINE, ZACCO
+from stemwise_head.bucking.bark import BARK_FUNCTIONS, BREAST_SAMPLE, PINE, ZACCO
 from stemwise_link.limits import MAX_QUALITY
 
 from ..model.arrays import Ints

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from stemwise_head.scales import SCALES
+from stemwise_head.bucking.scales import SCALES
 
 from ..model.errors import InputError
 from ..model.market import LogType, Market

@@ -1,0 +1,176 @@
+"""Turns the measurements of one stem into advice: feed on, saw here, done, or no advice.
+
+Its methods are short because MicroPython allocates the frame of a call that has many variables.
+"""
+
+from stemwise_link import const
+from stemwise_link.job import ADAPTIVE, FIXED, PRICED, LogType
+from stemwise_link.limits import MAX_SAMPLES, TOP_CM
+from stemwise_link.messages import DONE, FEED, GAP, NO_ADVICE, NO_LOG, NO_RULE_SET, SAW
+from stemwise_link.samples import ACTION, DETAIL, END_CM, LOG_TYPE, RULE_SET, START_CM, new_advice
+
+from . import loops
+from .loops import CUT_CM, GAP_END, LOG_START_CM, SEEN
+from .predict import FIRST_LOOK, Predictor
+from .species import species_index, species_matters, types_taking
+from .stem import Stem
+from .table import Table
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_FIRST_LOOK_CM = const(300)
+_STRIDE_CM = const(200)  # between looks when there is no prediction to go by
+_SURE_STRIDE_CM = const(410)
+_STRETCH_CM = const(100)  # a stride is this much longer if that reaches the target
+_OPEN = const(-1)  # as a rule-set
+
+
+class Advisor:
+    """It decides only at heights that it named, so the cuts do not depend on frame sizes."""
+
+    def __init__(self) -> None:
+        self.advice = new_advice()
+        self._rule_set = self._earliest_look_cm = self._position_cm = self._measured = 0
+        self._standing = self._growing = False
+        self.forget()
+
+    def forget(self) -> None:
+        """There is no stem to advise on. This lets go of the job too."""
+        nothing: Any = None
+        self.table: Table = nothing
+        self.stem: Stem = nothing
+        self._predictor: Predictor = nothing
+        self.kinds: list[LogType] = []
+        self.species = ""
+        self.unknown_species = False
+
+    def begin(self, table: Table, predictor: Predictor, species: str, scan: int) -> None:
+        self.stem = table.stem
+        job, cells = table.job, self.stem.cells
+        index = species_index(job, species)
+        self.table, self._predictor, self.species = table, predictor, species
+        self.unknown_species = index < 0 and species_matters(job)
+        self.kinds = types_taking(job, index)
+        self.stem.begin(job.species[index] if index >= 0 else None)
+        predictor.forget_stem()
+        table.name_takers(self.kinds)
+        self._rule_set = 0 if job.strategy == FIXED else _OPEN
+        first_look = max(FIRST_LOOK * 10, min(_FIRST_LOOK_CM, cells[loops.SHORTEST_CM]))
+        self._earliest_look_cm = TOP_CM + 10 if scan else first_look
+        self.withdraw()
+
+    def withdraw(self) -> None:
+        """The last advice no longer holds: a cut was made, or the quality changed."""
+        self._standing = False
+
+    def advise(self, position_cm: int) -> None:
+        """Brings `advice` up to date."""
+        cells = self.stem.cells
+        self._position_cm = position_cm
+        if position_cm >= cells[GAP_END] * 10:
+            cells[GAP_END] = 0
+        if not (self.stem.whole or cells[GAP_END]):
+            seen_cm = cells[SEEN] * 10 - 10
+            if seen_cm < self._earliest_look_cm:
+                self.say(FEED, NO_RULE_SET, self._earliest_look_cm)
+                return
+            if self._standing and (self.advice[ACTION] != FEED or seen_cm < self.advice[DETAIL]):
+                return
+        self._decide()
+        self._standing = True
+
+    def say(self, action: int, rule_set: int, detail: int) -> None:
+        """Advice that names no log."""
+        advice = self.advice
+        advice[ACTION] = action
+        advice[LOG_TYPE] = NO_LOG
+        advice[RULE_SET] = NO_RULE_SET if rule_set == _OPEN else rule_set
+        advice[START_CM] = advice[END_CM] = self._position_cm if self.table else 0
+        advice[DETAIL] = detail
+
+    def _decide(self) -> None:
+        cells = self.stem.cells
+        self._measured = cells[loops.GAP_START] if cells[GAP_END] else cells[SEEN]
+        self._growing = (
+            not (self.stem.whole or cells[GAP_END])
+            and cells[SEEN] < MAX_SAMPLES
+            and self.stem.over_mm(cells[SEEN] - 1) >= cells[loops.THINNEST_MM]
+        )
+        if self._growing:
+            self._predictor.look(cells)
+        length = self._choose() if self._measured else 0
+        if length:
+            self._aim_at(length)
+        elif cells[GAP_END]:
+            self.say(NO_ADVICE, NO_RULE_SET, GAP)
+            self.advice[END_CM] = cells[GAP_END] * 10
+        elif self._growing:  # a prediction or a change of quality may yet prove this wrong
+            self.say(FEED, self._rule_set, min(cells[SEEN] * 10 - 10 + _STRIDE_CM, TOP_CM))
+        else:
+            self.say(DONE, self._rule_set, 0)
+
+    def _aim_at(self, length: int) -> None:
+        advice, job = self.advice, self.table.cells
+        self.say(SAW, self._rule_set, 0)
+        advice[LOG_TYPE] = job[job[length + loops.TYPE] + loops.NUMBER]
+        advice[START_CM] = self.stem.cells[LOG_START_CM]
+        advice[END_CM] = advice[START_CM] + job[length + CUT_CM]
+        advice[DETAIL] = self._next_look_cm(advice[END_CM])
+        if advice[DETAIL]:
+            advice[ACTION] = FEED
+
+    def _next_look_cm(self, wanted_cm: int) -> int:
+        """0 if the stem has been measured far enough to saw there."""
+        seen_cm = self.stem.cells[SEEN] * 10 - 10
+        if self._growing:
+            wanted_cm = min(wanted_cm + self.table.job.look_ahead_cm, TOP_CM)
+        if wanted_cm <= seen_cm:
+            return 0
+        wanted_cm = (wanted_cm + 9) // 10 * 10
+        stride_end = seen_cm + (_SURE_STRIDE_CM if self.table.job.predict else _STRIDE_CM)
+        return stride_end if wanted_cm > stride_end + _STRETCH_CM else wanted_cm
+
+    def _choose(self) -> int:
+        """The length to cut from LOG_START_CM, or 0."""
+        if self.table.job.strategy == PRICED:
+            self._imagine()
+            table = self.table
+            return loops.best_first_log(self.stem.cells, table.cells, table.ways, self._position_cm)
+        return self._adapt() if self.table.job.strategy == ADAPTIVE else self._follow()
+
+    def _adapt(self) -> int:
+        # The rule-set is open until the first cut. After that only the guard changes it.
+        if self._position_cm and self._rule_set != _OPEN:
+            length = self._follow()
+            if self._allowed(length):
+                return length
+        self._imagine()
+        self._rule_set = loops.best_rule_set(self.stem.cells, self.table.cells, self._position_cm)
+        length = 0 if self._rule_set == _OPEN else self._follow()
+        return length if self._allowed(length) else 0
+
+    def _allowed(self, length: int) -> bool:
+        """The guard judges only a log that has been measured."""
+        stem, job = self.stem.cells, self.table.cells
+        if not length or stem[LOG_START_CM] + job[length + CUT_CM] > self._measured * 10 - 10:
+            return True
+        return bool(loops.guard(stem, job, length, loops.SLACK))
+
+    def _imagine(self) -> None:
+        stem = self.stem
+        stem.make_ready(loops.predict_rest(stem.cells) if self._growing else self._measured)
+
+    def _follow(self) -> int:
+        self.stem.make_ready(self._measured)
+        if self._growing and self.table.job.predict:
+            length = self._next_log(loops.AS_PREDICTED)
+            if length and self.stem.cells[LOG_START_CM] == self._position_cm:
+                return length
+        # No wood is given up on a prediction alone.
+        return self._next_log(loops.AS_POSSIBLE if self._growing else loops.AS_READY)
+
+    def _next_log(self, how: int) -> int:
+        stem, job = self.stem.cells, self.table.cells
+        return loops.next_log(stem, job, self._rule_set, self._position_cm, how)

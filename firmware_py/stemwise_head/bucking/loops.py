@@ -1,0 +1,682 @@
+"""The hot loops of a sample and a decision. A build for a board makes machine code of them.
+
+They work on arrays of integers, `stem`, `job` and `ways`, whose cells are named below. Viper fills
+in only a module's own constants, so the names live here. Viper also has its rules:
+
+- It checks no index. Every value is an int, and a call's result needs int().
+- A cell is never negative, since a 64-bit machine would read it unsigned. One that holds a signed
+  value has BIAS added.
+- It has no min() or max(), and a function must return something.
+
+The strategies compare logs in points: volume in cl × scaled price / 1024, plus each constraint's
+price × the slack that the log adds. docs/strategies.md gives the method.
+"""
+
+from stemwise_link import const
+from stemwise_link.native import micropython, ptr8, ptr32
+
+from .scales import volume_cl
+
+BIAS = const(1 << 29)
+NO_FIT = const(-(1 << 30))  # as points
+_MOST_POINTS = const((1 << 30) - 2)
+_SAMPLES = const(641)
+_TOP_CM = const(6400)
+_FULL_FACTOR = const(10000)
+_BEYOND = const(1 << 16)  # thicker and longer than anything
+
+# stem: what is known of it
+RECEIVED = const(0)  # samples that arrived, usable or not
+SEEN = const(1)  # samples that are settled
+READY = const(2)  # samples that may be bucked: settled ones, then any predicted ones
+BLANKS = const(3)  # lost readings in a row
+GAP_START = const(4)  # the stretch that had no readings, in samples
+GAP_END = const(5)
+CHANGES_END = const(6)  # where the rows at CHANGES end
+TAKERS_END = const(7)  # where the list at TAKERS ends
+SHORTEST_CM = const(8)  # the shortest cut, and the thinnest top, of those
+THINNEST_MM = const(9)
+BARK_SHIFT = const(10)  # from a row over bark to the same under bark; 0 with no bark
+EXCESS = const(11)  # signed: the predicted drop in a metre beyond the expected, in 1/64 mm
+MEAN_ERROR = const(12)  # of predictions, in 1/64 mm
+# stem: the log that was graded last
+LOG_START_CM = const(13)
+LOG_QUALITY = const(14)
+LOG_VOLUME_CL = const(15)
+_LOG_SCALED_MM = const(16)
+_LOG_POINTS = const(17)  # signed
+# stem: rows
+CHANGES = const(18)  # pairs of a first sample and a quality
+TAKERS = const(CHANGES + 2 * 33)  # the log types that take its species
+EXPECTED = const(TAKERS + 64)  # the expected drop from the butt to each metre, in 1/64 mm
+OVER_MM = const(EXPECTED + 66)  # a diameter every 10 cm, and then the volume up to each
+UNDER_MM = const(OVER_MM + 2 * _SAMPLES)  # the same under bark; a job with no bark ends here
+_BARK_UM = const(UNDER_MM + 2 * _SAMPLES)  # the part of the bark that depends on the height
+STEM_CELLS = const(_BARK_UM + _SAMPLES)
+
+# job: its head. A cell that is named for a table holds where that starts.
+TYPES = const(0)
+TYPE_COUNT = const(1)
+RULE_SETS = const(2)
+RULE_SET_COUNT = const(3)
+CONSTRAINTS = const(4)
+CONSTRAINTS_END = const(5)
+OVERDRAFT = const(6)  # the debt below which constraints that may owe are let to
+WAY_MASK = const(7)  # the size of the ring of ways, less 1
+HEAD_CELLS = const(8)
+# job: a log type
+NUMBER = const(0)
+LENGTHS = const(1)
+LENGTHS_END = const(2)
+MIN_TOP_MM = const(3)
+MAX_TOP_MM = const(4)
+MAX_BUTT_MM = const(5)
+TOP_OFFSET_CM = const(6)
+LIMITS_UNDER = const(7)  # 1 or 0
+VOLUME_UNDER = const(8)
+QUALITIES = const(9)  # a bit for each that it accepts
+CLASSES = const(10)  # the least top of each diameter class
+CLASS_COUNT = const(11)
+SCALE = const(12)
+NEEDS = const(13)  # what the scale needs beside the top and the length
+ROUND_MM = const(14)
+WHOLE_CM_BELOW_MM = const(15)  # a top below this goes down to a whole cm instead
+LENGTH_STEP_CM = const(16)  # the length as cut goes down to this; 0 takes the class's length
+CUT_FROM_STEM = const(17)  # logs so far
+_TRIED = const(18)  # the same, with those of the pattern that is being tried
+FACTORS = const(19)  # by quality: its price factor + 1, or 0 if it is not accepted
+TYPE_CELLS = const(FACTORS + 16)
+# job: a length of a log type
+TYPE = const(0)
+CLASS_CM = const(1)
+CUT_CM = const(2)
+PRICES = const(3)  # by diameter class: its scaled price + 1, or 0 if it is forbidden
+TERMS = const(4)  # a term for each constraint; 0 if it touches none
+BONUS = const(5)  # a term, in points
+_LAST_SIZE = const(8)  # the volume that its scale gave last, and for which top and length
+_LAST_VOLUME_CL = const(9)
+LENGTH_CELLS = const(10)
+# job: a term, whose cells are signed
+BY_VOLUME = const(0)
+BY_MM = const(1)
+FLAT = const(2)
+TERM_CELLS = const(3)
+# job: a constraint
+SLACK = const(0)  # signed
+_TRIED_SLACK = const(1)
+SPREAD = const(2)  # of one stem's slack; 0 if it is not guarded
+MAY_OWE = const(3)
+CONSTRAINT_CELLS = const(4)
+# job: a rule, with the fields of stemwise_link.job.Rule
+_RULE_MIN_TOP_MM = const(0)
+_RULE_QUALITIES = const(1)
+_RULE_MAX_COUNT = const(2)
+_RULE_FIRST_LENGTH = const(3)
+_RULE_LAST_LENGTH = const(4)
+RULE_CELLS = const(5)
+# ways: for each sample, the best way found to cut up to there
+_WAY_TOTAL = const(0)  # its points + 1, or 0 if there is no way
+_WAY_END_CM = const(1)
+_WAY_FIRST = const(2)  # the length of its first log, or 0
+_WAY_FIRST_START_CM = const(3)
+_WAY_SKIPPED = const(4)
+WAY_CELLS = const(5)
+
+# What a scale needs, as in scales.py
+_SOLID = const(1)
+_MID = const(2)
+_BUTT = const(3)
+
+# How next_log() takes what has not been measured
+AS_READY = const(0)  # the stem ends with its ready samples
+AS_POSSIBLE = const(1)  # only what has been measured can rule a log out
+AS_PREDICTED = const(2)
+
+_BRIDGED_SAMPLES = const(5)
+_TIP_MM = const(60)
+_ONE_MM = const(64)
+_ERROR_SAMPLES = const(50)  # MEAN_ERROR is for this many less 10 ahead
+_BENEFIT_OF_DOUBT = const(3)  # a log is tried unless predicted this many half errors too thin
+_BARK_FADES_TO_UM = const(120)
+_DEBT_STEPS = const(16)  # debts are in this fraction of what one stem moves a slack
+
+
+@micropython.viper
+def settle(stem: ptr32, readings: ptr32, at: int, stop: int) -> int:
+    """A stem never grows thicker upwards, so each diameter is the least reading so far."""
+    seen = stem[SEEN]
+    received = stem[RECEIVED]
+    last = _BEYOND
+    if seen:
+        last = stem[OVER_MM + seen - 1]
+    while at < stop:
+        reading = readings[at]
+        at += 1
+        received += 1
+        if reading == 0:
+            stem[BLANKS] += 1
+            continue
+        # Half the diameter gone in 10 cm is a lost reading, unless it stays gone.
+        if reading * 2 < last and seen and last > _TIP_MM and received - seen <= _BRIDGED_SAMPLES:
+            continue
+        if stem[BLANKS] > _BRIDGED_SAMPLES:
+            if stem[GAP_END] == 0:
+                stem[GAP_START] = seen
+            stem[GAP_END] = received - 1
+        stem[BLANKS] = 0
+        if reading < last:
+            last = reading
+        while seen < received:  # lost readings get the next good one, which is on the safe side
+            stem[OVER_MM + seen] = last
+            seen += 1
+    add_up(stem, OVER_MM, stem[SEEN], seen)
+    stem[RECEIVED] = received
+    stem[SEEN] = seen
+    return seen
+
+
+@micropython.viper
+def add_up(stem: ptr32, row: int, start: int, stop: int) -> int:
+    """The volume in cm3 up to each of these samples. 71/904 is π/40."""
+    at = row + start
+    if start == 0:
+        at += 1
+    total = stem[at - 1 + _SAMPLES]
+    below = stem[at - 1] * stem[at - 1]
+    while at < row + stop:
+        above = stem[at] * stem[at]
+        total += ((below + above) * 71 + 904) // 1808
+        stem[at + _SAMPLES] = total
+        below = above
+        at += 1
+    return total
+
+
+@micropython.viper
+def lay_bark(stem: ptr32, base_um: int, excess_um: int, fading: int, slope_um: int) -> int:
+    """The terms are those of bark.py."""
+    at = _BARK_UM
+    while at < _BARK_UM + _SAMPLES:
+        stem[at] = 0
+        if base_um + excess_um > 0:
+            stem[at] = base_um + excess_um
+        if excess_um > _BARK_FADES_TO_UM:
+            excess_um -= (excess_um * fading + 32768) >> 16
+        else:
+            excess_um -= slope_um
+        at += 1
+    return at
+
+
+@micropython.viper
+def strip_bark(stem: ptr32, at: int, stop: int, factor: int, least_um: int) -> int:
+    while at < stop:
+        over = stem[OVER_MM + at]
+        bark = stem[_BARK_UM + at] + over * factor // 100
+        if bark < least_um:
+            bark = least_um
+        under = over - (bark + 500) // 1000
+        if under < 0:
+            under = 0
+        stem[UNDER_MM + at] = under
+        at += 1
+    return at
+
+
+@micropython.viper
+def predict_rest(stem: ptr32) -> int:
+    """Writes diameters above the measured ones until nothing could be cut. Returns their end."""
+    at = stem[SEEN]
+    level = (stem[OVER_MM + at - 1] * _ONE_MM + _ONE_MM // 2) * 10
+    while at < _SAMPLES and level >= stem[THINNEST_MM] * (_ONE_MM * 10):
+        metre = (at - 1) // 10
+        drop = stem[EXPECTED + metre + 1] - stem[EXPECTED + metre] + (stem[EXCESS] - BIAS)
+        if drop < 0:
+            drop = 0
+        stop = metre * 10 + 11
+        if stop > _SAMPLES:
+            stop = _SAMPLES
+        while at < stop and level > drop:
+            level -= drop
+            stem[OVER_MM + at] = level // (_ONE_MM * 10)
+            at += 1
+        if at < stop:
+            break
+    return at
+
+
+@micropython.viper
+def expected_drop(stem: ptr32, sample: int) -> int:
+    below = stem[EXPECTED + sample // 10]
+    return below + (stem[EXPECTED + sample // 10 + 1] - below) * (sample % 10) // 10
+
+
+@micropython.viper
+def predicted_mm(stem: ptr32, sample: int) -> int:
+    last = stem[SEEN] - 1
+    drop = int(expected_drop(stem, sample)) - int(expected_drop(stem, last))
+    drop += (stem[EXCESS] - BIAS) * (sample - last) // 10
+    if drop < 0:
+        drop = 0
+    return stem[OVER_MM + last] - (drop + _ONE_MM // 2) // _ONE_MM
+
+
+@micropython.viper
+def qualities(stem: ptr32, first: int, stop: int) -> int:
+    """A bit for each quality class found from sample `first` up to sample `stop`."""
+    bits = 0
+    at = CHANGES
+    while at < stem[CHANGES_END]:
+        if stem[at] <= first:
+            bits = 1 << stem[at + 1]
+        elif stem[at] < stop:
+            bits |= 1 << stem[at + 1]
+        at += 2
+    return bits
+
+
+@micropython.viper
+def _next_change_cm(stem: ptr32, position_cm: int) -> int:
+    at = CHANGES
+    while at < stem[CHANGES_END]:
+        if stem[at] * 10 > position_cm:
+            return stem[at] * 10
+        at += 2
+    return 0
+
+
+@micropython.viper
+def solid_to_cl(stem: ptr32, row: int, height_cm: int) -> int:
+    """Each end of a log is rounded on its own, so that the logs of a stem add up to the stem."""
+    sample = height_cm // 10
+    volume = stem[row + _SAMPLES + sample]
+    extra_cm = height_cm - sample * 10
+    if extra_cm:
+        diameter = stem[row + sample]
+        volume += (diameter * diameter * 71 + 452) // 904 * extra_cm // 10
+    return volume // 10
+
+
+@micropython.viper
+def _scale(stem: ptr32, job: ptr32, length: int, start: int, end: int, at: int) -> int:
+    kind = job[length + TYPE]
+    row = OVER_MM + job[kind + VOLUME_UNDER] * stem[BARK_SHIFT]
+    top = stem[row + at]
+    step = job[kind + ROUND_MM]
+    if top < job[kind + WHOLE_CM_BELOW_MM]:
+        top -= top % 10
+    elif step > 1:
+        top -= top % step
+    stem[_LOG_SCALED_MM] = top
+    cm = job[length + CLASS_CM]
+    if job[kind + LENGTH_STEP_CM]:
+        cm = end - start - (end - start) % job[kind + LENGTH_STEP_CM]
+    needs = job[kind + NEEDS]
+    if needs == _SOLID:
+        if start + cm < end:
+            end = start + cm
+        return int(solid_to_cl(stem, row, end)) - int(solid_to_cl(stem, row, start))
+    if needs == _MID or needs == _BUTT:
+        if needs == _MID:
+            start += cm >> 1
+        other = stem[row + start // 10]
+        return int(volume_cl(job[kind + SCALE], top, cm, other - other % step))
+    size = cm << 11 | top
+    if job[length + _LAST_SIZE] != size:  # tops change slowly along a stem, and the call is dear
+        job[length + _LAST_VOLUME_CL] = int(volume_cl(job[kind + SCALE], top, cm, 0))
+        job[length + _LAST_SIZE] = size
+    return job[length + _LAST_VOLUME_CL]
+
+
+@micropython.viper
+def grade(stem: ptr32, job: ptr32, length: int, start: int, end: int) -> int:
+    """The points of that piece as a log of that length, or NO_FIT. It fills in the LOG_ cells."""
+    kind = job[length + TYPE]
+    first = start // 10
+    at = (end - job[kind + TOP_OFFSET_CM]) // 10
+    top = stem[OVER_MM + job[kind + LIMITS_UNDER] * stem[BARK_SHIFT] + at]
+    if top < job[kind + MIN_TOP_MM] or top > job[kind + MAX_TOP_MM]:
+        return NO_FIT
+    if stem[OVER_MM + first] > job[kind + MAX_BUTT_MM]:
+        return NO_FIT
+
+    quality = stem[CHANGES + 1]  # the one with the lowest factor, and of equals the last
+    factor = job[kind + FACTORS + quality]
+    row = CHANGES + 2
+    while row < stem[CHANGES_END] and stem[row] * 10 + 10 <= end:
+        other = stem[row + 1]
+        own = job[kind + FACTORS + other]
+        if stem[row] <= first or own < factor or (own == factor and other > quality):
+            quality = other
+            factor = own
+        row += 2
+    row = job[kind + CLASS_COUNT] - 1
+    while row and top < job[job[kind + CLASSES] + row]:
+        row -= 1
+    price = job[job[length + PRICES] + row]
+    if factor == 0 or price == 0:
+        return NO_FIT
+
+    volume = int(_scale(stem, job, length, start, end, at))
+    stem[LOG_QUALITY] = quality
+    stem[LOG_VOLUME_CL] = volume
+    price = (price - 1) * (factor - 1) // _FULL_FACTOR + (job[length + BONUS + BY_VOLUME] - BIAS)
+    # In two parts, so that no product leaves a board's small integers.
+    points = (volume >> 10) * price + ((volume & 1023) * price >> 10)
+    points += (job[length + BONUS + BY_MM] - BIAS) * stem[_LOG_SCALED_MM]
+    return points + (job[length + BONUS + FLAT] - BIAS)
+
+
+@micropython.viper
+def guard(stem: ptr32, job: ptr32, length: int, slack: int) -> int:
+    """Whether the log that was graded last may be cut, given the slacks in the cells `slack`.
+
+    It leaves the slacks after that log in _TRIED_SLACK.
+    """
+    term = job[length + TERMS]
+    if term == 0:
+        return 1
+    litres_10 = stem[LOG_VOLUME_CL] // 1000
+    rest_cl = stem[LOG_VOLUME_CL] - litres_10 * 1000
+    harms = 0
+    may_owe = 1
+    debt_before = 0
+    debt_after = 0
+    at = job[CONSTRAINTS]
+    while at < job[CONSTRAINTS_END]:
+        by_volume = job[term + BY_VOLUME] - BIAS
+        # Rounded down, so the guard never thinks that it has more room than it has.
+        change = litres_10 * by_volume + (rest_cl * by_volume + (job[term + FLAT] - BIAS)) // 1000
+        change += (job[term + BY_MM] - BIAS) * stem[_LOG_SCALED_MM]
+        before = job[at + slack] - BIAS
+        after = before + change
+        if before < 0:
+            debt_before += int(_debt(before, job[at + SPREAD]))
+        if after < 0:
+            debt_after += int(_debt(after, job[at + SPREAD]))
+            if change < 0:
+                harms = 1
+                may_owe &= job[at + MAY_OWE]
+        job[at + _TRIED_SLACK] = int(biased(after))
+        at += CONSTRAINT_CELLS
+        term += TERM_CELLS
+    # A log may deepen one shortfall if it eases the others by more. And some markets cannot take a
+    # first log without owing, so they may owe a little during the first stems.
+    if harms == 0 or debt_after < debt_before or (may_owe and debt_after < job[OVERDRAFT]):
+        return 1
+    return 0
+
+
+@micropython.viper
+def _debt(slack: int, spread: int) -> int:
+    if spread == 0:
+        return 0
+    most = 1 << 25
+    if spread < _DEBT_STEPS:
+        most = 1 << 20
+    if slack + most > 0:
+        most = 0 - slack
+    return most * _DEBT_STEPS // spread + 1
+
+
+@micropython.viper
+def biased(value: int) -> int:
+    """A signed value as a cell holds it."""
+    if value >= BIAS:
+        return 2 * BIAS - 1
+    if value + BIAS < 0:
+        return 0
+    return value + BIAS
+
+
+@micropython.viper
+def _skip(stem: ptr32, job: ptr32, start: int, last: int) -> int:
+    """Where to try again when nothing fits at `start`; 0 if there is no point."""
+    if start + stem[SHORTEST_CM] > last:
+        return 0
+    sample = start // 10
+    if sample >= stem[READY]:
+        sample = stem[READY] - 1
+    quality = int(qualities(stem, sample, sample))
+    thickest = 0  # the thickest butt that any log of this quality is sure to take
+    taker = TAKERS
+    while taker < stem[TAKERS_END]:
+        kind = stem[taker]
+        taker += 1
+        own = job[kind + MAX_TOP_MM]
+        if job[kind + MAX_BUTT_MM] < own:
+            own = job[kind + MAX_BUTT_MM]
+        if job[kind + QUALITIES] & quality and own > thickest:
+            thickest = own
+    if thickest and thickest < stem[OVER_MM + sample]:
+        return start // 10 * 10 + 10
+    return int(_next_change_cm(stem, start))
+
+
+@micropython.viper
+def _may_fit(stem: ptr32, job: ptr32, kind: int, rule: int, start: int, end: int, how: int) -> int:
+    last = stem[SEEN] - 1
+    at = (end - job[kind + TOP_OFFSET_CM]) // 10
+    known = at
+    if known > last:
+        known = last
+    if end > _TOP_CM or stem[OVER_MM + known] < job[rule + _RULE_MIN_TOP_MM]:
+        return 0
+    first = start // 10
+    stop = end // 10
+    if stop > stem[SEEN]:
+        stop = stem[SEEN]
+    allowed = job[rule + _RULE_QUALITIES]
+    if int(qualities(stem, first, stop)) | allowed != allowed:
+        return 0
+    if first <= last and stem[OVER_MM + first] > job[kind + MAX_BUTT_MM]:
+        return 0
+    if how != AS_PREDICTED or at <= last:
+        return 1
+    bark = stem[OVER_MM + last] - stem[OVER_MM + job[kind + LIMITS_UNDER] * stem[BARK_SHIFT] + last]
+    top = int(predicted_mm(stem, at)) - bark
+    error = stem[MEAN_ERROR] * (at - last + 10) // (_ERROR_SAMPLES * _ONE_MM) + 1
+    doubt = _BENEFIT_OF_DOUBT * error >> 1
+    if top + doubt >= job[rule + _RULE_MIN_TOP_MM] and top - doubt <= job[kind + MAX_TOP_MM]:
+        return 1
+    return 0
+
+
+@micropython.viper
+def _try_anew(job: ptr32) -> int:
+    at = job[TYPES]
+    while at < job[TYPES] + job[TYPE_COUNT] * TYPE_CELLS:
+        job[at + _TRIED] = job[at + CUT_FROM_STEM]
+        at += TYPE_CELLS
+    at = job[CONSTRAINTS]
+    while at < job[CONSTRAINTS_END]:
+        job[at + _TRIED_SLACK] = job[at + SLACK]
+        at += CONSTRAINT_CELLS
+    return at
+
+
+@micropython.viper
+def _first_that_fits(stem: ptr32, job: ptr32, rule_set: int, start: int, how: int) -> int:
+    """The priority-list algorithm (Laroze, 1994): the first log type in the list that fits.
+
+    The thesis never returns to a type that it has passed. On a tapering stem of one quality such a
+    type could not fit higher up anyway, so reading the list from its top for every log makes the
+    same cuts, and also starts again above a change of quality or a butt that was too thick.
+    """
+    rules = job[RULE_SETS] + rule_set * job[TYPE_COUNT] * RULE_CELLS
+    last = (stem[READY] - 1) * 10
+    while True:
+        stem[LOG_START_CM] = start
+        here = _BEYOND  # a stem only gets thinner, so this rules out most types at a glance
+        if start < last:
+            here = stem[OVER_MM + start // 10]
+        taker = TAKERS
+        while taker < stem[TAKERS_END]:
+            kind = stem[taker]
+            taker += 1
+            rule = rules + job[kind + NUMBER] * RULE_CELLS
+            least = job[rule + _RULE_MIN_TOP_MM]
+            if here < least or job[kind + _TRIED] >= job[rule + _RULE_MAX_COUNT]:
+                continue
+            row = OVER_MM + job[kind + LIMITS_UNDER] * stem[BARK_SHIFT]
+            allowed = job[rule + _RULE_QUALITIES]
+            length = job[kind + LENGTHS] + (job[rule + _RULE_LAST_LENGTH] + 1) * LENGTH_CELLS
+            while length > job[kind + LENGTHS] + job[rule + _RULE_FIRST_LENGTH] * LENGTH_CELLS:
+                length -= LENGTH_CELLS
+                end = start + job[length + CUT_CM]
+                if end > last:
+                    if how != AS_READY and int(_may_fit(stem, job, kind, rule, start, end, how)):
+                        return length
+                elif (
+                    stem[row + (end - job[kind + TOP_OFFSET_CM]) // 10] >= least
+                    and int(qualities(stem, start // 10, end // 10)) | allowed == allowed
+                ):
+                    points = int(grade(stem, job, length, start, end))
+                    if points != NO_FIT:
+                        stem[_LOG_POINTS] = int(biased(points))
+                        return length
+        end = last
+        if how != AS_READY:
+            end += stem[SHORTEST_CM]
+        start = int(_skip(stem, job, start, end))
+        if start == 0:
+            return 0
+
+
+@micropython.viper
+def next_log(stem: ptr32, job: ptr32, rule_set: int, start: int, how: int) -> int:
+    """The length that the rule-set cuts next, from LOG_START_CM; 0 if none."""
+    _try_anew(job)
+    return int(_first_that_fits(stem, job, rule_set, start, how))
+
+
+@micropython.viper
+def best_rule_set(stem: ptr32, job: ptr32, start: int) -> int:
+    """The adaptive strategy: the best whose logs the guard all allows; -1 if there is none."""
+    best = -1
+    best_points = 0
+    rule_set = 0
+    while rule_set < job[RULE_SET_COUNT]:
+        points = 0
+        length = int(next_log(stem, job, rule_set, start, AS_READY))
+        while length and int(guard(stem, job, length, _TRIED_SLACK)):
+            points += stem[_LOG_POINTS] - BIAS
+            job[job[length + TYPE] + _TRIED] += 1
+            end = stem[LOG_START_CM] + job[length + CUT_CM]
+            length = int(_first_that_fits(stem, job, rule_set, end, AS_READY))
+        if length == 0 and (best < 0 or points > best_points):
+            best = rule_set
+            best_points = points
+        rule_set += 1
+    return best
+
+
+@micropython.viper
+def _try_logs(stem: ptr32, job: ptr32, ways: ptr32, sample: int, beat: int) -> int:
+    """Goes on from the way to `sample` by every log. Returns 0 if none can be cut there."""
+    way = (sample & job[WAY_MASK]) * WAY_CELLS
+    start = ways[way + _WAY_END_CM]
+    first = ways[way + _WAY_FIRST]
+    last = (stem[READY] - 1) * 10
+    quality = int(qualities(stem, sample, sample))
+    any_fits = 0
+    taker = TAKERS
+    while taker < stem[TAKERS_END]:
+        kind = stem[taker]
+        taker += 1
+        if job[kind + QUALITIES] & quality == 0:
+            continue
+        length = job[kind + LENGTHS] - LENGTH_CELLS
+        while length + LENGTH_CELLS < job[kind + LENGTHS_END]:
+            length += LENGTH_CELLS
+            end = start + job[length + CUT_CM]
+            if end > last:
+                break
+            if stem[OVER_MM + (end - job[kind + TOP_OFFSET_CM]) // 10] < job[kind + MIN_TOP_MM]:
+                break
+            total = int(grade(stem, job, length, start, end))
+            if total == NO_FIT or (first == 0 and int(guard(stem, job, length, SLACK)) == 0):
+                continue
+            any_fits = 1
+            total += ways[way + _WAY_TOTAL]
+            if total > _MOST_POINTS:
+                total = _MOST_POINTS
+            to = (end // 10 & job[WAY_MASK]) * WAY_CELLS
+            if total > beat and total > ways[to + _WAY_TOTAL]:
+                ways[to + _WAY_TOTAL] = total
+                ways[to + _WAY_END_CM] = end
+                ways[to + _WAY_SKIPPED] = 0
+                ways[to + _WAY_FIRST] = first
+                ways[to + _WAY_FIRST_START_CM] = ways[way + _WAY_FIRST_START_CM]
+                if first == 0:
+                    ways[to + _WAY_FIRST] = length
+                    ways[to + _WAY_FIRST_START_CM] = start
+    return any_fits
+
+
+@micropython.viper
+def _skip_to(ways: ptr32, way: int, to: int, end: int) -> int:
+    """Goes on from one way to another over waste."""
+    ways[to + _WAY_SKIPPED] = 1
+    if ways[way + _WAY_TOTAL] >= ways[to + _WAY_TOTAL]:
+        ways[to + _WAY_TOTAL] = ways[way + _WAY_TOTAL]
+        ways[to + _WAY_END_CM] = end
+        ways[to + _WAY_FIRST] = ways[way + _WAY_FIRST]
+        ways[to + _WAY_FIRST_START_CM] = ways[way + _WAY_FIRST_START_CM]
+    return to
+
+
+@micropython.viper
+def best_first_log(stem: ptr32, job: ptr32, ways: ptr32, start: int) -> int:
+    """The priced strategy: the first length of the best pattern, as a longest path; 0 if none.
+
+    `ways` is a ring, which reaches further ahead than any log. After it comes one more way, for
+    waste up to a change of quality that is still beyond the ring. All are left empty.
+    """
+    sample = start // 10
+    if sample >= stem[READY]:
+        return 0
+    mask = job[WAY_MASK]
+    way = (sample & mask) * WAY_CELLS
+    ways[way + _WAY_TOTAL] = 1
+    ways[way + _WAY_END_CM] = start
+    ways[way + _WAY_FIRST] = 0
+    far = (mask + 1) * WAY_CELLS
+    best_total = 0
+    best = 0
+    while sample < stem[READY]:
+        if ways[far + _WAY_TOTAL] and ways[far + _WAY_END_CM] // 10 == sample + mask:
+            _skip_to(ways, far, (sample + mask & mask) * WAY_CELLS, ways[far + _WAY_END_CM])
+            ways[far + _WAY_TOTAL] = 0
+        way = (sample & mask) * WAY_CELLS
+        total = ways[way + _WAY_TOTAL]
+        # A way that has used more of the stem for no more points cannot win.
+        if total > best_total or (total and ways[way + _WAY_SKIPPED]):
+            if total > best_total:
+                best_total = total
+                best = ways[way + _WAY_FIRST]
+                stem[LOG_START_CM] = ways[way + _WAY_FIRST_START_CM]
+            start = ways[way + _WAY_END_CM]
+            if int(_try_logs(stem, job, ways, sample, best_total)):
+                start = int(_next_change_cm(stem, start))
+            else:
+                start = int(_skip(stem, job, start, (stem[READY] - 1) * 10))
+            if start and start // 10 < stem[READY]:
+                to = far
+                if start // 10 <= sample + mask:
+                    to = (start // 10 & mask) * WAY_CELLS
+                _skip_to(ways, way, to, start)
+        ways[way + _WAY_TOTAL] = 0
+        sample += 1
+    return best
+
+
+@micropython.viper
+def pack_profile(stem: ptr32, bits: ptr8) -> int:
+    """The settled diameters without loss: for each, a 0 bit for each mm lost and then a 1."""
+    sample = 0
+    while sample < stem[SEEN]:
+        bit = sample + stem[OVER_MM] - stem[OVER_MM + sample]
+        bits[bit >> 3] |= 1 << (bit & 7)
+        sample += 1
+    return sample

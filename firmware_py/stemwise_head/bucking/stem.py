@@ -1,0 +1,122 @@
+"""The stem in the head: what has been measured, and room above it for a prediction."""
+
+from array import array
+
+from stemwise_link.job import Species
+from stemwise_link.limits import MAX_QUALITY_CHANGES
+
+from . import loops
+from .bark import BREAST_SAMPLE, NONE, Bark, bark_of
+from .loops import CHANGES, CHANGES_END, OVER_MM, READY, RECEIVED, SEEN, UNDER_MM, add_up
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+
+def zeros(count: int) -> "array[int]":
+    """Made from a range, so that nothing else of that size has to be made first."""
+    cells = array("i", range(count))
+    for at in range(count):
+        cells[at] = 0
+    return cells
+
+
+class Stem:
+    """Its cells are made once and used for every stem. loops.py names them."""
+
+    def __init__(self, size: int = UNDER_MM) -> None:
+        self.cells = zeros(size)
+        self.begin(None)
+
+    def begin(self, species: "Species | None") -> None:
+        cells = self.cells
+        for at in range(CHANGES):
+            cells[at] = 0
+        cells[CHANGES_END] = CHANGES
+        self.whole = False
+        self._species = species if species and species.bark != NONE else None
+        cells[loops.BARK_SHIFT] = UNDER_MM - OVER_MM if self._species else 0
+        self._bark: Bark | None = None
+        self._stripped = 0  # settled samples that have their diameter under bark
+
+    def over_mm(self, sample: int) -> int:
+        return self.cells[OVER_MM + sample]
+
+    def bark_mm(self, sample: int) -> int:
+        return self.over_mm(sample) - self.over_mm(self.cells[loops.BARK_SHIFT] + sample)
+
+    def diameters_mm(self) -> "Sequence[int]":
+        """The settled ones."""
+        return memoryview(self.cells)[OVER_MM : OVER_MM + self.cells[SEEN]]
+
+    def profile(self) -> bytearray:
+        """The settled ones, packed."""
+        seen = self.cells[SEEN]
+        bits = bytearray((seen + self.over_mm(0) - self.over_mm(seen - 1) + 7) // 8)
+        loops.pack_profile(self.cells, bits)
+        return bits
+
+    def changes(self) -> "list[int]":
+        """A first sample and a quality, for each stretch of one quality."""
+        return list(memoryview(self.cells)[CHANGES : self.cells[CHANGES_END]])
+
+    def quality_at(self, sample: int) -> int:
+        cells, at = self.cells, CHANGES
+        while at + 2 < cells[CHANGES_END] and cells[at + 2] <= sample:
+            at += 2
+        return cells[at + 1]
+
+    def set_quality(self, sample: int, quality: int) -> bool:
+        """From that sample up. False if it was known to be so."""
+        cells = self.cells
+        end = cells[CHANGES_END]
+        if end > CHANGES and cells[end - 1] == quality and cells[end - 2] <= sample:
+            return False
+        while end > CHANGES and cells[end - 2] >= sample:
+            end -= 2
+        if end == CHANGES or cells[end - 1] != quality:
+            if end > CHANGES + 2 * MAX_QUALITY_CHANGES:
+                raise ValueError(f"a stem changes quality at most {MAX_QUALITY_CHANGES} times")
+            cells[end] = sample
+            cells[end + 1] = quality
+            end += 2
+        cells[CHANGES_END] = end
+        return True
+
+    def add(self, first: int, readings: "array[int]", count: int) -> None:
+        """Take the readings from sample `first` on; those already held are passed over."""
+        first = self.cells[RECEIVED] - first
+        loops.settle(self.cells, readings, first, count)
+
+    def hold_up_to(self, sample: int) -> None:
+        """The saw may land past the last reading, which then stands for the rest."""
+        seen = self.cells[SEEN]
+        for at in range(seen, sample + 1):
+            self.cells[OVER_MM + at] = self.over_mm(seen - 1)
+        self.make_ready(max(seen, sample + 1))
+
+    def make_ready(self, count: int) -> None:
+        """Those past the settled ones must have been written."""
+        cells = self.cells
+        cells[READY] = count
+        add_up(cells, OVER_MM, cells[SEEN], count)
+        if self._species:
+            self._strip_bark(count)
+
+    def _strip_bark(self, count: int) -> None:
+        if self._stripped <= BREAST_SAMPLE:  # the bark depends on the DBH
+            self._stripped = 0
+            self._lay_bark()
+        bark = self._bark
+        assert bark
+        loops.strip_bark(self.cells, self._stripped, count, bark.factor, bark.least_um)
+        add_up(self.cells, UNDER_MM, self._stripped, count)
+        self._stripped = max(self._stripped, min(self.cells[SEEN], count))
+
+    def _lay_bark(self) -> None:
+        species = self._species
+        assert species
+        dbh_mm = self.over_mm(min(BREAST_SAMPLE, self.cells[SEEN] - 1))
+        self._bark = bark = bark_of(species.bark, species.first, species.second, dbh_mm)
+        loops.lay_bark(self.cells, bark.base_um, bark.excess_um, bark.fading, bark.slope_um)

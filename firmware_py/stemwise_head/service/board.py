@@ -1,0 +1,71 @@
+"""Serves the controller on MicroPython: on a board's UARTs, or on any other streams."""
+
+import gc
+import os
+import select
+import time
+
+from stemwise_link import const
+
+from ..memory import is_tight
+from ..storage.files import COUNT_FOLDER, Files, LittlefsFiles, make_folder
+from .controller import DEFAULT_CAPACITY_BYTES, Controller
+from .line import Line, describe
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+_READ_BYTES = const(256)
+_POLL_MS = const(500)
+
+
+class _Port:
+    def __init__(self, stream: "Any", controller: Controller) -> None:
+        self.stream = stream
+        self._line = Line(controller)
+        self._buffer = bytearray(_READ_BYTES)
+        self._tight = is_tight()
+
+    def attend(self) -> None:
+        clock: Any = time
+        size = self.stream.readinto(self._buffer) or 0
+        self.stream.write(self._line.receive(self._buffer, clock.ticks_ms(), size))
+        if self._line.lull and self._tight:
+            gc.collect()  # now, so that none is needed within the next stem
+
+
+def serve(
+    ports: "list[Any]",
+    folder: str,
+    feed_watchdog: "Callable[[], None] | None" = None,
+    capacity_bytes: int = DEFAULT_CAPACITY_BYTES,
+    littlefs: bool = False,
+    after_crash: str = "",
+) -> None:
+    """Answer on these streams, whose reads must not block, until one of them hangs up."""
+    make_folder(folder)
+    # One that has run on littlefs may have a tail there, whatever an older main.py says now.
+    littlefs = littlefs or COUNT_FOLDER in os.listdir(folder)
+    files = LittlefsFiles(folder) if littlefs else Files(folder)
+    controller = Controller(files, int.from_bytes(os.urandom(4), "big"), capacity_bytes)
+    attended = [_Port(stream, controller) for stream in ports]
+    poller: Any = select.poll()
+    for stream in ports:
+        poller.register(stream, select.POLLIN)
+    while True:
+        if after_crash:
+            controller.crashed(after_crash)
+            after_crash = ""
+        if feed_watchdog:
+            feed_watchdog()
+        try:
+            for stream, event in poller.ipoll(_POLL_MS):
+                if event & select.POLLHUP:
+                    return
+                attended[ports.index(stream)].attend()
+        except MemoryError:
+            pass  # the request will come again
+        except Exception as error:
+            after_crash = describe(error)

@@ -1,0 +1,144 @@
+"""The office's requests: load a job, read the status, pull the journal. One for each port."""
+
+from binascii import crc32
+
+from stemwise_link import const
+from stemwise_link import messages as m
+from stemwise_link.fields import integer
+from stemwise_link.limits import CHUNK_BYTES, MAX_STEM_NUMBER
+from stemwise_link.pack import pack
+from stemwise_link.samples import ACTION, FLAGS
+from stemwise_link.status import Hello, Snapshot
+
+from ..bucking.loops import SEEN
+from ..memory import collect_often
+from ..steering.running import Running
+from ..storage.journal import segment_name
+from ..storage.shelf import CRC_BYTES, job_name, load_table, store_job, stored_job
+from .controller import Controller
+from .refusal import TOO_LARGE, RefusalError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+# What must be left beside a job, in pieces that a splintered heap can give
+_SPARE_PIECES = const(8)
+_PIECE_BYTES = const(256)
+
+
+def _fits(data: bytes) -> bool:
+    """Whether there is room for the job, and for all that running it takes."""
+    collect_often(True)
+    try:
+        spare = [bytes(_PIECE_BYTES) for _ in range(_SPARE_PIECES)]
+        Running(load_table(data))
+    except ValueError as error:
+        raise RefusalError(m.BAD_JOB, str(error))
+    except MemoryError:
+        return False
+    finally:
+        collect_often(False)
+    return bool(spare)
+
+
+class Office:
+    def __init__(self, controller: Controller) -> None:
+        self._controller = controller
+        self.forget()
+
+    def forget(self) -> None:
+        """Drop what a visitor left unfinished."""
+        self._upload = b""
+        self._status = b""
+
+    def hello(self) -> Hello:
+        place = self._controller.ledger.place
+        last = place.stem if place.stem_open else place.stem % MAX_STEM_NUMBER  # then comes 1
+        return Hello(place.identity, last, place.stem_open, place.position_cm, place.job)
+
+    def put_job(self, total: int, offset: int, data: object) -> "Sequence[object]":
+        if not isinstance(data, bytes) or offset + len(data) > total:
+            raise ValueError("a job's pieces must be bytes that add up to its size")
+        if offset > len(self._upload):
+            return len(self._upload), 0
+        job = self._upload[:offset] + data
+        self._upload = job if len(job) < total else b""
+        return len(job), 0 if self._upload or not job else self._shelve(job)
+
+    def _shelve(self, job: bytes) -> int:
+        ledger = self._controller.ledger
+        if not _fits(job):
+            # There may be room for one job only. The harvester will be asked for its stem again.
+            self._controller.harvester.forget()
+            ledger.put_job_by()
+            try:
+                fits = _fits(job)
+            finally:
+                ledger.take_up(ledger.progress())
+            if not fits:
+                raise RefusalError(m.BAD_JOB, TOO_LARGE)
+        number = max(ledger.place.next_job + 1, ledger.oldest_job)
+        store_job(ledger.files, number, job)
+        ledger.measure_room()
+        return number
+
+    def activate(self, number: int, crc: object) -> "Sequence[object]":
+        ledger = self._controller.ledger
+        data = stored_job(ledger.files, number) if number >= ledger.place.next_job else None
+        if not data or crc32(data) != crc:
+            raise RefusalError(m.NOT_FOUND, "no job with that number and checksum is waiting")
+        if number != ledger.place.next_job:
+            ledger.activate(number)
+        return (int(ledger.place.job == number),)
+
+    def read(self, what: int, number: int, offset: int) -> "Sequence[object]":
+        if what == m.STATUS:
+            if not offset:
+                self._status = pack(self._snapshot())
+            return len(self._status), self._status[offset : offset + CHUNK_BYTES]
+        files = self._controller.ledger.files
+        if what == m.SEGMENT:
+            name, skip = segment_name(number), 0
+        elif offset or stored_job(files, number):
+            name, skip = job_name(number), CRC_BYTES
+        else:
+            raise RefusalError(m.NOT_FOUND, f"job {number} is absent or damaged")
+        return max(0, files.size(name) - skip), files.read(name, skip + offset, CHUNK_BYTES)
+
+    def _snapshot(self) -> Snapshot:
+        ledger, harvester = self._controller.ledger, self._controller.harvester
+        stem = harvester.advisor.stem
+        samples = stem.cells[SEEN] if harvester.advisor.table else 0
+        return Snapshot(
+            hello=self.hello(),
+            next_job=ledger.place.next_job,
+            flags=harvester.flags(),
+            free_bytes=ledger.journal.free_bytes(),
+            logs=ledger.place.logs,
+            unjournalled=ledger.unjournalled,
+            sums=ledger.running.tally.saved() if ledger.running else None,
+            advice=list(harvester.advisor.advice[ACTION:FLAGS]) if harvester.advised else None,
+            samples=samples,
+            diameter_mm=stem.over_mm(samples - 1) if samples else 0,
+            place=ledger.place.mark(),
+            reported_logs=ledger.reported_logs,
+            earlier_jobs=ledger.earlier_jobs,
+        )
+
+    def seal(self) -> "Sequence[object]":
+        ledger = self._controller.ledger
+        ledger.seal()
+        if ledger.full:  # something else may have left the disk
+            ledger.measure_room()
+        return ledger.journal.first, ledger.journal.segment
+
+    def free(self, segment: int) -> "Sequence[object]":
+        ledger = self._controller.ledger
+        ledger.free_through(integer(segment, 0, ledger.journal.segment - 1, "segment"))
+        return ()
+
+    def reported(self, logs: int, damage: int) -> "Sequence[object]":
+        ledger = self._controller.ledger
+        ledger.reported(integer(logs, 0, ledger.place.logs, "logs"), damage)
+        return ()

@@ -1,0 +1,1 @@
+"""Holds the order: the tally, and the prices that follow from it."""

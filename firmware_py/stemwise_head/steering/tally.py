@@ -1,0 +1,82 @@
+"""A job's running mix, and each constraint's slack: how far it is on the right side."""
+
+from stemwise_link import const
+from stemwise_link import job as wire
+from stemwise_link.job import FULL_FACTOR, LIMIT_SCALE, Job, LogType
+from stemwise_link.messages import NO_LOG
+from stemwise_link.status import Sums
+
+from ..bucking.scales import scaled_top
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+    from ..storage.records import Log
+
+_MOST_SLACK = const(1 << 29)
+_CL_A_LITRE = const(100)
+_LITRES_A_M3 = const(1000)
+
+
+class Tally:
+    """The sums may outgrow a board's small integers, but they change only once a cut."""
+
+    def __init__(self, job: Job, saved: "Sequence[Any] | None" = None) -> None:
+        self._job = job
+        types, constraints = len(job.types) + 1, len(job.constraints)
+        sizes = (types, types, types, constraints, constraints)
+        self._sums = Sums(*(saved or [0] + [[0] * size for size in sizes]))
+        self.stems: int = self._sums.stems
+        self.slacks = [0] * constraints
+        self.behind = False
+        self._settle()
+
+    def saved(self) -> Sums:
+        sums = self._sums
+        return Sums(self.stems, sums.counts, sums.volumes_cl, sums.values, sums.parts, sums.wholes)
+
+    def add_stem(self) -> None:
+        self.stems += 1
+        for k, constraint in enumerate(self._job.constraints):
+            if constraint.per == wire.STEMS:
+                self._sums.wholes[k] += 1
+        self._settle()
+
+    def add_log(self, log: "Log") -> None:
+        row = -1 if log.log_type == NO_LOG else log.log_type
+        self._sums.counts[row] += 1
+        self._sums.volumes_cl[row] += log.volume_cl
+        if row >= 0:
+            kind = self._job.types[row]
+            index = kind.length_index(log.length_cm)
+            self._sums.values[row] += _value(log, kind, index)
+            self._add_to_ratios(log, kind, index)
+            self._settle()
+
+    def _add_to_ratios(self, log: "Log", kind: LogType, index: int) -> None:
+        top_mm = log.top_mm - (log.bark_mm if kind.flags & wire.VOLUME_UNDER_BARK else 0)
+        top_mm = scaled_top(kind.scale, kind.round_mm, top_mm)
+        measures = (1, log.volume_cl, top_mm, kind.lengths_cm[index], 0)  # COUNT to STEMS
+        for k, constraint in enumerate(self._job.constraints):
+            if constraint.in_part(kind, index):
+                self._sums.parts[k] += measures[constraint.measure]
+            if constraint.in_whole(kind, index):
+                self._sums.wholes[k] += measures[constraint.per]
+
+    def _settle(self) -> None:
+        sums = self._sums
+        self.behind = False
+        for k, constraint in enumerate(self._job.constraints):
+            over = sums.parts[k] * LIMIT_SCALE - sums.wholes[k] * constraint.limit
+            slack = constraint.sign * over // LIMIT_SCALE
+            self.slacks[k] = max(-_MOST_SLACK, min(_MOST_SLACK, slack))
+            self.behind = self.behind or slack < 0
+
+
+def _value(log: "Log", kind: LogType, index: int) -> int:
+    top_mm = log.top_mm - (log.bark_mm if kind.flags & wire.LIMITS_UNDER_BARK else 0)
+    value = log.volume_cl * kind.price(index, top_mm) * kind.factors[log.quality]
+    unit = _CL_A_LITRE * FULL_FACTOR
+    return int((value + unit // 2) // unit - kind.cost * _LITRES_A_M3)

@@ -1,0 +1,124 @@
+"""The controller's storage: files in one folder, on Linux, Windows, littlefs or FAT."""
+
+import os
+
+from stemwise_link import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    Sync = Callable[[object], None]
+
+COUNT_NAME = "count"
+COUNT_FOLDER = "latest"  # on littlefs
+_ENOENT = const(2)
+_ST_SIZE = const(6)
+_F_FRSIZE = const(1)
+_F_BAVAIL = const(4)
+_PLENTY_BYTES = const(1 << 29)
+_PADDING_BYTES = const(256)  # written at a time
+
+
+def make_folder(path: str) -> None:
+    try:
+        os.mkdir(path)
+    except OSError:
+        pass  # it exists, or the first write will say what is wrong
+
+
+class Files:
+    """`sync` is given an open file, or a folder's path, to force to the disk.
+
+    A board needs none: there, closing a file does it. Only names with the `prefix` are seen.
+    """
+
+    littlefs = False
+
+    def __init__(self, folder: str, sync: "Sync | None" = None, prefix: str = "") -> None:
+        self._folder = folder
+        self._sync = sync
+        self._prefix = prefix
+
+    def apart(self, prefix: str) -> "Files":
+        return type(self)(self._folder, self._sync, prefix)
+
+    def _path(self, name: str) -> str:
+        return self._folder + "/" + self._prefix + name
+
+    def names(self) -> "list[str]":
+        prefix = self._prefix
+        return [name[len(prefix) :] for name in os.listdir(self._folder) if name.startswith(prefix)]
+
+    def numbers(self, letter: str) -> "list[int]":
+        """Of the files that are named by this letter and a number."""
+        return [int(name[1:]) for name in self.names() if name[:1] == letter and name[1:].isdigit()]
+
+    def size(self, name: str) -> int:
+        try:
+            return int(os.stat(self._path(name))[_ST_SIZE])
+        except OSError as error:
+            if error.errno != _ENOENT:
+                raise
+            return 0
+
+    def read(self, name: str, offset: int, size: int) -> bytes:
+        """A file that is absent reads as empty."""
+        size = min(size, self.size(name) - offset)
+        if size <= 0:
+            return b""
+        with open(self._path(name), "rb") as file:
+            file.seek(offset)
+            return file.read(size)
+
+    def write(self, name: str, offset: int, pieces: "list[bytes]", create: int = 0) -> None:
+        """Overwrite in place; or with `create`, make the file anew, with zeros up to that size."""
+        with open(self._path(name), "wb" if create else "r+b") as file:
+            file.seek(offset)
+            for piece in pieces:
+                file.write(piece)
+            for at in range(file.tell(), create, _PADDING_BYTES):
+                file.write(bytes(min(_PADDING_BYTES, create - at)))
+            if self._sync:
+                self._sync(file)
+        if create and self._sync:
+            self._sync(self._folder)
+
+    def overwrite(self, name: str, pieces: "list[bytes]", room: int) -> None:
+        """The room is taken once, so that this still works when the storage is full."""
+        self.write(name, 0, pieces, 0 if self.size(name) else room)
+
+    def remove(self, name: str) -> None:
+        try:
+            os.remove(self._path(name))
+        except OSError as error:
+            if error.errno != _ENOENT:
+                raise
+
+    def free_bytes(self) -> int:
+        """On littlefs this reads the whole of the storage."""
+        if not hasattr(os, "statvfs"):  # Windows: a failed write tells instead
+            return _PLENTY_BYTES
+        status = os.statvfs(self._folder)
+        return min(int(status[_F_FRSIZE] * status[_F_BAVAIL]), _PLENTY_BYTES)
+
+
+class LittlefsFiles(Files):
+    """littlefs copies a whole block for any write into one, but it replaces a file all at once.
+
+    And it keeps a small file in its folder's own log, where a write seldom needs an erase. So the
+    count, which is written for every record, has a folder to itself, with the most room in its log.
+    """
+
+    littlefs = True
+
+    def __init__(self, folder: str, sync: "Sync | None" = None, prefix: str = "") -> None:
+        super().__init__(folder, sync, prefix)
+        make_folder(folder + "/" + COUNT_FOLDER)
+
+    def _path(self, name: str) -> str:
+        own = "/" + COUNT_FOLDER + "/" if name == COUNT_NAME else "/"
+        return self._folder + own + self._prefix + name
+
+    def overwrite(self, name: str, pieces: "list[bytes]", room: int) -> None:
+        self.write(name, 0, pieces, 1)

@@ -1,0 +1,252 @@
+"""The state that lasts: a checkpoint, and the journal's records since.
+
+Records change the state, at work and in replay alike. A checkpoint is written for each new
+segment, so a start replays about one segment.
+"""
+
+from stemwise_link import const
+
+from ..bucking.predict import LEARNT_BYTES, Predictor
+from ..memory import collect_often
+from ..steering.running import UNSTARTED, Progress, Running
+from .checkpoint import Checkpoint, read_checkpoint
+from .files import Files
+from .journal import Journal
+from .place import UNKNOWN, Place
+from .records import Close, Log, Lost, Mark, Open, encode
+from .shelf import job_name, load_table, stored_job
+from .slots import Slots
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+_REMEMBERED_JOBS = const(24)
+
+
+class Ledger:
+    def __init__(self, files: Files, capacity_bytes: int, boot: int) -> None:
+        self.files = files
+        self.journal = Journal(files, capacity_bytes)
+        self.place = Place()
+        self.place.identity = boot
+        self._after = Place()  # where a write will leave the place
+        self.oldest_job = 1
+        self.unjournalled = 0
+        self.damaged = 0  # found so, and not yet reported
+        self.reported_logs = 0  # the office has stored these, or knows that they are missing
+        self.earlier_jobs: list[Sequence[int]] = []  # job, logs before it, logs through it
+        self.full = False
+        self.unsaved = False  # the state in memory is ahead of all that is stored
+        self.refused: Sequence[Any] = ()  # records that no write succeeded for
+        self.running: Running | None = None
+        self._put_by = UNSTARTED  # of a job that is not in memory
+        self._slots = Slots(files)
+        self._start()
+        self.place.boot = boot
+
+    def _start(self) -> None:
+        journal = self.journal
+        version, saved, learnt = self._slots.load() or (0, None, b"")
+        self.predictor = Predictor(learnt)
+        if saved:
+            self._restore(read_checkpoint(version, saved))
+        last_segment, counted = journal.recover_count()
+        if not saved:
+            self._salvage(last_segment, counted is not None)
+        for record in journal.replay():
+            self._apply(record)
+        if counted and (counted.logs > self.place.logs or counted.next_job > self.place.next_job):
+            self._apply(counted)
+        self.measure_room()
+        if not saved:
+            journal.segment = max(journal.segment, last_segment + 1)
+            self._save_twice()
+
+    def _restore(self, saved: Checkpoint) -> None:
+        journal = self.journal
+        journal.first, journal.segment = saved.first_segment, saved.segment
+        journal.offset = saved.offset
+        self.oldest_job, self.earlier_jobs = saved.oldest_job, saved.earlier_jobs
+        self.unjournalled, self.damaged = saved.unjournalled, saved.damaged
+        self.place.go_to(Mark(*saved.mark))
+        self.take_up(Progress(*saved.progress))
+        self._apply(self.place.mark())  # a job may be waiting
+        self.reported_logs = saved.reported_logs
+        if saved.reported_logs == UNKNOWN:  # take it that all that was freed was reported
+            self.reported_logs = (journal.header(journal.first) or self.place).logs
+
+    def _salvage(self, last_segment: int, counted: bool) -> None:
+        """With no checkpoint, start from whatever segments and jobs there are."""
+        segments, jobs = self.files.numbers("s"), self.files.numbers("j")
+        self.damaged = int(bool(segments or jobs))
+        self.journal.first = self.journal.segment = min(segments or [last_segment + 1])
+        self.oldest_job = min(jobs or [1]) if segments or counted else max(jobs or [0]) + 1
+
+    def progress(self) -> Progress:
+        return self.running.progress() if self.running else self._put_by
+
+    def put_job_by(self) -> None:
+        """Out of memory, until it is taken up again."""
+        self._put_by, self.running = self.progress(), None
+
+    def take_up(self, progress: Progress) -> None:
+        self._put_by, self.running = progress, None  # frees the old job's memory first
+        collect_often(True)
+        try:
+            data = stored_job(self.files, self.place.job) if self.place.job else None
+            self.running = Running(load_table(data), progress) if data else None
+        except MemoryError:
+            pass  # failing here would fail again at every start
+        collect_often(False)
+
+    def measure_room(self) -> None:
+        self.journal.measure_room()
+        self.full = not self.journal.free_bytes()
+
+    def checkpoint(self) -> None:
+        journal = self.journal
+        state = Checkpoint(
+            self.place.mark(), self.progress(), journal.first, journal.segment, journal.offset,
+            self.oldest_job, self.unjournalled, self.damaged, self.reported_logs, self.earlier_jobs,
+        )  # fmt: skip
+        self._slots.save(state, self.predictor.learnt(), LEARNT_BYTES)
+        self.unsaved = False
+
+    def _keep_count(self) -> None:
+        self.journal.keep_count(encode(self.place.mark()))
+
+    def _save_twice(self) -> None:
+        """For what is in no record, and so must not rest on one checkpoint."""
+        self.checkpoint()
+        self.checkpoint()
+        self._keep_count()
+
+    def commit(self, batch: "Sequence[Any]") -> None:
+        """Make these records last, and apply them. With no room, only their effect lasts.
+
+        If nothing can be written it raises OSError, and they wait in `refused`.
+        """
+        self.refused = ()
+        self.full = not (self._tried_to_append(batch) or self._tried_to_append(batch))
+        if self.full:
+            self.refused = batch
+            self._keep_count()
+            self.pass_over()
+            return
+        job = self.place.job
+        for record in batch:
+            self._apply(record)
+        if self.place.job != job:
+            self._try_to_seal()
+
+    def _try_to_seal(self) -> None:
+        try:
+            self.journal.seal()
+        except OSError:
+            pass  # the segment takes no more, and the next write tries again
+
+    def _tried_to_append(self, batch: "Sequence[Any]") -> bool:
+        """After a failure, the next try is in a new segment."""
+        try:
+            return self._append(batch)
+        except OSError:
+            return False
+
+    def _append(self, batch: "Sequence[Any]") -> bool:
+        journal, data = self.journal, b""
+        self._after.go_to(self.place.mark())
+        for record in batch:
+            self._after.follow(record)
+            data += encode(record)
+        mark = encode(self._after.mark())
+        if not journal.fits(len(data) + len(mark)):
+            journal.seal()
+        if not journal.offset:
+            if not journal.free_segments():
+                return False
+            self.checkpoint()
+            data = encode(self.place.header()) + encode(self.place.mark()) + data
+        journal.append(data, mark, self._after.logs > self.place.logs)
+        return True
+
+    def pass_over(self) -> None:
+        """Go on without journalling the refused records: advice matters more than storage."""
+        batch, self.refused = self.refused, ()
+        self._try_to_seal()  # the next record needs a header, to show what is missing before it
+        for record in batch:
+            self._apply(record)
+            self.unjournalled += type(record) is Log
+        self.unsaved = True
+        try:
+            self.confirm()
+        except OSError:
+            pass  # `unsaved` says so
+
+    def confirm(self) -> None:
+        """Raises OSError unless at least the tally of all that was cut is stored."""
+        if self.unsaved:
+            self.checkpoint()
+            self._keep_count()
+
+    def activate(self, job: int) -> None:
+        place = self.place
+        self.journal.seal()
+        before, place.next_job = place.next_job, job
+        try:
+            self.checkpoint()
+        except OSError:
+            place.next_job = before
+            raise
+        self._apply(place.mark())
+        try:
+            self._save_twice()
+        except OSError:
+            pass  # it is active, whatever becomes of the spare copies
+
+    def seal(self) -> None:
+        if self.journal.offset:
+            self.journal.seal()
+            self.checkpoint()
+
+    def free_through(self, segment: int) -> None:
+        journal = self.journal
+        if segment < journal.first:
+            return
+        self.checkpoint()  # neither slot may point into a segment that is gone
+        self._keep_count()  # nor may a tail bring one back
+        while journal.first <= segment:
+            journal.free_first()
+        needed = self.place if journal.first == journal.segment else journal.header(journal.first)
+        while needed and self.oldest_job < needed.job:
+            self.files.remove(job_name(self.oldest_job))
+            self.oldest_job += 1
+        self.checkpoint()
+        self.measure_room()
+
+    def reported(self, logs: int, damage: int) -> None:
+        if logs > self.reported_logs or damage & self.damaged:
+            self.reported_logs = max(logs, self.reported_logs)
+            self.damaged &= ~damage
+            self._save_twice()
+
+    def _apply(self, record: "Any") -> None:
+        place, kind = self.place, type(record)
+        job, logs_before_job, logs = place.job, place.logs_before_job, place.logs
+        place.follow(record)
+        place.start_waiting_job()
+        if kind is not Log and (place.logs != logs or (kind is Lost and not record.at_end)):
+            self.damaged = 1
+        if self.running and kind is Log:
+            self.running.add_log(record)
+        elif self.running and kind is Open:
+            self.running.open_stem()
+        elif self.running and kind is Close:
+            self.running.close_stem()
+        if place.job != job:
+            logs = max(logs, place.logs_before_job)
+            if logs > logs_before_job > UNKNOWN:
+                self.earlier_jobs = self.earlier_jobs[1 - _REMEMBERED_JOBS :]
+                self.earlier_jobs.append((job, logs_before_job, logs))
+            self.take_up(UNSTARTED)

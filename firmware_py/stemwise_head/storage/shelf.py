@@ -1,0 +1,66 @@
+"""The stored jobs. Each is kept until the logs that it cut have been pulled."""
+
+import struct
+import sys
+from binascii import crc32
+
+from stemwise_link import const
+from stemwise_link.job import Job
+from stemwise_link.limits import MAX_JOB_BYTES
+
+from ..bucking.table import Table
+from ..memory import collect_often
+from .files import Files
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+CRC_BYTES = const(4)
+
+
+def job_name(number: int) -> str:
+    return f"j{number}"
+
+
+def _parsed(data: bytes) -> Job:
+    """The firmware has this code in a module apart, so that it can be dropped."""
+    try:
+        from ..loading import parse_job
+
+        return parse_job(data, False)
+    finally:
+        sys.modules.pop("stemwise_loading", None)
+
+
+def _laid(job: Job, table: "Table | None") -> "Any":
+    """Fills in the table; or with none, says what size it must have."""
+    try:
+        from ..bucking.laying import fill, sizes_of
+
+        return fill(table, job) if table else sizes_of(job)
+    finally:
+        sys.modules.pop("stemwise_laying", None)
+
+
+def load_table(data: bytes) -> Table:
+    """Raises ValueError for a bad job.
+
+    Reading a job splinters a small heap. So it is read twice, and the arrays are made between.
+    """
+    sizes = _laid(_parsed(data), None)
+    collect_often(True)
+    table = Table(sizes)
+    _laid(_parsed(data), table)
+    return table
+
+
+def store_job(files: Files, number: int, data: bytes) -> None:
+    files.write(job_name(number), 0, [struct.pack("<I", crc32(data)), data], 1)
+
+
+def stored_job(files: Files, number: int) -> "bytes | None":
+    """The job's bytes, or None if it is absent or damaged."""
+    data = files.read(job_name(number), CRC_BYTES, MAX_JOB_BYTES)
+    whole = files.read(job_name(number), 0, CRC_BYTES) == struct.pack("<I", crc32(data))
+    return data if data and whole else None

@@ -1,0 +1,28 @@
+"""Bark for many stems at once. It is the vectorised twin of the loops in stemwise_head.bucking."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from stemwise_head.bucking.bark import bark_of
+
+_FADES_TO_UM = 120
+
+
+def bark_by_height(function: int, first: int, dbh_mm: Any) -> Iterator[Any]:
+    """The part of the bark that does not depend on the diameter there: µm, every 10 cm."""
+    bark = bark_of(function, first, 0, dbh_mm)
+    excess = bark.excess_um
+    while True:
+        yield bark.base_um + excess
+        if bark.slope_um:
+            faded = (excess > _FADES_TO_UM) * ((excess * bark.fading + 32768) >> 16)
+            excess = excess - faded - (excess <= _FADES_TO_UM) * bark.slope_um
+
+
+def under_bark(function: int, second: int, by_height: Any, over_mm: Any) -> Any:
+    terms = bark_of(function, 0, second, 0)
+    bark = by_height + over_mm * terms.factor // 100
+    if terms.least_um:
+        bark = bark + (bark < terms.least_um) * (terms.least_um - bark)
+    under = over_mm - (bark + 500) // 1000
+    return under * (under > 0)

@@ -1,0 +1,121 @@
+"""Checks a job's arrays against layouts.py, and makes its objects of them."""
+
+from . import const, layouts, limits
+from .fields import array, checked, integer, integers, read_into
+from .job import (
+    CLASSES_AT_LENGTHS,
+    FIXED,
+    FULL_FACTOR,
+    JOB_FORMAT,
+    NOT_TAKEN,
+    PRICED,
+    Constraint,
+    Control,
+    Job,
+    LogType,
+    Rule,
+    Species,
+    aim_cm,
+)
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_SCALED_PRICE = const(4095)  # at most, so that the controller's products stay small
+
+
+def _check_ascending(items: "list[int]", name: str) -> None:
+    if not items or items != sorted(set(items)):
+        raise ValueError(f"{name} must ascend")
+
+
+def read_log_type(index: int, wire: object) -> LogType:
+    kind = LogType()
+    read_into(kind, layouts.LOG_TYPE, wire, "a log type")
+    kind.index = index
+    kind.classes_mm = kind.classes_mm or [0]
+    _check_ascending(kind.lengths_cm, "lengths_cm")
+    _check_ascending(kind.classes_mm, "classes_mm")
+    low, high = kind.window_low_cm, kind.window_high_cm
+    longest = kind.lengths_cm[-1] + high
+    kind.max_length_cm = kind.max_length_cm or longest
+    if high < low or kind.max_top_mm < kind.min_top_mm or kind.max_length_cm < longest:
+        raise ValueError("a log type has a greatest size below its least")
+    kind.cuts_cm = [aim_cm(cm, low, high) for cm in kind.lengths_cm]
+    kind.class_offset_cm = min(low, 0) if kind.flags & CLASSES_AT_LENGTHS else low
+    kind.factors = [NOT_TAKEN] + [  # there is no class 0
+        NOT_TAKEN if discount == NOT_TAKEN else FULL_FACTOR - discount
+        for discount in kind.discounts
+    ]
+    kind.qualities = sum(1 << q for q, factor in enumerate(kind.factors) if factor >= 0)
+    cells = len(kind.lengths_cm) * len(kind.classes_mm)
+    if type(kind.prices) is int:
+        kind.prices = [kind.prices] * cells
+    integers(
+        array(kind.prices, cells, cells, "prices"), cells, NOT_TAKEN, limits.MAX_PRICE, "prices"
+    )
+    return kind
+
+
+def _constraint(wire: object, types: int) -> Constraint:
+    constraint = Constraint()
+    read_into(constraint, layouts.CONSTRAINT, wire, "a constraint")
+    integers(
+        constraint.part + constraint.whole, 2 * types, 0, types - 1, "a constraint's log types"
+    )
+    constraint.sign = 1 if constraint.least else -1
+    return constraint
+
+
+def _rule(wire: object, kind: LogType) -> Rule:
+    """Nil is the market's own."""
+    rule = Rule(*checked(layouts.RULE, wire or [kind.min_top_mm, kind.qualities], "a rule"))
+    last = len(kind.lengths_cm) - 1
+    return Rule(
+        integer(rule.min_top_mm, kind.min_top_mm, limits.MAX_DIAMETER_MM, "min_top_mm"),
+        rule.qualities & kind.qualities,
+        rule.max_count,
+        integer(rule.first_length, 0, last, "first_length"),
+        min(rule.last_length, last),
+    )
+
+
+def _rules(wire: object, types: "list[LogType]", known: "dict[Rule, Rule]") -> "list[Rule]":
+    rules = [_rule(*pair) for pair in zip(array(wire, len(types), len(types), "a rule-set"), types)]
+    return [known.setdefault(rule, rule) for rule in rules]
+
+
+def read_job(wire: "Any", to_show: bool = True) -> Job:
+    """Unless it is `to_show`, what only people read is dropped."""
+    if array(wire, 1, 99, "a job")[0] not in (1, JOB_FORMAT):
+        raise ValueError(f"this controller reads job formats up to {JOB_FORMAT}; update it")
+    job = Job()
+    read_into(job, layouts.JOB, wire, "a job")
+    wire.clear()  # a board has no room for both forms, so each row replaces its own
+    if not to_show:
+        job.name = job.currency = job.forecast = None
+    job.species = [Species(*checked(layouts.SPECIES, row, "a species")) for row in job.species]
+    for at, row in enumerate(job.types):
+        job.types[at] = kind = read_log_type(at, row)
+        if not to_show:
+            kind.name = kind.group = kind.discounts = None
+    job.constraints = [_constraint(row, len(job.types)) for row in job.constraints]
+    if not job.rule_sets and job.strategy != PRICED:
+        raise ValueError("this strategy needs a rule-set")
+    known: dict[Rule, Rule] = {}  # rule-sets share most rules
+    for at, row in enumerate(job.rule_sets):
+        job.rule_sets[at] = _rules(row, job.types, known)
+    steered = 0 if job.strategy == FIXED else len(job.constraints)
+    rows = array(job.controls, steered, steered, "controls")
+    job.controls = [Control(*checked(layouts.CONTROL, row, "a control")) for row in rows]
+    return job
+
+
+def price_scaling(types: "list[LogType]") -> "tuple[int, int]":
+    """(times, shift) such that price × times >> shift is small, whatever the currency."""
+    top = max(max(max(kind.prices) * max(kind.factors) // FULL_FACTOR, 1) for kind in types)
+    shift = 0
+    while top >> shift > _SCALED_PRICE:
+        shift += 1
+    return max(1, _SCALED_PRICE // top), shift
