@@ -1,0 +1,50 @@
+"""Requests that the first release recorded get its very replies."""
+
+import subprocess
+
+import pytest
+from stemwise.machine.boards import ANY, BOARDS, this_computer
+from stemwise.machine.firmware import build_firmware
+from stemwise_link.job import STRATEGIES
+
+from tests.conftest import needs_micropython, needs_stanford
+from tests.release import Release
+from tests.replaying import replay
+
+HEAPS_KIB = {"thesis": 128, "mill": 176}
+
+
+@pytest.fixture(scope="module")
+def release(tmp_path_factory):
+    try:
+        return Release(tmp_path_factory.mktemp("release"))
+    except (OSError, subprocess.CalledProcessError):
+        pytest.skip("no git history here")
+
+
+@pytest.fixture(scope="module")
+def libraries(tmp_path_factory):
+    boards = (this_computer(), BOARDS[ANY])
+    return [build_firmware(tmp_path_factory.mktemp("firmware"), b)[0].parent for b in boards]
+
+
+def answered(port, frames):
+    for frame in frames:
+        port.write(frame)
+        yield port.read(0)
+
+
+@needs_micropython
+@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("case", ["thesis", pytest.param("mill", marks=needs_stanford)])
+def test_on_both_interpreters_within_the_heap(release, libraries, port, case, strategy):
+    _, frames, replies = zip(*release.record(case, strategy, 30), strict=True)
+    assert tuple(answered(port, frames)) == replies
+    for library in libraries:
+        assert tuple(r.reply for r in replay(library, frames, HEAPS_KIB[case])) == replies
+
+
+@pytest.mark.parametrize(("seed", "strategy"), [*enumerate(STRATEGIES, 1)])
+def test_in_a_random_market_with_every_fault_of_the_woods(release, port, seed, strategy):
+    _, frames, replies = zip(*release.record(seed, strategy, 30), strict=True)
+    assert tuple(answered(port, frames)) == replies
