@@ -8,6 +8,7 @@ GROUPS = (
     "bulk",
     "searches",
     "controller",
+    "board",
     "link",
     "damage",
     "strategies",

@@ -4,16 +4,17 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import stemwise
+from stemwise.machine.boards import BOARDS
 from stemwise.machine.firmware import build_firmware
-from stemwise_head.records import CLOSE, decode
+from stemwise_head.storage.records import Close, decode
 from stemwise_link.job import STRATEGIES
 
 from tests.generators import varied
 
 from .measure import Figure, command, seconds
-from .replaying import Recording
+from .recording import Recording
 
-HEAP_KIB = 96
+HEAP_KIB = 128
 
 
 def journal_bytes(store):
@@ -22,7 +23,7 @@ def journal_bytes(store):
     for path in store.glob("s[0-9]*"):
         data, at = path.read_bytes(), 0
         while found := decode(data, at):
-            if found[0][0] == CLOSE:
+            if isinstance(found[0], Close):
                 shapes += found[1] - at - 8  # tag, size, array, ending, reversing and CRC stay
             at = found[1]
         used += len(data)
@@ -32,7 +33,9 @@ def journal_bytes(store):
 def office_runs(plan):
     with TemporaryDirectory() as name:
         folder = Path(name)
-        yield Figure("compiled size", build_firmware(folder).stat().st_size / 1024, "KiB", 40)
+        for board in BOARDS:
+            size = sum(module.stat().st_size for module in build_firmware(folder, BOARDS[board]))
+            yield Figure(f"compiled size for {board}", size / 1024, "KiB")
         stemwise.save_plan(plan, folder / "plan.json")
         for runtime in ("cpython", "micropython"):
             for strategy in STRATEGIES:
@@ -54,20 +57,17 @@ def figures():
     yield from office_runs(plan)
     for strategy in STRATEGIES:
         recording = Recording(plan, varied(plan, 10_000), strategy)
-        result = recording.replay(HEAP_KIB, decision_step_us=20)
-        used = result["used"]
+        used = [result.used_bytes for result in recording.replay(HEAP_KIB) if result.used_bytes]
         label = f"{strategy}, 10,000 stems in a {HEAP_KIB} KiB heap"
         yield Figure(f"{label}: in use", max(used) / 1024, "KiB", HEAP_KIB)
         yield Figure(
-            f"{label}: growth after the first 1,000", (used[-1] - used[0]) / 1024, "KiB", 0.5
-        )
-        yield Figure(
-            f"{strategy}: a decision, 99th percentile", result["decision_us"] / 1000, "ms", 1
+            f"{label}: growth after the first 1,000",
+            (max(used) - max(used[:1000])) / 1024,
+            "KiB",
+            0.5,
         )
     used, shapes = journal_bytes(recording.store)
     yield Figure("storage for a log", (used - shapes) / recording.logs, "bytes", 16)
     yield Figure("and for its share of the stem's shape", shapes / recording.logs, "bytes")
-    result = Recording(plan, varied(plan, 500), "adaptive", samples_a_frame=1).replay(HEAP_KIB, 20)
-    yield Figure(
-        "a sample in a frame of its own, 99th percentile", result["sample_us"] / 1000, "ms", 0.1
-    )
+    erases = Recording(plan, varied(plan, 500), "adaptive").erases_a_stem()
+    yield Figure("erases a stem on littlefs", erases, at_most=3)

@@ -21,7 +21,7 @@ from tests.fuzzing import frames
 from tests.generators import varied
 
 from .measure import Figure
-from .replaying import Recording
+from .recording import Recording
 
 
 def bad_cable(plan, folder):

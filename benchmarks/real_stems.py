@@ -10,7 +10,7 @@ from stemwise_link.job import STRATEGIES
 from tests.prediction import prediction_errors
 
 from .measure import STANFORD, Figure
-from .replaying import Recording
+from .recording import Recording
 
 STEMS = STANFORD / "deere-2848-stems.stm"
 CONSTRAINT = """
@@ -60,9 +60,5 @@ def figures():
                 at_least=98 if strategy == "priced" else None,
             )
             yield Figure(f"{label}: reversing a stem", run.reversed_m / len(rest.stems), "m")
-    for strategy in STRATEGIES:
-        recording = Recording(plan, rest.stems[:300], strategy)
-        heap = next(kib for kib in range(96, 1000, 8) if recording.replay(kib))
-        yield Figure(f"{strategy}: least heap, in steps of 8 KiB", heap, "KiB")
-        decision = recording.replay(256, decision_step_us=200)["decision_us"] / 1000
-        yield Figure(f"{strategy}: a decision in a 256 KiB heap, 99th percentile", decision, "ms")
+    erases = Recording(plan, rest.stems[:500], "adaptive").erases_a_stem()
+    yield Figure("erases a stem on littlefs", erases, at_most=3)

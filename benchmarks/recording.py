@@ -1,0 +1,39 @@
+"""Runs a job on CPython, and keeps its requests for MicroPython to answer again."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from unittest.mock import patch
+
+from stemwise.machine.boards import this_computer
+from stemwise.machine.feed import Feed, FeedOptions
+from stemwise.machine.firmware import build_firmware
+from stemwise.machine.jobs import encode_job
+
+from tests.conftest import micropython
+from tests.direct import cuts, machine
+from tests.replaying import replay
+
+
+class Recording:
+    def __init__(self, plan, stems, strategy, samples_a_frame=64):
+        self._scratch = TemporaryDirectory()
+        self._folder = Path(self._scratch.name)
+        self._port, client = machine(self._folder / "store")
+        self._port.record = True
+        client.load(encode_job(plan, strategy))
+        with patch("stemwise_sim.harvester.MAX_SAMPLES_PER_FRAME", samples_a_frame):
+            feed = Feed(client, plan.market, FeedOptions())
+            record = list(feed.run(stems))
+        self.store = self._port.folder
+        self.logs = cuts(record)
+        self.fed_m = sum(stem.fed_cm for stem in record) / 100
+        self.wire_bytes = feed.cable.bytes_sent + feed.cable.bytes_received
+
+    def replay(self, heap_kib):
+        build_firmware(self._folder, this_computer())
+        return replay(self._folder / "lib", self._port.written, heap_kib)
+
+    def erases_a_stem(self):
+        result = micropython("flash.py", self._port.save_requests(self._folder / "requests"))
+        assert result["logs"] == self.logs
+        return result["work"]["erases"] / result["stems"]
