@@ -119,3 +119,28 @@ def test_a_store_that_has_lost_its_checkpoints_keeps_its_job_and_count(plan, tmp
     pulled = pull(client, tmp_path / "db")
     assert (pulled.total_logs, pulled.missing_logs) == (logs, 0)
     assert query(tmp_path / "db", "SELECT count(*) FROM jobs") == [(1,)]
+
+
+def test_a_count_that_is_gone_is_damage(plan, tmp_path):
+    port, client = machine(tmp_path / "store", plan)
+    feed(client, plan, 3)
+    for name in ("count", "s1"):
+        (port.folder / name).unlink()
+    port.cut_power()
+    port.cut_power()
+    assert "found its storage damaged" in pull(client, tmp_path / "db").warnings[0]
+    port.cut_power()
+    assert pull(client, tmp_path / "db").warnings == ()
+
+
+def test_a_job_that_the_controller_lost_is_not_confirmed(plan, tmp_path):
+    port, client = machine(tmp_path / "store", plan, "adaptive")
+    feed(client, plan, 5)
+    pull(client, tmp_path / "db")
+    assert read_production(tmp_path / "db").met
+    (port.folder / "j1").write_bytes(b"?" * 500)
+    port.cut_power()
+    assert "cannot use its job 1" in pull(client, tmp_path / "db").warnings[0]
+    assert "cannot be confirmed: the controller lost" in job_verdict(
+        read_production(tmp_path / "db")
+    )

@@ -9,7 +9,7 @@ from stemwise_head.storage.files import Files
 from stemwise_link import messages as m
 from stemwise_link.requester import RefusedError, Requester
 
-from tests.direct import pull
+from tests.direct import cuts, feed, pull, query
 
 CUT = (m.CUT, 1, 0, 410, m.NO_LOG, m.NO_RULE_SET, m.OVERRIDE)
 FAILURE = OSError(errno.EIO, "no")
@@ -84,3 +84,29 @@ def test_a_job_whose_start_cannot_be_stored_does_not_start(ask, plan, port, clie
     with pytest.raises(MachineError, match="not stored"):
         client.load(encode_job(plan, "priced"))
     assert StatusReader(client).read().job == 1
+
+
+def test_logs_that_a_restart_forgets_stay_missing(ask, plan, port, client, tmp_path, mocker):
+    ask(*CUT)
+    mocker.patch.object(Files, "write", side_effect=FAILURE)
+    assert refused(ask, m.CUT, 1, 410, 820, *CUT[4:]) and ask(m.STEM, 2, "", 0)
+    pulled = pull(client, tmp_path / "db")
+    assert (pulled.new_logs, pulled.missing_logs) == (1, 1) and "failing" in pulled.warnings[0]
+    mocker.stopall()
+    port.cut_power()
+    assert pull(client, tmp_path / "db").missing_logs == 1
+    logs = cuts(feed(client, plan, 3))
+    pulled = pull(client, tmp_path / "db")
+    assert (pulled.new_logs, pulled.missing_logs) == (logs, 1)
+    assert query(tmp_path / "db", "SELECT count(*) FROM jobs") == [(1,)]
+
+
+@pytest.mark.parametrize("went_on", [False, True])
+def test_the_office_is_enough_to_store_what_waited(ask, port, client, tmp_path, mocker, went_on):
+    mocker.patch.object(Files, "write", side_effect=FAILURE)
+    assert refused(ask, *CUT) and (not went_on or ask(m.STEM, 2, "", 0))
+    mocker.stopall()
+    assert not StatusReader(client).read().not_stored
+    port.cut_power()
+    pulled = pull(client, tmp_path / "db")
+    assert (pulled.new_logs, pulled.missing_logs) == (not went_on, went_on)

@@ -47,6 +47,27 @@ def test_a_copied_store_keeps_both_machines_logs(plan, tmp_path, before, pulled_
     assert len({read_production(database, job).machine for job in (1, 2)}) == 2
 
 
+@pytest.mark.parametrize("goes_on", [False, True])
+@pytest.mark.parametrize("pulled_first", [False, True])
+def test_a_copy_s_loss_is_not_hidden_by_its_twin(plan, tmp_path, pulled_first, goes_on):
+    port, first = machine(tmp_path / "first", plan)
+    feed(first, plan, 2)
+    if pulled_first:
+        pull(first, tmp_path / "db")
+    copy, second = machine(shutil.copytree(port.folder, tmp_path / "second"), boot=500)
+    port.cut_power()
+    feed(first, plan, 60, seed=2)
+    lost = cuts(feed(second, plan, 3, seed=3))
+    (copy.folder / "s2").unlink()
+    copy.cut_power()
+    later = cuts(feed(second, plan, 2 * goes_on, seed=4))
+    assert pull(first, tmp_path / "db").missing_logs == 0
+    pulled = pull(second, tmp_path / "db")
+    assert (pulled.new_logs, pulled.missing_logs) == (later, lost)
+    assert pull(second, tmp_path / "db").missing_logs == lost
+    assert read_production(tmp_path / "db", 1).missing_logs == 0
+
+
 def test_copies_are_told_apart_by_their_logs_alone(plan, tmp_path, mocker):
     """As for controllers of storage format 1, which do not name their starts."""
     encode = records.encode

@@ -135,6 +135,7 @@ class Line:
             self._controller.erase_trial()  # real work needs the room
         self._controller.turn_to(tag != kind)
         if kind < m.STEM:
+            self._controller.ledger.catch_up()
             return self._put(m.OK, _HANDLERS[kind](self._office, *message))
         return self._work(kind, message)
 

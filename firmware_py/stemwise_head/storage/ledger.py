@@ -10,7 +10,7 @@ from ..bucking.predict import LEARNT_BYTES, Predictor
 from ..memory import collect_often
 from ..steering.running import UNSTARTED, Progress, Running
 from .checkpoint import Checkpoint, read_checkpoint
-from .files import Files
+from .files import COUNT_NAME, Files
 from .journal import Journal
 from .place import UNKNOWN, Place
 from .records import Close, Log, Lost, Mark, Open, encode
@@ -63,6 +63,18 @@ class Ledger:
         if not saved:
             journal.segment = max(journal.segment, last_segment + 1)
             self._save_twice()
+        elif not self.files.size(COUNT_NAME):
+            self._restore_count(version > 1)
+
+    def _restore_count(self, was_kept: bool) -> None:
+        """If the newest segment went with it, nothing else would tell."""
+        self.damaged |= was_kept and self.place.job > 0
+        try:
+            self._keep_count()
+            if self.damaged:
+                self._save_twice()
+        except OSError:
+            pass  # the next start finds the same
 
     def _restore(self, saved: Checkpoint) -> None:
         journal = self.journal
@@ -179,10 +191,16 @@ class Ledger:
             self._apply(record)
             self.unjournalled += type(record) is Log
         self.unsaved = True
+        self.catch_up()
+
+    def catch_up(self) -> None:
+        """Store what had to wait, if the storage works again."""
         try:
+            if self.refused:
+                self.commit(self.refused)
             self.confirm()
         except OSError:
-            pass  # `unsaved` says so
+            pass  # `refused` and `unsaved` say so
 
     def confirm(self) -> None:
         """Raises OSError unless at least the tally of all that was cut is stored."""
@@ -207,8 +225,11 @@ class Ledger:
 
     def seal(self) -> None:
         if self.journal.offset:
-            self.journal.seal()
-            self.checkpoint()
+            try:
+                self.journal.seal()
+                self.checkpoint()
+            except OSError:
+                pass  # a failing storage may still be read, and a start seals it anyway
 
     def free_through(self, segment: int) -> None:
         journal = self.journal

@@ -132,16 +132,27 @@ class Client:
         """The numbers of the segments that can be pulled."""
         return range(*self._ask(m.SEAL))
 
-    def free(self, segment: int) -> None:
-        self._ask(m.FREE, segment)
+    def _stored(self, *message: object) -> bool:
+        """False if the controller's storage fails."""
+        try:
+            self._ask(*message)
+        except MachineError as error:
+            if _refusal(error) != m.STORAGE_FAILED:
+                raise
+            return False
+        return True
 
-    def reported(self, logs: int, damage: bool) -> None:
+    def free(self, segment: int) -> bool:
+        return self._stored(m.FREE, segment)
+
+    def reported(self, logs: int, damage: bool) -> bool:
         """Tell it that these logs are stored or known to be missing."""
         try:
-            self._ask(m.REPORTED, logs, int(damage))
+            return self._stored(m.REPORTED, logs, int(damage))
         except MachineError as error:
-            if _refusal(error) != m.BAD_MESSAGE:  # an older controller does not keep track
+            if _refusal(error) != m.BAD_MESSAGE:
                 raise
+            return True  # an older controller does not keep track
 
     @contextmanager
     def trial(self) -> Iterator["Client"]:

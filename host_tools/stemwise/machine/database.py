@@ -62,6 +62,8 @@ _STEPS = (
     ALTER TABLE jobs ADD simulated INTEGER NOT NULL DEFAULT 0;
     ALTER TABLE jobs ADD logs_before INTEGER;
     ALTER TABLE jobs ADD logs_through INTEGER;
+    ALTER TABLE jobs ADD unstored_logs INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE jobs ADD lapsed INTEGER NOT NULL DEFAULT 0;
     UPDATE jobs SET simulated = office_run OR hindsight_value NOT NULL;
     UPDATE jobs SET logs_before = 0 WHERE number = 1;
     UPDATE logs SET log_index = CAST(substr(log, 7) AS INTEGER) - 1

@@ -53,6 +53,7 @@ class JobCount:
     stems: int
     logs: int
     missing_logs: int
+    lapsed: bool  # the controller could no longer use it
 
     @property
     def missing_note(self) -> str:
@@ -66,9 +67,20 @@ class JobCount:
 
 def job_counts(database: sqlite3.Connection) -> list[JobCount]:
     counts = []
-    for job, simulated, damaged, stems, before, through, shared in database.execute(
+    for (
+        job,
+        simulated,
+        damaged,
+        stems,
+        before,
+        through,
+        shared,
+        unstored,
+        lapsed,
+    ) in database.execute(
         "SELECT jobs.id, simulated, wire IS NULL, "
-        "(SELECT count(*) FROM stems WHERE job = jobs.id), logs_before, logs_through, shared_logs "
+        "(SELECT count(*) FROM stems WHERE job = jobs.id), logs_before, logs_through, shared_logs, "
+        "unstored_logs, lapsed "
         "FROM jobs JOIN controllers ON controller = controllers.id ORDER BY jobs.id"
     ).fetchall():
         query = "SELECT count(*), min(number) - 1, max(number) FROM logs WHERE job = ?"
@@ -76,7 +88,10 @@ def job_counts(database: sqlite3.Connection) -> list[JobCount]:
         starts = [count for count in (before, below) if count is not None]
         cut = max(through or 0, last or 0) - max(min(starts, default=0), shared)
         missing = max(0, cut - logs) if starts or not stems else 0
-        counts.append(JobCount(job, bool(simulated), bool(damaged), stems, logs, missing))
+        missing = max(missing, unstored)
+        counts.append(
+            JobCount(job, bool(simulated), bool(damaged), stems, logs, missing, bool(lapsed))
+        )
     return counts
 
 
@@ -188,6 +203,7 @@ def _production(
         hindsight=None if bound is None else Hindsight(bound, bool(attainable)),
         notes=tuple(notes),
         missing_logs=job.missing_logs,
+        lapsed=job.lapsed,
         simulated=job.simulated,
         machine=str(uuid.uuid5(_MACHINES, str(controller))),
         job=number,

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from stemwise_link.messages import SEGMENT
@@ -16,6 +16,9 @@ from .status import Account, read_account
 from .store import Store
 
 _SEGMENTS_A_COMMIT = 8
+_FAILING = (
+    "The controller's storage is failing. What could be read is stored here, but no room was freed."
+)
 
 
 @dataclass(frozen=True)
@@ -41,10 +44,12 @@ def pull_journal(
     store = Store(database, client.job)
     account = read_account(client)  # before the seal, so that all it counts can be pulled
     numbers = client.seal()
+    store.twins.begin(account, numbers.start)
     for job in account.unreported_jobs:
         store.wire(job)  # freeing segments deletes the jobs before them
     new = 0
     troubled = []
+    failing = False
     for first in range(0, len(numbers), _SEGMENTS_A_COMMIT):
         batch = list(sealed_segments(client, numbers[first : first + _SEGMENTS_A_COMMIT]))
         with transaction(database):
@@ -53,15 +58,14 @@ def pull_journal(
                 store.reconcile(account)
         new += added
         troubled += [segment for segment in batch if segment.damaged or segment.crashes]
-        if not keep:
-            client.free(batch[-1].number)
+        failing = failing or not (keep or client.free(batch[-1].number))
         if progress:
             progress(first + len(batch), len(numbers))
     with transaction(database):
-        store.reconcile(account)
-    if not keep:
-        client.reported(account.logs, account.damaged)
-    return _account_for(database, new, _findings(store, account, troubled))
+        store.close(account)
+    failing = failing or not (keep or client.reported(account.logs, account.damaged))
+    findings = [_FAILING] * failing + list(_findings(store, account, troubled))
+    return _account_for(database, new, findings)
 
 
 def store_simulated(
@@ -90,6 +94,11 @@ def _findings(store: Store, account: Account, segments: Sequence[Segment]) -> It
         yield f"The damage leaves it unsure where on their stems {counted(unsure, 'log')} lay."
     if account.damaged:
         yield "The controller found its storage damaged, so the tally it steers by may be short."
+    if account.unusable_job:
+        yield (
+            f"The controller cannot use its job {account.unusable_job}. It gives no advice and "
+            "records no cut until you load a plan."
+        )
     if store.twins.found_copy:
         yield (
             "This controller's storage and another's in this folder are copies of one. What each "
@@ -97,7 +106,7 @@ def _findings(store: Store, account: Account, segments: Sequence[Segment]) -> It
         )
 
 
-def _account_for(database: sqlite3.Connection, new: int, findings: Iterator[str]) -> Pulled:
+def _account_for(database: sqlite3.Connection, new: int, findings: Iterable[str]) -> Pulled:
     jobs = job_counts(database)
     warnings = (*findings, *(warning for job in jobs for warning in _job_warnings(job)))
     (total,) = database.execute("SELECT count(*) FROM logs").fetchone()

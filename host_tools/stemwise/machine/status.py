@@ -49,6 +49,9 @@ class Account:
     jobs: dict[int, JobSpan]
     unreported_jobs: list[int]  # those with logs that no pull has stored or found missing
     damaged: bool
+    reported_logs: int  # stored by earlier pulls, or known to be missing
+    unstored_logs: int  # at most this many would be forgotten by a restart
+    unusable_job: int | None  # the active one, if it is damaged
 
 
 def read_account(client: Client) -> Account:
@@ -75,6 +78,9 @@ def read_account(client: Client) -> Account:
             if span.logs_through > max(reported, span.logs_before or 0)
         ],
         damaged=bool(now.flags & m.RECOVERED),
+        reported_logs=reported,
+        unstored_logs=now.unjournalled if now.flags & m.NOT_STORED else 0,
+        unusable_job=job if job and not now.sums else None,
     )
 
 

@@ -59,8 +59,11 @@ class Store:
 
     def add(self, segment: Segment) -> int:
         """Returns how many logs were new."""
-        if not segment.data or self.twins.holds(segment):
-            return 0
+        new = 0 if not segment.data or self.twins.holds(segment) else self._add(segment)
+        self.twins.passed(segment)
+        return new
+
+    def _add(self, segment: Segment) -> int:
         ask = self._database.execute
         controller = self.twins.controller_of(segment)
         query = "SELECT shared_logs FROM controllers WHERE id = ?"
@@ -109,6 +112,23 @@ class Store:
             self._job(controller, number)
         for number, span in account.jobs.items():
             self._widen(controller, number, span)
+
+    def close(self, account: Account) -> None:
+        """Reconcile, once all that the controller holds has been added."""
+        self.twins.settle(account)
+        self.reconcile(account)
+        controller = self.twins.controller_now(account.identity, account.boot, account.logs)
+        ask = self._database.execute
+        query = "UPDATE jobs SET lapsed = 1 WHERE controller = ? AND number = ?"
+        ask(query, (controller, account.unusable_job))
+        # A restart would give these logs' numbers to others, and they would no longer be missed.
+        ask(
+            "UPDATE jobs SET unstored_logs = max(unstored_logs, min(?, "
+            "coalesce(logs_through - logs_before, 0) - "
+            "(SELECT count(*) FROM logs WHERE job = jobs.id))) "
+            "WHERE controller = ? AND logs_through = ?",
+            (account.unstored_logs, controller, account.logs),
+        )
 
 
 def valuation(

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from ..model.constraints import CL_PER_M3
 from .segments import JournalLog, Segment
+from .status import Account
 
 _NEXT_TWIN = 1 << 30  # above every identity
 
@@ -25,6 +26,34 @@ class Twins:
         self._job = job
         self._current: dict[int, int] = {}  # by identity
         self.found_copy = False
+        self._delivered: int | None = None  # the last log that this machine is known to have given
+
+    def begin(self, account: Account, first_segment: int) -> None:
+        (freed,) = self._database.execute(
+            "SELECT max(logs_through) FROM segments JOIN controllers ON controller = id "
+            "WHERE identity = ? AND number = ?",
+            (account.identity, first_segment - 1),
+        ).fetchone()
+        self._delivered = max(account.reported_logs, freed or 0)
+
+    def passed(self, segment: Segment) -> None:
+        if self._delivered is not None:
+            self._delivered = max(self._delivered, segment.logs_through or 0)
+
+    def settle(self, account: Account) -> None:
+        """After the last segment. A count never falls, so a lower one is that of a copy."""
+        controller = self.controller_now(account.identity, account.boot, account.logs)
+        if self._delivered is None or self._delivered >= account.logs:
+            return
+        counted, heard = self._database.execute(
+            "SELECT max(logs_through - unstored_logs), "
+            "EXISTS (SELECT 1 FROM segments WHERE controller = :id AND boot = :boot) "
+            "FROM jobs WHERE controller = :id",
+            {"id": controller, "boot": account.boot},
+        ).fetchone()
+        if (counted or 0) > account.logs and not heard:
+            twins = len(self._candidates(account.identity, None, None))
+            self._current[account.identity] = self._add(account.identity, twins, self._delivered)
 
     def _candidates(self, identity: int, boot: int | None, logs: int | None) -> list[int]:
         """The likeliest first: one that was heard from since this start, or left off here."""
@@ -80,6 +109,8 @@ class Twins:
                 break
             shared = max(shared, parting)
         else:
+            if self._delivered is not None and shared == segment.logs_before:
+                shared = min(shared, self._delivered)  # what lies between never arrived
             controller = self._add(segment.identity, len(candidates), shared)
         self._current[segment.identity] = controller
         return controller

@@ -77,6 +77,7 @@ class Production:
     simulated: bool = False
     machine: str = ""  # a GUID for the controller
     job: int = 1  # the controller's number for it
+    lapsed: bool = False  # the controller lost the job, and recorded nothing more for it
 
     @cached_property
     def unknown_species(self) -> dict[str, int]:
@@ -90,6 +91,10 @@ class Production:
         doubts = []
         if self.missing_logs:
             doubts.append(counted(self.missing_logs, "log", "is missing", "are missing"))
+        if self.lapsed:
+            doubts.append(
+                "the controller lost this job, so what was cut after that is not recorded"
+            )
         if names := [name for name in self.unknown_species if self.order.market.lacks_bark(name)]:
             doubts.append(f"no bark was deducted from {listed([n or '(unnamed)' for n in names])}")
         return doubts
