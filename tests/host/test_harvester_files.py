@@ -143,3 +143,14 @@ def test_a_kind_that_is_not_read_is_called_by_its_name(tmp_path):
         stemwise.read_stand(site)
     (site / "a.hpr").write_text(TWO, "utf-8")
     assert "Not read: day.PRD" in stemwise.read_stand(site).notes[0]
+
+
+def test_a_folder_passes_over_no_production_in_silence(tmp_path):
+    (tmp_path / "monday.XML").write_text(hpr(stem_xml(1), stem_xml(2)), "utf-8")
+    (tmp_path / "tuesday.hpr").write_text(hpr(stem_xml(2).replace(">500</L", ">501</L")), "utf-8")
+    (tmp_path / "wednesday.hpr.gz").write_bytes(b"\x1f\x8b")
+    (tmp_path / "settings.xml").write_text("<settings/>")
+    harvest = read_harvest(tmp_path)
+    notes = " ".join(harvest.notes)
+    assert len(harvest.stems) == 3 and "other logs count apart: 2." in notes
+    assert "Not read: wednesday.hpr.gz, an archive" in notes and "settings" not in notes

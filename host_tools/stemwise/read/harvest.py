@@ -3,7 +3,7 @@
 To add a format, write its reader and add it to READERS.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
@@ -62,23 +62,34 @@ NOT_READ = {
     ".spi": "a StanForD 2010 species group instruction",
     ".thp": "a StanForD 2010 production summary",
 }
+_PACKED = (".gz", ".bz2", ".xz", ".7z", ".rar", ".tar", ".tgz")
+NOT_READ |= dict.fromkeys(_PACKED, "an archive that must be unpacked first")
+_XML_START_BYTES = 4096
 _READ = "stems are read from .hpr, .hqc and .stm"
 
 
 def _suffix(name: str) -> str:
-    return PurePosixPath(name).suffix.lower().removesuffix("z")
+    suffix = PurePosixPath(name).suffix.lower()
+    return suffix if suffix in _PACKED else suffix.removesuffix("z")
 
 
 def is_harvest(path: Path) -> bool:
     return path.is_dir() or _suffix(path.name) in (*READERS, *NOT_READ, ".zip")
 
 
+def _holds_stems(xml: Path) -> bool:
+    """A folder may hold XML of any kind."""
+    with xml.open("rb") as file:
+        start = file.read(_XML_START_BYTES).replace(b"\0", b"")  # UTF-16 too
+    return b"HarvestedProduction" in start or b"HarvestingQualityControl" in start
+
+
 def harvest_files(path: Path) -> Iterator[tuple[str, bytes]]:
     """The name and the bytes of each harvester's file at this path, unpacked."""
     if path.is_dir():
         for file in sorted(path.rglob("*")):
-            hidden = file.name.startswith(".")
-            if file.is_file() and is_harvest(file) and not hidden and _suffix(file.name) != ".xml":
+            known = file.is_file() and is_harvest(file) and not file.name.startswith(".")
+            if known and (_suffix(file.name) != ".xml" or _holds_stems(file)):
                 yield from harvest_files(file)
         return
     if _suffix(path.name) in NOT_READ and path.exists():
@@ -134,6 +145,12 @@ def read_harvest(path: Path) -> Harvest:
         where = "in more than one file" if len(parts) > 1 else "in the file more than once"
         verbs = f"stands {where}, and counts", f"stand {where}, and count"
         notes.append(f"{counted(repeated, 'stem', *verbs)} once.")
+    keys = Counter((stem.machine, stem.key) for stem in stems if stem.key)
+    if len(parts) > 1 and (alike := [key for (_, key), count in keys.items() if count > 1]):
+        notes.append(
+            f"Stems with the same machine and number but other logs count apart: {listed(alike)}. "
+            "If one file corrects another, take the older one out."
+        )
     notes += [f"Not read: {others}."] if others else []
     notes += [SIMULATED_STEMS] if simulated else []
     form = parts[0].form if len(parts) == 1 else f"{len(parts)} StanForD files"
