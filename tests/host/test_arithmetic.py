@@ -8,8 +8,10 @@ import pytest
 import stemwise
 from stemwise.machine.jobs import encode_job
 from stemwise.machine.orders import decode_job
+from stemwise.machine.production import read_production
 from stemwise.model.stems import Stem
 from stemwise.read.market import market_from
+from stemwise.report.verdicts import job_notes
 from stemwise_head.bucking.scales import jas_cl
 from stemwise_link import messages as m
 
@@ -61,6 +63,7 @@ def test_a_stored_job_keeps_its_classes_and_its_jas(tmp_path, stored, booked):
         tmp_path / "db", "SELECT length_class_cm, volume_m3, reason FROM logs"
     )
     assert (length, reason) == (booked, "missed window")
+    assert ("whole metres" in "".join(job_notes(read_production(tmp_path / "db")))) == stored
     assert volume == pytest.approx(26**2 * (4 if stored else 4.8) / 1e4)
 
 
@@ -80,3 +83,10 @@ def test_the_plan_says_what_it_understood_and_deducts_the_only_species_bark():
     plan = stemwise.plan(FAULTS / "one-tree.csv", FAULTS / "bark.toml")
     old = stemwise.read_plan(FAULTS / "bark-plan-of-format-1.json")
     assert old.value / plan.value == pytest.approx(1.37, abs=0.01)
+
+
+def test_an_old_plan_still_runs_and_says_what_is_wrong_with_it(tmp_path):
+    old = FAULTS / "bark-plan-of-format-1.json"
+    assert "deducts no bark" in run("inspect", old).stdout
+    done = run("simulate", old, "--stems", 5, "-o", tmp_path)
+    assert "Plan again" in done.stderr and "no bark was deducted" in done.stdout

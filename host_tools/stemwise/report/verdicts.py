@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from stemwise_head.bucking.scales import JAS_WHOLE_METRES
 
 from ..model.plan import Plan
 from ..model.production import Production
 from ..model.stand import Stand
-from ..model.wording import counted
+from ..model.wording import counted, listed
 from ..solve.appraisal import Appraisal
 from .tables import Table, money
 
@@ -124,6 +125,12 @@ def job_figures(production: Production) -> list[Figure]:
 
 def job_notes(production: Production) -> list[str]:
     notes = list(production.notes)
+    kinds = production.order.market.logs
+    if low := [k.name for k in kinds if k.scale == JAS_WHOLE_METRES and not k.whole_metres_suffice]:
+        notes.append(
+            "This job takes JAS lengths in whole metres, so its volumes and values are too low "
+            f"for {listed(low)}."
+        )
     for name, count in production.unknown_species.items():
         notes.append(
             f"The market does not name the species {name!r}, so {counted(count, 'stem')} of it "

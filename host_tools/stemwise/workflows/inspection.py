@@ -19,7 +19,8 @@ def inspect_source(source: str, options: StandOptions) -> dict[str, Any]:
     if path.suffix.lower() == ".json":
         plan = read_plan(source)
         facts = {"stand": plan.stand.name, "method": plan.method, "value": round(plan.value, 2)}
-        return {"kind": "plan", **_market(plan.market), **facts, "feasible": plan.feasible}
+        facts |= {"feasible": plan.feasible, "notes": list(plan.notes)}
+        return {"kind": "plan", **_market(plan.market), **facts}
     if not source.lower().startswith("thesis:") and is_harvest(path) and not production_at(path):
         return _harvest(path, options)
     stand = stand_from(source, options)

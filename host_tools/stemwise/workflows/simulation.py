@@ -178,7 +178,9 @@ def simulate(
             if warn:
                 warn(warning)
 
-    check_bark_is_known(plan.market, {stem.species for stem in fed}, "the stems to feed")
+    # A plan of format 1 may rest on trees with no bark. Its notes say so, and it still runs.
+    strangers = {stem.species for stem in fed} - {stem.species for stem in plan.stand.stems}
+    check_bark_is_known(plan.market, strangers, "the stems to feed")
     if left := sum(not plan.market.buys(stem.species) for stem in fed):
         if left == len(fed):
             raise InputError("no log type of the plan's market takes the species of these stems")
