@@ -3,7 +3,7 @@
 from typing import Any, Protocol
 
 import numpy as np
-from stemwise_head.bucking.scales import BUTT, MID, SCALES, SOLID, scaled_top, section_cm3
+from stemwise_head.bucking.scales import BUTT, MID, NOTHING, SCALES, SOLID, scaled_top, section_cm3
 from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH_DM
 
 from .arrays import Bools, Ints
@@ -79,16 +79,36 @@ def _rounded(diameters: Ints, step_mm: int) -> Ints:
     return diameters if step_mm == 1 else diameters // step_mm * step_mm
 
 
+def scaled_tops(kind: LogType, top_mm: Ints) -> Ints:
+    """The top diameters as the type's scale takes them."""
+    if kind.round_mm == 1:
+        return top_mm
+    scaled: Ints = scaled_top(kind.scale, kind.round_mm, top_mm).astype(top_mm.dtype, copy=False)
+    return scaled
+
+
+def scaled_length_cm(kind: LogType, class_cm: Any, cut_cm: Any) -> Any:
+    """The length that the type's scale pays for."""
+    if kind.length_basis == CUT_LENGTH_DM:
+        return cut_cm // 10 * 10
+    return class_cm if kind.length_basis == CLASS_LENGTH else cut_cm
+
+
+def scale_by_top(kind: LogType, top_mm: Ints, class_cm: Any, cut_cm: Any) -> Ints | None:
+    """The volumes of logs with these tops. None if the scale needs another measure too."""
+    _, scale, needs, _, _ = SCALES[kind.scale]
+    if needs != NOTHING:
+        return None
+    volumes: Ints = scale(scaled_tops(kind, top_mm), scaled_length_cm(kind, class_cm, cut_cm), None)
+    return volumes
+
+
 def scale_logs(places: Places, kind: LogType, class_cm: Any, cut_cm: Any) -> tuple[Ints, Ints]:
     """The scaled top diameter and the volume of logs that start at these places."""
     barkless = kind.volume_under_bark
     diameters = places.profiles.diameters(barkless)
-    scaled = places.at(diameters, cut_cm - kind.top_offset_cm)
-    if kind.round_mm > 1:
-        scaled = scaled_top(kind.scale, kind.round_mm, scaled).astype(scaled.dtype, copy=False)
-    length = class_cm if kind.length_basis == CLASS_LENGTH else cut_cm
-    if kind.length_basis == CUT_LENGTH_DM:
-        length = length // 10 * 10
+    scaled = scaled_tops(kind, places.at(diameters, cut_cm - kind.top_offset_cm))
+    length = scaled_length_cm(kind, class_cm, cut_cm)
     _, scale, needs, _, _ = SCALES[kind.scale]
     other = None
     if needs == SOLID:

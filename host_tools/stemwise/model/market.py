@@ -35,7 +35,7 @@ class LogType:
     name: str
     lengths_cm: tuple[int, ...]
     min_top_mm: int
-    scale: int  # a row of stemwise_head.scales.SCALES
+    scale: int  # a row of stemwise_head.bucking.scales.SCALES
     round_mm: int
     length_basis: int
     prices: tuple[tuple[float | None, ...], ...]  # by diameter class, then length; None: forbidden

@@ -13,6 +13,7 @@ from .bark import bark_by_height, under_bark
 from .market import LogType, Market
 from .rules import quality_bits
 from .stems import Stem
+from .stretches import Stretches
 
 
 class Profiles:
@@ -84,35 +85,24 @@ class Profiles:
         return self._solid[barkless]
 
     @cached_property
-    def quality(self) -> Ints:
-        """The class of the section above each sample."""
-        classes = np.empty((self.samples, self.size), dtype=np.int8)
-        for column, stem in enumerate(self.stems):
-            for sample, quality in stem.qualities:
-                classes[sample:, column] = quality
-        return classes
+    def stretches(self) -> Stretches:
+        return Stretches(self.stems, self.last_cm, self.samples)
 
     @cached_property
-    def quality_counts(self) -> dict[int, Ints]:
-        """For each class that occurs, how many sections below each sample are of it."""
-        counts: dict[int, Ints] = {}
-        for found in np.unique(self.quality).tolist():
-            counts[found] = np.zeros(self.quality.shape, dtype=np.int16)
-            np.cumsum(self.quality[:-1] == found, axis=0, out=counts[found][1:])
-        return counts
+    def quality(self) -> Ints:
+        """The class of the section above each sample."""
+        return self.stretches.quality.astype(np.int8).take(self.stretches.by_sample)
 
     @cached_property
     def next_change_cm(self) -> Ints:
         """For each sample, where the quality next changes above it; 0 where it does not."""
-        changes = np.zeros((self.samples, self.size), dtype=np.int16)
-        for column, stem in enumerate(self.stems):
-            for sample, _ in reversed(stem.qualities[1:]):
-                changes[:sample, column] = sample * 10
-        return changes
+        return self.stretches.next_change_cm.astype(np.int16).take(self.stretches.by_sample)
 
     @cached_property
     def all_bits(self) -> Ints:
         """A bit for each quality class found anywhere on each stem."""
+        if self.uniform:
+            return self.butt_bits
         return np.array([quality_bits({q for _, q in stem.qualities}) for stem in self.stems])
 
 

@@ -45,8 +45,12 @@ class Grid:
             self._solid[barkless] = volume // 10
         return self._slice(self._solid[barkless], above_cm)
 
-    def quality_bits(self, cut_cm: int) -> Ints:
-        bits: Any = 0
-        for quality, counts in self.profiles.quality_counts.items():
-            bits = bits + (self.at(counts, cut_cm) > self.at(counts, 0)) * np.int32(1 << quality)
-        return np.asarray(bits)
+    def room_cm(self, accepted: int) -> Ints:
+        """For every row, the longest log that keeps to the stem and to these classes' bits."""
+        profiles = self.profiles
+        if profiles.uniform:
+            ends = profiles.last_cm * (profiles.butt_bits & accepted != 0)
+        else:
+            by_stretch = profiles.stretches.highest_end_cm(accepted).astype(np.int32)
+            ends = by_stretch.take(self.fine(profiles.stretches.by_sample)[: self.height])
+        return ends - np.arange(self.height, dtype=np.int32)[:, np.newaxis] * self.step_cm

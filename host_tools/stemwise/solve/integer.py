@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.arrays import Floats
 from ..model.plan import Patterns
-from .arcs import Pricing
+from .cuts import Pricing
 from .linear import Columns
 
 _SECONDS = 20.0

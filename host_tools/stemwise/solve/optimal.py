@@ -4,21 +4,21 @@ Nodes are places on the stem and arcs are logs. Any piece may also be left as wa
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 import numpy as np
 
 from ..model.arrays import Ints
-from ..model.grading import (
-    Starts,
-    grade,
-)
+from ..model.grading import Starts, grade
 from ..model.logs import Logs
 from ..model.market import Market
 from ..model.profiles import Profiles
 from ..model.stems import Stem
-from .arcs import Arc, Cuts, Pricing, adjusted, arcs_of
+from .arcs import Arc, adjusted, arcs_of
+from .cuts import Cuts, Pricing
 
 _BATCH_CELLS = 250_000  # rows × stems: enough to outweigh Python, and few enough for the cache
+_SORTED_BATCHES = 8
 _KEPT_CELLS = 60_000_000
 EXACT_STEMS = 100  # up to this many stems are solved in double precision
 
@@ -37,7 +37,7 @@ def _longest_paths(arcs: list[Arc], pricing: Pricing | None, height: int) -> Ite
             end = min(stop, len(value))
             if end > first:
                 above, here = best[first + arc.steps : end + arc.steps], best[first:end]
-                np.maximum(here, np.add(value[first:end], above, scratch[: end - first]), out=here)
+                np.fmax(here, np.add(value[first:end], above, scratch[: end - first]), out=here)
         span = best[first : stop + 1]
         if (span[1:] > span[:-1]).any():  # leaving waste pays somewhere
             reach = 1
@@ -65,6 +65,21 @@ def _longest_paths(arcs: list[Arc], pricing: Pricing | None, height: int) -> Ite
         stem, row = stem[going], row[going]
 
 
+def _sorts(stems: Sequence[Stem], market: Market) -> Ints:
+    """A number for each stem, equal for those whose species and qualities suit the same types."""
+
+    @cache
+    def suited(species: str, classes: frozenset[int]) -> tuple[bool, ...]:
+        return tuple(
+            market.takes(kind, species) and not classes.isdisjoint(kind.qualities)
+            for kind in market.logs
+        )
+
+    sorts = [suited(stem.species, frozenset([q for _, q in stem.qualities])) for stem in stems]
+    numbers = {sort: number for number, sort in enumerate(sorted(set(sorts)))}
+    return np.array([numbers[sort] for sort in sorts])
+
+
 class Network:
     """Only with `keep` can it be solved at adjusted prices. It then keeps what memory allows."""
 
@@ -78,10 +93,12 @@ class Network:
         lengths = np.array([len(stem.diameters_mm) for stem in stems])
         rows = int(lengths.max(initial=1)) * 10 // self.cuts.step_cm
         batch = max(16, _BATCH_CELLS // rows)
-        # Like stems go together, so that each batch skips the heights where none gives a log.
-        # But only near neighbours are sorted, or fetching the stems would miss the cache.
+        # Like stems go together, so that each batch skips the log types and the heights where none
+        # gives a log. But only near neighbours are sorted, or fetching them would miss the cache.
         butts = np.array([stem.diameters_mm.item(0) for stem in stems])
-        order = np.lexsort((butts, lengths // 20, np.arange(len(stems)) // (4 * batch)))
+        near = np.arange(len(stems)) // (_SORTED_BATCHES * batch)
+        sorts = _sorts(stems, market) if len(stems) > batch else near
+        order = np.lexsort((butts, lengths // 20, sorts, near))
         self._batches = [order[first : first + batch] for first in range(0, len(order), batch)]
         # Single precision is twice as fast, and loses less than a millionth of a stem's value.
         self._real = np.float64 if keep and len(stems) <= EXACT_STEMS else np.float32
