@@ -70,7 +70,9 @@ def to_stem(record: Recorded, grade_unit_cm: int = 1) -> HarvestedStem:
 
     if record.skipped:
         return harvested(None, record.skipped)
-    points = None if record.profile is None else record.profile[:, record.profile[1] > 0]
+    points = record.profile
+    if points is not None and not (read := points[1] > 0).all():
+        points = points[:, read]
     measured = points is not None and points.shape[1] > 1
     points = points if measured else _from_logs(record)
     if points is None:

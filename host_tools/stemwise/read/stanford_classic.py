@@ -11,11 +11,13 @@ from ..model.wording import counted
 from .recorded import Recorded, to_stems
 from .text import decode
 
-Variables = dict[tuple[int, int], str]
+Variable = tuple[int, int]  # its number and its type
+Variables = dict[Variable, str]
 
 _RECORD = re.compile(r"\s*(\d{1,5})\s+([-+]?\d{1,20})(?!\d)(.*)", re.S)
 _CHECKSUMS = range(991, 1000)  # they have a value, perhaps signed, and no type
 _STEM_START = 110
+_PLAIN = b"0123456789 \r\n"
 
 
 def read_classic(data: bytes, source: str) -> Harvest:
@@ -25,18 +27,16 @@ def read_classic(data: bytes, source: str) -> Harvest:
         raise InputError(f"{source}: ends inside a record; the file is cut short (truncated)")
     header: Variables = {}
     stems: list[Variables] = []
+    parsed: dict[str, tuple[Variable, str] | None] = {}  # most records recur, stem after stem
+    variables = header
     for place, record in enumerate(records, 1):
-        found = _RECORD.match(record.lstrip('"\n '))
-        if found and int(found[1]) in _CHECKSUMS:
-            continue
-        if not found or not found[2].isdigit():
-            if record.strip():
-                raise InputError(f"{source}: record {place} is not 'variable type data'")
-            continue
-        variable = int(found[1]), int(found[2])
-        if variable[0] == _STEM_START:
-            stems.append({})
-        (stems[-1] if stems else header)[variable] = found[3]
+        if record not in parsed:
+            parsed[record] = _parse(record, place, source)
+        if entry := parsed[record]:
+            variable, value = entry
+            if variable[0] == _STEM_START:
+                stems.append(variables := {})
+            variables[variable] = value
     kind = "".join(_strings(header, (1, 2))).upper()
     if kind not in ("STM", ""):
         raise InputError(f"{source}: is a StanForD Classic {kind} file; only STM is read")
@@ -58,26 +58,48 @@ def read_classic(data: bytes, source: str) -> Harvest:
     return Harvest(source, "StanForD Classic .stm", harvested, products, tuple(notes))
 
 
-def _strings(variables: Variables, variable: tuple[int, int]) -> list[str]:
+def _parse(record: str, place: int, source: str) -> tuple[Variable, str] | None:
+    """A record's variable and its value. None for a checksum or a blank."""
+    found = _RECORD.match(record.lstrip('"\n '))
+    if found:
+        number, kind, value = found.groups()
+        if (variable := int(number)) in _CHECKSUMS:
+            return None
+        if kind.isdigit():
+            return (variable, int(kind)), value
+    if record.strip():
+        raise InputError(f"{source}: record {place} is not 'variable type data'")
+    return None
+
+
+def _strings(variables: Variables, variable: Variable) -> list[str]:
     return [line.strip() for line in variables.get(variable, "").split("\n")[1:]]
 
 
-def _integers(variables: Variables, *choices: tuple[int, int]) -> list[int]:
+def _integers(variables: Variables, *choices: Variable) -> list[int]:
     for variable in choices:
         if variable in variables:
             try:
-                return [int(word) for word in variables[variable].split()]
+                return list(map(int, variables[variable].split()))
             except ValueError:
                 raise ValueError(f"variable {variable[0]} holds something not a number") from None
     return []
 
 
+def _many_numbers(variables: Variables, variable: Variable) -> Floats:
+    """As `_integers`, but several times as fast for a profile's hundreds of plain numbers."""
+    text = variables.get(variable, "").strip()
+    if text and text.isascii() and not text.encode().translate(None, _PLAIN):
+        return np.fromstring(text, dtype=np.int64, sep=" ").astype(float)
+    return np.array(_integers(variables, variable), dtype=float)
+
+
 def _profile(stem: Variables, header: Variables) -> Floats | None:
-    diameters = np.array(_integers(stem, (273, 1)), dtype=float)
+    diameters = _many_numbers(stem, (273, 1))
     if not len(diameters):
-        diameters = np.array(_integers(stem, (273, 3)), dtype=float)
+        diameters = _many_numbers(stem, (273, 3))
         diameters[1:] *= -1
-        diameters = np.cumsum(diameters)
+        diameters = diameters.cumsum()
     if not len(diameters):
         return None
 
@@ -109,13 +131,13 @@ def _stem(stem: Variables, header: Variables, place: int) -> Recorded:
             f"has {counted(count, 'log')} but the lengths {lengths}; is the file cut short?"
         )
 
-    def each(*choices: tuple[int, int]) -> list[int | None]:
+    def each(*choices: Variable) -> list[int | None]:
         found = _integers(stem, *choices)
-        return [found[i] if len(found) == count else None for i in range(count)]
+        return [*found] if len(found) == count else [None] * count
 
-    listed = ["", *_strings(header, (121, 1))]
     products = _strings(stem, (296, 2))
     if len(products) != count:
+        listed = ["", *_strings(header, (121, 1))]
         products = [listed[i] if i and i < len(listed) else "" for i in each((296, 1))]
     logs = [
         HarvestedLog("" if product == "Unclassified" else product, length, over, under)
