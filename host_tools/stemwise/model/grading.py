@@ -39,11 +39,14 @@ class Starts:
         return picked
 
     def solid_cl(self, barkless: bool, above_cm: Any) -> Ints:
-        volume = self.at(self.profiles.solid_cm3(barkless), above_cm)
-        extra_cm = (self.start_cm + above_cm) % 10
+        height_cm = self.start_cm + above_cm
+        sample = height_cm // 10
+        flat = sample * self.profiles.size + self.stem
+        volume: Ints = self.profiles.solid_cm3(barkless).take(flat, mode="clip")
+        extra_cm = (height_cm - sample * 10).astype(np.int32)
         if extra_cm.any():
-            section = section_cm3(self.at(self.profiles.diameters(barkless), above_cm))
-            volume = volume + section * extra_cm // 10
+            section = section_cm3(self.profiles.diameters(barkless).take(flat, mode="clip"))
+            volume += section * extra_cm // 10
         return volume // 10
 
     def quality_bits(self, cut_cm: Any) -> Ints:

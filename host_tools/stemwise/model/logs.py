@@ -50,12 +50,12 @@ class Logs:
         measures = {VOLUME: self.volume_cl, DIAMETER: self.scaled_mm, LENGTH: self.class_cm}
         member = np.zeros((2, types))
         member[0, constraint.part] = member[1, constraint.whole] = 1
-        part = member[0][self.kind]
+        part = member[0].take(self.kind)
         if constraint.lengths_cm != ANY_LENGTH:
             shortest, longest = constraint.lengths_cm
             part = part * ((self.class_cm >= shortest) & (self.class_cm <= longest))
         per = constraint.kind.per
-        whole = part if per == COUNT else member[1][self.kind] * measures.get(per, 0)
+        whole = part if per == COUNT else member[1].take(self.kind) * measures.get(per, 0)
         return part * measures[constraint.kind.measure], whole
 
     def terms(self, market: Market, wholes: bool = False) -> Floats:
@@ -64,7 +64,8 @@ class Logs:
         With `wholes`, each constraint's divisor follows.
         """
         size = len(market.constraints)
-        terms = np.empty((len(self), 1 + size * (1 + wholes)))
+        # Each column is in one piece, as it is written and summed.
+        terms = np.empty((len(self), 1 + size * (1 + wholes)), order="F")
         terms[:, 0] = self.value
         for k, c in enumerate(market.constraints):
             part, whole = self.sums(c, len(market.logs))

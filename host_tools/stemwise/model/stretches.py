@@ -48,7 +48,7 @@ class Stretches:
     def highest_end_cm(self, accepted: int) -> Ints:
         """How high a log from each stretch may end, within the stem and these classes' bits.
 
-        It may reach into the first section of another class, but not through it.
+        It may reach into the first 10 cm of another class, but not through them.
         """
         refused = accepted >> self.quality & 1 == 0
         own = np.minimum(
@@ -59,7 +59,7 @@ class Stretches:
         return ends
 
     def quality_bits(self) -> Ints:
-        """[stretch, n]: a bit for each class in that stretch and the n above it on its stem."""
+        """[stretch, n]: a bit for each class in that stretch and the next n, while on its stem."""
         reached = np.arange(len(self))[:, np.newaxis] + np.arange(self.most_on_a_stem)
         bits: Ints = np.bitwise_or.accumulate(1 << self.quality.take(reached, mode="clip"), axis=1)
         return bits

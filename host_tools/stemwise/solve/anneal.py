@@ -18,6 +18,7 @@ from .search import Outcome, Stop
 from .space import Space
 
 WORK_SECONDS = 5.0  # by Problem.cost, so that equal seeds give equal runs on any machine
+_WALKED_SHARE = 0.2  # of that work, where stems are walked: more gains them next to nothing
 _STEPS = 1200
 _CULLS = 24
 _HOT, _COLD = 4e-3, 5e-5  # as shares of the stand's value
@@ -27,7 +28,8 @@ def anneal(problem: Problem, stop: Stop, seed: int, work_seconds: float = WORK_S
     space = problem.space
     rng = np.random.default_rng(seed)
     started = time.monotonic()
-    each = problem.cost * problem.profiles.size + 1e-6
+    share = _WALKED_SHARE if problem.walked and not stop.seconds else 1
+    each = problem.cost / share * problem.profiles.size + 1e-6
     budget = stop.evaluations or max(2_000, int((stop.seconds or work_seconds) / each))
     chains = int(np.clip(budget // _STEPS, min(12, max(2, budget // 4)), 512))
     outcome = Outcome(space.nothing)
@@ -110,7 +112,7 @@ def move(space: Space, state: Ints, rng: np.random.Generator) -> Ints:
     moved = state.reshape(len(state), -1).copy()
     for odds in (1.0, 0.6, 0.25) if len(free) else ():
         rows = np.flatnonzero(rng.random(len(state)) < odds)
-        columns = rng.choice(free, len(rows))
+        columns = free[rng.integers(0, len(free), len(rows))]
         size, now = sizes[columns], moved[rows, columns]
         step = rng.integers(0, 2, len(rows)) * 2 - 1
         near = np.where((now + step < 0) | (now + step >= size), now - step, now + step)

@@ -95,8 +95,8 @@ class _TypeArcs:
         grid.rows = grid.height
         below = grid.solid_cl(kind.volume_under_bark, 0).astype(real)
         below *= real(kind.price_table[0, 0] * 1e-5) * self._factors[0]
-        barred = ~grid.fine(self._usable)[: grid.height] * real(-_ROOM) - real(kind.cost)
-        return below + barred, below
+        barred = grid.fine(~self._usable * real(-_ROOM) - real(kind.cost))
+        return below + barred[: grid.height], below
 
     def arcs(self, priced: bool) -> Iterator[Arc]:
         grid, kind, step = self._grid, self._kind, self._grid.step_cm
@@ -105,6 +105,7 @@ class _TypeArcs:
             return
         usable_rows = (int(usable[-1]) + 1) * 10 // step
         adds_up = grid.profiles.uniform and not priced and _adds_up(kind)
+        value: Floats
         scaled = None
         if priced:
             tops = scaled_tops(kind, grid.profiles.diameters(kind.volume_under_bark))

@@ -42,11 +42,10 @@ def build_book(
     weights = np.full(len(scenarios), _OFF_CENTRE_WEIGHT, dtype=np.float32)
     weights[0] = 1
     weights /= weights.sum()
-    everyone = np.arange(sample.profiles.size)
 
     def scores(choices: Ints) -> Floats:
         """[stem, rule-set, scenario]"""
-        scored: Floats = sample.per_stem(choices, everyone).astype(np.float32) @ scenarios.T
+        scored: Floats = sample.per_stem(choices).astype(np.float32) @ scenarios.T
         return scored
 
     def worth(scored: Floats) -> Floats:
@@ -66,9 +65,10 @@ def build_book(
             near = move(sample.space, np.repeat([choice], _TRIES, axis=0), rng)
             choices = np.concatenate([[choice], near])
             scored = scores(choices)
-        winner = int(worth(scored).argmax())
+        worths = worth(scored)
+        winner = int(worths.argmax())
         before = float(worth(best)[0])
-        if worth(scored)[winner] - before <= _WORTHWHILE * abs(before):
+        if worths[winner] - before <= _WORTHWHILE * abs(before):
             break
         book.append(choices[winner])
         best = np.maximum(best, scored[:, winner : winner + 1])

@@ -53,4 +53,5 @@ class Grid:
         else:
             by_stretch = profiles.stretches.highest_end_cm(accepted).astype(np.int32)
             ends = by_stretch.take(self.fine(profiles.stretches.by_sample)[: self.height])
-        return ends - np.arange(self.height, dtype=np.int32)[:, np.newaxis] * self.step_cm
+        room: Ints = ends - np.arange(self.height, dtype=np.int32)[:, np.newaxis] * self.step_cm
+        return room

@@ -1,16 +1,20 @@
 """One stand and one market as a search sees them: rule-sets in, value and slacks out."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..model.arrays import Bools, Floats, Ints
-from ..model.bucking import walk
 from ..model.logs import Logs, add_by
 from ..model.market import Market
 from ..model.profiles import Profiles
 from ..model.stand import Stand
 from .chains import build_chains
+from .recall import Recall
 from .space import Space
+from .walker import WALKS, Walker
 
+_LOOK_UPS = 16_000  # in one batch
 _TOLERANCE = 1e-6  # of slack, in mm, cm or cl: above rounding noise, and far below one unit
 
 
@@ -31,30 +35,56 @@ class Problem:
         self._wholes = wholes
         self._chains = build_chains(self.profiles, self.space, self._terms)
 
+    @cached_property
+    def _walker(self) -> Walker:
+        return Walker(self.profiles, self.space)
+
+    @cached_property
+    def _recall(self) -> Recall:
+        return Recall(self.space, self._walker.possible, self.stand.weights, self._walk)
+
+    @property
+    def walked(self) -> bool:
+        """Whether each stem is bucked log by log, because no table holds its runs of logs."""
+        return not self._chains
+
     @property
     def cost(self) -> float:
         """Roughly the seconds that one rule-set takes for one stem. It sizes the searches."""
         if self._chains:
             return 1.2e-9 * (len(self.space.types) + 1) * (len(self.needs) + 5)
-        return 1.1e-7 * (12 + sum(2 + len(kind.lengths_cm) / 3 for kind in self.market.logs))
+        return 2.2e-8 * (12 + sum(2 + len(kind.lengths_cm) / 3 for kind in self.market.logs))
 
     def _terms(self, logs: Logs) -> Floats:
         return logs.terms(self.market, self._wholes)
 
-    def per_stem(self, choices: Ints, stems: Ints) -> Floats:
-        """[stem, rule-set, column] for one tree of each of these stems."""
+    def _of_a_stem(self, terms: Floats) -> Floats:
+        """The columns of a stem, from the sums of its logs' terms. A subclass may add some."""
+        return terms
+
+    def _walk(self, choices: Ints, stem: Ints, rule_set: Ints) -> Floats:
+        owner, logs = self._walker.walk(choices, stem, rule_set)
+        return self._of_a_stem(add_by(owner, self._terms(logs), len(stem)))
+
+    def per_stem(self, choices: Ints, stems: Ints | None = None) -> Floats:
+        """[stem, rule-set, column] for one tree of each of these stems, or of all."""
+        if stems is None:
+            if self.walked:
+                return self._recall.per_stem(choices)
+            stems = np.arange(self.profiles.size)
         if self._chains:
-            return self._chains.per_stem(choices, stems)
+            return self._of_a_stem(self._chains.per_stem(choices, stems))
         stem = np.repeat(stems, len(choices))
         rule_set = np.tile(np.arange(len(choices)), len(stems))
-        owner, logs = walk(self.profiles, stem, rule_set, self.space.rows(choices))
-        return add_by(owner, self._terms(logs), len(stem)).reshape(len(stems), len(choices), -1)
+        return self._walk(choices, stem, rule_set).reshape(len(stems), len(choices), -1)
 
     def totals(self, choices: Ints, stems: Ints | None = None) -> Floats:
         if stems is None:
+            if self.walked:
+                return self._recall.totals(choices)
             stems = np.arange(self.profiles.size)
         weights = self.stand.weights[stems]
-        batch = max(8, (16_000 if self._chains else 100_000) // len(stems))
+        batch = max(8, (WALKS if self.walked else _LOOK_UPS) // len(stems))
         parts = []
         for first in range(0, len(choices), batch):
             terms = self.per_stem(choices[first : first + batch], stems)

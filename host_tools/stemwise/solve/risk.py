@@ -36,7 +36,11 @@ class Jobs:
         self, stand: Stand, market: Market, stems: int, seed: int, pool: int = _QUICK_POOL
     ) -> None:
         self._market = market
-        self._pool = Profiles(varied_sample(stand, pool, seed).stems, market)
+        # Measured stems are drawn as they are, so copies of them would add nothing to a pool.
+        few_measured = not stand.inventory and len(stand.stems) <= pool
+        self._whole_stand = few_measured and not np.ptp(stand.weights)
+        drawn = stand if self._whole_stand else varied_sample(stand, pool, seed)
+        self._pool = Profiles(drawn.stems, market)
         self._stems = stems
         self._seed = seed
         self._needs = np.array([c.need(stems / stand.trees) for c in market.constraints])
@@ -51,7 +55,7 @@ class Jobs:
             picks = rng.integers(len(slacks), size=(min(stems, _WHOLE_JOBS_UP_TO), _JOBS))
             totals = slacks[picks].sum(axis=0)
         else:
-            covariance = np.atleast_2d(np.cov(slacks.T)) * stems
+            covariance = np.atleast_2d(np.cov(slacks.T, bias=self._whole_stand)) * stems
             mean = slacks.mean(axis=0) * stems
             totals = rng.multivariate_normal(mean, covariance, _JOBS, check_valid="ignore")
         met = (totals >= self._needs - 1e-3).all(axis=1)
@@ -66,9 +70,8 @@ class _Cautious(Problem):
         self._job_stems = job_stems
         self.z = 0.0
 
-    def per_stem(self, choices: Ints, stems: Ints) -> Floats:
-        terms = super().per_stem(choices, stems)
-        return np.concatenate([terms, np.square(terms[..., 1:])], axis=2)
+    def _of_a_stem(self, terms: Floats) -> Floats:
+        return np.concatenate([terms, np.square(terms[..., 1:])], axis=-1)
 
     def slacks(self, totals: Floats) -> Floats:
         size, trees = len(self.needs), self.stand.trees

@@ -184,12 +184,5 @@ class Space:
             rules[number] = ranges.rule(own)
         return tuple(rules)
 
-    def rows(self, choices: Ints) -> Ints:
-        """[rule-set, log type, column] for an array of choices."""
-        rows = np.tile(rule_rows(self.open), (len(choices), 1, 1))
-        for place, (number, ranges) in enumerate(zip(self.types, self.ranges, strict=True)):
-            rows[:, number] = ranges.rows[tuple(choices[:, place].T)]
-        return rows
-
     def random(self, rng: np.random.Generator, count: int) -> Ints:
         return rng.integers(0, self.shape, (count, *self.shape.shape))

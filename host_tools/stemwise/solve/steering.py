@@ -66,7 +66,7 @@ def derive_steering(problem: Problem, first: Ints, seed: int) -> Steering:
     few = Problem(varied_sample(problem.stand, _BOOK_SAMPLE, seed + 1), market, problem.space)
     book = build_book(few, first, prices, steps, np.random.default_rng(seed))
     everyone = np.arange(_SAMPLE)
-    table = Problem(sample, market, problem.space).per_stem(book, everyone)
+    table = Problem(sample, market, problem.space).per_stem(book)
 
     def book_terms(prices: Floats) -> Floats:
         chosen: Floats = table[everyone, (table[..., 0] + table[..., 1:] @ prices).argmax(axis=1)]
