@@ -14,6 +14,7 @@ GROUPS = (
     "strategies",
     "files",
     "real_stems",
+    "measured_stems",
 )
 
 if __name__ == "__main__":
