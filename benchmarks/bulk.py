@@ -6,7 +6,7 @@ import numpy as np
 from stemwise.model.stems import Stem
 from stemwise.model.taper import Taper
 from stemwise.read.market import market_from
-from stemwise.solve.optimal import buck_optimally
+from stemwise.solve.patterns.optimal import buck_optimally
 
 from .measure import Figure, seconds
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import stemwise
-from stemwise.solve.optimal import buck_optimally
+from stemwise.solve.patterns.optimal import buck_optimally
 
 from .measure import STANFORD, Figure, command, seconds
 from .real_stems import CONSTRAINT, STEMS

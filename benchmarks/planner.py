@@ -8,12 +8,12 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import stemwise
 from stemwise.model.stand import Stand
-from stemwise.solve.exact import Enumeration
-from stemwise.solve.integer import solve_integer
-from stemwise.solve.linear import Columns
-from stemwise.solve.problem import Problem
-from stemwise.solve.search import Stop
-from stemwise.solve.tabu import TabuSearch
+from stemwise.solve.patterns.integer import solve_integer
+from stemwise.solve.patterns.linear import Columns
+from stemwise.solve.rules.exact import Enumeration
+from stemwise.solve.rules.problem import Problem
+from stemwise.solve.rules.search import Stop
+from stemwise.solve.rules.tabu import TabuSearch
 
 from .measure import Figure, command, seconds
 

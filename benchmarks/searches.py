@@ -5,10 +5,10 @@ import time
 
 import numpy as np
 import stemwise
-from stemwise.solve.exact import Enumeration
-from stemwise.solve.problem import Problem
-from stemwise.solve.search import Stop
-from stemwise.solve.tabu import TabuSearch
+from stemwise.solve.rules.exact import Enumeration
+from stemwise.solve.rules.problem import Problem
+from stemwise.solve.rules.search import Stop
+from stemwise.solve.rules.tabu import TabuSearch
 
 from .measure import THREE_BUYERS, Figure, on_all_cores
 

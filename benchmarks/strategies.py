@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 import stemwise
-from stemwise.solve.linear import hindsight
+from stemwise.solve.patterns.linear import hindsight
 
 from tests.direct import run_job
 from tests.generators import varied

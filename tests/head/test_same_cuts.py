@@ -15,7 +15,7 @@ from stemwise.model.bucking import buck_by_rules
 from stemwise.model.rules import open_rule
 from stemwise.model.stems import Stem
 from stemwise.model.variation import class_stems
-from stemwise.solve.optimal import buck_optimally
+from stemwise.solve.patterns.optimal import buck_optimally
 
 from tests.conftest import needs_micropython
 from tests.direct import pull, run_job

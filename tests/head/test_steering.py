@@ -8,7 +8,7 @@ from stemwise.machine.feed import Feed, FeedOptions
 from stemwise.machine.jobs import encode_job
 from stemwise.model.bucking import buck_by_rules
 from stemwise.read.market import market_from
-from stemwise.solve.linear import hindsight
+from stemwise.solve.patterns.linear import hindsight
 from stemwise_link import messages as m
 from stemwise_link.requester import Requester
 

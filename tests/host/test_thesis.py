@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 import stemwise
 import stemwise_data
-from stemwise.solve.exact import Enumeration
-from stemwise.solve.integer import solve_integer
-from stemwise.solve.linear import Columns
-from stemwise.solve.monte_carlo import monte_carlo
-from stemwise.solve.problem import Problem
-from stemwise.solve.search import Stop
-from stemwise.solve.tabu import TabuSearch
+from stemwise.solve.patterns.integer import solve_integer
+from stemwise.solve.patterns.linear import Columns
+from stemwise.solve.rules.exact import Enumeration
+from stemwise.solve.rules.monte_carlo import monte_carlo
+from stemwise.solve.rules.problem import Problem
+from stemwise.solve.rules.search import Stop
+from stemwise.solve.rules.tabu import TabuSearch
 
 from tests.conftest import SHARED
 

@@ -17,7 +17,7 @@ from ..model.mix import LogTotal
 from ..model.production import Order, ProducedStem, Production
 from ..model.profiles import Profiles
 from ..model.wording import counted
-from .optimal import buck_optimally
+from .patterns.optimal import buck_optimally
 
 # How well a piece reads as a log type, from the worst
 _NONE, _BY_NAME, _IN_SPECIFICATION, _BY_HAND, _IN_WINDOW = range(5)

@@ -7,18 +7,18 @@ from ..model.errors import InputError
 from ..model.market import Market
 from ..model.plan import Patterns, Plan, Risk
 from ..model.stand import Stand
-from .anneal import anneal
 from .cautions import cautions, check_bark_is_known
-from .exact import Enumeration
-from .integer import solve_integer
-from .linear import Columns, find_conflict
-from .monte_carlo import monte_carlo, pilot_distribution
-from .problem import Problem
-from .risk import Jobs, confident_choice
-from .search import Outcome, Stop
-from .space import COUNT
-from .steering import derive_steering
-from .tabu import TabuSearch
+from .patterns.integer import solve_integer
+from .patterns.linear import Columns, find_conflict
+from .rules.anneal import anneal
+from .rules.exact import Enumeration
+from .rules.monte_carlo import monte_carlo, pilot_distribution
+from .rules.problem import Problem
+from .rules.search import Outcome, Stop
+from .rules.space import COUNT
+from .rules.tabu import TabuSearch
+from .steering.controls import derive_steering
+from .steering.risk import Jobs, confident_choice
 
 METHODS = ("auto", "exact", "anneal", "tabu", "mc1", "mc2", "mc3", "lp", "ip")
 _AUTO_EXACT_SECONDS = 5

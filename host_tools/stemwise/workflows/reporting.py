@@ -16,7 +16,7 @@ from ..report.pages import job_page, plan_page
 from ..report.verdicts import optimum_table
 from ..solve.appraisal import Appraisal, appraise
 from ..solve.cautions import check_bark_is_known
-from ..solve.linear import hindsight
+from ..solve.patterns.linear import hindsight
 from ..write.files import write_text
 from ..write.kinds import REPORT, check_replaceable
 from .operating import REPORT_NAME

@@ -37,7 +37,7 @@ from ..model.stems import Stem
 from ..model.variation import Variation, class_stems, draw_stems
 from ..model.wording import counted
 from ..solve.cautions import check_bark_is_known
-from ..solve.linear import hindsight
+from ..solve.patterns.linear import hindsight
 from ..write.files import make_folder
 from ..write.kinds import REPORT, check_replaceable
 from ..write.spreadsheet import LOGS, write_logs_csv

@@ -15,13 +15,13 @@ from ...model.plan import Patterns
 from ...model.rules import RuleSet
 from ...read.market import read_market
 from ...read.stand import read_stand_file
-from ...solve.exact import Enumeration
-from ...solve.integer import solve_integer
-from ...solve.linear import Columns
-from ...solve.monte_carlo import Distribution, diameter_distribution, monte_carlo
-from ...solve.problem import Problem
-from ...solve.search import Outcome, Stop
-from ...solve.tabu import TabuSearch
+from ...solve.patterns.integer import solve_integer
+from ...solve.patterns.linear import Columns
+from ...solve.rules.exact import Enumeration
+from ...solve.rules.monte_carlo import Distribution, diameter_distribution, monte_carlo
+from ...solve.rules.problem import Problem
+from ...solve.rules.search import Outcome, Stop
+from ...solve.rules.tabu import TabuSearch
 from ..operating import Progress
 from ..workers import as_finished
 

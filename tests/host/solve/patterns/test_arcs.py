@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from stemwise.model.grading import Starts, grade
 from stemwise.model.profiles import Profiles
-from stemwise.solve import optimal
-from stemwise.solve.arcs import adjusted, arcs_of
-from stemwise.solve.cuts import Cuts
+from stemwise.solve.patterns import optimal
+from stemwise.solve.patterns.arcs import adjusted, arcs_of
+from stemwise.solve.patterns.cuts import Cuts
 
 from tests.generators import random_market, rough_stems
 

@@ -1,0 +1,80 @@
+"""The cuts that a market allows, numbered in its order, and what each one pays."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from stemwise_head.bucking.scales import SCALES, SOLID
+from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH_DM
+
+from ...model.arrays import Floats, Ints
+from ...model.logs import Logs
+from ...model.market import LogType, Market
+from ...model.tariffs import prices_by_top, volumes_by_top
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """What each cut's value is adjusted by: [cut], for a cl, for a mm of its top, and flat."""
+
+    by_volume: Floats
+    by_diameter: Floats
+    flat: Floats
+    value_counts: bool = True
+
+
+@dataclass(frozen=True)
+class Tariff:
+    """One log type's cuts, with a row in each table for each of them and a column for each mm."""
+
+    cuts: Ints
+    prices: Floats  # NaN where no such log is bought
+    volumes_cl: Ints | None  # None if the top alone does not give the volume
+
+
+class Cuts:
+    """Every log type, length class and length to saw that the optimiser may use."""
+
+    def __init__(self, market: Market, whole_windows: bool = False) -> None:
+        rows = []
+        step = 10
+        for number, kind in enumerate(market.logs):
+            low, high = kind.window_cm
+            for index, (length, aim) in enumerate(zip(kind.lengths_cm, kind.cuts_cm, strict=True)):
+                for cut in range(length + low, length + high + 1) if whole_windows else [aim]:
+                    if kind.length_index(cut) == index:
+                        rows.append((number, index, length, cut))
+                        step = math.gcd(step, cut, _solid_length(kind, length, cut))
+        self.kind, self.index, self.class_cm, self.cut_cm = np.array(rows).T
+        self.step_cm = step
+        self._market = market
+        self._tariffs: dict[int, Tariff] = {}
+
+    def tariff(self, number: int) -> Tariff:
+        """That log type's tables, made when first asked for."""
+        if number not in self._tariffs:
+            kind, own = self._market.logs[number], np.flatnonzero(self.kind == number)
+            volumes = volumes_by_top(kind, self.class_cm[own], self.cut_cm[own])
+            self._tariffs[number] = Tariff(own, prices_by_top(kind)[self.index[own]], volumes)
+        return self._tariffs[number]
+
+    def pricing(self, market: Market, prices: Floats, value_counts: bool = True) -> Pricing:
+        """The adjustments that a price on each constraint's slack makes."""
+
+        def gain(volume: int, diameter: int) -> Floats:
+            zero = np.zeros_like(self.kind)
+            logs = Logs(
+                zero, self.kind, zero, zero, self.class_cm, zero, zero + diameter, zero,
+                zero + volume, np.zeros(len(zero)),
+            )  # fmt: skip
+            return logs.terms(market)[:, 1:] @ prices
+
+        flat = gain(0, 0)
+        return Pricing(gain(1, 0) - flat, gain(0, 1) - flat, flat, value_counts)
+
+
+def _solid_length(kind: LogType, class_cm: int, cut_cm: int) -> int:
+    """The length over which solid volume is summed, which the grid must hit too."""
+    if SCALES[kind.scale][2] != SOLID or kind.length_basis == CUT_LENGTH_DM:
+        return 10
+    return min(class_cm, cut_cm) if kind.length_basis == CLASS_LENGTH else cut_cm

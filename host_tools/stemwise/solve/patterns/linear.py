@@ -1,0 +1,152 @@
+"""The LP bound, by column generation with optimal bucking as the pricing step."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...model.arrays import Floats, Ints
+from ...model.logs import Logs, add_by
+from ...model.market import Market
+from ...model.plan import Patterns
+from ...model.production import Hindsight
+from ...model.stand import Stand
+from ...model.stems import Stem
+from .master import Master
+from .optimal import EXACT_STEMS, Network
+
+_BLOCKS = 250
+_GAP = 1e-9
+_SINGLE_PRECISION_GAP = 2e-6
+_MET = 1e-7  # a need counts as met when no more than this share of it is missing
+_MOST_ROUNDS = 400
+
+
+class Columns:
+    """The LP and its patterns. The stems of a block share their columns.
+
+    Blocks leave the bound as it is, and keep the master small for thousands of measured stems.
+    """
+
+    def __init__(
+        self,
+        stand: Stand,
+        market: Market,
+        blocks: int | None = None,
+        network: Network | None = None,
+    ) -> None:
+        self.stand = stand
+        self.market = market
+        size = len(stand.stems)
+        self._blocks = min(size, blocks or _BLOCKS)
+        by_size = np.argsort([stem.dbh_mm for stem in stand.stems], kind="stable")
+        self._block_of = np.empty(size, dtype=np.int64)
+        self._block_of[by_size] = np.arange(size) * self._blocks // size
+        self.network = network or Network(stand.stems, market, keep=True)
+        self.needs = np.array([c.need(1.0) for c in market.constraints])
+        self._rounds: list[tuple[Logs, Ints]] = []  # a round's logs, and the blocks that took them
+        logs = self.network.best_logs()
+        weighted = np.abs(logs.terms(market)) * stand.weights[logs.stem, np.newaxis]
+        scales = np.maximum(weighted.sum(axis=0), np.concatenate([[0], np.abs(self.needs)]))
+        scales = np.where(scales > 0, scales, stand.trees) / self._blocks
+        self.master = Master(self._blocks, self.needs, scales)
+        self.add(logs)
+        self.prices: Floats = np.zeros(len(self.needs))
+        self.missing: Floats = np.zeros(len(self.needs))
+        self.bound = 0.0
+
+    def _terms(self, logs: Logs) -> Floats:
+        terms = logs.terms(self.market) * self.stand.weights[logs.stem, np.newaxis]
+        return add_by(self._block_of[logs.stem], terms, self._blocks)
+
+    def add(self, logs: Logs, blocks: Ints | None = None) -> None:
+        """Add each block's logs as a column."""
+        if blocks is None:
+            blocks = np.arange(self._blocks)
+        self.master.add(blocks, self._terms(logs)[blocks])
+        self._rounds.append((logs[np.isin(self._block_of[logs.stem], blocks)], blocks))
+
+    def _generate(self) -> tuple[float, float]:
+        """Add columns until none gains. Returns the master's objective and a bound on it."""
+        master, network = self.master, self.network
+        gap = (
+            _GAP if self._blocks == len(self.stand.stems) <= EXACT_STEMS else _SINGLE_PRECISION_GAP
+        )
+        bound = np.inf
+        for _ in range(_MOST_ROUNDS):
+            objective, duals, self.prices = master.solve()
+            if not len(self.needs) or (not master.valued and objective > -_MET):
+                return objective, objective
+            logs = network.best_logs(network.cuts.pricing(self.market, self.prices, master.valued))
+            gains = self._terms(logs) @ np.concatenate([[master.valued], self.prices]) - duals
+            bound = min(bound, objective + float(np.maximum(gains, 0).sum()))
+            tolerance = gap * (abs(objective) if master.valued else 1) + 1e-12
+            fresh = np.flatnonzero(gains > max(tolerance, 2e-7 * abs(objective)) / self._blocks)
+            if bound - objective <= tolerance or not len(fresh):
+                break
+            self.add(logs, fresh)
+        else:
+            objective, _, self.prices = master.solve()
+        return objective, max(bound, objective)
+
+    def meet_needs(self) -> bool:
+        """Whether any bucking at all meets the market. Only a least volume can prevent it."""
+        if not self.master.valued:
+            if self._generate()[0] <= -_MET:
+                self.missing = self.master.solution()[0] * (1 + 1e-6)
+            self.master.seek_value(np.maximum(self.missing, self.master.solution()[0]))
+        return not self.missing.any()
+
+    def solve(self) -> "Columns":
+        """For a market that cannot be met, this is the best of the buckings that come nearest."""
+        self.meet_needs()
+        self.bound = self._generate()[1]
+        return self
+
+    def patterns(self, shares: Floats) -> Patterns:
+        stems, trees, parts = [], [], []
+        first = numbered = 0
+        for logs, blocks in self._rounds:
+            share_of = np.zeros(self._blocks)
+            share_of[blocks] = shares[first : first + len(blocks)]
+            first += len(blocks)
+            share = share_of[self._block_of]
+            used = np.flatnonzero(share > 1e-12)
+            own = logs[share[logs.stem] > 1e-12]
+            parts.append(replace(own, stem=numbered + np.searchsorted(used, own.stem)))
+            stems.append(used)
+            trees.append(share[used] * self.stand.weights[used])
+            numbered += len(used)
+        stem = np.concatenate(stems)
+        order = np.argsort(stem, kind="stable")
+        logs = Logs.join(parts)
+        logs = replace(logs, stem=np.argsort(order)[logs.stem]).in_order()
+        return Patterns(logs, stem[order], np.concatenate(trees)[order])
+
+    def constraint_costs(self) -> tuple[float, ...]:
+        """What making each limit one step tighter costs, at the margin."""
+        patterns = self.patterns(self.master.solution()[1])
+        costs = []
+        for c, price in zip(self.market.constraints, self.prices, strict=True):
+            wholes = patterns.logs.sums(c, len(self.market.logs))[1]
+            whole = 1.0 if c.per_area else float(wholes @ patterns.trees[patterns.logs.stem])
+            costs.append(float(price * whole * c.kind.units * c.kind.step))
+        return tuple(costs)
+
+
+def find_conflict(stand: Stand, market: Market, network: Network) -> tuple[int, ...]:
+    """Constraints that cannot all be met, and from which none can be left out."""
+    kept = list(range(len(market.constraints)))
+    for candidate in reversed(range(len(kept))):
+        rest = [k for k in kept if k != candidate]
+        smaller = replace(market, constraints=tuple(market.constraints[k] for k in rest))
+        if not Columns(stand, smaller, network=network).meet_needs():
+            kept = rest
+    return tuple(kept)
+
+
+def hindsight(stems: Sequence[Stem], market: Market, hectares: float) -> Hindsight:
+    """`hectares` is 0 where the area is not known, and then no constraint may need it."""
+    stand = Stand.from_stems("", stems, hectares or None)
+    columns = Columns(stand, market, blocks=60).solve()
+    return Hindsight(columns.bound * (hectares or 1), not columns.missing.any())

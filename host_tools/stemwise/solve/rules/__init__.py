@@ -1,0 +1,1 @@
+"""The searches for a rule-set: what may be tried, how it is evaluated, and the methods."""
