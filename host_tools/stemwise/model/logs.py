@@ -64,8 +64,7 @@ class Logs:
         With `wholes`, each constraint's divisor follows.
         """
         size = len(market.constraints)
-        # Each column is in one piece, as it is written and summed.
-        terms = np.empty((len(self), 1 + size * (1 + wholes)), order="F")
+        terms = np.empty((len(self), 1 + size * (1 + wholes)))
         terms[:, 0] = self.value
         for k, c in enumerate(market.constraints):
             part, whole = self.sums(c, len(market.logs))

@@ -91,12 +91,12 @@ class Profiles:
     @cached_property
     def quality(self) -> Ints:
         """The class of the section above each sample."""
-        return self.stretches.quality.astype(np.int8).take(self.stretches.by_sample)
+        return self.stretches.by_sample(self.stretches.quality.astype(np.int8))
 
     @cached_property
     def next_change_cm(self) -> Ints:
         """For each sample, where the quality next changes above it; 0 where it does not."""
-        return self.stretches.next_change_cm.astype(np.int16).take(self.stretches.by_sample)
+        return self.stretches.by_sample(self.stretches.next_change_cm.astype(np.int16))
 
     @cached_property
     def all_bits(self) -> Ints:

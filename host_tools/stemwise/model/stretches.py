@@ -1,7 +1,6 @@
 """The stretches of one quality class on many stems, numbered from the first stem's butt."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -27,18 +26,15 @@ class Stretches:
     def __len__(self) -> int:
         return len(self.stem)
 
-    @cached_property
-    def by_stem(self) -> Ints:
-        """[stem, sample]: the stretch that holds the section above each sample."""
+    def by_stem(self, values: Ints) -> Ints:
+        """[stem, sample]: of a value for each stretch, that of the section above each sample."""
         first = np.minimum(self.first_sample, self._samples)
         stop = np.where(self._is_top, self._samples, np.roll(first, -1))
-        numbers = np.arange(len(self), dtype=np.int32)
-        return np.repeat(numbers, stop - first).reshape(-1, self._samples)
+        return np.repeat(values, stop - first).reshape(-1, self._samples)
 
-    @cached_property
-    def by_sample(self) -> Ints:
+    def by_sample(self, values: Ints) -> Ints:
         """The same as [sample, stem]."""
-        return np.ascontiguousarray(self.by_stem.T)
+        return np.ascontiguousarray(self.by_stem(values).T)
 
     @property
     def next_change_cm(self) -> Ints:

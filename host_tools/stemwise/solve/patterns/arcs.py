@@ -47,9 +47,11 @@ class _TypeArcs:
         self._grid, self._cuts, self._real = grid, cuts, real
         self._kind = kind = profiles.market.logs[number]
         self._tariff = cuts.tariff(number)
-        self._suited = profiles.takes(kind) & (profiles.all_bits & quality_bits(kind.qualities) > 0)
+        suited = profiles.takes(kind) & (profiles.all_bits & quality_bits(kind.qualities) > 0)
         self._tops = profiles.diameters(kind.limits_under_bark)
-        self._usable = (self._tops >= kind.min_top_mm) & self._suited
+        self._usable = self._tops >= kind.min_top_mm
+        if not suited.all():
+            self._usable &= suited
         if kind.max_top_mm < MAX_DIAMETER_MM:
             self._usable &= self._tops <= kind.max_top_mm
 
@@ -95,8 +97,11 @@ class _TypeArcs:
         grid.rows = grid.height
         below = grid.solid_cl(kind.volume_under_bark, 0).astype(real)
         below *= real(kind.price_table[0, 0] * 1e-5) * self._factors[0]
-        barred = grid.fine(~self._usable * real(-_ROOM) - real(kind.cost))
-        return below + barred[: grid.height], below
+        above = grid.fine(~self._usable)[: grid.height] * real(-_ROOM)
+        above += below
+        if kind.cost:
+            above -= real(kind.cost)
+        return above, below
 
     def arcs(self, priced: bool) -> Iterator[Arc]:
         grid, kind, step = self._grid, self._kind, self._grid.step_cm

@@ -60,17 +60,25 @@ class Cuts:
 
     def pricing(self, market: Market, prices: Floats, value_counts: bool = True) -> Pricing:
         """The adjustments that a price on each constraint's slack makes."""
-
-        def gain(volume: int, diameter: int) -> Floats:
-            zero = np.zeros_like(self.kind)
-            logs = Logs(
-                zero, self.kind, zero, zero, self.class_cm, zero, zero + diameter, zero,
-                zero + volume, np.zeros(len(zero)),
-            )  # fmt: skip
-            return logs.terms(market)[:, 1:] @ prices
-
-        flat = gain(0, 0)
-        return Pricing(gain(1, 0) - flat, gain(0, 1) - flat, flat, value_counts)
+        # A slack is linear in a log's measures, so three logs of each cut tell it all: one of no
+        # size, one of 1 cl, and one with a top of 1 mm.
+        probe, cut = np.indices((3, len(self.kind))).reshape(2, -1)
+        zero = np.zeros_like(cut)
+        logs = Logs(
+            stem=zero,
+            kind=self.kind[cut],
+            start_cm=zero,
+            end_cm=zero,
+            class_cm=self.class_cm[cut],
+            top_mm=zero,
+            scaled_mm=zero + (probe == 2),
+            quality=zero,
+            volume_cl=zero + (probe == 1),
+            value=np.zeros(len(cut)),
+        )
+        slacks = logs.terms(market)[:, 1:].reshape(3, len(self.kind), len(prices))
+        flat, of_a_cl, of_a_mm = (own @ prices for own in slacks)
+        return Pricing(of_a_cl - flat, of_a_mm - flat, flat, value_counts)
 
 
 def _solid_length(kind: LogType, class_cm: int, cut_cm: int) -> int:

@@ -20,10 +20,10 @@ class Grid:
         self._fine: dict[int, tuple[Ints, Ints]] = {}
         self._solid: dict[bool, Ints] = {}
 
-    def fine(self, values: Ints) -> Ints:
+    def fine(self, values: Any) -> Ints:
         """Values for each sample, repeated for each row."""
         if self.step_cm == 10:
-            return values
+            return np.asarray(values)
         if id(values) not in self._fine:  # holding `values` keeps its id from being used again
             self._fine[id(values)] = values, np.repeat(values, 10 // self.step_cm, axis=0)
         return self._fine[id(values)][1]
@@ -51,7 +51,7 @@ class Grid:
         if profiles.uniform:
             ends = profiles.last_cm * (profiles.butt_bits & accepted != 0)
         else:
-            by_stretch = profiles.stretches.highest_end_cm(accepted).astype(np.int32)
-            ends = by_stretch.take(self.fine(profiles.stretches.by_sample)[: self.height])
+            by_stretch = profiles.stretches.highest_end_cm(accepted).astype(np.int16)
+            ends = self.fine(profiles.stretches.by_sample(by_stretch))[: self.height]
         room: Ints = ends - np.arange(self.height, dtype=np.int32)[:, np.newaxis] * self.step_cm
         return room

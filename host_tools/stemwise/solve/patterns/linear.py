@@ -59,12 +59,15 @@ class Columns:
         terms = logs.terms(self.market) * self.stand.weights[logs.stem, np.newaxis]
         return add_by(self._block_of[logs.stem], terms, self._blocks)
 
-    def add(self, logs: Logs, blocks: Ints | None = None) -> None:
+    def add(self, logs: Logs) -> None:
         """Add each block's logs as a column."""
-        if blocks is None:
-            blocks = np.arange(self._blocks)
-        self.master.add(blocks, self._terms(logs)[blocks])
-        self._rounds.append((logs[np.isin(self._block_of[logs.stem], blocks)], blocks))
+        self._add(logs, self._terms(logs), np.arange(self._blocks))
+
+    def _add(self, logs: Logs, terms: Floats, blocks: Ints) -> None:
+        self.master.add(blocks, terms[blocks])
+        taken = np.zeros(self._blocks, dtype=bool)
+        taken[blocks] = True
+        self._rounds.append((logs[taken[self._block_of[logs.stem]]], blocks))
 
     def _generate(self) -> tuple[float, float]:
         """Add columns until none gains. Returns the master's objective and a bound on it."""
@@ -78,13 +81,14 @@ class Columns:
             if not len(self.needs) or (not master.valued and objective > -_MET):
                 return objective, objective
             logs = network.best_logs(network.cuts.pricing(self.market, self.prices, master.valued))
-            gains = self._terms(logs) @ np.concatenate([[master.valued], self.prices]) - duals
+            terms = self._terms(logs)
+            gains = terms @ np.concatenate([[master.valued], self.prices]) - duals
             bound = min(bound, objective + float(np.maximum(gains, 0).sum()))
             tolerance = gap * (abs(objective) if master.valued else 1) + 1e-12
             fresh = np.flatnonzero(gains > max(tolerance, 2e-7 * abs(objective)) / self._blocks)
             if bound - objective <= tolerance or not len(fresh):
                 break
-            self.add(logs, fresh)
+            self._add(logs, terms, fresh)
         else:
             objective, _, self.prices = master.solve()
         return objective, max(bound, objective)

@@ -18,7 +18,7 @@ from .arcs import Arc, adjusted, arcs_of
 from .cuts import Cuts, Pricing
 
 _BATCH_CELLS = 250_000  # rows × stems: enough to outweigh Python, and few enough for the cache
-_SORTED_BATCHES = 8
+_SORTED_BATCHES = 4
 _KEPT_CELLS = 60_000_000
 EXACT_STEMS = 100  # up to this many stems are solved in double precision
 
@@ -75,9 +75,12 @@ def _sorts(stems: Sequence[Stem], market: Market) -> Ints:
             for kind in market.logs
         )
 
-    sorts = [suited(stem.species, frozenset([q for _, q in stem.qualities])) for stem in stems]
-    numbers = {sort: number for number, sort in enumerate(sorted(set(sorts)))}
-    return np.array([numbers[sort] for sort in sorts])
+    keys = [(stem.species, stem.qualities) for stem in stems]
+    sorts = {key: suited(key[0], frozenset(q for _, q in key[1])) for key in set(keys)}
+    numbers = {sort: number for number, sort in enumerate(sorted(set(sorts.values())))}
+    if len(numbers) == 1:
+        return np.zeros(len(stems), dtype=np.int64)
+    return np.array([numbers[sorts[key]] for key in keys])
 
 
 class Network:

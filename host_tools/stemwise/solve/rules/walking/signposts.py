@@ -21,7 +21,8 @@ class Signposts:
         self.profiles = profiles
         self.span_cm = profiles.samples * 10  # from one butt to the next
         self.line_cm = self.span_cm * profiles.size
-        self.stretch: Ints = profiles.stretches.by_stem.ravel()
+        numbers = np.arange(len(profiles.stretches), dtype=np.int32)
+        self.stretch: Ints = profiles.stretches.by_stem(numbers).ravel()
         # [under bark, stem, sample]
         self.diameters: Ints = np.array(
             [profiles.over.T, profiles.diameters(True).T], dtype=np.int16, order="C"
