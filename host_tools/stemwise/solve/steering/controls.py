@@ -43,9 +43,12 @@ def derive_steering(problem: Problem, first: Ints, seed: int) -> Steering:
     sample = varied_sample(problem.stand, _SAMPLE, seed)
     columns = Columns(sample, market, blocks=30).solve()
     network = columns.network
+    solved: dict[bytes, Logs] = {}  # the LP's prices, and none at all, are asked for many times
 
     def optimal_logs(prices: Floats) -> Logs:
-        return network.best_logs(network.cuts.pricing(market, prices))
+        if (key := prices.tobytes()) not in solved:
+            solved[key] = network.best_logs(network.cuts.pricing(market, prices))
+        return solved[key]
 
     def optimal_terms(prices: Floats) -> Floats:
         logs = optimal_logs(prices)
