@@ -8,8 +8,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from stemwise.machine.boards import ANY, BOARDS, this_computer
-from stemwise.machine.firmware import build_firmware
+from stemwise.machine.firmware.boards import ANY, BOARDS, this_computer
+from stemwise.machine.firmware.build import build_firmware
 from stemwise_link.job import STRATEGIES
 
 from tests.release import Release

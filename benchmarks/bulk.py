@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
+from stemwise.formats.market.reader import market_from
 from stemwise.model.stems import Stem
 from stemwise.model.taper import Taper
-from stemwise.read.market import market_from
 from stemwise.solve.patterns.optimal import buck_optimally
 
 from .measure import Figure, seconds

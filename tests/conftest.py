@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 import stemwise
 from hypothesis import settings
-from stemwise.machine.client import Client
-from stemwise.machine.local import find_micropython
+from stemwise.machine.link.client import Client
+from stemwise.machine.running.local import find_micropython
 
 from tests.direct import DirectPort
 

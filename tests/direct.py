@@ -5,12 +5,12 @@ import sqlite3
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from stemwise.machine.client import Client
-from stemwise.machine.database import REASONS, open_database
-from stemwise.machine.feed import Feed, FeedOptions
-from stemwise.machine.jobs import encode_job
-from stemwise.machine.production import read_production
-from stemwise.machine.pull import pull_journal
+from stemwise.machine.jobs.encoding import encode_job
+from stemwise.machine.link.client import Client
+from stemwise.machine.production.database import REASONS, open_database
+from stemwise.machine.production.pull import pull_journal
+from stemwise.machine.production.reader import read_production
+from stemwise.machine.running.feed import Feed, FeedOptions
 from stemwise_head.service.controller import DEFAULT_CAPACITY_BYTES, Controller
 from stemwise_head.service.line import Line
 from stemwise_head.storage.files import Files

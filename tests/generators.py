@@ -3,6 +3,7 @@
 import random
 
 import numpy as np
+from stemwise.formats.market.reader import market_from
 from stemwise.model.bucking import buck_by_rules
 from stemwise.model.plan import Patterns, Plan
 from stemwise.model.rules import Rule
@@ -10,7 +11,6 @@ from stemwise.model.stand import Inventory, Stand, StemClass
 from stemwise.model.stems import Stem
 from stemwise.model.taper import Taper
 from stemwise.model.variation import Variation, draw_stems
-from stemwise.read.market import market_from
 from stemwise_head.bucking.scales import SCALES
 
 SPECIES = [

@@ -2,7 +2,7 @@
 
 import stemwise
 import stemwise_data
-from stemwise.read.market import market_from
+from stemwise.formats.market.reader import market_from
 from stemwise.solve.planner import PlanOptions, solve
 
 SEARCHES = ("tabu", "mc1", "mc2", "mc3", "anneal")

@@ -10,14 +10,14 @@ TYPE_CHECKING = False  # importing typing would take longer than all the rest
 if TYPE_CHECKING:
     from stemwise_sim.faults import Faults
 
+    from .formats.market.reader import read_market
+    from .formats.plan.reader import read_plan
     from .model.errors import InputError, MachineError, StemwiseError
     from .model.market import Market
     from .model.plan import Plan
     from .model.stand import Stand
     from .model.taper import Taper
     from .model.variation import Variation
-    from .read.market import read_market
-    from .read.plan_file import read_plan
     from .workflows.batching import batch
     from .workflows.exchange import export, import_market
     from .workflows.operating import load, pull, status
@@ -40,8 +40,8 @@ _HOMES = {
     ".model.stand": ("Stand",),
     ".model.taper": ("Taper",),
     ".model.variation": ("Variation",),
-    ".read.market": ("read_market",),
-    ".read.plan_file": ("read_plan",),
+    ".formats.market.reader": ("read_market",),
+    ".formats.plan.reader": ("read_plan",),
     ".workflows.batching": ("batch",),
     ".workflows.exchange": ("export", "import_market"),
     ".workflows.operating": ("load", "pull", "status"),

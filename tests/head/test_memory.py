@@ -2,10 +2,10 @@ from contextlib import closing
 
 import pytest
 import stemwise
-from stemwise.machine.client import Client
-from stemwise.machine.jobs import encode_job
-from stemwise.machine.local import LocalController
-from stemwise.machine.status import StatusReader
+from stemwise.machine.jobs.encoding import encode_job
+from stemwise.machine.link.client import Client
+from stemwise.machine.link.status import StatusReader
+from stemwise.machine.running.local import LocalController
 from stemwise_head.steering.tally import Tally
 from stemwise_link import messages as m
 

@@ -3,8 +3,8 @@
 import subprocess
 
 import pytest
-from stemwise.machine.boards import ANY, BOARDS, this_computer
-from stemwise.machine.firmware import build_firmware
+from stemwise.machine.firmware.boards import ANY, BOARDS, this_computer
+from stemwise.machine.firmware.build import build_firmware
 from stemwise_link.job import STRATEGIES
 
 from tests.conftest import needs_micropython, needs_stanford

@@ -6,11 +6,11 @@ import msgpack
 import numpy as np
 import pytest
 import stemwise
-from stemwise.machine.jobs import encode_job
-from stemwise.machine.orders import decode_job
-from stemwise.machine.production import read_production
+from stemwise.formats.market.reader import market_from
+from stemwise.machine.jobs.decoding import decode_job
+from stemwise.machine.jobs.encoding import encode_job
+from stemwise.machine.production.reader import read_production
 from stemwise.model.stems import Stem
-from stemwise.read.market import market_from
 from stemwise.report.verdicts import job_notes
 from stemwise_head.bucking.scales import jas_cl
 from stemwise_link import messages as m

@@ -9,9 +9,9 @@ import pytest
 import stemwise
 import typer
 from stemwise.command import app
-from stemwise.machine.client import connect
-from stemwise.machine.feed import Feed, FeedOptions
-from stemwise.machine.ports import SerialPort, TerminalPort
+from stemwise.machine.link.client import connect
+from stemwise.machine.link.ports import SerialPort, TerminalPort
+from stemwise.machine.running.feed import Feed, FeedOptions
 
 from tests.conftest import head, needs_micropython, needs_terminals, run, run_json
 from tests.direct import journal_matches

@@ -7,9 +7,9 @@ import pytest
 import stemwise
 from playwright.sync_api import sync_playwright
 from rich.console import Console
-from stemwise.machine.feed import Feed, FeedOptions
-from stemwise.machine.jobs import encode_job
-from stemwise.machine.status import StatusReader
+from stemwise.machine.jobs.encoding import encode_job
+from stemwise.machine.link.status import StatusReader
+from stemwise.machine.running.feed import Feed, FeedOptions
 from stemwise.report.live import show_status
 from stemwise.report.verdicts import difference_table
 

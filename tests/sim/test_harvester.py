@@ -2,12 +2,12 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from stemwise.machine.client import Client
-from stemwise.machine.database import REASONS
-from stemwise.machine.feed import Feed, FeedOptions
-from stemwise.machine.jobs import encode_job
-from stemwise.machine.local import LocalController
-from stemwise.machine.production import read_production
+from stemwise.machine.jobs.encoding import encode_job
+from stemwise.machine.link.client import Client
+from stemwise.machine.production.database import REASONS
+from stemwise.machine.production.reader import read_production
+from stemwise.machine.running.feed import Feed, FeedOptions
+from stemwise.machine.running.local import LocalController
 from stemwise.model.grading import Starts, grade
 from stemwise.model.profiles import Profiles
 from stemwise_sim.conversation import Conversation

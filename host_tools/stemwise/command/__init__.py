@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ..model.errors import StemwiseError
-from . import files, machine, office, planning
+from . import files, machine, planning, simulation
 
 app = typer.Typer(
     help="Plan how a harvester bucks a stand, load the plan, and compare the result with it.",
@@ -20,16 +20,16 @@ app = typer.Typer(
 )
 
 for _name, _function, _example in (
-    ("demo", office.demo, "-o demo"),
+    ("demo", simulation.demo, "-o demo"),
     ("init", files.init, "my-site"),
     ("inspect", files.inspect, "stand.csv"),
     ("plan", planning.plan, "thesis:20 --market thesis:m6p1 -o plan.json"),
-    ("simulate", office.simulate, "plan.json -o run --stems 500"),
+    ("simulate", simulation.simulate, "plan.json -o run --stems 500"),
     ("ports", machine.ports, "--json"),
     ("load", machine.load, "plan.json --port COM3"),
     ("status", machine.status, "--port COM3 --watch"),
     ("pull", machine.pull, "--port COM3 -o site"),
-    ("report", office.report, "site"),
+    ("report", simulation.report, "site"),
     ("head", machine.head, "--port /dev/ttyUSB0 --store store"),
     ("firmware", machine.firmware, "-o board"),
     ("import", files.import_market, "machine.hpr --species GRAN -o market.toml"),

@@ -45,7 +45,7 @@ def inspect(
     as_json: o.Json = False,
 ) -> None:
     """Say what an input file holds."""
-    from ..read.options import StandOptions
+    from ..formats.options import StandOptions
     from ..workflows.inspection import inspect_source
 
     options = StandOptions(

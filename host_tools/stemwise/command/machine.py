@@ -60,10 +60,10 @@ def status(
     as_json: o.Json = False,
 ) -> None:
     """Show the active job, its mix so far and the free storage."""
-    from ..machine.client import connect
-    from ..machine.status import StatusReader
+    from ..formats.plan.writer import mix_document
+    from ..machine.link.client import connect
+    from ..machine.link.status import StatusReader
     from ..report.live import show_status, status_warnings
-    from ..write.plan_file import mix_document
 
     if watch and as_json:
         raise InputError("--json prints one object, so it does not go with --watch")
@@ -147,7 +147,7 @@ def head(
     baud: o.Baud = _BAUD,
 ) -> None:
     """Run the controller, until Ctrl-C."""
-    from ..machine.head import serve
+    from ..machine.running.head import serve
 
     def ready(names: list[str]) -> None:
         print(
@@ -172,10 +172,10 @@ def firmware(
     as_json: o.Json = False,
 ) -> None:
     """Write the controller for a MicroPython board."""
-    from ..machine.boards import board_named
-    from ..machine.firmware import build_firmware
-    from ..write.files import make_folder
-    from ..write.kinds import MANIFEST, check_replaceable
+    from ..formats.disk.kinds import MANIFEST, check_replaceable
+    from ..formats.disk.replacing import make_folder
+    from ..machine.firmware.boards import board_named
+    from ..machine.firmware.build import build_firmware
 
     target = board_named(board)
     check_replaceable(output / "package.json", MANIFEST, force)

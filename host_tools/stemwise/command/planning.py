@@ -80,9 +80,9 @@ def plan(
     """
     import stemwise
 
+    from ..formats.disk.kinds import PLAN, check_replaceable
+    from ..formats.plan.writer import patterns_document, plan_summary
     from ..report.terminal import show_plan
-    from ..write.kinds import PLAN, check_replaceable
-    from ..write.plan_file import patterns_document, plan_summary
 
     check_apart(output, stand, market)
     if output:

@@ -1,1 +1,1 @@
-"""The host side of the link: ports, jobs, pulling, and the production database."""
+"""All that the office does with a controller."""

@@ -35,7 +35,7 @@ class Forecast:
 
 
 @dataclass(frozen=True)
-class Order:
+class JobTerms:
     """A job as the controller holds it."""
 
     market: Market
@@ -65,7 +65,7 @@ class ProducedStem:
 @dataclass(frozen=True, eq=False)
 class Production:
     title: str
-    order: Order
+    order: JobTerms
     stems: tuple[ProducedStem, ...]
     logs: Logs  # in the order they were cut; `stem` is a place in `stems`
     reasons: dict[str, int] = field(default_factory=dict)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rich.console import Group, RenderableType
 from stemwise_link import messages as m
 
-from ..machine.status import Status
+from ..machine.link.status import Status
 from ..model.mix import LogTotal
 from ..model.production import UNCLASSIFIED
 from ..model.wording import counted

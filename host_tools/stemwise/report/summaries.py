@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from ..formats.plan.writer import mix_document
 from ..model.production import Production, Simulation
 from ..model.wording import counted
 from ..solve.appraisal import Appraisal
-from ..write.plan_file import mix_document
 from .tables import Table, money
 from .verdicts import job_notes
 

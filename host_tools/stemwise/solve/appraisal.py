@@ -14,7 +14,7 @@ from ..model.harvest import HarvestedStem
 from ..model.logs import Logs
 from ..model.market import Market
 from ..model.mix import LogTotal
-from ..model.production import Order, ProducedStem, Production
+from ..model.production import JobTerms, ProducedStem, Production
 from ..model.profiles import Profiles
 from ..model.wording import counted
 from .patterns.optimal import buck_optimally
@@ -38,7 +38,7 @@ def _product_name(log_type: str) -> set[str]:
 
 
 def appraise(
-    title: str, harvested: Sequence[HarvestedStem], order: Order, area_ha: float | None
+    title: str, harvested: Sequence[HarvestedStem], order: JobTerms, area_ha: float | None
 ) -> Appraisal:
     market = replace(order.market, logs=order.market.logs + order.market.by_hand)
     advised = len(order.market.logs)
@@ -125,7 +125,7 @@ def _read_as(starts: Starts, market: Market, number: int, length: Ints) -> tuple
     return replace(logs, value=value), rank
 
 
-def _under_their_names(order: Order, logs: Logs) -> tuple[Order, Logs]:
+def _under_their_names(order: JobTerms, logs: Logs) -> tuple[JobTerms, Logs]:
     """A log cut by hand counts with the type of its name. One with no such type gets a row."""
     market = order.market
     kinds = list(market.logs)

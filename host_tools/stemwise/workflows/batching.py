@@ -11,16 +11,16 @@ from typing import TypeVar
 
 import stemwise_data
 
+from ..formats.disk.kinds import check_replaceable, is_of_kind, table_kind
+from ..formats.disk.text import MB, decode, read_bytes
+from ..formats.market.reader import read_market
+from ..formats.options import StandOptions
+from ..formats.tables.csv_writer import append_row, from_text, write_csv
 from ..model.errors import StemwiseError
 from ..model.market import Market
 from ..model.stand import Stand
-from ..read.market import read_market
-from ..read.options import StandOptions
-from ..read.text import MB, decode, read_bytes
 from ..report.tables import rules_table
 from ..solve.planner import PlanOptions, solve
-from ..write.kinds import check_replaceable, is_of_kind, table_kind
-from ..write.spreadsheet import append_row, from_text, write_csv
 from .operating import Progress
 from .sources import Source, stand_from
 from .workers import as_finished, executor_or_cores

@@ -2,18 +2,18 @@
 
 from pathlib import Path
 
-from ..machine.production import read_production
+from ..formats.disk.kinds import HPR, MARKET, PIN
+from ..formats.disk.replacing import write_text
+from ..formats.market.reader import market_from, read_market
+from ..formats.market.writer import market_toml
+from ..formats.plan.reader import read_plan
+from ..formats.stanford.hpr_writer import harvested_production
+from ..formats.stanford.pin_reader import import_products
+from ..formats.stanford.pin_writer import product_instruction
+from ..machine.production.reader import read_production
 from ..model.errors import InputError
 from ..model.market import Market
 from ..model.plan import Plan
-from ..read.market import market_from, read_market
-from ..read.plan_file import read_plan
-from ..read.stanford_products import import_products
-from ..write.files import write_text
-from ..write.kinds import HPR, MARKET, PIN
-from ..write.market_file import market_toml
-from ..write.stanford_production import harvested_production
-from ..write.stanford_products import product_instruction
 from .sources import Source, production_at
 
 

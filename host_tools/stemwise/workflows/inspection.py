@@ -4,11 +4,11 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from ..formats.harvest import is_harvest, read_harvest
+from ..formats.market.reader import read_market
+from ..formats.options import StandOptions
+from ..formats.plan.reader import read_plan
 from ..model.market import Market
-from ..read.harvest import is_harvest, read_harvest
-from ..read.market import read_market
-from ..read.options import StandOptions
-from ..read.plan_file import read_plan
 from .sources import production_at, stand_from
 
 

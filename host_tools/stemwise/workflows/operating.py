@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from ..machine.client import Loaded, connect
-from ..machine.database import DATABASE_NAME, open_database
-from ..machine.jobs import encode_job
-from ..machine.ports import DEFAULT_BAUD
-from ..machine.pull import Pulled, pull_journal
-from ..machine.status import Status, StatusReader
+from ..formats.disk.replacing import make_folder
+from ..machine.jobs.encoding import encode_job
+from ..machine.link.client import Loaded, connect
+from ..machine.link.ports import DEFAULT_BAUD
+from ..machine.link.status import Status, StatusReader
+from ..machine.production.database import DATABASE_NAME, open_database
+from ..machine.production.logs_csv import write_logs_csv
+from ..machine.production.pull import Pulled, pull_journal
 from ..model.errors import InputError
 from ..model.plan import Plan
-from ..write.files import make_folder
-from ..write.spreadsheet import write_logs_csv
 from .sources import Source
 
 LOGS_NAME = "logs.csv"

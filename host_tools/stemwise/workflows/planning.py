@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
+from ..formats.disk.kinds import PLAN
+from ..formats.disk.replacing import write_text
+from ..formats.market.reader import read_market
+from ..formats.plan.writer import plan_json
 from ..model.market import Market
 from ..model.plan import Plan
 from ..model.stand import Stand
-from ..read.market import read_market
 from ..solve.planner import PlanOptions, solve
-from ..write.files import write_text
-from ..write.kinds import PLAN
-from ..write.plan_file import plan_json
 from .sources import Source, read_stand
 
 

@@ -3,22 +3,22 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..machine.production import read_production
+from ..formats.disk.kinds import REPORT, check_replaceable
+from ..formats.disk.replacing import write_text
+from ..formats.harvest import choose_stems, is_harvest, not_read, read_harvest
+from ..formats.options import StandOptions
+from ..formats.plan.reader import read_plan
+from ..machine.production.reader import read_production
 from ..model.errors import InputError
 from ..model.market import Market
 from ..model.plan import Plan
-from ..model.production import IN_THE_HEAD, Forecast, Order, Production
+from ..model.production import IN_THE_HEAD, Forecast, JobTerms, Production
 from ..model.wording import counted
-from ..read.harvest import choose_stems, is_harvest, not_read, read_harvest
-from ..read.options import StandOptions
-from ..read.plan_file import read_plan
 from ..report.pages import job_page, plan_page
 from ..report.verdicts import optimum_table
 from ..solve.appraisal import Appraisal, appraise
 from ..solve.cautions import check_bark_is_known
 from ..solve.patterns.linear import hindsight
-from ..write.files import write_text
-from ..write.kinds import REPORT, check_replaceable
 from .operating import REPORT_NAME
 from .sources import Source, production_at
 
@@ -77,7 +77,7 @@ def _report_harvest(
         notes.append(
             f"Left out, as of other species: {counted(len(chosen) - len(wanted), 'stem')}."
         )
-    order = Order(market, "the machine's own cuts", (), forecast)
+    order = JobTerms(market, "the machine's own cuts", (), forecast)
     appraisal = appraise(f"{harvest.name} for {market.name}", wanted, order, options.area_ha)
     production = appraisal.production
     production = replace(production, notes=(*notes, *production.notes), simulated=harvest.simulated)

@@ -15,20 +15,24 @@ from stemwise_link.job import STRATEGIES
 from stemwise_link.messages import BEHIND, STORAGE_FULL
 from stemwise_sim.faults import Faults
 
-from ..machine.client import Client, connect
-from ..machine.database import DATABASE_NAME, transaction
-from ..machine.feed import Feed, FeedOptions, true_stem
-from ..machine.jobs import encode_job
-from ..machine.local import LocalController
-from ..machine.ports import DEFAULT_BAUD
-from ..machine.pull import sealed_segments, store_simulated
-from ..machine.simulations import (
+from ..formats.disk.kinds import REPORT, check_replaceable
+from ..formats.disk.replacing import make_folder
+from ..machine.jobs.encoding import encode_job
+from ..machine.link.client import Client, connect
+from ..machine.link.ports import DEFAULT_BAUD
+from ..machine.link.status import Status, StatusReader
+from ..machine.production.account import read_account
+from ..machine.production.database import DATABASE_NAME, transaction
+from ..machine.production.logs_csv import LOGS, write_logs_csv
+from ..machine.production.pull import sealed_segments, store_simulated
+from ..machine.production.simulations import (
     check_free_for_simulation,
     claimed_for_simulation,
     erase_simulated,
     keep_hindsight,
 )
-from ..machine.status import Status, StatusReader, read_account
+from ..machine.running.feed import Feed, FeedOptions, true_stem
+from ..machine.running.local import LocalController
 from ..model.errors import InputError, MachineError
 from ..model.plan import Plan
 from ..model.production import Hindsight, Simulation
@@ -38,9 +42,6 @@ from ..model.variation import Variation, class_stems, draw_stems
 from ..model.wording import counted
 from ..solve.cautions import check_bark_is_known
 from ..solve.patterns.linear import hindsight
-from ..write.files import make_folder
-from ..write.kinds import REPORT, check_replaceable
-from ..write.spreadsheet import LOGS, write_logs_csv
 from .operating import LOGS_NAME, REPORT_NAME, Progress
 from .sources import Source
 

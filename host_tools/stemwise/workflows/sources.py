@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
+from ..formats.options import StandOptions
+from ..formats.stand import read_stand_file
 from ..model.errors import InputError
 from ..model.stand import Stand
 from ..model.taper import Taper
-from ..read.options import StandOptions
-from ..read.stand import read_stand_file
 
 Source = str | PathLike[str]
 _DATABASE_SUFFIX = ".sqlite"
@@ -27,7 +27,7 @@ def stand_from(source: Source, options: StandOptions) -> Stand:
     database = production_at(source)
     if database is None:
         return read_stand_file(source, options)
-    from ..machine.production import measured_stems
+    from ..machine.production.reader import measured_stems
 
     options.refuse_for_stems(str(source))
     stems, notes = measured_stems(database)

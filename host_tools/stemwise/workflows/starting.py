@@ -3,9 +3,9 @@
 from importlib.resources import files
 from pathlib import Path
 
+from ..formats.disk.kinds import NOTHING
+from ..formats.disk.replacing import write_text
 from ..model.errors import InputError
-from ..write.files import write_text
-from ..write.kinds import NOTHING
 
 _NAMES = ("stand.csv", "market.toml")
 

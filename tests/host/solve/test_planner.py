@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 import stemwise
+from stemwise.formats.market.reader import market_from
 from stemwise.model.stand import Stand
-from stemwise.read.market import market_from
 
 from tests.generators import random_market, random_stand, rough_stems
 from tests.solving import SEARCHES, quick, thesis

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from pathlib import Path
 
-from ...write.files import make_folder, write_text
-from ...write.kinds import NOTHING, FileKind, check_replaceable, is_of_kind, table_kind
-from ...write.spreadsheet import write_csv
+from ...formats.disk.kinds import NOTHING, FileKind, check_replaceable, is_of_kind, table_kind
+from ...formats.disk.replacing import make_folder, write_text
+from ...formats.tables.csv_writer import write_csv
 from ..operating import Progress
 from .figures import draw_figures
 from .runs import run_all

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...read.market import read_market
+from ...formats.disk.replacing import replacing
+from ...formats.market.reader import read_market
 from ...report.charts import INK, RED, chart_style, colour
-from ...write.files import replacing
 from .runs import MEDIAN_STAND, Results
 
 _MARKET_SETS = (2, 3, 6, 7)  # they differ in the mean diameter only

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from stemwise_data import MARKET_SETS, PRICE_SETS
 
+from ...formats.market.reader import read_market
+from ...formats.stand import read_stand_file
 from ...model.bucking import buck_by_rules
 from ...model.constraints import CL_PER_M3
 from ...model.plan import Patterns
 from ...model.rules import RuleSet
-from ...read.market import read_market
-from ...read.stand import read_stand_file
 from ...solve.patterns.integer import solve_integer
 from ...solve.patterns.linear import Columns
 from ...solve.rules.exact import Enumeration

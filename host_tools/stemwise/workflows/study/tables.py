@@ -7,8 +7,8 @@ import numpy as np
 import stemwise_data
 from stemwise_data import MARKET_SETS, PRICE_SETS
 
+from ...formats.market.reader import read_market
 from ...model.wording import counted
-from ...read.market import read_market
 from .runs import BASE_SET, CONSTRAINED_SETS, MEDIAN_STAND, STOP_RULES, Results, stop_label
 
 Cell = tuple[str, str, float]

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from stemwise.machine.jobs import encode_job
+from stemwise.machine.jobs.encoding import encode_job
 from stemwise.solve.patterns.optimal import buck_optimally
 from stemwise_head.bucking.grading import _fits, _graded, _value
 from stemwise_head.bucking.species import species_index, types_taking

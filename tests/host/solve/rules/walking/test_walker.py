@@ -4,12 +4,12 @@ from dataclasses import fields, replace
 
 import numpy as np
 import pytest
+from stemwise.formats.market.reader import market_from
 from stemwise.model.bucking import buck_by_rules
 from stemwise.model.logs import Logs, add_by
 from stemwise.model.market import Search
 from stemwise.model.stand import Stand
 from stemwise.model.stems import Stem
-from stemwise.read.market import market_from
 from stemwise.solve.rules.anneal import move
 from stemwise.solve.rules.problem import Problem
 from stemwise.solve.rules.walking import recall

@@ -1,0 +1,1 @@
+"""Everything that turns a file into the model, or the model into a file."""

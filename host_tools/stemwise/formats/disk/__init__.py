@@ -1,0 +1,1 @@
+"""Files as bytes: read however they were saved, and replaced whole or not at all."""

@@ -1,0 +1,62 @@
+"""Knows the files that Stemwise wrote by how they begin, so that no other is written over."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...model.errors import InputError
+
+_START_BYTES = 1 << 16
+_DATABASE = re.compile(rb"SQLite format 3\0.{52}STEM", re.S)
+_BY_STEMWISE = (
+    r".*<ApplicationVersionCreated>Stemwise [^<]*</\w+>\s*<ApplicationVersionModified>Stemwise "
+)
+
+
+@dataclass(frozen=True)
+class FileKind:
+    name: str
+    start: str  # a pattern
+
+
+NOTHING = FileKind("a file that may be replaced", "(?!)")
+PLAN = FileKind("a plan", r'\s*\{.*"kind"\s*:\s*"stemwise plan"')
+REPORT = FileKind("a report", r"<!doctype html>.*<title>[^<]*: Stemwise</title>")
+MARKET = FileKind("an imported market", r"# Imported from ")
+PIN = FileKind("a .pin", r"<\?xml[^>]*>\s*<ProductInstruction " + _BY_STEMWISE)
+HPR = FileKind("an .hpr", r"<\?xml[^>]*>\s*<HarvestedProduction " + _BY_STEMWISE)
+MANIFEST = FileKind("a package.json", r'\{\s*"version": "[^"]*",\s*"urls": \[\s*\[\s*"stemwise_')
+
+
+def table_kind(name: str, header: tuple[str, ...]) -> FileKind:
+    return FileKind(name, re.escape(",".join(header)) + r"[\r\n]")
+
+
+def _start(path: Path) -> bytes:
+    try:
+        if not path.is_file():
+            return b""
+        with path.open("rb") as file:
+            return file.read(_START_BYTES)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written: {error.strerror}; is it open in another program?"
+        ) from None
+
+
+def is_of_kind(path: Path, kind: FileKind) -> bool:
+    # An editor may have saved it again as UTF-16, or with a byte-order mark.
+    text = _start(path).replace(b"\0", b"").decode("ascii", "ignore")
+    return bool(re.match(kind.start, text, re.S))
+
+
+def check_replaceable(path: Path, kind: FileKind, force: bool) -> None:
+    """Call it before long work too, so that the work is not wasted."""
+    start = _start(path)
+    if _DATABASE.match(start):
+        raise InputError(f"{path}: is a production database, which is never written over")
+    if start and not force and not is_of_kind(path, kind):
+        raise InputError(
+            f"{path}: exists and is not {kind.name} as Stemwise writes it; "
+            "choose another name, or replace it with --force"
+        )

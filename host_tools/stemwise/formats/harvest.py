@@ -1,0 +1,206 @@
+"""Reads harvesters' files: one, an archive, or a folder of them.
+
+To add a format, write its reader and add it to READERS.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+from ..model.errors import InputError
+from ..model.harvest import Harvest, HarvestedStem
+from ..model.production import SIMULATED_STEMS
+from ..model.stand import Stand
+from ..model.wording import counted, listed
+from .disk.text import MB, is_zip, open_zip, read_bytes, unzip
+from .options import StandOptions
+
+MAX_HARVEST_BYTES = 200 * MB
+
+
+def _stanford(data: bytes, source: str) -> Harvest:
+    from .stanford.hpr_reader import read_stanford
+
+    return read_stanford(data, source)
+
+
+def _classic(data: bytes, source: str) -> Harvest:
+    from .stanford.stm_reader import read_classic
+
+    return read_classic(data, source)
+
+
+READERS: dict[str, Callable[[bytes, str], Harvest]] = {
+    ".hpr": _stanford,
+    ".hqc": _stanford,
+    ".pin": _stanford,
+    ".xml": _stanford,
+    ".stm": _classic,
+}
+# The other files that harvesters and forwarders write
+NOT_READ = {
+    ".apt": "a StanForD Classic bucking instruction",
+    ".ap1": "a StanForD Classic bucking instruction",
+    ".drf": "a StanForD Classic operational monitoring file",
+    ".ktr": "a StanForD Classic control measurement file",
+    ".oai": "a StanForD Classic object instruction",
+    ".prd": "a StanForD Classic production summary",
+    ".pri": "a StanForD Classic production file",
+    ".prl": "a StanForD Classic forwarder's production file",
+    ".spp": "a StanForD Classic stem prediction file",
+    ".sti": "a StanForD Classic stem identity file",
+    ".env": "a StanForD 2010 envelope",
+    ".fdi": "a StanForD 2010 forwarding delivery instruction",
+    ".foi": "a StanForD 2010 forwarding object instruction",
+    ".fpr": "a StanForD 2010 forwarder's production file",
+    ".fqc": "a StanForD 2010 forwarder's quality control file",
+    ".mom": "a StanForD 2010 operational monitoring file",
+    ".ogi": "a StanForD 2010 geographical instruction",
+    ".ogr": "a StanForD 2010 geographical report",
+    ".oin": "a StanForD 2010 object instruction",
+    ".spi": "a StanForD 2010 species group instruction",
+    ".thp": "a StanForD 2010 production summary",
+}
+_PACKED = (".gz", ".bz2", ".xz", ".7z", ".rar", ".tar", ".tgz")
+NOT_READ |= dict.fromkeys(_PACKED, "an archive that must be unpacked first")
+_XML_START_BYTES = 4096
+_READ = "stems are read from .hpr, .hqc and .stm"
+
+
+def _suffix(name: str) -> str:
+    suffix = PurePosixPath(name).suffix.lower()
+    return suffix if suffix in _PACKED else suffix.removesuffix("z")
+
+
+def is_harvest(path: Path) -> bool:
+    return path.is_dir() or _suffix(path.name) in (*READERS, *NOT_READ, ".zip")
+
+
+def _holds_stems(xml: Path) -> bool:
+    """A folder may hold XML of any kind."""
+    with xml.open("rb") as file:
+        start = file.read(_XML_START_BYTES).replace(b"\0", b"")  # UTF-16 too
+    return b"HarvestedProduction" in start or b"HarvestingQualityControl" in start
+
+
+def harvest_files(path: Path) -> Iterator[tuple[str, bytes]]:
+    """The name and the bytes of each harvester's file at this path, unpacked."""
+    if path.is_dir():
+        for file in sorted(path.rglob("*")):
+            known = file.is_file() and is_harvest(file) and not file.name.startswith(".")
+            if known and (_suffix(file.name) != ".xml" or _holds_stems(file)):
+                yield from harvest_files(file)
+        return
+    if _suffix(path.name) in NOT_READ and path.exists():
+        yield str(path), b""
+        return
+    data = read_bytes(path, MAX_HARVEST_BYTES)
+    if not is_zip(data):
+        yield str(path), data
+        return
+    archive = open_zip(data, str(path), MAX_HARVEST_BYTES)
+    for member in sorted(archive.infolist(), key=lambda member: member.filename):
+        name = PurePosixPath(member.filename)
+        if name.name.startswith(".") or member.is_dir():
+            continue
+        if _suffix(name.name) in (*READERS, *NOT_READ) or len(archive.infolist()) == 1:
+            inner = unzip(archive, member, str(path))
+            if is_zip(inner) or not inner:
+                raise InputError(f"{path}: {name} is empty or another archive; unpack it first")
+            yield f"{path}/{name}", inner
+
+
+def not_read(name: str) -> str | None:
+    """What a harvester's file is, if it is of a kind that is not read."""
+    kind = NOT_READ.get(_suffix(name))
+    return kind and f"{kind} ({_suffix(name)})"
+
+
+def read_harvest(path: Path) -> Harvest:
+    """A stem that is recorded more than once counts once."""
+    parts = []
+    unread = defaultdict(list)
+    for name, data in harvest_files(path):
+        if kind := not_read(name):
+            unread[kind].append(Path(name).name)
+        elif reader := READERS.get(_suffix(name)) or READERS.get(_suffix(path.name)):
+            parts.append(reader(data, name))
+        else:
+            raise InputError(f"{name}: is not a harvester's file ({', '.join(READERS)})")
+    others = "; ".join(f"{listed(names)}, {kind}" for kind, names in unread.items())
+    if not parts:
+        if kind := not_read(path.name):
+            raise InputError(f"{path}: is {kind}, which is not read; {_READ}")
+        found = f"holds only what is not read: {others}" if others else "holds no harvester's file"
+        raise InputError(f"{path}: {found}; {_READ}")
+    simulated = [part.name for part in parts if part.simulated]
+    if simulated and any(part.stems and not part.simulated for part in parts):
+        raise InputError(
+            f"{path}: holds simulated production beside real; take out {listed(simulated)}"
+        )
+    stems = _once_each([stem for part in parts for stem in part.stems])
+    notes = [note for part in parts for note in part.notes]
+    if repeated := sum(len(part.stems) for part in parts) - len(stems):
+        where = "in more than one file" if len(parts) > 1 else "in the file more than once"
+        verbs = f"stands {where}, and counts", f"stand {where}, and count"
+        notes.append(f"{counted(repeated, 'stem', *verbs)} once.")
+    keys = Counter((stem.machine, stem.key) for stem in stems if stem.key)
+    if len(parts) > 1 and (alike := [key for (_, key), count in keys.items() if count > 1]):
+        notes.append(
+            f"Stems with the same machine and number but other logs count apart: {listed(alike)}. "
+            "If one file corrects another, take the older one out."
+        )
+    notes += [f"Not read: {others}."] if others else []
+    notes += [SIMULATED_STEMS] if simulated else []
+    form = parts[0].form if len(parts) == 1 else f"{len(parts)} StanForD files"
+    products = max(part.products for part in parts)
+    notes += _fates(stems)
+    return Harvest(path.name, form, tuple(stems), products, tuple(notes), bool(simulated))
+
+
+def _once_each(stems: list[HarvestedStem]) -> list[HarvestedStem]:
+    """Also gives one spelling to species that differ only in case."""
+    kept: dict[object, HarvestedStem] = {}
+    spellings: dict[str, str] = {}
+    for stem in stems:
+        species = spellings.setdefault(stem.species.casefold(), stem.species)
+        if species != stem.species:
+            shape = stem.stem and replace(stem.stem, species=species)
+            stem = replace(stem, species=species, stem=shape)
+        # Machines restart their numbering, so a key alone does not make two stems the same.
+        logs = tuple((log.length_cm, log.top_mm) for log in stem.logs)
+        key = (stem.machine, stem.key, logs) if stem.key else stem
+        if key not in kept or (kept[key].rebuilt and stem.stem and not stem.rebuilt):
+            kept[key] = stem
+    return list(kept.values())
+
+
+def _fates(stems: list[HarvestedStem]) -> Iterator[str]:
+    fates = defaultdict(list)
+    for stem in stems:
+        if stem.rebuilt:
+            one = "has no profile, and was rebuilt from its logs"
+            fates[one, "have no profile, and were rebuilt from their logs"].append(stem.key)
+        elif stem.skipped:
+            why = f"skipped ({stem.skipped})"
+            fates[f"was {why}", f"were {why}"].append(stem.key)
+    for verbs, keys in fates.items():
+        yield f"{counted(len(keys), 'stem', *verbs)}: {listed(keys)}."
+
+
+def choose_stems(harvest: Harvest, options: StandOptions) -> list[HarvestedStem]:
+    usable = [stem for stem in harvest.stems if stem.stem]
+    chosen = [stem for stem in usable if options.takes(stem.species)][options.skip :]
+    if not chosen:
+        species = ", ".join(sorted({stem.species for stem in usable} - {""}))
+        raise InputError(
+            f"{harvest.name}: no stems to use; it has {len(usable)} with a profile"
+            + (f", of the species {species}" if species else "")
+        )
+    return chosen[: options.first]
+
+
+def harvest_stand(harvest: Harvest, options: StandOptions) -> Stand:
+    stems = [stem.stem for stem in choose_stems(harvest, options) if stem.stem]
+    return Stand.from_stems(harvest.name, stems, options.area_ha, harvest.notes)

@@ -1,0 +1,107 @@
+"""The keys of a market file, with their types and ranges. docs/input-files.md explains them."""
+
+import unicodedata
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, Field, create_model
+from stemwise_link import limits
+
+from ...model.constraints import KINDS
+from ..schema import Strict
+
+MARKET_FORMAT = 2
+FORBIDDEN = "x"
+LENGTH_BASES = ("class", "cut", "cut-dm")
+
+
+def _check_name(name: str) -> str:
+    name = unicodedata.normalize("NFC", name.strip())
+    if any(unicodedata.category(c) in ("Cc", "Cs") or c in "\ufffe\uffff" for c in name):
+        raise ValueError("should not hold control characters")
+    if not 0 < len(name.encode()) <= limits.MAX_NAME_BYTES:
+        raise ValueError(f"should be 1 to {limits.MAX_NAME_BYTES} bytes long")
+    return name
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+Item = TypeVar("Item")
+OneOrMore = Annotated[list[Item], BeforeValidator(_listed), Field(min_length=1)]
+Pair = Annotated[list[Item], Field(min_length=2, max_length=2)]
+Name = Annotated[str, AfterValidator(_check_name)]
+Diameter = Annotated[float, Field(ge=1, le=limits.MAX_DIAMETER_MM / 10)]
+Length = Annotated[float, Field(ge=limits.MIN_LENGTH_CM / 100, le=limits.MAX_LENGTH_CM / 100)]
+Money = Annotated[float, Field(ge=0, le=1e9)]
+Cell = Annotated[Money | None, BeforeValidator(lambda v: None if v in (FORBIDDEN, "X") else v)]
+
+
+class SearchKeys(Strict):
+    min_diameter_cm: Pair[Diameter] | None = None
+    step_cm: Annotated[float, Field(ge=0.1, le=50)] | None = None
+    max_count: Annotated[int, Field(ge=0, le=50)] | None = None
+
+
+class MatrixRow(Strict):
+    from_cm: Annotated[float, Field(ge=0, le=limits.MAX_DIAMETER_MM / 10)]
+    prices: OneOrMore[Cell]
+
+
+class LogKeys(Strict):
+    name: Name
+    group: Name | None = None
+    species: OneOrMore[Name] | None = None
+    length_m: Annotated[OneOrMore[Length], Field(max_length=limits.MAX_LENGTHS)]
+    window_cm: Pair[Annotated[int, Field(ge=-20, le=50)]] | None = None
+    max_length_m: Annotated[float, Field(gt=0, le=64)] | None = None
+    min_diameter_cm: Diameter
+    max_diameter_cm: Diameter | None = None
+    max_butt_diameter_cm: Diameter | None = None
+    top_position_cm: Annotated[int, Field(ge=0, le=30)] = 0
+    under_bark: bool = False
+    scale: str
+    volume_under_bark: bool | None = None
+    volume_length: Literal["class", "cut", "cut-dm"] | None = None
+    round_diameter_mm: Literal[1, 10, 20] | None = None
+    price: OneOrMore[Cell] | None = None
+    price_matrix: (
+        Annotated[list[MatrixRow], Field(min_length=1, max_length=limits.MAX_DIAMETER_CLASSES)]
+        | None
+    ) = None
+    cost_per_log: Money = 0
+    quality: dict[str, Annotated[float, Field(ge=0, le=4)]] | None = None
+    search: SearchKeys | None = None
+
+
+class SpeciesKeys(Strict):
+    name: Name
+    user_id: Name | None = None
+    bark: str | None = None
+    bark_constant_mm: Annotated[float, Field(ge=0, le=60)] | None = None
+    bark_factor: Annotated[float, Field(ge=0, le=0.5)] | None = None
+    latitude: Annotated[float, Field(ge=0, le=72)] | None = None
+
+
+class _Selection(Strict):
+    group: Name | None = None
+    log: OneOrMore[Name] | None = None
+    length_m: Pair[Annotated[float, Field(ge=0, le=limits.MAX_LENGTH_CM / 100)]] | None = None
+
+
+_LIMITS: dict[str, Any] = {
+    side + kind.key: (Annotated[float, Field(ge=0, le=kind.highest)] | None, None)
+    for kind in KINDS
+    for side in ("min_", "max_")
+}
+ConstraintKeys: Any = create_model("ConstraintKeys", __base__=_Selection, **_LIMITS)
+
+
+class MarketKeys(Strict):
+    format: int = MARKET_FORMAT
+    name: Name | None = None
+    currency: Name | None = None
+    species: Annotated[list[SpeciesKeys], Field(max_length=limits.MAX_SPECIES)] = []
+    log: Annotated[list[LogKeys], Field(min_length=1, max_length=limits.MAX_LOG_TYPES)]
+    constraint: list[ConstraintKeys] = []
+    by_hand: Annotated[list[LogKeys], Field(max_length=limits.MAX_LOG_TYPES)] = []

@@ -1,0 +1,143 @@
+"""A market as the keys of a market file, and those keys as TOML."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from stemwise_head.bucking.bark import BARK_FUNCTIONS, PINE, ZACCO
+from stemwise_head.bucking.scales import SCALES
+from stemwise_link.limits import MAX_DIAMETER_MM, MAX_QUALITY
+
+from ...model.constraints import ANY_LENGTH, Constraint
+from ...model.market import DEFAULT_WINDOW_CM, LogType, Market, Search, Species
+from .schema import FORBIDDEN, LENGTH_BASES, MARKET_FORMAT
+
+
+def _without(keys: dict[str, Any], **defaults: Any) -> dict[str, Any]:
+    return {key: value for key, value in keys.items() if value not in (None, defaults.get(key))}
+
+
+def _one_or_more(items: Sequence[Any]) -> Any:
+    return items[0] if len(items) == 1 else list(items) or None
+
+
+def _species(species: Species) -> dict[str, Any]:
+    function, first, second = species.bark
+    keys = {
+        "name": species.name,
+        "user_id": species.user_id or None,
+        "bark": BARK_FUNCTIONS[function],
+    }
+    parameters = {
+        ZACCO: {"bark_constant_mm": first / 1000, "bark_factor": second / 100_000},
+        PINE: {"latitude": first / 100},
+    }
+    return _without({**keys, **parameters.get(function, {})})
+
+
+def _search(search: Search) -> dict[str, Any]:
+    keys = {
+        "min_diameter_cm": search.diameters_mm and [mm / 10 for mm in search.diameters_mm],
+        "step_cm": search.step_mm and search.step_mm / 10,
+        "max_count": search.max_count,
+    }
+    return _without(keys)
+
+
+def _log(kind: LogType) -> dict[str, Any]:
+    scale, _, _, round_mm, basis = SCALES[kind.scale]
+    rows = [[FORBIDDEN if price is None else price for price in row] for row in kind.prices]
+    flat = kind.classes_mm == (0,)
+    keys = {
+        "name": kind.name,
+        "group": kind.group or None,
+        "species": _one_or_more(kind.species),
+        "length_m": _one_or_more([cm / 100 for cm in kind.lengths_cm]),
+        "window_cm": list(kind.window_cm),
+        "max_length_m": kind.max_length_cm and kind.max_length_cm / 100,
+        "min_diameter_cm": kind.min_top_mm / 10,
+        "max_diameter_cm": kind.max_top_mm / 10,
+        "max_butt_diameter_cm": kind.max_butt_mm / 10,
+        "top_position_cm": kind.top_offset_cm,
+        "under_bark": kind.limits_under_bark,
+        "scale": scale,
+        "volume_under_bark": kind.volume_under_bark,
+        "volume_length": LENGTH_BASES[kind.length_basis],
+        "round_diameter_mm": kind.round_mm,
+        "price": _one_or_more(rows[0] if len(set(rows[0])) > 1 else rows[0][:1]) if flat else None,
+        "price_matrix": None
+        if flat
+        else [
+            {"from_cm": mm / 10, "prices": r} for mm, r in zip(kind.classes_mm, rows, strict=True)
+        ],
+        "cost_per_log": kind.cost,
+        "quality": {str(quality): kind.factor(quality) for quality in kind.qualities},
+        "search": _search(kind.search) if kind.search else None,
+    }
+    return _without(
+        keys,
+        window_cm=list(DEFAULT_WINDOW_CM),
+        max_diameter_cm=MAX_DIAMETER_MM / 10,
+        max_butt_diameter_cm=MAX_DIAMETER_MM / 10,
+        top_position_cm=0,
+        under_bark=False,
+        volume_under_bark=kind.limits_under_bark,
+        volume_length=LENGTH_BASES[basis],
+        round_diameter_mm=round_mm,
+        cost_per_log=0,
+        quality={str(quality): 1.0 for quality in range(1, MAX_QUALITY + 1)},
+    )
+
+
+def _constraint(c: Constraint, market: Market) -> dict[str, Any]:
+    group = market.group_of(c.whole)
+    everything = len(c.part) == len(market.logs)
+    ranged = c.lengths_cm != ANY_LENGTH
+    implied = c.part == c.whole and (bool(group) or everything)
+    keys = {
+        "group": group or None,
+        "log": None if implied else _one_or_more([market.logs[i].name for i in c.part]),
+        "length_m": [cm / 100 for cm in c.lengths_cm] if ranged else None,
+        c.key: c.limit,
+    }
+    return _without(keys)
+
+
+def market_document(market: Market) -> dict[str, Any]:
+    keys = {
+        "format": MARKET_FORMAT,
+        "name": market.name,
+        "currency": market.currency or None,
+        "species": [_species(species) for species in market.species] or None,
+        "log": [_log(kind) for kind in market.logs],
+        "constraint": [_constraint(c, market) for c in market.constraints] or None,
+        "by_hand": [_log(kind) for kind in market.by_hand] or None,
+    }
+    return _without(keys)
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return "[\n" + "".join(f"  {_toml(item)},\n" for item in value) + "]"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return json.dumps(value, ensure_ascii=False)
+
+
+def market_toml(market: Market, comments: Sequence[str] = ()) -> str:
+    lines = [("# " + " ".join(comment.split())).rstrip() for comment in comments]
+    for key, value in market_document(market).items():
+        if not isinstance(value, list):
+            lines.append(f"{key} = {_toml(value)}")
+            continue
+        for table in value:
+            lines += [
+                "",
+                f"[[{key}]]",
+                *(f"{name} = {_toml(item)}" for name, item in table.items()),
+            ]
+    return "\n".join(lines) + "\n"

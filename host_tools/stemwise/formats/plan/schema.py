@@ -1,0 +1,111 @@
+"""The keys of a plan file, with their types and ranges."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+from stemwise_link import limits
+
+from ..market.schema import Diameter, Pair
+from ..schema import Strict
+
+Quality = Annotated[int, Field(ge=1, le=limits.MAX_QUALITY)]
+Amount = Annotated[float, Field(ge=0)]
+Trees = Annotated[float, Field(gt=0, le=1e9)]
+Index = Annotated[int, Field(ge=0, le=1_000_000)]
+Section = Annotated[tuple[Annotated[float, Field(ge=0, le=64)], Quality], Field(strict=False)]
+
+
+class RuleKeys(Strict):
+    log: str
+    min_diameter_cm: Diameter
+    qualities: Annotated[list[Quality], Field(min_length=1)]
+    max_count: Annotated[int, Field(ge=0, le=200)] | None
+    length_m: Pair[float] | None = None
+
+
+class TaperKeys(Strict):
+    a: float
+    b: float
+    c: float
+    e: float
+    stump_m: float
+
+
+class ClassKeys(Strict):
+    dbh_cm: Annotated[float, Field(ge=1, le=200)]
+    height_m: Annotated[float, Field(ge=1.3, le=64)]
+    quality: Quality
+    trees: Trees
+    species: str
+    sections: Annotated[list[Section], Field(max_length=limits.MAX_QUALITY_CHANGES)] = []
+
+
+class StemKeys(Strict):
+    species: str
+    trees: Trees
+    qualities: Annotated[list[Pair[Index]], Field(min_length=1)]
+    diameters_mm: Annotated[
+        list[Annotated[int, Field(ge=1, le=limits.MAX_DIAMETER_MM)]],
+        Field(min_length=1, max_length=limits.MAX_SAMPLES),
+    ]
+
+
+class StandKeys(Strict):
+    name: str
+    per_hectare: bool
+    notes: list[str]
+    taper: TaperKeys | None = None
+    class_width_cm: Annotated[float, Field(ge=0, le=10)] = 0
+    classes: list[ClassKeys] = []
+    stems: list[StemKeys] = []
+
+
+class PatternKeys(Strict):
+    stem: Index
+    trees: Amount
+    logs: list[Annotated[tuple[str, Index, Index], Field(strict=False)]]
+
+
+class ControlKeys(Strict):
+    price: Amount
+    response: Annotated[float, Field(gt=0)]
+    spread: Amount
+    margin: Amount
+    overdraft: bool
+
+
+class SteeringKeys(Strict):
+    book: Annotated[list[list[RuleKeys]], Field(min_length=1, max_length=limits.MAX_RULE_SETS)]
+    adaptive: list[ControlKeys]
+    priced: list[ControlKeys]
+    joint_gain: Annotated[float, Field(ge=0, le=1e6)]
+
+
+class RiskKeys(Strict):
+    chance: float
+    job_stems: int
+
+
+class SolutionKeys(Strict):
+    method: str
+    proven: bool
+    lp_bound: float | None
+    shadow_prices: list[float]
+    constraint_costs: list[float]
+    evaluations: int
+    seed: int
+    conflict: list[Index]
+    risk: RiskKeys | None
+    notes: list[str]
+
+
+class PlanKeys(Strict):
+    kind: str
+    format: int
+    rules: list[RuleKeys] | None
+    summary: dict[str, Any]  # for people; the figures are worked out again on reading
+    market: dict[str, Any]
+    stand: StandKeys
+    patterns: list[PatternKeys] | None
+    steering: SteeringKeys | None
+    solution: SolutionKeys

@@ -1,0 +1,167 @@
+"""A plan as JSON that stands on its own, laid out for a person to read."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from ...model.market import Market
+from ...model.mix import Mix
+from ...model.plan import Plan
+from ...model.rules import RuleSet
+from ...model.stand import Stand
+from ..market.writer import market_document
+from .reader import PLAN_FORMAT, PLAN_KIND
+
+_LINE = 110
+
+
+def rules_document(rules: RuleSet, market: Market) -> list[dict[str, Any]]:
+    rows = []
+    for rule, kind in zip(rules, market.logs, strict=True):
+        row = {
+            "log": kind.name,
+            "min_diameter_cm": rule.min_top_mm / 10,
+            "qualities": list(rule.qualities),
+            "max_count": rule.max_count,
+        }
+        if len(kind.lengths_cm) > 1:
+            row["length_m"] = [kind.lengths_cm[index] / 100 for index in rule.lengths]
+        rows.append(row)
+    return rows
+
+
+def mix_document(mix: Mix) -> dict[str, Any]:
+    return {
+        "mix": [
+            {key: round(x, 5) if isinstance(x, float) else x for key, x in asdict(total).items()}
+            for total in mix.logs
+        ],
+        "constraints": [
+            {
+                "constraint": s.label,
+                "kind": s.constraint.key,
+                "limit": s.constraint.limit,
+                "actual": s.actual,
+                "slack": s.slack,
+                "met": s.met,
+            }
+            for s in mix.constraints
+        ],
+    }
+
+
+def plan_summary(plan: Plan) -> dict[str, Any]:
+    market = plan.market
+    results = mix_document(plan.mix)
+    rows = zip(results["constraints"], market.constraints, plan.constraint_costs, strict=True)
+    for row, c, cost in rows:
+        row |= {"shadow_price": cost / c.kind.step}
+    return {
+        "method": plan.method,
+        "value_per_ha": plan.value,
+        "basis": "hectare" if plan.stand.per_hectare else "sample",
+        "trees": plan.stand.trees,
+        "mean_dbh_cm": plan.stand.mean_dbh_cm,
+        "stem_volume_m3": plan.stand.volume_m3,
+        "currency": market.currency,
+        "feasible": plan.feasible,
+        "status": plan.status,
+        "proven": plan.proven,
+        "lp_bound": plan.lp_bound,
+        "gap": plan.gap,
+        "evaluations": plan.evaluations,
+        "seed": plan.seed,
+        "rules": rules_document(plan.rules, market) if plan.rules else None,
+        **results,
+        "conflict": [market.label(market.constraints[k]) for k in plan.conflict],
+        "risk": plan.risk and asdict(plan.risk),
+        "notes": [*plan.stand.notes, *plan.notes],
+    }
+
+
+def patterns_document(plan: Plan) -> list[dict[str, Any]]:
+    """Each log is its type, its start in cm and its length class in cm."""
+    patterns, logs = plan.patterns, plan.patterns.logs
+    rows: list[dict[str, Any]] = [
+        {"stem": stem, "trees": trees, "logs": []}
+        for stem, trees in zip(patterns.stem.tolist(), patterns.trees.tolist(), strict=True)
+    ]
+    for pattern, kind, start, length in np.array(
+        [logs.stem, logs.kind, logs.start_cm, logs.class_cm]
+    ).T.tolist():
+        rows[pattern]["logs"].append([plan.market.logs[kind].name, start, length])
+    return rows
+
+
+def _stand(stand: Stand) -> dict[str, Any]:
+    keys: dict[str, Any] = {
+        "name": stand.name,
+        "per_hectare": stand.per_hectare,
+        "notes": stand.notes,
+    }
+    if stand.inventory:
+        return keys | {
+            "taper": asdict(stand.inventory.taper),
+            "class_width_cm": stand.inventory.class_width_cm,
+            "classes": [
+                {key: value for key, value in asdict(stem_class).items() if value != ()}
+                for stem_class in stand.inventory.classes
+            ],
+        }
+    stems = [
+        {
+            "species": stem.species,
+            "trees": trees,
+            "qualities": [[sample * 10, quality] for sample, quality in stem.qualities],
+            "diameters_mm": stem.diameters_mm.tolist(),
+        }
+        for stem, trees in zip(stand.stems, stand.weights.tolist(), strict=True)
+    ]
+    return keys | {"stems": stems}
+
+
+def _layout(value: Any, indent: str = "") -> str:
+    """JSON with each short object, and each list of numbers, on one line."""
+    flat = json.dumps(value, ensure_ascii=False, allow_nan=False)
+    if not isinstance(value, dict | list | tuple) or len(indent + flat) <= _LINE:
+        return flat
+    inner = indent + "  "
+    if isinstance(value, dict):
+        rows = [f"{json.dumps(key)}: {_layout(item, inner)}" for key, item in value.items()]
+    elif isinstance(value[0], int | float):
+        return flat
+    else:
+        rows = [_layout(item, inner) for item in value]
+    return f"{flat[0]}\n{inner}" + f",\n{inner}".join(rows) + f"\n{indent}{flat[-1]}"
+
+
+def plan_json(plan: Plan) -> str:
+    steering = plan.steering and asdict(plan.steering)
+    if steering and plan.steering:
+        steering["book"] = [rules_document(rules, plan.market) for rules in plan.steering.book]
+    summary = plan_summary(plan)
+    document = {
+        "kind": PLAN_KIND,
+        "format": PLAN_FORMAT,
+        "rules": summary.pop("rules"),
+        "summary": summary,
+        "market": market_document(plan.market),
+        "stand": _stand(plan.stand),
+        "patterns": None if plan.rules else patterns_document(plan),
+        "steering": steering,
+        "solution": {
+            "method": plan.method,
+            "proven": plan.proven,
+            "lp_bound": plan.lp_bound,
+            "shadow_prices": plan.shadow_prices,
+            "constraint_costs": plan.constraint_costs,
+            "evaluations": plan.evaluations,
+            "seed": plan.seed,
+            "conflict": plan.conflict,
+            "risk": summary["risk"],
+            "notes": plan.notes,
+        },
+    }
+    return _layout(document) + "\n"

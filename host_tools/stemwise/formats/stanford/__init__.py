@@ -1,0 +1,1 @@
+"""StanForD, the harvesters' own formats."""

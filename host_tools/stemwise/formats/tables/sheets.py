@@ -1,0 +1,43 @@
+"""Rows of cells from CSV, TSV and xlsx."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from ...model.errors import InputError
+from ..disk.text import MB, decode, is_zip
+from .cells import MAX_ROWS, Row, Sheet, visible
+from .workbooks import worksheets
+
+MAX_TABLE_BYTES = 20 * MB
+_LOOK_CHARACTERS = 20_000
+
+
+def sheets_of(data: bytes, name: str) -> list[Sheet]:
+    if is_zip(data):
+        return worksheets(data, name)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            f"{name}: is an old or password-protected workbook; save it as xlsx or CSV"
+        )
+    text = visible(decode(data, name))
+    return [
+        Sheet("", mark, list(_lines(text[:_LOOK_CHARACTERS], mark, name)), _lines(text, mark, name))
+        for mark in ",;\t| "
+    ]
+
+
+def _lines(text: str, separator: str, name: str) -> Iterator[Row]:
+    if separator == " ":
+        text = "\n".join(re.sub(r"[ \t]+", " ", line).strip() for line in text.split("\n"))
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if line > MAX_ROWS:
+                raise InputError(f"{name}: has more than the limit of {MAX_ROWS:,} rows")
+            yield line, [cell.strip() for cell in cells]
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{name}: row {line}: {error}; is a quote left open?") from None

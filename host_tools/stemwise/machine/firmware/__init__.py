@@ -1,0 +1,1 @@
+"""The controller, built for a board."""

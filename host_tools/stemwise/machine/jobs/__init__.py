@@ -1,0 +1,1 @@
+"""A plan as the bytes of a job, and back."""

@@ -1,0 +1,99 @@
+"""Reads a job's bytes back into the model, so that a pulled log needs no plan file."""
+
+from dataclasses import replace
+
+from stemwise_head.bucking.scales import JAS, JAS_WHOLE_METRES
+from stemwise_head.loading import parse_job
+from stemwise_link import job as wire
+from stemwise_link import limits
+
+from ...model.constraints import KINDS, Constraint
+from ...model.market import LogType, Market, Species
+from ...model.mix import LogTotal, Mix, Standing
+from ...model.production import Forecast, JobTerms
+from ...model.rules import Rule
+from .encoding import FORECAST_A_M3, FORECAST_FINER, FORECAST_STEMS, WireForecast
+
+
+def _read_log_type(kind: wire.LogType, names: list[str], unit: int) -> LogType:
+    width = len(kind.lengths_cm)
+    prices = [None if price < 0 else price / unit for price in kind.prices]
+    longest = kind.lengths_cm[-1] + kind.window_high_cm
+    read = LogType(
+        name=kind.name,
+        lengths_cm=tuple(kind.lengths_cm),
+        min_top_mm=kind.min_top_mm,
+        scale=kind.scale,
+        round_mm=kind.round_mm,
+        length_basis=kind.length_basis,
+        prices=tuple(tuple(prices[at : at + width]) for at in range(0, len(prices), width)),
+        factors=tuple((q, factor) for q, factor in enumerate(kind.factors) if factor >= 0),
+        classes_mm=tuple(kind.classes_mm),
+        group=kind.group,
+        species=tuple(name for bit, name in enumerate(names) if kind.species >> bit & 1),
+        window_cm=(kind.window_low_cm, kind.window_high_cm),
+        max_length_cm=None if kind.max_length_cm == longest else kind.max_length_cm,
+        max_top_mm=kind.max_top_mm,
+        max_butt_mm=kind.max_butt_mm,
+        top_offset_cm=kind.top_offset_cm,
+        limits_under_bark=bool(kind.flags & wire.LIMITS_UNDER_BARK),
+        volume_under_bark=bool(kind.flags & wire.VOLUME_UNDER_BARK),
+        cost=kind.cost / unit,
+        classes_follow_window=kind.class_offset_cm > 0,
+    )
+    same = read.scale == JAS_WHOLE_METRES and read.whole_metres_suffice
+    return replace(read, scale=JAS) if same else read
+
+
+def _read_constraint(c: wire.Constraint, stems_per_ha: float) -> Constraint:
+    kind = next(kind for kind in KINDS if (kind.measure, kind.per) == (c.measure, c.per))
+    limit = c.limit / wire.LIMIT_SCALE / kind.units
+    limit = round(limit * stems_per_ha, 3) if c.per == wire.STEMS else round(limit, 9)
+    part = tuple(c.part)
+    return Constraint(
+        kind, c.sign > 0, limit, part, tuple(c.whole) or part, (c.shortest_cm, c.longest_cm)
+    )
+
+
+def decode_job(data: bytes) -> JobTerms:
+    job = parse_job(data)
+    unit = 10**job.decimals
+    planned = WireForecast(*job.forecast)
+    density, bound = planned.stems_per_ha / FORECAST_FINER, planned.lp_bound
+    names = [species.name for species in job.species]
+    market = Market(
+        job.name,
+        job.currency,
+        tuple(_read_log_type(kind, names, unit) for kind in job.types),
+        tuple(_read_constraint(c, density) for c in job.constraints),
+        tuple(Species(name, (function, a, b)) for name, function, a, b in job.species),
+    )
+    totals = zip(market.logs, planned.counts, planned.volumes, planned.values, strict=True)
+    mix = Mix(
+        tuple(
+            LogTotal(k.name, count, v / FORECAST_A_M3, value / unit)
+            for k, count, v, value in totals
+        ),
+        tuple(
+            Standing(c, market.label(c), None if actual is None else actual / FORECAST_FINER)
+            for c, actual in zip(market.constraints, planned.actuals, strict=True)
+        ),
+    )
+    forecast = Forecast(
+        mix.times(1 / FORECAST_STEMS),
+        None if bound is None else bound / unit / FORECAST_STEMS,
+        density or None,
+    )
+    rule_sets = tuple(
+        tuple(
+            Rule(
+                top,
+                tuple(q for q in range(limits.MAX_QUALITY + 1) if bits >> q & 1),
+                None if count == wire.NO_LIMIT else count,
+                (first, last),
+            )
+            for top, bits, count, first, last in rules
+        )
+        for rules in job.rule_sets
+    )
+    return JobTerms(market, wire.STRATEGIES[job.strategy], rule_sets, forecast, job.decimals)

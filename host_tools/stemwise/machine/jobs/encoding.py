@@ -1,0 +1,214 @@
+"""A plan as the bytes of a job. stemwise_link.job is the controller's reading of them."""
+
+import math
+from typing import Any, NamedTuple
+
+import msgpack
+from stemwise_head.bucking.scales import JAS, JAS_WHOLE_METRES
+from stemwise_head.loading import parse_job
+from stemwise_head.steering.prices import JOINT_ONE, PRICE_ONE, VOLUME_FINER
+from stemwise_link import job as wire
+from stemwise_link import layouts, limits
+from stemwise_link.fields import laid_out
+from stemwise_link.job_reading import price_scaling, read_log_type
+
+from ...model.constraints import CL_PER_M3, Constraint
+from ...model.errors import InputError
+from ...model.market import LogType, Market
+from ...model.plan import Control, Plan
+from ...model.production import Forecast
+from ...model.rules import Rule, open_rule, quality_bits
+
+FORECAST_STEMS = 10_000  # the planned mix travels in whole numbers, for this many stems
+FORECAST_FINER = 10_000
+FORECAST_A_M3 = 100
+
+
+class WireForecast(NamedTuple):
+    """The planned mix for FORECAST_STEMS stems. A controller only keeps it."""
+
+    stems_per_ha: int  # in 1/FORECAST_FINER, like the actuals
+    lp_bound: int | None
+    counts: list[int]
+    volumes: list[int]  # in 1/FORECAST_A_M3
+    values: list[int]
+    actuals: list[int | None]
+
+
+def _decimals(market: Market) -> int:
+    amounts = [p for k in market.logs for row in (*k.prices, (k.cost,)) for p in row if p]
+    decimals = 0
+    while decimals < 4 and max(amounts, default=0) * 10 ** (decimals + 1) <= limits.MAX_PRICE:
+        if all(round(amount, decimals) == amount for amount in amounts):
+            break
+        decimals += 1
+    return decimals
+
+
+def _scale(kind: LogType) -> int:
+    return JAS_WHOLE_METRES if kind.scale == JAS and kind.whole_metres_suffice else kind.scale
+
+
+def _classes_at_lengths(kind: LogType) -> bool:
+    return kind.window_cm[0] > 0 and not kind.classes_follow_window
+
+
+def _format(market: Market) -> int:
+    """The oldest that can hold it, so that a controller need not be updated for nothing."""
+    newer = any(_scale(kind) == JAS or _classes_at_lengths(kind) for kind in market.logs)
+    return wire.JOB_FORMAT if newer else 1
+
+
+def _log_type(kind: LogType, market: Market, unit: int) -> list[Any]:
+    prices = [
+        wire.NOT_TAKEN if price is None else round(price * unit)
+        for row in kind.prices
+        for price in row
+    ]
+    factors = dict(kind.factors)
+    names = [species.name for species in market.species]
+    return laid_out(
+        layouts.LOG_TYPE,
+        name=kind.name,
+        scale=_scale(kind),
+        round_mm=kind.round_mm,
+        length_basis=kind.length_basis,
+        lengths_cm=list(kind.lengths_cm),
+        min_top_mm=kind.min_top_mm,
+        prices=prices if len(set(prices)) > 1 else prices[0],
+        discounts=[
+            wire.FULL_FACTOR - factors[quality] if quality in factors else wire.NOT_TAKEN
+            for quality in range(1, max(factors) + 1)
+        ],
+        group=kind.group,
+        window_low_cm=kind.window_cm[0],
+        window_high_cm=kind.window_cm[1],
+        cost=round(kind.cost * unit),
+        max_top_mm=kind.max_top_mm,
+        max_butt_mm=kind.max_butt_mm,
+        flags=kind.limits_under_bark * wire.LIMITS_UNDER_BARK
+        | kind.volume_under_bark * wire.VOLUME_UNDER_BARK
+        | _classes_at_lengths(kind) * wire.CLASSES_AT_LENGTHS,
+        top_offset_cm=kind.top_offset_cm,
+        species=sum(1 << names.index(name) for name in set(kind.species)),
+        max_length_cm=kind.max_length_cm,
+        classes_mm=None if kind.classes_mm == (0,) else list(kind.classes_mm),
+    )
+
+
+def _constraint(c: Constraint, trees: float) -> list[Any]:
+    limit = c.limit * c.kind.units * wire.LIMIT_SCALE / (trees if c.per_area else 1)
+    shortest_cm, longest_cm = c.lengths_cm
+    return laid_out(
+        layouts.CONSTRAINT,
+        least=int(c.least),
+        measure=c.kind.measure,
+        per=c.kind.per,
+        limit=math.ceil(limit - 1e-6) if c.least else math.floor(limit + 1e-6),  # to the safe side
+        part=list(c.part),
+        whole=list(c.whole) if c.kind.per == c.kind.measure else [],
+        shortest_cm=shortest_cm,
+        longest_cm=longest_cm,
+    )
+
+
+def _rule(rule: Rule, kind: LogType) -> list[int] | None:
+    if rule == open_rule(kind):
+        return None
+    first, last = rule.lengths
+    return laid_out(
+        layouts.RULE,
+        min_top_mm=rule.min_top_mm,
+        qualities=quality_bits(rule.qualities),
+        max_count=wire.NO_LIMIT if rule.max_count is None else rule.max_count,
+        first_length=first,
+        last_length=limits.MAX_LENGTHS if last == len(kind.lengths_cm) - 1 else last,
+    )
+
+
+def _control(control: Control, c: Constraint, points_for_money: float) -> wire.Control:
+    unit = points_for_money * PRICE_ONE * (VOLUME_FINER if c.kind.measure == wire.VOLUME else 1)
+
+    def whole(figure: float) -> int:
+        return min(round(figure), layouts.HUGE)
+
+    return wire.Control(
+        price=whole(control.price * unit),
+        gain=whole(unit / control.response),
+        margin=whole(control.margin),
+        spread=whole(control.spread),
+    )
+
+
+def _forecast(plan: Plan, unit: int) -> WireForecast:
+    forecast = Forecast.of(plan)
+    mix, money = forecast.mix.times(FORECAST_STEMS), FORECAST_STEMS * unit
+    return WireForecast(
+        stems_per_ha=round((forecast.stems_per_ha or 0) * FORECAST_FINER),
+        lp_bound=None if forecast.lp_bound is None else round(forecast.lp_bound * money),
+        counts=[round(total.count) for total in mix.logs],
+        volumes=[round(total.volume_m3 * FORECAST_A_M3) for total in mix.logs],
+        values=[round(total.value * unit) for total in mix.logs],
+        actuals=[
+            None if s.actual is None else round(s.actual * FORECAST_FINER) for s in mix.constraints
+        ],
+    )
+
+
+def encode_job(plan: Plan, strategy: str, predict: bool = True, look_ahead_m: float = 0) -> bytes:
+    if not 0 <= look_ahead_m * 100 <= limits.MAX_LOOK_AHEAD_CM:
+        raise InputError(f"the look-ahead must be from 0 to {limits.MAX_LOOK_AHEAD_CM // 100} m")
+    if strategy not in wire.STRATEGIES:
+        raise InputError(f"unknown strategy {strategy!r}; known: {', '.join(wire.STRATEGIES)}")
+    market, steering = plan.market, plan.steering
+    if strategy == "fixed":
+        if plan.rules is None:
+            raise InputError(
+                f"an {plan.method} plan has no rule-set; load it as adaptive or priced"
+            )
+        rule_sets, controls = [plan.rules], []
+    elif steering is None:
+        raise InputError("this plan has no steering; load it as fixed, or plan again")
+    elif strategy == "adaptive":
+        rule_sets, controls = list(steering.book), list(steering.adaptive)
+    else:
+        rule_sets, controls = [], list(steering.priced)
+    decimals = _decimals(market)
+    unit = 10**decimals
+    types = [_log_type(kind, market, unit) for kind in market.logs]
+    times, shift = price_scaling([read_log_type(0, kind) for kind in types])
+    points_for_money = unit * times / 2**shift * CL_PER_M3 / VOLUME_FINER
+    job = laid_out(
+        layouts.JOB,
+        format=_format(market),
+        name=market.name,
+        currency=market.currency,
+        decimals=decimals,
+        species=[wire.Species(species.name, *species.bark) for species in market.species],
+        types=types,
+        constraints=[_constraint(c, plan.stand.trees) for c in market.constraints],
+        strategy=wire.STRATEGIES.index(strategy),
+        rule_sets=[
+            [_rule(*pair) for pair in zip(rules, market.logs, strict=True)] for rules in rule_sets
+        ],
+        controls=[
+            _control(*pair, points_for_money)
+            for pair in zip(controls, market.constraints, strict=False)
+        ],
+        joint_gain=round(steering.joint_gain * JOINT_ONE) if steering and controls else 0,
+        overdraft=sum(control.overdraft << k for k, control in enumerate(controls)),
+        predict=int(predict),
+        look_ahead_cm=round(look_ahead_m * 100),
+        forecast=_forecast(plan, unit),
+    )
+    data: bytes = msgpack.packb(job)
+    if len(data) > limits.MAX_JOB_BYTES:
+        raise InputError(
+            f"the job takes {len(data):,} bytes, and a controller takes at most "
+            f"{limits.MAX_JOB_BYTES:,}; leave out log types that this site does not need"
+        )
+    try:
+        parse_job(data)
+    except ValueError as error:
+        raise InputError(f"the plan does not fit a controller: {error}") from None
+    return data

@@ -1,0 +1,1 @@
+"""Ports, and the office's requests over them."""

@@ -1,0 +1,1 @@
+"""The journal's way into the production database, and out again."""

@@ -1,0 +1,1 @@
+"""Runs a controller on this computer, and feeds it simulated stems."""

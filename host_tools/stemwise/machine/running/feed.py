@@ -1,0 +1,80 @@
+"""Feeds the model's stems to a controller through the simulated harvester."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from stemwise_link.requester import LinkError
+from stemwise_sim.cable import Cable
+from stemwise_sim.conversation import Advice
+from stemwise_sim.faults import Faults
+from stemwise_sim.harvester import Harvester, Processed
+from stemwise_sim.tree import Tree
+
+from ...model.errors import InputError, MachineError
+from ...model.market import Market
+from ...model.stems import Stem
+from ..link.client import Client
+
+SENSINGS = ("live", "scan")
+
+
+@dataclass(frozen=True, kw_only=True)
+class FeedOptions:
+    sensing: str = "live"
+    faults: Faults = field(default_factory=Faults)
+    seed: int = 0
+    speed_m_s: float | None = None  # pace the feed like a real head
+    baud: int | None = None  # pace the bytes like a real cable
+
+    def __post_init__(self) -> None:
+        if self.sensing not in SENSINGS:
+            raise InputError(f"unknown sensing {self.sensing!r}; known: {', '.join(SENSINGS)}")
+        if not 0 <= self.seed < 1 << 63:
+            raise InputError(f"the seed is {self.seed}, but must be from 0 to 2^63 − 1")
+        if self.speed_m_s is not None and not 0.1 <= self.speed_m_s <= 1000:
+            raise InputError("the speed must be from 0.1 to 1000 m/s")
+        if self.baud is not None and self.baud < 1200:
+            raise InputError("the baud rate must be at least 1200")
+
+
+class Feed:
+    def __init__(
+        self,
+        client: Client,
+        market: Market,
+        options: FeedOptions,
+        cut_power: Callable[[], None] | None = None,
+        watch: Callable[[Processed, Advice], None] | None = None,
+    ) -> None:
+        self._client = client
+        self._market = market
+        self.cable = Cable(
+            client.port, options.faults.frames, options.seed, options.baud, cut_power
+        )
+        self._options = options
+        self._watch = watch
+
+    def run(self, stems: Sequence[Stem]) -> Iterator[Processed]:
+        options, market = self._options, self._market
+        try:
+            harvester = Harvester(
+                self.cable,
+                lambda: self._client.requester(self.cable),
+                options.sensing == "scan",
+                options.faults,
+                sorted({quality for kind in market.logs for quality in kind.qualities}),
+                options.seed,
+                options.speed_m_s,
+                self._watch,
+            )
+            for stem in stems:
+                species = market.species_named(stem.species).name
+                yield harvester.process(Tree(stem.diameters_mm.tolist(), stem.qualities, species))
+        except LinkError as error:
+            raise MachineError(f"{self._client.name}: {error}") from None
+
+
+def true_stem(processed: Processed) -> Stem:
+    tree = processed.tree
+    return Stem(np.array(tree.diameters_mm, dtype=np.int16), tree.qualities, tree.species)

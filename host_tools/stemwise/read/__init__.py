@@ -1,1 +1,0 @@
-"""Everything that turns a file into the model."""

@@ -1,1 +1,0 @@
-"""Everything that turns the model into a file for another program."""

@@ -1,0 +1,70 @@
+"""Files as each format wrote them must keep opening. Never rewrite those under tests/formats."""
+
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+
+import pytest
+import stemwise
+from stemwise.machine.link.client import Client
+from stemwise.machine.link.status import StatusReader
+from stemwise.machine.production.reader import read_production
+from stemwise.machine.running.feed import Feed, FeedOptions
+
+from tests.conftest import ROOT
+from tests.direct import DirectPort, pull
+from tests.generators import varied
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return shutil.copytree(ROOT / "tests/formats/1", tmp_path / "1")
+
+
+def test_format_1_opens_whole_and_work_goes_on(folder):
+    plan = stemwise.read_plan(folder / "plan.json")
+    assert plan.market == stemwise.read_market(folder / "market.toml")
+    assert (plan.value, plan.method) == (pytest.approx(5948.13045), "exact")
+    database = folder / "production.sqlite"
+    assert read_production(database).mix.value == pytest.approx(220.29404)
+
+    client = Client(DirectPort(folder / "store"), "direct")
+    status = StatusReader(client).read()
+    assert (status.stems, status.mix.count, status.mix.value) == (7, 44, pytest.approx(255.703))
+    assert pull(client, database).total_logs == 44
+    list(Feed(client, plan.market, FeedOptions()).run(varied(plan, 2)))
+    pull(client, database)
+    production = read_production(database)
+    assert len(production.stems) == 9 and all(stem.stem for stem in production.stems)
+
+
+def test_reading_an_earlier_database_does_not_change_it(folder):
+    before = (folder / "production.sqlite").read_bytes()
+    assert stemwise.write_report(folder).production.missing_logs == 0
+    assert (folder / "production.sqlite").read_bytes() == before
+
+
+def test_format_2_opens_whole_and_work_goes_on(tmp_path):
+    folder = shutil.copytree(ROOT / "tests/formats/2", tmp_path / "2")
+    expected = json.loads((folder / "figures.json").read_text("utf-8"))
+    plan = stemwise.read_plan(folder / "plan.json")
+    assert plan.market == stemwise.read_market(folder / "market.toml") and plan.market.by_hand
+    assert plan.value == pytest.approx(expected["plan"]) and plan.method != "edited"
+    database = folder / "production.sqlite"
+    assert read_production(database).mix.value == pytest.approx(expected["pulled"])
+
+    client = Client(DirectPort(folder / "store"), "direct")
+    status = StatusReader(client).read()
+    assert [status.stems, status.mix.count, status.mix.value] == pytest.approx(expected["tally"])
+    list(Feed(client, plan.market, FeedOptions()).run(varied(plan, 2)))
+    assert pull(client, database).warnings == ()
+    production = read_production(database)
+    assert len(production.stems) == 9 and all(stem.stem for stem in production.stems)
+
+
+def test_a_later_database_is_refused_by_name(folder):
+    with closing(sqlite3.connect(folder / "production.sqlite")) as database:
+        database.execute("PRAGMA user_version = 99")
+    with pytest.raises(stemwise.InputError, match="database format 99"):
+        stemwise.write_report(folder)
