@@ -23,4 +23,4 @@ def collect_often(often: bool) -> None:
     collector: Any = gc
     if hasattr(collector, "threshold"):
         collector.collect()
-        collector.threshold(_TIDY_BYTES if often else _NEVER)
+        collector.threshold(_TIDY_BYTES if often and is_tight() else _NEVER)
