@@ -1,5 +1,6 @@
 """The stem in the head: what has been measured, and room above it for a prediction."""
 
+import sys
 from array import array
 
 from stemwise_link.job import Species
@@ -11,12 +12,13 @@ from .loops import CHANGES, CHANGES_END, OVER_MM, READY, RECEIVED, SEEN, UNDER_M
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from typing import Any
 
 
-def zeros(count: int) -> "array[int]":
-    """Made from a range, so that nothing else of that size has to be made first."""
-    cells = array("i", range(count))
+def zeros(count: int) -> "Any":
+    if sys.implementation.name == "cpython":  # which indexes a list twice as fast
+        return [0] * count
+    cells = array("i", range(count))  # from a range, so that nothing else of that size is made
     for at in range(count):
         cells[at] = 0
     return cells
@@ -26,7 +28,7 @@ class Stem:
     """Its cells are made once and used for every stem. loops.py names them."""
 
     def __init__(self, size: int = UNDER_MM) -> None:
-        self.cells = zeros(size)
+        self.cells: array[int] = zeros(size)
         self.begin(None)
 
     def begin(self, species: "Species | None") -> None:
@@ -46,9 +48,9 @@ class Stem:
     def bark_mm(self, sample: int) -> int:
         return self.over_mm(sample) - self.over_mm(self.cells[loops.BARK_SHIFT] + sample)
 
-    def diameters_mm(self) -> "Sequence[int]":
+    def diameters_mm(self) -> "array[int]":
         """The settled ones."""
-        return memoryview(self.cells)[OVER_MM : OVER_MM + self.cells[SEEN]]
+        return self.cells[OVER_MM : OVER_MM + self.cells[SEEN]]
 
     def profile(self) -> bytearray:
         """The settled ones, packed."""
@@ -59,7 +61,7 @@ class Stem:
 
     def changes(self) -> "list[int]":
         """A first sample and a quality, for each stretch of one quality."""
-        return list(memoryview(self.cells)[CHANGES : self.cells[CHANGES_END]])
+        return list(self.cells[CHANGES : self.cells[CHANGES_END]])
 
     def quality_at(self, sample: int) -> int:
         cells, at = self.cells, CHANGES

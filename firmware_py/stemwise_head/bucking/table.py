@@ -8,6 +8,10 @@ from stemwise_link.job import Job, LogType
 from . import loops as at
 from .stem import Stem, zeros
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
 _NONE_CM = const(1 << 16)  # longer and thicker than anything
 
 
@@ -28,7 +32,7 @@ class Table:
 
     def __init__(self, sizes: Sizes) -> None:
         self.stem = Stem(sizes.stem)
-        self.cells = zeros(sizes.job)
+        self.cells: array[int] = zeros(sizes.job)
         self.ways = zeros(sizes.ways)
         self.job = Job()
         self.price_scaling = (1, 0)

@@ -71,7 +71,9 @@ def test_integers_stay_small_on_the_path_of_a_sample(plan, port, client, tmp_pat
         tree = ast.fix_missing_locations(Watched().visit(ast.parse(source)))
         exec(compile(tree, name, "exec"), vars(module))
     firmware = vars(sys.modules[MODULE])
-    firmware["sys"] = SimpleNamespace(modules={})  # so that it drops no module
+    firmware["sys"] = SimpleNamespace(
+        modules={}, implementation=sys.implementation
+    )  # so that it drops no module
     largest.clear()
     port.line = firmware["Line"](firmware["Controller"](firmware["Files"](str(port.folder)), 7))
     giants = [
