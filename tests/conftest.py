@@ -68,7 +68,7 @@ def micropython(script, *arguments, path=None):
             ROOT / "tests/on_micropython" / script,
             *arguments,
         ],
-        env={**os.environ, "MICROPYPATH": str(path)},
+        env={**os.environ, "MICROPYPATH": f"{path}:{ROOT / 'tests/on_micropython'}"},
         capture_output=True,
         text=True,
         timeout=200,

@@ -10,9 +10,9 @@ import sys
 import time
 
 import vfs
+from ram_flash import RamFlash
 
 _POLL = 3
-_COUNT, _SIZE = 4, 5
 folder, incoming, system, cause = sys.argv[1:]
 said = []
 
@@ -56,25 +56,10 @@ class Machine:
         return cause
 
 
-class Flash:
-    block = 512 if system == "fat" else 4096
-    image = bytearray(256 * 1024)
-
-    def readblocks(self, block, buffer, offset=0):
-        at = block * self.block + offset
-        buffer[:] = self.image[at : at + len(buffer)]
-
-    def writeblocks(self, block, data, offset=0):
-        at = block * self.block + offset
-        self.image[at : at + len(data)] = data
-
-    def ioctl(self, operation, block):
-        return {_COUNT: len(self.image) // self.block, _SIZE: self.block}.get(operation, 0)
-
-
+flash = RamFlash(bytearray(256 * 1024), 512 if system == "fat" else 4096)
 kind = vfs.VfsFat if system == "fat" else vfs.VfsLfs2
-kind.mkfs(Flash())
-vfs.mount(kind(Flash()), "/flash")
+kind.mkfs(flash)
+vfs.mount(kind(flash), "/flash")
 sys.modules["machine"] = Machine
 with open(folder + "/main.py") as file:
     main = file.read().replace("time.sleep(2)", "")

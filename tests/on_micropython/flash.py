@@ -4,6 +4,7 @@ import json
 import sys
 
 import vfs
+from ram_flash import RamFlash
 from stemwise_head.service.controller import Controller
 from stemwise_head.service.line import Line
 from stemwise_head.storage.files import LittlefsFiles, make_folder
@@ -11,28 +12,8 @@ from stemwise_link import messages as m
 from stemwise_link.frames import encode_frame
 from stemwise_link.pack import pack, unpack
 
-BLOCK = 4096
-BLOCKS = 352
-COUNT, SIZE, ERASE = 4, 5, 6
-counts = {"erases": 0, "statvfs": 0}
-
-
-class Flash:
-    image = bytearray(b"\xff" * BLOCK * BLOCKS)
-
-    def readblocks(self, block, buffer, offset=0):
-        at = block * BLOCK + offset
-        buffer[:] = self.image[at : at + len(buffer)]
-
-    def writeblocks(self, block, data, offset=0):
-        at = block * BLOCK + offset
-        self.image[at : at + len(data)] = data
-
-    def ioctl(self, operation, block):
-        if operation == ERASE:
-            counts["erases"] += 1
-            self.writeblocks(block, b"\xff" * BLOCK)
-        return {COUNT: BLOCKS, SIZE: BLOCK}.get(operation, 0)
+flash = RamFlash(bytearray(b"\xff" * 1408 * 1024), 4096)
+counts = {"statvfs": 0}
 
 
 class Watched(vfs.VfsLfs2):
@@ -41,8 +22,8 @@ class Watched(vfs.VfsLfs2):
         return super().statvfs(path)
 
 
-vfs.VfsLfs2.mkfs(Flash(), progsize=256)
-vfs.mount(Watched(Flash(), progsize=256), "/flash")
+vfs.VfsLfs2.mkfs(flash, progsize=256)
+vfs.mount(Watched(flash, progsize=256), "/flash")
 make_folder("/flash/stemwise")
 controller = Controller(LittlefsFiles("/flash/stemwise"), 7)
 line = Line(controller)
@@ -51,8 +32,10 @@ with open(sys.argv[1], "rb") as file:
 office = {}
 for request in requests:
     if request[0] == m.STEM and not office:
-        office, counts = counts, {"erases": 0, "statvfs": 0}
+        office, counts = counts, {"statvfs": 0}
+        flash.erases = 0
     line.receive(encode_frame(1, pack(request)), 0)
+counts["erases"] = flash.erases
 place = controller.ledger.place
 assert not controller.ledger.full
 print(json.dumps({"office": office, "work": counts, "stems": place.stem, "logs": place.logs}))

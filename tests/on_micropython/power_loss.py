@@ -8,6 +8,7 @@ import json
 import sys
 
 import vfs
+from ram_flash import RamFlash
 from stemwise_head.service.controller import Controller
 from stemwise_head.service.line import Line
 from stemwise_head.storage import records
@@ -22,26 +23,16 @@ PULL = ["pull"]
 STEPS_AFTER = 4
 
 
-class Device:
+class Device(RamFlash):
     def __init__(self, image):
-        self.image = image
+        super().__init__(image, BLOCK)
         self.writes = None
         self.office = {}
 
-    def readblocks(self, block, buffer, offset=0):
-        at = block * BLOCK + offset
-        buffer[:] = self.image[at : at + len(buffer)]
-
     def writeblocks(self, block, data, offset=0):
-        at = block * BLOCK + offset
-        self.image[at : at + len(data)] = data
+        super().writeblocks(block, data, offset)
         if self.writes is not None:
-            self.writes.append((at, bytes(data), len(self.office)))
-
-    def ioctl(self, operation, block):
-        if operation == 6:
-            self.writeblocks(block, b"\xff" * BLOCK)
-        return {4: len(self.image) // BLOCK, 5: BLOCK}.get(operation, 0)
+            self.writes.append((block * BLOCK + offset, bytes(data), len(self.office)))
 
 
 class Machine:
