@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     Function = TypeVar("Function")
 
 ptr8: "TypeAlias" = bytearray
+ptr16: "TypeAlias" = "array[int]"
 ptr32: "TypeAlias" = "array[int]"
 
 

@@ -13,7 +13,7 @@ price × the slack that the log adds. docs/strategies.md gives the method.
 """
 
 from stemwise_link import const
-from stemwise_link.native import micropython, ptr8, ptr32
+from stemwise_link.native import micropython, ptr8, ptr16, ptr32
 
 from .scales import volume_cl
 
@@ -135,6 +135,10 @@ AS_PREDICTED = const(2)
 _BRIDGED_SAMPLES = const(5)
 _TIP_MM = const(60)
 _ONE_MM = const(64)
+BETWEEN = const(16)  # a tree's size lies this finely between two rows of drops
+_PRIOR_STEMS = const(3)  # what the prior weighs in a drop
+_MOST_MISS = const(60 * _ONE_MM)  # a fork or a break teaches nothing
+_MOST_DROP = const(30000)
 _ERROR_SAMPLES = const(50)  # MEAN_ERROR is for this many less 10 ahead
 _BENEFIT_OF_DOUBT = const(3)  # a log is tried unless predicted this many half errors too thin
 _BARK_FADES_TO_UM = const(120)
@@ -259,6 +263,34 @@ def predicted_mm(stem: ptr32, sample: int) -> int:
     if drop < 0:
         drop = 0
     return stem[OVER_MM + last] - (drop + _ONE_MM // 2) // _ONE_MM
+
+
+@micropython.viper
+def learn_drops(
+    drops: ptr16, visits: ptr8, misses: ptr32, row: int, stop: int, weight: int, slowest: int
+) -> int:
+    """Moves a row of expected drops towards a stem's own. The misses are signed."""
+    cell = row
+    while cell < stop:
+        miss = misses[cell - row] - BIAS
+        if miss > _MOST_MISS:
+            miss = _MOST_MISS
+        if miss < -_MOST_MISS:
+            miss = -_MOST_MISS
+        drop = drops[cell]
+        if drop > _MOST_DROP:  # machine code reads it unsigned
+            drop -= 1 << 16
+        step = BETWEEN * (visits[cell] + _PRIOR_STEMS)
+        drop += (miss * weight + step // 2) // step
+        if drop > _MOST_DROP:
+            drop = _MOST_DROP
+        if drop < -_MOST_DROP:
+            drop = -_MOST_DROP
+        drops[cell] = drop
+        if visits[cell] < slowest and 2 * weight >= BETWEEN:
+            visits[cell] = visits[cell] + 1
+        cell += 1
+    return cell
 
 
 @micropython.viper

@@ -9,13 +9,23 @@ from array import array
 
 from stemwise_link import const
 
-from .loops import BIAS, EXCESS, EXPECTED, GAP_END, MEAN_ERROR, OVER_MM, SEEN, expected_drop
+from .loops import (
+    BETWEEN,
+    BIAS,
+    EXCESS,
+    EXPECTED,
+    GAP_END,
+    MEAN_ERROR,
+    OVER_MM,
+    SEEN,
+    expected_drop,
+    learn_drops,
+)
 
 FIRST_LOOK = const(14)  # samples needed to tell the size of the tree
 _METRES = const(32)  # above this the last metre's drop is used
 _SIZES = const(9)
 _SIZE_MM = const(100)
-_BETWEEN = const(16)  # a size lies this finely between two rows
 _ONE = const(64)  # drops are in 1/64 mm, and shares in 1/64
 _PRIOR = const(10 * _ONE)
 _PRIOR_ERROR = const(12 * _ONE)
@@ -27,12 +37,9 @@ _AHEAD = const(4)  # metres over which predictions are checked
 _SHARED_STEMS = const(40)
 _SIZE_STEMS = const(120)
 _CARRY_STEMS = const(200)
-_PRIOR_STEMS = const(3)  # what the prior weighs, for a drop and for the carry-over
-_PRIOR_CARRY_STEMS = const(8)
+_PRIOR_CARRY_STEMS = const(8)  # what the prior weighs
 _PRIOR_VARIANCE = const(256)
-_MOST_MISS = const(60 * _ONE)  # a fork or a break teaches nothing
 _MOST_MEAN_MISS = const(2000)
-_MOST_DROP = const(30000)
 
 # The butt and the rest of the stem behave differently, so each zone has these sums.
 _COVARIANCE = const(0)
@@ -73,15 +80,15 @@ class Predictor:
     def _expect(self, stem: "array[int]") -> None:
         if stem[OVER_MM + FIRST_LOOK - 1] != self._size_mm:
             self._size_mm = stem[OVER_MM + FIRST_LOOK - 1]
-            place = min(self._size_mm * _BETWEEN // _SIZE_MM, (_SIZES - 1) * _BETWEEN - 1)
-            self._row = (1 + place // _BETWEEN) * _METRES
-            self._weight = place % _BETWEEN
+            place = min(self._size_mm * BETWEEN // _SIZE_MM, (_SIZES - 1) * BETWEEN - 1)
+            self._row = (1 + place // BETWEEN) * _METRES
+            self._weight = place % BETWEEN
             self._add_drops(stem)
 
     def _drop(self, metre: int) -> int:
         drops, cell = self._drops, self._row + metre
-        own = drops[cell] * (_BETWEEN - self._weight) + drops[cell + _METRES] * self._weight
-        return max(_PRIOR + drops[metre] + own // _BETWEEN, _ONE)
+        own = drops[cell] * (BETWEEN - self._weight) + drops[cell + _METRES] * self._weight
+        return max(_PRIOR + drops[metre] + own // BETWEEN, _ONE)
 
     def _add_drops(self, stem: "array[int]") -> None:
         drop = 0
@@ -117,30 +124,23 @@ class Predictor:
         metres = min((stem[SEEN] - 1) // 10, _METRES)
         for metre in range(metres):
             drop = (stem[OVER_MM + metre * 10] - stem[OVER_MM + metre * 10 + 10]) * _ONE
-            self._misses[metre] = drop - stem[EXPECTED + metre + 1] + stem[EXPECTED + metre]
+            expected = stem[EXPECTED + metre + 1] - stem[EXPECTED + metre]
+            self._misses[metre] = BIAS + drop - expected
         last = metres - _AHEAD  # the last metre from which a prediction can be checked
         self._learn_carry(_BUTT_ZONE, _BACK, min(_BACK, last))
         self._learn_carry(_UPPER_ZONE, _BUTT_SAMPLES // 10 + 1, last)
-        for metre in range(metres):
-            self._misses[metre] = _within(self._misses[metre], _MOST_MISS)
-        self._learn_drops(0, _BETWEEN, _SHARED_STEMS, metres)
-        self._learn_drops(self._row, _BETWEEN - self._weight, _SIZE_STEMS, metres)
+        self._learn_drops(0, BETWEEN, _SHARED_STEMS, metres)
+        self._learn_drops(self._row, BETWEEN - self._weight, _SIZE_STEMS, metres)
         self._learn_drops(self._row + _METRES, self._weight, _SIZE_STEMS, metres)
         self.forget_stem()
 
     def _learn_drops(self, row: int, weight: int, slowest: int, metres: int) -> None:
-        drops, visits, misses = self._drops, self._visits, self._misses
-        for cell in range(row, row + metres):
-            step = _BETWEEN * (visits[cell] + _PRIOR_STEMS)
-            drop = drops[cell] + (misses[cell - row] * weight + step // 2) // step
-            drops[cell] = drop if -_MOST_DROP < drop < _MOST_DROP else _within(drop, _MOST_DROP)
-            if visits[cell] < slowest and 2 * weight >= _BETWEEN:
-                visits[cell] += 1
+        learn_drops(self._drops, self._visits, self._misses, row, row + metres, weight, slowest)
 
     def _mean_miss(self, first: int, stop: int, metres: int) -> int:
         total = 0
         for metre in range(first, stop):
-            total += self._misses[metre]
+            total += self._misses[metre] - BIAS
         return _within(total // metres, _MOST_MEAN_MISS)
 
     def _learn_carry(self, zone: int, first: int, last: int) -> None:

@@ -59,7 +59,8 @@ class Tally:
         top_mm = log.top_mm - (log.bark_mm if kind.flags & wire.VOLUME_UNDER_BARK else 0)
         top_mm = scaled_top(kind.scale, kind.round_mm, top_mm)
         measures = (1, log.volume_cl, top_mm, kind.lengths_cm[index], 0)  # COUNT to STEMS
-        for k, constraint in enumerate(self._job.constraints):
+        for k in range(len(self.slacks)):  # enumerate() would leave garbage
+            constraint = self._job.constraints[k]
             if constraint.in_part(kind, index):
                 self._sums.parts[k] += measures[constraint.measure]
             if constraint.in_whole(kind, index):
@@ -68,7 +69,8 @@ class Tally:
     def _settle(self) -> None:
         sums = self._sums
         self.behind = False
-        for k, constraint in enumerate(self._job.constraints):
+        for k in range(len(self.slacks)):
+            constraint = self._job.constraints[k]
             over = sums.parts[k] * LIMIT_SCALE - sums.wholes[k] * constraint.limit
             slack = constraint.sign * over // LIMIT_SCALE
             self.slacks[k] = max(-_MOST_SLACK, min(_MOST_SLACK, slack))

@@ -39,12 +39,14 @@ class Files:
         self._folder = folder
         self._sync = sync
         self._prefix = prefix
+        self._start = folder + "/" + prefix
+        self._made: set[str] = set()  # by overwrite()
 
     def apart(self, prefix: str) -> "Files":
         return type(self)(self._folder, self._sync, prefix)
 
     def _path(self, name: str) -> str:
-        return self._folder + "/" + self._prefix + name
+        return self._start + name
 
     def names(self) -> "list[str]":
         prefix = self._prefix
@@ -77,8 +79,9 @@ class Files:
             file.seek(offset)
             for piece in pieces:
                 file.write(piece)
+            zeros = bytes(_PADDING_BYTES) if create > 1 else b""
             for at in range(file.tell(), create, _PADDING_BYTES):
-                file.write(bytes(min(_PADDING_BYTES, create - at)))
+                file.write(zeros if create - at >= _PADDING_BYTES else zeros[: create - at])
             if self._sync:
                 self._sync(file)
         if create and self._sync:
@@ -86,9 +89,13 @@ class Files:
 
     def overwrite(self, name: str, pieces: "list[bytes]", room: int) -> None:
         """The room is taken once, so that this still works when the storage is full."""
-        self.write(name, 0, pieces, 0 if self.size(name) else room)
+        made = name in self._made
+        self._made.discard(name)  # so that it is looked at again if this fails
+        self.write(name, 0, pieces, 0 if made or self.size(name) else room)
+        self._made.add(name)
 
     def remove(self, name: str) -> None:
+        self._made.discard(name)
         try:
             os.remove(self._path(name))
         except OSError as error:
@@ -115,10 +122,10 @@ class LittlefsFiles(Files):
     def __init__(self, folder: str, sync: "Sync | None" = None, prefix: str = "") -> None:
         super().__init__(folder, sync, prefix)
         make_folder(folder + "/" + COUNT_FOLDER)
+        self._count = folder + "/" + COUNT_FOLDER + "/" + prefix + COUNT_NAME
 
     def _path(self, name: str) -> str:
-        own = "/" + COUNT_FOLDER + "/" if name == COUNT_NAME else "/"
-        return self._folder + own + self._prefix + name
+        return self._count if name == COUNT_NAME else self._start + name
 
     def overwrite(self, name: str, pieces: "list[bytes]", room: int) -> None:
         self.write(name, 0, pieces, 1)

@@ -168,7 +168,7 @@ class Ledger:
 
     def _append(self, batch: "Sequence[Any]") -> bool:
         journal, data = self.journal, b""
-        self._after.go_to(self.place.mark())
+        self._after.go_to(self.place)
         for record in batch:
             self._after.follow(record)
             data += encode(record)

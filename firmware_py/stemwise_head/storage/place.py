@@ -17,7 +17,7 @@ class Place:
     def __init__(self, mark: Mark = NOWHERE) -> None:
         self.go_to(mark)
 
-    def go_to(self, mark: Mark) -> None:
+    def go_to(self, mark: "Mark | Place") -> None:
         self.identity: int = mark.identity  # of the storage; a copy has the same
         self.job: int = mark.job
         self.next_job: int = mark.next_job  # differs while a new job waits for the stem to end

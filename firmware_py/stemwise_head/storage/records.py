@@ -42,17 +42,17 @@ NextJob = namedtuple("NextJob", "job")
 # Never stored. It stands for bytes that are no record, and says how many logs they look like.
 Lost = namedtuple("Lost", "logs at_end")
 
-# By tag, from 1: the record, and its struct format; or "" for MessagePack after a size.
+# By tag, from 1: the record, and its struct format, tag first; or "" for a size and MessagePack.
 _KINDS: "tuple[tuple[Any, str], ...]" = (
-    (Header, "<BIIIIHI"),
-    (Open, "<I"),
-    (Skip, "<H"),
-    (NextJob, "<I"),
+    (Header, "<BBIIIIHI"),
+    (Open, "<BI"),
+    (Skip, "<BH"),
+    (NextJob, "<BI"),
     (Close, ""),
-    (Waste, "<H"),
-    (Mark, "<IIIIBHIiBI"),
+    (Waste, "<BH"),
+    (Mark, "<BIIIIBHIiBI"),
     (Crash, ""),
-    (Tail, "<IHH"),
+    (Tail, "<BIHH"),
 )
 _TAGS = {row[0]: tag for tag, row in enumerate(_KINDS, 1)}
 # A Log has this bit in its tag, beside its reason and quality. Its rule-set is above its top.
@@ -73,7 +73,7 @@ def _crc(body: bytes) -> bytes:
 def _log_body(log: Log) -> bytes:
     tag = _LOG_BIT | log.reason << _REASON_SHIFT | log.quality
     top = log.rule_set << _TOP_BITS | log.top_mm
-    high, low = divmod(log.volume_cl, 256)
+    high, low = log.volume_cl >> 8, log.volume_cl & 0xFF
     return struct.pack(_LOG_FORM, tag, log.log_type, log.length_cm, top, log.bark_mm, high, low)
 
 
@@ -90,8 +90,11 @@ def encode(record: "Any") -> bytes:
     else:
         tag = _TAGS[type(record)]
         _, form = _KINDS[tag - 1]
-        body = struct.pack(form, *record) if form else pack(record)
-        body = (bytes((tag,)) if form else struct.pack("<BH", tag, len(body))) + body
+        if form:
+            body = struct.pack(form, tag, *record)
+        else:
+            body = pack(record)
+            body = struct.pack("<BH", tag, len(body)) + body
     return body + _crc(body)
 
 
@@ -104,7 +107,7 @@ def _end(data: bytes, at: int) -> int:
         return 0
     _, form = _KINDS[tag - 1]
     if form:
-        return at + 1 + struct.calcsize(form) + _CRC_BYTES
+        return at + struct.calcsize(form) + _CRC_BYTES
     return at + _SIZED_HEAD_BYTES + (data[at + 1] | data[at + 2] << 8) + _CRC_BYTES
 
 
@@ -120,7 +123,7 @@ def decode(data: bytes, at: int = 0) -> "tuple[Any, int] | None":
         return _log_from(body), end
     kind, form = _KINDS[data[at] - 1]
     if form:
-        return kind(*struct.unpack(form, body[1:])), end
+        return kind(*struct.unpack(form, body)[1:]), end
     try:
         fields = unpack(body[_SIZED_HEAD_BYTES:])
         return kind(*(fields + [None])[:_CLOSE_FIELDS] if kind is Close else fields), end

@@ -66,7 +66,7 @@ def test_integers_stay_small_on_the_path_of_a_sample(plan, port, client, tmp_pat
 
     for name, source in link("stemwise_head.service.board", MODULE, native=False).items():
         module = ModuleType(name)
-        module.watch, module.ptr8, module.ptr32 = watch, None, None
+        vars(module).update(watch=watch, ptr8=None, ptr16=None, ptr32=None)
         mocker.patch.dict(sys.modules, {name: module})
         tree = ast.fix_missing_locations(Watched().visit(ast.parse(source)))
         exec(compile(tree, name, "exec"), vars(module))

@@ -15,7 +15,7 @@ from types import ModuleType
 
 _PACKAGES = ("stemwise_link", "stemwise_head")
 _VIPER = "micropython.viper"
-_KNOWN_TO_THE_COMPILER = ("const", "micropython", "ptr8", "ptr32")
+_KNOWN_TO_THE_COMPILER = ("const", "micropython", "ptr8", "ptr16", "ptr32")
 
 
 class _Renamer(ast.NodeTransformer):
