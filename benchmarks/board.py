@@ -29,6 +29,9 @@ REQUESTS = {
 
 
 def target(case, strategy, request):
+    """A stem's start and end have none: once in a stem is too seldom for a steady percentile."""
+    if request.startswith("a stem's"):
+        return None
     if case == "mill" and request == "a decision" and strategy != "fixed":
         return 8
     return 4 if case == "mill" and request == "a frame of samples" else 1

@@ -69,5 +69,4 @@ def figures():
     used, shapes = journal_bytes(recording.store)
     yield Figure("storage for a log", (used - shapes) / recording.logs, "bytes", 16)
     yield Figure("and for its share of the stem's shape", shapes / recording.logs, "bytes")
-    erases = Recording(plan, varied(plan, 500), "adaptive").erases_a_stem()
-    yield Figure("erases a stem on littlefs", erases, at_most=3)
+    yield from Recording(plan, varied(plan, 500), "adaptive").erases()

@@ -60,5 +60,4 @@ def figures():
                 at_least=98 if strategy == "priced" else None,
             )
             yield Figure(f"{label}: reversing a stem", run.reversed_m / len(rest.stems), "m")
-    erases = Recording(plan, rest.stems[:500], "adaptive").erases_a_stem()
-    yield Figure("erases a stem on littlefs", erases, at_most=3)
+    yield from Recording(plan, rest.stems[:500], "adaptive").erases()

@@ -13,6 +13,8 @@ from tests.conftest import micropython
 from tests.direct import cuts, machine
 from tests.replaying import replay
 
+from .measure import Figure
+
 
 class Recording:
     def __init__(self, plan, stems, strategy, samples_a_frame=64):
@@ -33,7 +35,10 @@ class Recording:
         build_firmware(self._folder, this_computer())
         return replay(self._folder / "lib", self._port.written, heap_kib)
 
-    def erases_a_stem(self):
-        result = micropython("flash.py", self._port.save_requests(self._folder / "requests"))
-        assert result["logs"] == self.logs
-        return result["work"]["erases"] / result["stems"]
+    def erases(self):
+        requests = self._port.save_requests(self._folder / "requests")
+        for board, progsize in (("RP2040", "256"), ("ESP32", "32")):
+            result = micropython("flash.py", requests, progsize)
+            assert result["logs"] == self.logs
+            erases = result["work"]["erases"] / result["stems"]
+            yield Figure(f"erases a stem, on littlefs as on an {board}", erases, at_most=3)

@@ -39,7 +39,10 @@ def _put(out: bytearray, value: object) -> None:
         else:
             out.extend(struct.pack(">BH", 0xDC, size))
         for item in value:
-            _put(out, item)
+            if type(item) is int and 0 <= item < 128:  # most are, and a call is slow
+                out.append(item)
+            else:
+                _put(out, item)
     elif value is None:
         out.append(0xC0)
     elif isinstance(value, str):

@@ -1,4 +1,7 @@
-"""Counts the erases that a file of requests costs on littlefs, set up as on an RP2040."""
+"""Counts the erases that a file of requests costs on littlefs, set up as on a board.
+
+Arguments: the file, and the progsize.
+"""
 
 import json
 import sys
@@ -13,6 +16,7 @@ from stemwise_link.frames import encode_frame
 from stemwise_link.pack import pack, unpack
 
 flash = RamFlash(bytearray(b"\xff" * 1408 * 1024), 4096)
+PROGSIZE = int(sys.argv[2])
 counts = {"statvfs": 0}
 
 
@@ -22,10 +26,10 @@ class Watched(vfs.VfsLfs2):
         return super().statvfs(path)
 
 
-vfs.VfsLfs2.mkfs(flash, progsize=256)
-vfs.mount(Watched(flash, progsize=256), "/flash")
+vfs.VfsLfs2.mkfs(flash, progsize=PROGSIZE)
+vfs.mount(Watched(flash, progsize=PROGSIZE), "/flash")
 make_folder("/flash/stemwise")
-controller = Controller(LittlefsFiles("/flash/stemwise"), 7)
+controller = Controller(LittlefsFiles("/flash/stemwise", min(512, 4 * PROGSIZE)), 7)
 line = Line(controller)
 with open(sys.argv[1], "rb") as file:
     requests = unpack(file.read())

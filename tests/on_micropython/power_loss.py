@@ -17,7 +17,8 @@ from stemwise_link import messages as m
 from stemwise_link.frames import FrameReader, encode_frame
 from stemwise_link.pack import pack, unpack
 
-LITTLEFS = sys.argv[1] == "littlefs"
+LITTLEFS = sys.argv[1] != "fat"
+INLINE_BYTES = 512 if sys.argv[1] == "littlefs" else 128
 BLOCK = 4096 if LITTLEFS else 512
 PULL = ["pull"]
 STEPS_AFTER = 4
@@ -39,7 +40,10 @@ class Machine:
     def __init__(self, device, office):
         vfs.mount(vfs.VfsLfs2(device, progsize=256) if LITTLEFS else vfs.VfsFat(device), "/flash")
         make_folder("/flash/stemwise")
-        controller = Controller((LittlefsFiles if LITTLEFS else Files)("/flash/stemwise"), 7)
+        folder = "/flash/stemwise"
+        controller = Controller(
+            LittlefsFiles(folder, INLINE_BYTES) if LITTLEFS else Files(folder), 7
+        )
         self.ledger = controller.ledger
         self.line = Line(controller)
         self.office = office  # the logs that the office has stored, by number

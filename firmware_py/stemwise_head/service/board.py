@@ -8,7 +8,7 @@ import time
 from stemwise_link import const
 
 from ..memory import is_tight
-from ..storage.files import COUNT_FOLDER, Files, LittlefsFiles, make_folder
+from ..storage.files import COUNT_FOLDER, LEAST_INLINE_BYTES, Files, LittlefsFiles, make_folder
 from .controller import DEFAULT_CAPACITY_BYTES, Controller
 from .line import Line, describe
 
@@ -41,14 +41,18 @@ def serve(
     folder: str,
     feed_watchdog: "Callable[[], None] | None" = None,
     capacity_bytes: int = DEFAULT_CAPACITY_BYTES,
-    littlefs: bool = False,
+    inline_bytes: int = 0,
     after_crash: str = "",
 ) -> None:
-    """Answer on these streams, whose reads must not block, until one of them hangs up."""
+    """Answer on these streams, whose reads must not block, until one of them hangs up.
+
+    On littlefs, `inline_bytes` is the largest file that it keeps in a folder's own log.
+    """
     make_folder(folder)
     # One that has run on littlefs may have a tail there, whatever an older main.py says now.
-    littlefs = littlefs or COUNT_FOLDER in os.listdir(folder)
-    files = LittlefsFiles(folder) if littlefs else Files(folder)
+    if COUNT_FOLDER in os.listdir(folder):
+        inline_bytes = inline_bytes or LEAST_INLINE_BYTES
+    files = LittlefsFiles(folder, inline_bytes) if inline_bytes else Files(folder)
     controller = Controller(files, int.from_bytes(os.urandom(4), "big"), capacity_bytes)
     attended = [_Port(stream, controller) for stream in ports]
     poller: Any = select.poll()

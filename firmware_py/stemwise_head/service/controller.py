@@ -77,4 +77,4 @@ class Controller:
         self.crashes = self.crashes + 1 if stem == self._crashed_stem else 1
         self._crashed_stem = stem
         if self.crashes <= _MOST_CRASHES:
-            self.harvester.commit_or_go_on(Crash(text[-_CRASH_LETTERS:]))
+            self.harvester.commit_or_go_on(Crash(text[:_CRASH_LETTERS]))

@@ -47,7 +47,9 @@ def describe(error: BaseException) -> str:
         return repr(error)
     text = io.StringIO()
     system.print_exception(error, text)
-    return " ".join(text.getvalue().split())
+    lines = text.getvalue().strip().split("\n")
+    functions = [line.split()[-1] for line in reversed(lines) if line.startswith("  File")]
+    return lines[-1] + ", in " + " < ".join(functions)
 
 
 class Line:
@@ -171,4 +173,4 @@ class Line:
         # One crash costs the harvester only a resend. More in one stem would never end.
         once = self._controller.crashes == 1 and self._controller.ledger.place.stem_open
         cause = m.SEND_STEM_AGAIN if once else m.CRASHED
-        return self._put(m.REFUSED, (cause, "the controller crashed: " + text[-_TEXT_LETTERS:]))
+        return self._put(m.REFUSED, (cause, "the controller crashed: " + text[:_TEXT_LETTERS]))

@@ -35,6 +35,8 @@ def _fits(data: bytes) -> bool:
         Running(load_table(data))
     except ValueError as error:
         raise RefusalError(m.BAD_JOB, str(error))
+    except ImportError:
+        raise RefusalError(m.BAD_JOB, "part of the firmware is missing; install it again")
     except MemoryError:
         return False
     finally:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 COUNT_NAME = "count"
 COUNT_FOLDER = "latest"  # on littlefs
+LEAST_INLINE_BYTES = const(128)  # with MicroPython's default settings
 _ENOENT = const(2)
 _ST_SIZE = const(6)
 _F_FRSIZE = const(1)
@@ -33,7 +34,7 @@ class Files:
     A board needs none: there, closing a file does it. Only names with the `prefix` are seen.
     """
 
-    littlefs = False
+    inline_bytes = 0  # see LittlefsFiles
 
     def __init__(self, folder: str, sync: "Sync | None" = None, prefix: str = "") -> None:
         self._folder = folder
@@ -43,7 +44,7 @@ class Files:
         self._made: set[str] = set()  # by overwrite()
 
     def apart(self, prefix: str) -> "Files":
-        return type(self)(self._folder, self._sync, prefix)
+        return Files(self._folder, self._sync, prefix)
 
     def _path(self, name: str) -> str:
         return self._start + name
@@ -113,16 +114,22 @@ class Files:
 class LittlefsFiles(Files):
     """littlefs copies a whole block for any write into one, but it replaces a file all at once.
 
-    And it keeps a small file in its folder's own log, where a write seldom needs an erase. So the
-    count, which is written for every record, has a folder to itself, with the most room in its log.
+    And it keeps a file of up to `inline_bytes` in its folder's own log, where a write seldom needs
+    an erase. So the count, which is written for every record, has a folder to itself.
     """
 
-    littlefs = True
-
-    def __init__(self, folder: str, sync: "Sync | None" = None, prefix: str = "") -> None:
-        super().__init__(folder, sync, prefix)
+    def __init__(self, folder: str, inline_bytes: int, prefix: str = "") -> None:
+        super().__init__(folder, None, prefix)
+        self.inline_bytes = inline_bytes
         make_folder(folder + "/" + COUNT_FOLDER)
         self._count = folder + "/" + COUNT_FOLDER + "/" + prefix + COUNT_NAME
+        try:
+            os.rename(self._start + COUNT_NAME, self._count)  # from under an older main.py
+        except OSError:
+            pass
+
+    def apart(self, prefix: str) -> Files:
+        return LittlefsFiles(self._folder, self.inline_bytes, prefix)
 
     def _path(self, name: str) -> str:
         return self._count if name == COUNT_NAME else self._start + name

@@ -25,7 +25,7 @@ _RESERVE_BYTES = const(40960)  # left free for the file system's own needs and f
 _PIECE_BYTES = const(512)  # the longest record that is not rare
 _COUNT_BYTES = const(64)
 _HEADER_BYTES = const(22)
-_TAIL_BYTES = const(420)  # littlefs keeps a file of up to 512 bytes in its folder's log
+_COUNT_FRAME_BYTES = const(46)  # the Tail and the Mark round a tail
 
 
 def segment_name(number: int) -> str:
@@ -41,7 +41,8 @@ class Journal:
         self.segment = 1
         self.offset = 0  # 0: the segment has not been started
         self._sealing = False  # it takes no more, though its tail could not be written
-        self._tail = self._mark = b""
+        self._tail = self._mark = self._head = b""
+        self._plain_for = 0  # the segment for which `_head` says that there is no tail
 
     def measure_room(self) -> None:
         """It is slow, so it is never done for a cut."""
@@ -76,33 +77,40 @@ class Journal:
             self._tail = b""
 
     def keep_count(self, mark: bytes, data: bytes = b"") -> None:
-        tail = self._tail
-        head = records.encode(Tail(self.segment, self.offset - len(tail), len(tail) + len(data)))
-        self._files.overwrite(COUNT_NAME, [head, tail, data, mark], _COUNT_BYTES)
+        size = len(self._tail) + len(data)
+        if size or self._plain_for != self.segment:  # with no tail, its offset means nothing
+            self._head = records.encode(Tail(self.segment, self.offset - len(self._tail), size))
+            self._plain_for = 0 if size else self.segment
+        self._files.overwrite(COUNT_NAME, [self._head, self._tail, data, mark], _COUNT_BYTES)
 
     def append(self, data: bytes, mark: bytes, has_log: bool) -> None:
-        if self._files.littlefs:
-            if len(self._tail) + len(data) > _TAIL_BYTES:
-                self._write_tail()
+        if len(self._tail) + len(data) + _COUNT_FRAME_BYTES <= self._files.inline_bytes:
             self.keep_count(mark, data)
             self._tail, self._mark = self._tail + data, mark
+        elif self._files.inline_bytes:  # a write there is whole or nothing
+            self._write(self.segment, self.offset - len(self._tail), self._tail + data, mark)
+            self._tail = b""
+            self._try_to_count(mark)
         else:
-            self._append_at_once(data, mark, has_log)
+            self._append_at_once(data, mark)
+            if has_log:
+                self._try_to_count(mark)
         self._spare -= not self.offset
         self.offset += len(data)
 
-    def _append_at_once(self, data: bytes, mark: bytes, has_log: bool) -> None:
+    def _append_at_once(self, data: bytes, mark: bytes) -> None:
         try:
             self._write(self.segment, self.offset, data, mark)
         except OSError:  # some of it may be there
             self.offset = self.offset or self._files.size(segment_name(self.segment))
             self.seal()
             raise
+
+    def _try_to_count(self, mark: bytes) -> None:
         try:
-            if has_log:
-                self.keep_count(mark)
+            self.keep_count(mark)
         except OSError:
-            pass  # the log is stored; the count only guards against later damage
+            pass  # the records are stored; the count only guards against later damage
 
     def header(self, segment: int) -> "Any":
         start = self._files.read(segment_name(segment), 0, _HEADER_BYTES)

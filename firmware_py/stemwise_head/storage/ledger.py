@@ -109,7 +109,7 @@ class Ledger:
         try:
             data = stored_job(self.files, self.place.job) if self.place.job else None
             self.running = Running(load_table(data), progress) if data else None
-        except MemoryError:
+        except (MemoryError, ImportError):
             pass  # failing here would fail again at every start
         collect_often(False)
 

@@ -183,9 +183,12 @@ def firmware(
     kept = (output / "main.py").exists()
     modules = build_firmware(output, target)
     size = sum(module.stat().st_size for module in modules)
-    main = (
-        "Your main.py is kept; see that it suits the board" if kept else "Check the UART in main.py"
-    )
+    if kept and f"on {target.title}.".encode() not in (output / "main.py").read_bytes():
+        warn(
+            f"{output / 'main.py'} was not written for {target.title}, so its pins may be unsafe; "
+            "delete it to have a new one written"
+        )
+    main = "Your main.py is kept" if kept else "Check the UART in main.py"
     finish(
         as_json,
         {"module": modules[0], "modules": modules, "bytes": size},

@@ -2,6 +2,8 @@
 
 import pytest
 from stemwise.machine.jobs.encoding import encode_job
+from stemwise_head.service.controller import Controller
+from stemwise_head.storage.files import LittlefsFiles
 
 from tests.conftest import micropython, needs_micropython
 from tests.direct import cuts, feed
@@ -9,7 +11,7 @@ from tests.direct import cuts, feed
 pytestmark = needs_micropython
 
 
-@pytest.mark.parametrize("system", ["littlefs", "fat"])
+@pytest.mark.parametrize("system", ["littlefs", "littlefs with short tails", "fat"])
 def test_power_lost_at_every_write(plan, port, client, tmp_path, system):
     port.record = True
     for seed, strategy in enumerate(("fixed", "adaptive")):
@@ -20,13 +22,21 @@ def test_power_lost_at_every_write(plan, port, client, tmp_path, system):
     assert result["cuts"] > result["writes"] > 100
 
 
+@pytest.mark.parametrize("progsize", ["256", "32"], ids=["RP2040", "ESP32"])
 def test_a_stem_costs_three_erases_at_most_and_never_asks_for_the_free_room(
-    plan, port, client, tmp_path
+    plan, port, client, tmp_path, progsize
 ):
     port.record = True
     client.load(encode_job(plan, "adaptive"))
     logs = cuts(feed(client, plan, 100))
-    result = micropython("flash.py", port.save_requests(tmp_path / "requests"))
+    result = micropython("flash.py", port.save_requests(tmp_path / "requests"), progsize)
     assert (result["stems"], result["logs"]) == (100, logs)
     assert 0 < result["work"]["erases"] <= 300
     assert result["work"]["statvfs"] == 0 < result["office"]["statvfs"]
+
+
+def test_a_new_main_finds_the_count_where_the_old_one_left_it(plan, port, client):
+    client.load(encode_job(plan, "fixed"))
+    logs = cuts(feed(client, plan, 2))
+    ledger = Controller(LittlefsFiles(str(port.folder), 512), 9).ledger
+    assert (ledger.place.logs, ledger.damaged) == (logs, 0)

@@ -15,8 +15,11 @@ from tests.conftest import ROOT, micropython, needs_micropython, run, run_json
 ARCHITECTURES = {"any": 0, "rp2040": 4, "rp2350": 5, "imxrt": 6, "esp32": 10, "esp32s3": 10}
 
 
-def on_a_board(folder, *requests, system="littlefs", cause="power"):
+def on_a_board(folder, *requests, system="littlefs", cause="power", broken=None):
     library = build_firmware(folder)[0].parent
+    if broken:
+        (library / "stemwise_loading.mpy").unlink()
+        (library / broken).write_text("def parse_job(*_):\n    return 1 // 0")
     frames = b"".join(encode_frame(at, pack(request)) for at, request in enumerate(requests))
     return micropython("fake_board.py", folder, frames.hex(), system, cause, path=library)
 
@@ -54,6 +57,8 @@ def test_an_edited_main_is_kept(tmp_path):
     (tmp_path / "main.py").write_text("my pins")
     build_firmware(tmp_path)
     assert (tmp_path / "main.py").read_text() == "my pins"
+    done = run("firmware", "-o", tmp_path, "--board", "esp32")
+    assert "not written for an ESP32" in done.stderr and "delete it" in done.stderr
 
 
 @needs_micropython
@@ -74,6 +79,21 @@ def test_a_reset_by_the_watchdog_is_journalled(tmp_path, cause):
     result = on_a_board(tmp_path, [m.SEAL], [m.READ, m.SEGMENT, 1, 0], cause=cause)
     crashes = read_segment(1, replies(result)[1][2], 0).crashes
     assert crashes == ["the watchdog reset it"] * (cause == "watchdog")
+
+
+@needs_micropython
+@pytest.mark.parametrize(
+    ("broken", "text"),
+    [
+        ("other.py", "part of the firmware is missing"),
+        ("stemwise_loading.py", "crashed: ZeroDivisionError: divide by zero, in parse_job < "),
+    ],
+)
+def test_broken_firmware_says_so_and_goes_on(tmp_path, broken, text):
+    refusal, hello = replies(
+        on_a_board(tmp_path, [m.PUT_JOB, 1, 0, b"?"], [m.HELLO], broken=broken)
+    )
+    assert text in refusal[2] and hello[0] == m.OK
 
 
 def test_the_compiler_is_never_given_the_folders_name(tmp_path, mocker):

@@ -15,12 +15,14 @@ class Board:
     harvester: str  # the arguments of machine.UART
     office: str
     pins: str  # why those
+    inline_bytes: int = 128  # the largest file that its littlefs keeps in a folder's log
 
 
 _PICO = (
     "1, tx=4, rx=5",
     "0, tx=0, rx=1",
     "GP4 and GP5 are pins 6 and 7 of a Pico, and GP0 and GP1 are pins 1 and 2.",
+    512,
 )
 BOARDS = {
     ANY: Board(
@@ -28,7 +30,7 @@ BOARDS = {
         None,
         "1",
         "2",
-        "Add tx= and rx=: on an ESP32, UART 1's own pins are the flash's.",
+        "Add tx= and rx=: on an ESP32, UART 1's own pins are the flash's. An RP2 has no UART 2.",
     ),
     "rp2040": Board("an RP2040", "armv6m", *_PICO),
     "rp2350": Board("an RP2350, on its Arm cores", "armv7m", *_PICO),
@@ -52,6 +54,7 @@ BOARDS = {
         "1",
         "2",
         "The board fixes the pins. On a Teensy 4, UART 1 has RX 0 and TX 1, UART 2 RX 7 and TX 8.",
+        512,
     ),
 }
 _SPELLINGS = {"mimxrt": "imxrt"}
