@@ -100,9 +100,16 @@ class Production:
         return doubts
 
     @property
+    def uncut(self) -> bool:
+        """Whether its constraints hold only because there is no log for them to measure."""
+        standings = self.mix.constraints
+        ratios = [s.actual for s in standings if not s.constraint.per_area]
+        return bool(standings) and (not self.mix.count or set(ratios) == {None})
+
+    @property
     def met(self) -> bool:
         """Whether the order is known to have been met."""
-        return self.mix.met and not self.doubts
+        return self.mix.met and not self.doubts and not self.uncut
 
     @property
     def hectares(self) -> float:

@@ -99,6 +99,8 @@ def job_verdict(production: Production) -> str:
         return f"The order cannot be confirmed: {doubts}.{rest}"
     if missed:
         return f"The order was not met: {'; '.join(missed)}."
+    if production.uncut:
+        return "The order was not met: none of its logs were cut."
     return "The order was met." if production.mix.constraints else "The order has no constraints."
 
 
