@@ -9,6 +9,7 @@ GROUPS = (
     "searches",
     "controller",
     "board",
+    "arm",
     "link",
     "damage",
     "strategies",

@@ -20,14 +20,14 @@ class Replayed(NamedTuple):
     reply: bytes
 
 
-def replay(library, frames, heap_kib):
+def replay(library, frames, heap_kib, interpreter=None):
     """None if the heap is too small even to start."""
     with TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "store").mkdir()
         (folder / "requests").write_bytes(b"".join(len(f).to_bytes(2) + f for f in frames))
         done = subprocess.run(
-            [find_micropython(), "-X", f"heapsize={heap_kib}k", SCRIPT],
+            [interpreter or find_micropython(), "-X", f"heapsize={heap_kib}k", SCRIPT],
             cwd=folder,
             env={**os.environ, "MICROPYPATH": str(library)},
             capture_output=True,
