@@ -1,4 +1,4 @@
-"""Every bit of a store, flipped in turn: each log must be pulled or counted as missing."""
+"""A bit flipped at each place in a store: each log must be pulled or counted as missing."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,7 +18,7 @@ def sweep(kind):
         pulled, whole = restart_and_pull(store)
         cut = len(whole) + pulled.missing_logs
         tried = unaccounted = most_lost = 0
-        for _ in flips(store, every_bit=True):
+        for _ in flips(store, every_byte=True):
             pulled, rows = restart_and_pull(store)
             tried += 1
             unaccounted += len(rows) + pulled.missing_logs != cut

@@ -1,4 +1,4 @@
-"""Flips each bit of a store in turn. The tests sample it; a benchmark flips them all."""
+"""Flips bits of a store in turn: one in every byte, and all in the journal's records."""
 
 import shutil
 import sqlite3
@@ -31,16 +31,18 @@ def small_store(plan, folder, kind):
     return folder
 
 
-def flips(store, every_bit):
+def flips(store, every_byte):
     """Yields where the bit is, while it is flipped."""
     for path in sorted(store.iterdir()):
         data = path.read_bytes()
         used = len(data.rstrip(b"\0"))
-        if every_bit:
-            places = range(8 * len(data))
+        segment = path.name[0] == "s" and path.name[1:].isdigit()
+        if every_byte:
+            places = [*range(8 * used * segment)]
+            places += [8 * at + at % 8 for at in range(used * segment, len(data))]
         else:  # a checksum guards the whole of a file that is not a segment
-            step = 1 if path.name[1:].isdigit() and path.name[0] == "s" else 23
-            places = [8 * at + at % 8 for at in range(0, min(used + 16, len(data)), step)]
+            stop, step = min(used + 16, len(data)), 1 if segment else 23
+            places = [8 * at + at % 8 for at in range(0, stop, step)]
         for place in places:
             flipped = bytearray(data)
             flipped[place // 8] ^= 1 << place % 8

@@ -155,7 +155,7 @@ def _next_whole(data: bytes, damaged: int, stop: int) -> int:
     """Among so many places a short CRC may fit by chance, so a record needs a neighbour's word."""
     expected = _end(data, damaged)
     for at in range(damaged + 1, stop):
-        if decode(data, at):
+        if data[at] != _TAGS[Header] and decode(data, at):  # which stands only at the start
             end = _end(data, at)
             if at == expected or end >= stop or decode(data, end):
                 return at

@@ -17,14 +17,14 @@ from tests.direct import cuts, feed, machine, pull, query
 
 @pytest.mark.parametrize("kind", ["open stem", "full", "format 1"])
 def test_one_flipped_bit_at_each_place(plan, tmp_path, kind):
-    """One bit of each byte. The benchmarks flip all eight, and in the unwritten rest too."""
+    """One bit of each byte of a record. A benchmark flips all eight, and in every other byte."""
     store = small_store(plan, tmp_path / "store", kind)
     pulled, whole = restart_and_pull(store)
     cut = len(whole) + pulled.missing_logs
     assert len(whole) > 15
     assert pulled.missing_logs == {"open stem": 0, "full": 1, "format 1": 25}[kind]
     losses = 0
-    for where in flips(store, every_bit=False):
+    for where in flips(store, every_byte=False):
         pulled, rows = restart_and_pull(store)
         assert len(rows) + pulled.missing_logs == cut, where
         assert len(rows) >= len(whole) - 1, where
@@ -144,3 +144,16 @@ def test_a_job_that_the_controller_lost_is_not_confirmed(plan, tmp_path):
     assert "cannot be confirmed: the controller lost" in job_verdict(
         read_production(tmp_path / "db")
     )
+
+
+@pytest.mark.parametrize(
+    ("kind", "at", "bit"), [("open stem", 47, 4), ("open stem", 106, 4), ("format 1", 8, 3)]
+)
+def test_a_checksum_that_fits_by_chance_changes_no_count(plan, tmp_path, kind, at, bit):
+    store = small_store(plan, tmp_path / "store", kind)
+    whole, _ = restart_and_pull(store)
+    data = bytearray((store / "s2").read_bytes())
+    data[at] ^= 1 << bit
+    (store / "s2").write_bytes(data)
+    pulled, _ = restart_and_pull(store)
+    assert (pulled.total_logs, pulled.missing_logs) == (whole.total_logs, whole.missing_logs)

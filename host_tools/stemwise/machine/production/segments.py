@@ -88,12 +88,14 @@ def _with_header_mended(data: bytes, identity: int) -> bytes:
     if len(data) < _HEADER_BYTES or records.decode(data):
         return data
     damaged = int.from_bytes(data[:_HEADER_BYTES])
-    for bit in range(8 * _HEADER_BYTES):
-        mended = (damaged ^ 1 << bit).to_bytes(_HEADER_BYTES)
-        header = records.first_record(mended, Header)
-        if header and header.identity == identity:
-            return mended + data[_HEADER_BYTES:]
-    return data
+    tries = ((damaged ^ 1 << bit).to_bytes(_HEADER_BYTES) for bit in range(8 * _HEADER_BYTES))
+    headers = (records.first_record(own, Header) for own in tries)
+    fitting = [header for header in headers if header and header.identity == identity]
+    if not fitting:
+        return data
+    # The short CRC may fit twice. A wrong mending sets high bits in numbers that are small.
+    mended = min(fitting, key=lambda header: sum(number.bit_length() for number in header))
+    return records.encode(mended) + data[_HEADER_BYTES:]
 
 
 def _rewound(run: list[Any], before: Place | None) -> Place | None:
