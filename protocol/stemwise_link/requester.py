@@ -67,7 +67,7 @@ class Requester:
                 if version != PROTOCOL_VERSION:
                     raise LinkError(
                         f"the controller speaks protocol version {version} and this program "
-                        f"version {PROTOCOL_VERSION}; update the older one"
+                        + f"version {PROTOCOL_VERSION}; update the older one"
                     )
                 if sequence == self._sequence:
                     reply: list[Any] = self._unpack(payload)
