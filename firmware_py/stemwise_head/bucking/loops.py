@@ -141,7 +141,7 @@ _MOST_MISS = const(60 * _ONE_MM)  # a fork or a break teaches nothing
 _MOST_DROP = const(30000)
 _ERROR_SAMPLES = const(50)  # MEAN_ERROR is for this many less 10 ahead
 _BENEFIT_OF_DOUBT = const(3)  # a log is tried unless predicted this many half errors too thin
-_BARK_FADES_TO_UM = const(120)
+BARK_FADES_TO_UM = const(120)
 _DEBT_STEPS = const(16)  # debts are in this fraction of what one stem moves a slack
 
 
@@ -204,7 +204,7 @@ def lay_bark(stem: ptr32, base_um: int, excess_um: int, fading: int, slope_um: i
         stem[at] = 0
         if base_um + excess_um > 0:
             stem[at] = base_um + excess_um
-        if excess_um > _BARK_FADES_TO_UM:
+        if excess_um > BARK_FADES_TO_UM:
             excess_um -= (excess_um * fading + 32768) >> 16
         else:
             excess_um -= slope_um

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from stemwise_head.bucking.bark import bark_of
-
-_FADES_TO_UM = 120
+from stemwise_head.bucking.loops import BARK_FADES_TO_UM
 
 
 def bark_by_height(function: int, first: int, dbh_mm: Any) -> Iterator[Any]:
@@ -15,8 +14,8 @@ def bark_by_height(function: int, first: int, dbh_mm: Any) -> Iterator[Any]:
     while True:
         yield bark.base_um + excess
         if bark.slope_um:
-            faded = (excess > _FADES_TO_UM) * ((excess * bark.fading + 32768) >> 16)
-            excess = excess - faded - (excess <= _FADES_TO_UM) * bark.slope_um
+            faded = (excess > BARK_FADES_TO_UM) * ((excess * bark.fading + 32768) >> 16)
+            excess = excess - faded - (excess <= BARK_FADES_TO_UM) * bark.slope_um
 
 
 def under_bark(function: int, second: int, by_height: Any, over_mm: Any) -> Any:
