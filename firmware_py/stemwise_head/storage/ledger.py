@@ -70,9 +70,10 @@ class Ledger:
         """If the newest segment went with it, nothing else would tell."""
         self.damaged |= was_kept and self.place.job > 0
         try:
-            self._keep_count()
             if self.damaged:
                 self._save_twice()
+            else:
+                self._keep_count()
         except OSError:
             pass  # the next start finds the same
 
