@@ -105,19 +105,19 @@ class Store:
             ask(before, (span.logs_before, controller, number))
             ask(through, (span.logs_before, controller, number - 1))
 
-    def reconcile(self, account: Account) -> None:
-        """Record how many logs each job has cut, whether or not any of them arrived."""
+    def reconcile(self, account: Account) -> int:
+        """Record how many logs each job has cut, even if none arrived. Returns the controller."""
         controller = self.twins.controller_now(account.identity, account.boot, account.logs)
         for number in account.unreported_jobs:
             self._job(controller, number)
         for number, span in account.jobs.items():
             self._widen(controller, number, span)
+        return controller
 
     def close(self, account: Account) -> None:
         """Reconcile, once all that the controller holds has been added."""
         self.twins.settle(account)
-        self.reconcile(account)
-        controller = self.twins.controller_now(account.identity, account.boot, account.logs)
+        controller = self.reconcile(account)
         ask = self._database.execute
         query = "UPDATE jobs SET lapsed = 1 WHERE controller = ? AND number = ?"
         ask(query, (controller, account.unusable_job))
