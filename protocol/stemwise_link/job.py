@@ -24,6 +24,9 @@ VOLUME = const(1)  # in centilitres, 0.00001 m3
 DIAMETER = const(2)  # in mm, as scaled
 LENGTH = const(3)  # in cm, of the length class
 STEMS = const(4)
+NUMBER = const(5)  # of logs, in 1/A_LOG, so that a share of them has a slack fine enough
+JOB = const(6)  # the job as a whole
+A_LOG = const(100)
 
 # The length that a scale is given
 CLASS_LENGTH = const(0)

@@ -22,6 +22,7 @@ MAX_LENGTHS = const(32)
 MIN_LENGTH_CM = const(50)
 MAX_LENGTH_CM = const(3000)
 MAX_DIAMETER_CLASSES = const(64)
+MAX_WISH_CELLS = const(1440)  # in all of a market's length distributions
 MAX_PRICE = const((1 << 30) - 1)
 MAX_CONSTRAINTS = const(24)
 MAX_RULE_SETS = const(31)

@@ -6,11 +6,12 @@ reports all work from that row.
 
 from dataclasses import dataclass
 
-from stemwise_link.job import COUNT, DIAMETER, LENGTH, STEMS, VOLUME
-from stemwise_link.limits import MAX_LENGTH_CM
+from stemwise_link.job import COUNT, DIAMETER, JOB, LENGTH, NUMBER, STEMS, VOLUME
+from stemwise_link.limits import MAX_DIAMETER_MM, MAX_LENGTH_CM
 
 CL_PER_M3 = 100_000
 ANY_LENGTH = (0, MAX_LENGTH_CM)
+ANY_TOP = (0, MAX_DIAMETER_MM)
 
 
 @dataclass(frozen=True)
@@ -25,12 +26,18 @@ class Kind:
     shown_times: float = 1
     step: float = 1  # the change of the limit for which a cost is quoted
 
+    @property
+    def is_share(self) -> bool:
+        return self.per == self.measure
+
 
 KINDS = (
     Kind("mean_diameter_cm", "mean diameter", DIAMETER, COUNT, 10, 200, "cm"),
     Kind("mean_length_m", "mean length", LENGTH, COUNT, 100, 30, "m", step=0.1),
     Kind("volume_share", "share", VOLUME, VOLUME, 1, 1, "%", shown_times=100, step=0.01),
     Kind("volume_m3_per_ha", "volume", VOLUME, STEMS, CL_PER_M3, 100_000, "m³/ha"),
+    Kind("number_share", "share by number", NUMBER, NUMBER, 1, 1, "%", shown_times=100, step=0.01),
+    Kind("volume_m3", "volume of the job", VOLUME, JOB, CL_PER_M3, 1_000_000, "m³"),
 )
 
 
@@ -42,6 +49,8 @@ class Constraint:
     part: tuple[int, ...]  # the log types that are measured
     whole: tuple[int, ...]  # the log types that a share is taken of; otherwise as `part`
     lengths_cm: tuple[int, int] = ANY_LENGTH  # the part takes in these length classes only
+    tops_mm: tuple[int, int] = ANY_TOP  # and these tops only, as the log type's limits take them
+    within_mm: tuple[int, int] = ANY_TOP  # logs with other tops are in neither part nor whole
 
     @property
     def sign(self) -> int:
@@ -55,9 +64,35 @@ class Constraint:
     def per_area(self) -> bool:
         return self.kind.per == STEMS
 
-    def need(self, hectares: float) -> float:
+    @property
+    def per_job(self) -> bool:
+        return self.kind.per == JOB
+
+    @property
+    def is_volume(self) -> bool:
+        """The others are ratios of two sums over logs, which cutting nothing does not break."""
+        return self.per_area or self.per_job
+
+    @property
+    def guarded(self) -> bool:
+        """A least volume is owed from the start, and no log harms it."""
+        return not (self.is_volume and self.least)
+
+    @property
+    def by_top(self) -> bool:
+        return self.tops_mm != ANY_TOP or self.within_mm != ANY_TOP
+
+    @property
+    def ranged(self) -> bool:
+        return self.by_top or self.lengths_cm != ANY_LENGTH
+
+    def extent(self, hectares: float, jobs: float) -> float:
+        """What a volume is divided by, for logs from that area and that share of a job."""
+        return hectares if self.per_area else jobs if self.per_job else 0.0
+
+    def need(self, hectares: float, jobs: float) -> float:
         """What the logs' slacks must add up to."""
-        return self.sign * self.limit * self.kind.units * hectares if self.per_area else 0.0
+        return self.sign * self.limit * self.kind.units * self.extent(hectares, jobs)
 
     def show(self, value: float, decimals: int = 2) -> str:
         return f"{value * self.kind.shown_times:,.{decimals}f} {self.kind.unit}".replace(" %", "%")

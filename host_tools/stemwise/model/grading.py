@@ -150,6 +150,7 @@ def grade(starts: Starts, number: int, index: Any, cut_cm: Any = None) -> tuple[
         np.zeros_like(end_cm) + class_cm,
         starts.at(profiles.over, top_at),
         scaled,
+        top,
         quality,
         volume,
         log_value(kind, volume, price, factor),

@@ -4,11 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
-from stemwise_link.job import COUNT, DIAMETER, LENGTH, VOLUME
+from stemwise_link.job import A_LOG, COUNT, DIAMETER, LENGTH, NUMBER, VOLUME
 
 from .arrays import Bools, Floats, Ints
-from .constraints import ANY_LENGTH, Constraint
+from .constraints import ANY_LENGTH, ANY_TOP, Constraint
 from .market import Market
+
+
+def _between(sizes: Ints, limits: tuple[int, int]) -> Bools:
+    return (sizes >= limits[0]) & (sizes <= limits[1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +24,7 @@ class Logs:
     class_cm: Ints  # the length class
     top_mm: Ints  # as measured, over bark
     scaled_mm: Ints  # the top as the scale takes it
+    sorting_mm: Ints  # the top as the type's limits and classes take it
     quality: Ints
     volume_cl: Ints
     value: Floats
@@ -47,15 +52,24 @@ class Logs:
 
     def sums(self, constraint: Constraint, types: int) -> tuple[Floats, Floats]:
         """What each log adds above and below the line of the constraint's ratio."""
-        measures = {VOLUME: self.volume_cl, DIAMETER: self.scaled_mm, LENGTH: self.class_cm}
+        measures: dict[int, Ints | int] = {
+            VOLUME: self.volume_cl,
+            DIAMETER: self.scaled_mm,
+            LENGTH: self.class_cm,
+            NUMBER: A_LOG,
+        }
         member = np.zeros((2, types))
         member[0, constraint.part] = member[1, constraint.whole] = 1
         part = member[0].take(self.kind)
+        within = constraint.within_mm == ANY_TOP or _between(self.sorting_mm, constraint.within_mm)
         if constraint.lengths_cm != ANY_LENGTH:
-            shortest, longest = constraint.lengths_cm
-            part = part * ((self.class_cm >= shortest) & (self.class_cm <= longest))
+            part = part * _between(self.class_cm, constraint.lengths_cm)
+        if constraint.by_top:
+            part = part * (_between(self.sorting_mm, constraint.tops_mm) & within)
         per = constraint.kind.per
-        whole = part if per == COUNT else member[1].take(self.kind) * measures.get(per, 0)
+        whole = (
+            part if per == COUNT else member[1].take(self.kind) * (measures.get(per, 0) * within)
+        )
         return part * measures[constraint.kind.measure], whole
 
     def terms(self, market: Market, wholes: bool = False) -> Floats:

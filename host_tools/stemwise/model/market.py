@@ -9,9 +9,11 @@ from stemwise_link.job import CLASS_LENGTH, FULL_FACTOR, aim_cm
 from stemwise_link.limits import MAX_DIAMETER_MM
 
 from .arrays import Floats
-from .constraints import ANY_LENGTH, Constraint
+from .constraints import ANY_LENGTH, ANY_TOP, Constraint
+from .distribution import DEFAULT_LOSS, Distribution
 
 DEFAULT_WINDOW_CM = (-5, 5)
+ONLY, NEVER = "only", "never"  # the butt log
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,8 @@ class LogType:
     cost: float = 0.0
     search: Search | None = None
     classes_follow_window: bool = False  # even where it starts above the length
+    butt_log: str = ""  # ONLY or NEVER
+    distribution: Distribution | None = None
 
     @property
     def qualities(self) -> tuple[int, ...]:
@@ -104,6 +108,17 @@ class LogType:
         return reached - 1 if length_cm <= self.longest_cm else -1
 
 
+def _tops(tops_mm: tuple[int, int]) -> str:
+    if tops_mm == ANY_TOP:
+        return ""
+    low, high = (f"{mm / 10:g}" for mm in tops_mm)
+    return (
+        f" with tops from {low} cm"
+        if tops_mm[1] == ANY_TOP[1]
+        else f" with tops of {low} to {high} cm"
+    )
+
+
 @dataclass(frozen=True)
 class Market:
     name: str
@@ -112,6 +127,17 @@ class Market:
     constraints: tuple[Constraint, ...] = ()
     species: tuple[Species, ...] = ()
     by_hand: tuple[LogType, ...] = ()  # prices for what only an operator may cut
+    max_distribution_loss: float = DEFAULT_LOSS
+
+    @property
+    def butt_end_cm(self) -> int:
+        """A log that starts below this is the butt log: no other log could lie under it."""
+        return min(kind.cuts_cm[0] for kind in self.logs)
+
+    @property
+    def wishes(self) -> bool:
+        """Whether it has a length distribution, and will pay for it."""
+        return self.max_distribution_loss > 0 and any(kind.distribution for kind in self.logs)
 
     def species_named(self, name: str) -> Species:
         """The market's entry for a stem's species, whatever its case.
@@ -155,9 +181,11 @@ class Market:
         if constraint.lengths_cm != ANY_LENGTH:
             shortest, longest = constraint.lengths_cm
             part += f" of {shortest / 100:g} to {longest / 100:g} m"
+        within = _tops(constraint.within_mm)
+        part += _tops(constraint.tops_mm) or within * (not constraint.kind.is_share)
         label = f"{part}: {constraint.kind.label}"
-        if constraint.kind.per == constraint.kind.measure:
-            label += f" of {self._names(constraint.whole)}"
+        if constraint.kind.is_share:
+            label += f" of {self._names(constraint.whole)}{within}"
         return label
 
     def _names(self, types: tuple[int, ...]) -> str:

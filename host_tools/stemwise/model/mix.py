@@ -1,9 +1,10 @@
 """A log mix: what was cut of each type, and where each constraint stands."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from .apportionment import Apportionment, apportion, overall_degree
 from .arrays import Floats
 from .constraints import CL_PER_M3, Constraint
 from .logs import Logs
@@ -42,12 +43,18 @@ class Standing:
 class Mix:
     logs: tuple[LogTotal, ...]
     constraints: tuple[Standing, ...]
+    distributions: tuple[Apportionment, ...] = field(default=(), compare=False)
 
     @classmethod
     def of(
-        cls, market: Market, logs: Logs, weights: Floats | None = None, hectares: float = 1.0
+        cls,
+        market: Market,
+        logs: Logs,
+        weights: Floats | None = None,
+        hectares: float = 1.0,
+        jobs: float = 1.0,
     ) -> "Mix":
-        """`weights` has an entry for each log."""
+        """`weights` has an entry for each log. The logs are from that share of a job."""
         if weights is None:
             weights = np.ones(len(logs))
         types = len(market.logs)
@@ -56,16 +63,22 @@ class Mix:
             for column in (1.0, logs.volume_cl / CL_PER_M3, logs.value)
         ]
         sums = [[float(weights @ s) for s in logs.sums(c, types)] for c in market.constraints]
-        return cls.from_totals(market, totals, sums, hectares)
+        mix = cls.from_totals(market, totals, sums, hectares, jobs)
+        return replace(mix, distributions=apportion(market, logs, weights))
 
     @classmethod
     def from_totals(
-        cls, market: Market, totals: list[list[float]], sums: list[list[float]], hectares: float
+        cls,
+        market: Market,
+        totals: list[list[float]],
+        sums: list[list[float]],
+        hectares: float,
+        jobs: float = 1.0,
     ) -> "Mix":
         """`totals`: counts, volumes and values by type. `sums`: each constraint's two sums."""
         standings = []
         for c, (part, whole) in zip(market.constraints, sums, strict=True):
-            whole = hectares if c.per_area else whole
+            whole = c.extent(hectares, jobs) if c.is_volume else whole
             actual = part / whole / c.kind.units if whole > 1e-9 else None
             standings.append(Standing(c, market.label(c), actual))
         rows = zip(market.logs, *totals, strict=False)
@@ -87,10 +100,15 @@ class Mix:
     def met(self) -> bool:
         return all(standing.met for standing in self.constraints)
 
+    @property
+    def apportionment(self) -> float | None:
+        """The apportionment degree of all its distributions."""
+        return overall_degree(self.distributions)
+
     def times(self, factor: float) -> "Mix":
         """The same mix from that many times the stems."""
         logs = tuple(
             LogTotal(t.log, t.count * factor, t.volume_m3 * factor, t.value * factor)
             for t in self.logs
         )
-        return Mix(logs, self.constraints)
+        return replace(self, logs=logs)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Floats, Ints
+from .distribution import Trade
 from .logs import Logs
 from .market import Market
 from .mix import Mix
@@ -25,8 +26,8 @@ class Patterns:
     def one_each(cls, stand: Stand, logs: Logs) -> "Patterns":
         return cls(logs, np.arange(len(stand.stems)), stand.weights)
 
-    def mix(self, market: Market) -> Mix:
-        return Mix.of(market, self.logs, self.trees[self.logs.stem])
+    def mix(self, market: Market, jobs: float = 1.0) -> Mix:
+        return Mix.of(market, self.logs, self.trees[self.logs.stem], jobs=jobs)
 
 
 @dataclass(frozen=True)
@@ -73,10 +74,11 @@ class Plan:
     steering: Steering | None = None
     risk: Risk | None = None
     notes: tuple[str, ...] = ()
+    trades: tuple[Trade, ...] = ()  # what apportionment costs, from bucking for value upwards
 
     @cached_property
     def mix(self) -> Mix:
-        return self.patterns.mix(self.market)
+        return self.patterns.mix(self.market, self.stand.jobs)
 
     @property
     def value(self) -> float:

@@ -103,7 +103,7 @@ class Production:
     def uncut(self) -> bool:
         """Whether its constraints hold only because there is no log for them to measure."""
         standings = self.mix.constraints
-        ratios = [s.actual for s in standings if not s.constraint.per_area]
+        ratios = [s.actual for s in standings if not s.constraint.is_volume]
         return bool(standings) and (not self.mix.count or set(ratios) == {None})
 
     @property

@@ -50,6 +50,7 @@ class Stand:
     per_hectare: bool = True
     inventory: Inventory | None = None
     notes: tuple[str, ...] = ()  # what the reader assumed or left out
+    job_stems: int | None = None  # how many stems like these a job has; None: just these
 
     @classmethod
     def from_inventory(
@@ -76,6 +77,15 @@ class Stand:
     @property
     def trees(self) -> float:
         return float(self.weights.sum())
+
+    @property
+    def jobs(self) -> float:
+        """The share of a job that its trees are."""
+        return self.trees / self.job_stems if self.job_stems else 1.0
+
+    def needs(self, market: Market) -> Floats:
+        """What the slacks of its logs must add up to."""
+        return np.array([c.need(1.0, self.jobs) for c in market.constraints])
 
     @property
     def mean_dbh_cm(self) -> float:

@@ -89,6 +89,7 @@ def _check(stand: Stand, market: Market) -> None:
 def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool = True) -> Plan:
     """Without `for_machine` the plan has no steering and no risk, which saves most of the time."""
     _check(stand, market)
+    stand = replace(stand, job_stems=options.job_stems)
     method, seed = options.method, options.seed
     problem = Problem(stand, market, wholes=method == "tabu")
     columns = Columns(stand, market, len(stand.stems) if method == "ip" else None).solve()

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, create_model
 from stemwise_link import limits
 
 from ...model.constraints import KINDS
+from ...model.distribution import DEFAULT_LOSS
 from ..schema import Strict
 
 MARKET_FORMAT = 2
@@ -32,6 +33,7 @@ OneOrMore = Annotated[list[Item], BeforeValidator(_listed), Field(min_length=1)]
 Pair = Annotated[list[Item], Field(min_length=2, max_length=2)]
 Name = Annotated[str, AfterValidator(_check_name)]
 Diameter = Annotated[float, Field(ge=1, le=limits.MAX_DIAMETER_MM / 10)]
+Top = Annotated[float, Field(ge=0, le=limits.MAX_DIAMETER_MM / 10)]
 Length = Annotated[float, Field(ge=limits.MIN_LENGTH_CM / 100, le=limits.MAX_LENGTH_CM / 100)]
 Money = Annotated[float, Field(ge=0, le=1e9)]
 Cell = Annotated[Money | None, BeforeValidator(lambda v: None if v in (FORBIDDEN, "X") else v)]
@@ -44,8 +46,13 @@ class SearchKeys(Strict):
 
 
 class MatrixRow(Strict):
-    from_cm: Annotated[float, Field(ge=0, le=limits.MAX_DIAMETER_MM / 10)]
+    from_cm: Top
     prices: OneOrMore[Cell]
+
+
+class DistributionRow(Strict):
+    from_cm: Top
+    shares: Annotated[list[Annotated[float, Field(ge=0, le=1e9)]], Field(min_length=1)]
 
 
 class LogKeys(Strict):
@@ -71,6 +78,14 @@ class LogKeys(Strict):
     ) = None
     cost_per_log: Money = 0
     quality: dict[str, Annotated[float, Field(ge=0, le=4)]] | None = None
+    butt_log: Literal["only", "never"] | None = None
+    distribution: (
+        Annotated[
+            list[DistributionRow], Field(min_length=1, max_length=limits.MAX_DIAMETER_CLASSES)
+        ]
+        | None
+    ) = None
+    distribution_by: Literal["volume", "number"] | None = None
     search: SearchKeys | None = None
 
 
@@ -87,6 +102,8 @@ class _Selection(Strict):
     group: Name | None = None
     log: OneOrMore[Name] | None = None
     length_m: Pair[Annotated[float, Field(ge=0, le=limits.MAX_LENGTH_CM / 100)]] | None = None
+    diameter_cm: Pair[Top] | None = None
+    within_diameter_cm: Pair[Top] | None = None
 
 
 _LIMITS: dict[str, Any] = {
@@ -101,6 +118,7 @@ class MarketKeys(Strict):
     format: int = MARKET_FORMAT
     name: Name | None = None
     currency: Name | None = None
+    max_distribution_loss: Annotated[float, Field(ge=0, le=0.5)] = DEFAULT_LOSS
     species: Annotated[list[SpeciesKeys], Field(max_length=limits.MAX_SPECIES)] = []
     log: Annotated[list[LogKeys], Field(min_length=1, max_length=limits.MAX_LOG_TYPES)]
     constraint: list[ConstraintKeys] = []

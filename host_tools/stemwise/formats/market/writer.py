@@ -8,7 +8,8 @@ from stemwise_head.bucking.bark import BARK_FUNCTIONS, PINE, ZACCO
 from stemwise_head.bucking.scales import SCALES
 from stemwise_link.limits import MAX_DIAMETER_MM, MAX_QUALITY
 
-from ...model.constraints import ANY_LENGTH, Constraint
+from ...model.constraints import ANY_LENGTH, ANY_TOP, Constraint
+from ...model.distribution import DEFAULT_LOSS, Distribution
 from ...model.market import DEFAULT_WINDOW_CM, LogType, Market, Search, Species
 from .schema import FORBIDDEN, LENGTH_BASES, MARKET_FORMAT
 
@@ -44,6 +45,14 @@ def _search(search: Search) -> dict[str, Any]:
     return _without(keys)
 
 
+def _distribution(wish: Distribution) -> dict[str, Any]:
+    rows = zip(wish.classes_mm, wish.weights, strict=True)
+    return {
+        "distribution_by": "number" if wish.by_number else None,
+        "distribution": [{"from_cm": mm / 10, "shares": list(row)} for mm, row in rows],
+    }
+
+
 def _log(kind: LogType) -> dict[str, Any]:
     scale, _, _, round_mm, basis = SCALES[kind.scale]
     rows = [[FORBIDDEN if price is None else price for price in row] for row in kind.prices]
@@ -72,6 +81,8 @@ def _log(kind: LogType) -> dict[str, Any]:
         ],
         "cost_per_log": kind.cost,
         "quality": {str(quality): kind.factor(quality) for quality in kind.qualities},
+        "butt_log": kind.butt_log or None,
+        **(_distribution(kind.distribution) if kind.distribution else {}),
         "search": _search(kind.search) if kind.search else None,
     }
     return _without(
@@ -89,6 +100,10 @@ def _log(kind: LogType) -> dict[str, Any]:
     )
 
 
+def _tops(tops_mm: tuple[int, int]) -> list[float] | None:
+    return None if tops_mm == ANY_TOP else [mm / 10 for mm in tops_mm]
+
+
 def _constraint(c: Constraint, market: Market) -> dict[str, Any]:
     group = market.group_of(c.whole)
     everything = len(c.part) == len(market.logs)
@@ -98,16 +113,21 @@ def _constraint(c: Constraint, market: Market) -> dict[str, Any]:
         "group": group or None,
         "log": None if implied else _one_or_more([market.logs[i].name for i in c.part]),
         "length_m": [cm / 100 for cm in c.lengths_cm] if ranged else None,
+        "diameter_cm": _tops(c.tops_mm),
+        "within_diameter_cm": _tops(c.within_mm),
         c.key: c.limit,
     }
     return _without(keys)
 
 
 def market_document(market: Market) -> dict[str, Any]:
+    wished = any(kind.distribution for kind in market.logs)
+    stated = wished or market.max_distribution_loss != DEFAULT_LOSS
     keys = {
         "format": MARKET_FORMAT,
         "name": market.name,
         "currency": market.currency or None,
+        "max_distribution_loss": market.max_distribution_loss if stated else None,
         "species": [_species(species) for species in market.species] or None,
         "log": [_log(kind) for kind in market.logs],
         "constraint": [_constraint(c, market) for c in market.constraints] or None,

@@ -56,7 +56,7 @@ def read_plan(source: str | PathLike[str]) -> Plan:
 
 
 def _plan(keys: PlanKeys, market: Market) -> Plan:
-    stand = _stand(keys.stand)
+    stand = replace(_stand(keys.stand), job_stems=keys.stand.job_stems)
     rules = None if keys.rules is None else _rules(keys.rules, market)
     if rules:
         patterns = Patterns.one_each(stand, buck_by_rules(stand.stems, market, rules))

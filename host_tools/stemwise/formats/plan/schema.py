@@ -54,6 +54,7 @@ class StandKeys(Strict):
     name: str
     per_hectare: bool
     notes: list[str]
+    job_stems: Annotated[int, Field(ge=1, le=1_000_000)] = 1000
     taper: TaperKeys | None = None
     class_width_cm: Annotated[float, Field(ge=0, le=10)] = 0
     classes: list[ClassKeys] = []

@@ -100,6 +100,7 @@ def _stand(stand: Stand) -> dict[str, Any]:
         "name": stand.name,
         "per_hectare": stand.per_hectare,
         "notes": stand.notes,
+        "job_stems": stand.job_stems or round(stand.trees),
     }
     if stand.inventory:
         return keys | {

@@ -191,7 +191,7 @@ def _production(
     if not wire:
         table = [_valued(order.market, *row) for row in table]
         notes.append("The controller's copy of this job was damaged; the plan given stands for it.")
-    logs = Logs.from_rows([row[:-2] for row in table])
+    logs = Logs.from_rows([_log_row(order.market, *row) for row in table])
     logs.stem[:] = np.searchsorted([stem.number for stem in stems], logs.stem)
     return Production(
         title=order.market.name,
@@ -208,6 +208,12 @@ def _production(
         machine=str(uuid.uuid5(_MACHINES, str(controller))),
         job=number,
     )
+
+
+def _log_row(market: Market, *row: Any) -> tuple[Any, ...]:
+    stem, kind, start, end, class_cm, top, scaled, quality, volume, value, bark, _ = row
+    sorting = top - bark * market.logs[kind].limits_under_bark
+    return stem, kind, start, end, class_cm, top, scaled, sorting, quality, volume, value
 
 
 def _valued(market: Market, *row: Any) -> tuple[Any, ...]:

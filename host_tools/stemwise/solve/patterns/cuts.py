@@ -72,6 +72,7 @@ class Cuts:
             class_cm=self.class_cm[cut],
             top_mm=zero,
             scaled_mm=zero + (probe == 2),
+            sorting_mm=zero,
             quality=zero,
             volume_cl=zero + (probe == 1),
             value=np.zeros(len(cut)),

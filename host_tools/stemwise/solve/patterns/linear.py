@@ -43,7 +43,7 @@ class Columns:
         self._block_of = np.empty(size, dtype=np.int64)
         self._block_of[by_size] = np.arange(size) * self._blocks // size
         self.network = network or Network(stand.stems, market, keep=True)
-        self.needs = np.array([c.need(1.0) for c in market.constraints])
+        self.needs = stand.needs(market)
         self._rounds: list[tuple[Logs, Ints]] = []  # a round's logs, and the blocks that took them
         logs = self.network.best_logs()
         weighted = np.abs(logs.terms(market)) * stand.weights[logs.stem, np.newaxis]
@@ -133,7 +133,7 @@ class Columns:
         costs = []
         for c, price in zip(self.market.constraints, self.prices, strict=True):
             wholes = patterns.logs.sums(c, len(self.market.logs))[1]
-            whole = 1.0 if c.per_area else float(wholes @ patterns.trees[patterns.logs.stem])
+            whole = c.extent(1.0, self.stand.jobs) + wholes @ patterns.trees[patterns.logs.stem]
             costs.append(float(price * whole * c.kind.units * c.kind.step))
         return tuple(costs)
 
@@ -151,6 +151,6 @@ def find_conflict(stand: Stand, market: Market, network: Network) -> tuple[int, 
 
 def hindsight(stems: Sequence[Stem], market: Market, hectares: float) -> Hindsight:
     """`hectares` is 0 where the area is not known, and then no constraint may need it."""
-    stand = Stand.from_stems("", stems, hectares or None)
+    stand = replace(Stand.from_stems("", stems, hectares or None), job_stems=len(stems))
     columns = Columns(stand, market, blocks=60).solve()
     return Hindsight(columns.bound * (hectares or 1), not columns.missing.any())

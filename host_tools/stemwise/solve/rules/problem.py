@@ -31,7 +31,7 @@ class Problem:
         self.market = market
         self.profiles = Profiles(stand.stems, market)
         self.space = space or Space(self.profiles, stand.weights)
-        self.needs = np.array([c.need(1.0) for c in market.constraints])
+        self.needs = stand.needs(market)
         self._wholes = wholes
         self._chains = build_chains(self.profiles, self.space, self._terms)
 

@@ -21,12 +21,7 @@ _OFF_CENTRE_WEIGHT = 0.3
 
 def fallback(problem: Problem) -> Ints:
     """The choice that cuts no log that could take a constraint's slack down."""
-    risky = {
-        number
-        for c in problem.market.constraints
-        if not (c.per_area and c.least)
-        for number in c.part + c.whole
-    }
+    risky = {number for c in problem.market.constraints if c.guarded for number in c.part + c.whole}
     choice = problem.space.loosest.copy()
     choice[[number in risky for number in problem.space.types], COUNT] = 0
     return choice

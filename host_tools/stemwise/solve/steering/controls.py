@@ -34,7 +34,8 @@ _LEAST_JOINT_RESPONSE = 0.02
 def varied_sample(stand: Stand, size: int, seed: int, variation: Variation | None = None) -> Stand:
     """Stems as they will turn out, weighted to stand for the whole."""
     stems = draw_stems(stand, size, seed, variation or Variation(), evenly=True)
-    return Stand(stand.name, tuple(stems), np.full(size, stand.trees / size), stand.per_hectare)
+    weights = np.full(size, stand.trees / size)
+    return Stand(stand.name, tuple(stems), weights, stand.per_hectare, job_stems=stand.job_stems)
 
 
 def derive_steering(problem: Problem, first: Ints, seed: int) -> Steering:
@@ -75,7 +76,7 @@ def derive_steering(problem: Problem, first: Ints, seed: int) -> Steering:
         chosen: Floats = table[everyone, (table[..., 0] + table[..., 1:] @ prices).argmax(axis=1)]
         return chosen
 
-    guarded = np.array([not (c.per_area and c.least) for c in market.constraints])
+    guarded = np.array([c.guarded for c in market.constraints])
     overdrafts = _overdrafts(market, optimal_logs(prices), has_fallback=bool(table[:, -1, 0].any()))
     rule_sets = tuple(dict.fromkeys(problem.space.rule_set(choice) for choice in book))
     return Steering(
@@ -100,7 +101,7 @@ def _controls(
         low, high = np.maximum(prices - shift, 0), prices + shift
         gained = (terms_at(high) - terms_at(low))[:, 1 + k].mean()
         response = max(gained / (high[k] - low[k]), _LEAST_RESPONSE * spreads[k] / steps[k])
-        margin = _UNGUARDED_MARGIN if c.per_area and c.least else _MARGIN
+        margin = _MARGIN if c.guarded else _UNGUARDED_MARGIN
         margin *= spreads[k] * math.sqrt(FIRST_HORIZON / 2)
         price, response, spread, margin = (
             float(f"{x:.6g}") for x in (prices[k], response, spreads[k], margin)
@@ -122,7 +123,7 @@ def _joint_gain(
 
 def _overdrafts(market: Market, logs: Logs, has_fallback: bool) -> Bools:
     """The constraints whose guard could stall the start of a job, and which can be repaid."""
-    ratios = np.array([not c.per_area for c in market.constraints], dtype=bool)
+    ratios = np.array([not c.is_volume for c in market.constraints], dtype=bool)
     slacks = logs.terms(market)[:, 1:] * ratios
     enough = _SAMPLE / 20
     # Start with the logs that harm nothing. They earn slack, which lets others in.

@@ -43,7 +43,7 @@ class Jobs:
         self._pool = Profiles(drawn.stems, market)
         self._stems = stems
         self._seed = seed
-        self._needs = np.array([c.need(stems / stand.trees) for c in market.constraints])
+        self._needs = np.array([c.need(stems / stand.trees, 1.0) for c in market.constraints])
 
     def chance(self, rules: RuleSet) -> float:
         """The share of jobs that meet every constraint."""

@@ -81,6 +81,7 @@ class CutTables:
             class_cm=class_cm,
             top_mm=over_mm,
             scaled_mm=scaled_mm,
+            sorting_mm=top_mm,
             quality=quality,
             volume_cl=volume_cl,
             value=value,
