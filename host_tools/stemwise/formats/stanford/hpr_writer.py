@@ -13,7 +13,7 @@ from ...model.rules import open_rule
 from ...model.stems import Stem
 from .hpr_reader import SIMULATED_MACHINE, UNNAMED_SPECIES
 from .pin_reader import BARK_NAMES
-from .pin_writer import add_product, losses, price_multiplier
+from .pin_writer import add_product, losses
 from .xml_reader import Element
 from .xml_writer import OPEN, add, fill, message, now, to_text
 
@@ -79,7 +79,7 @@ class _Writer:
             for name in kind.species or self._species:
                 key = self._products[number, name] = len(self._products) + 1
                 definition = fill(add(machine, "ProductDefinition"), ProductKey=key)
-                product = add_product(definition, kind, open_rule(kind), price_multiplier(market))
+                product = add_product(definition, kind, open_rule(kind), market)
                 fill(
                     product,
                     ProductUserID=f"stemwise:{name}:{kind.name}",

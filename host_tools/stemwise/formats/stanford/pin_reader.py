@@ -14,6 +14,7 @@ from ..harvest import harvest_files, not_read
 from ..market.reader import market_from
 from ..market.schema import FORBIDDEN
 from .currencies import currency_of
+from .distribution_reader import Wish, deviation_percent, fit_distributions, loss_keys
 from .hpr_reader import UNNAMED_SPECIES, species_name
 from .product import LeftOutError, by_hand_keys, log_keys
 from .xml_reader import Element, Message, find, local, number, text
@@ -32,6 +33,7 @@ class _Product:
     species_key: str
     keys: dict[str, Any] | None = None
     by_hand: dict[str, Any] | None = None
+    deviation_percent: float | None = None
     notes: list[str] = field(default_factory=list)
 
 
@@ -61,6 +63,7 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
     used: dict[str, dict[str, Any]] = {}
     logs: list[dict[str, Any]] = []
     hand_only: list[dict[str, Any]] = []
+    wishes: list[Wish] = []
     twins: list[tuple[dict[str, Any], dict[str, Any]]] = []  # a log, and its cells by hand
     for product in products:
         own, remarks = groups.get(product.species_key) or _undefined_species(product)
@@ -79,6 +82,7 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
         elif log:
             notes += remarks
             logs.append(log)
+            wishes += [Wish(log, product.deviation_percent)] if "distribution" in log else []
             twins += [(log, by_hand)] if by_hand else []
         elif by_hand and by_hand not in hand_only:
             hand_only.append(by_hand)
@@ -88,6 +92,8 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
     logs.sort(key=_mean_price, reverse=True)
     _name_apart(logs, [])
     _name_apart(hand_only, [log["name"] for log in logs])
+    wishes.sort(key=lambda wish: _mean_price(wish.keys), reverse=True)
+    document |= loss_keys(fit_distributions(wishes, notes), notes)
     by_hand_tables = [cells | {"name": log["name"]} for log, cells in twins] + hand_only
     document |= {"species": list(used.values()), "log": logs}
     document["by_hand"] = by_hand_tables[: limits.MAX_LOG_TYPES]
@@ -151,6 +157,8 @@ def _product(definition: Element) -> _Product:
     product = _Product(text(definition, "ProductName", "unnamed"), species)
     try:
         product.keys = log_keys(definition, product.notes)
+        if "distribution" in product.keys:
+            product.deviation_percent = deviation_percent(definition)
     except LeftOutError as why:
         product.notes = [f"left out, as {why}"]
     try:

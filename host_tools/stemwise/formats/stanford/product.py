@@ -5,11 +5,13 @@ from typing import Any
 
 from stemwise_link import limits
 
+from ...model.market import NEVER, ONLY
 from ...model.wording import counted
 from ..market.schema import FORBIDDEN
+from .distribution_reader import Cell, cell_of, distribution_keys
 from .xml_reader import Element, find, find_all, number, text
 
-Cells = dict[tuple[int, int], float]  # prices by diameter class and length class
+Cells = dict[Cell, float]  # prices
 
 SCALE_NAMES = {
     "solid": "All diameters (solid volume)",
@@ -22,14 +24,13 @@ LENGTH_NAMES = {
     "cut": "Physical length cm",
     "cut-dm": "Rounded downwards to nearest dm-module",
 }
+CONDITION_NAMES = {"": "Buck always", ONLY: "Buck butt-log only", NEVER: "Do not buck butt log"}
 _BY_HAND = "Only logs bucked manually"
 # A setting, the values that a market can stand for, and what is lost otherwise.
 _SETTINGS = (
-    ("ProductCondition", ("Buck always",), "its rule on butt logs is not kept"),
-    ("LengthDistributionDefinition/DistributionAllowed", ("false", "0"),
-     "its length distribution is not kept; add a constraint with length_m instead"),
+    ("ProductCondition", tuple(CONDITION_NAMES.values()), "its rule on butt logs is not kept"),
     ("LimitationDefinition/LimitationCategory", ("No limitation",),
-     "its production limit is not kept; add max_volume_m3_per_ha instead"),
+     "its production limit is not kept; add a constraint with max_volume_m3 instead"),
     ("ManualFreeBuck", ("false", "0"), "free lengths by hand are never advised"),
     ("TopLogFreeBuck", ("false", "0"), "free lengths for the top log are never advised"),
     ("PermittedGradesDefinition/GradeToleranceTop", ("0",), "its grade tolerance is not kept"),
@@ -62,18 +63,19 @@ def _cells(product: Element) -> tuple[Cells, Cells]:
     for item in find_all(product, "ProductMatrixes/ProductMatrixItem"):
         criterion = text(item, "BuckingCriteria")
         if not criterion.startswith("Forbidden"):
-            low, length = (
-                round(number(item.get(name), name))
-                for name in ("diameterClassLowerLimit", "lengthClassLowerLimit")
-            )
             cells = by_hand if criterion.startswith(_BY_HAND) else automatic
-            cells[low, length] = number(text(item, "Price"), "Price")
+            cells[cell_of(item)] = number(text(item, "Price"), "Price")
     return automatic, by_hand
 
 
 def _grades(product: Element) -> list[int]:
     permitted = find_all(product, "PermittedGradesDefinition/PermittedGradeNumber")
     return sorted(round(number(grade.text, "PermittedGradeNumber")) for grade in permitted)
+
+
+def _lows(product: Element) -> list[int]:
+    classes = find_all(product, "DiameterDefinition/DiameterClasses/DiameterClass")
+    return sorted(_integer(row, "DiameterClassLowerLimit") for row in classes)
 
 
 def log_keys(product: Element, notes: list[str]) -> dict[str, Any]:
@@ -90,6 +92,10 @@ def log_keys(product: Element, notes: list[str]) -> dict[str, Any]:
         verb = ("may only be cut by hand, and is", "may only be cut by hand, and are")
         notes.append(f"{counted(len(by_hand), 'cell', *verb)} never advised")
     keys = _keys(product, cells, sorted({length for _, length in cells}), notes)
+    for rule in (ONLY, NEVER):
+        if text(product, "ProductCondition") == CONDITION_NAMES[rule]:
+            keys["butt_log"] = rule
+    keys |= distribution_keys(product, _lows(product), cells, notes)
     return keys | {"quality": {str(grade): 1.0 for grade in grades}}
 
 
@@ -113,9 +119,7 @@ def _keys(product: Element, cells: Cells, lengths: list[int], notes: list[str]) 
         raise LeftOutError(
             f"it has a length under {limits.MIN_LENGTH_CM} cm or over {limits.MAX_LENGTHS} lengths"
         )
-    lows = sorted(
-        _integer(c, "DiameterClassLowerLimit") for c in find_all(classes, "DiameterClass")
-    )
+    lows = _lows(product)
     if not 0 < len(lows) <= limits.MAX_DIAMETER_CLASSES:
         raise LeftOutError(f"it has not 1 to {limits.MAX_DIAMETER_CLASSES} diameter classes")
     if not any(low in lows and cm in lengths for low, cm in cells):
