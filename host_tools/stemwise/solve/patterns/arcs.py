@@ -29,8 +29,9 @@ class Arc:
     cut: int
     steps: int
     value: Floats  # [row, stem]; NaN or below _BARRED where no such log can start
-    volume: Floats | None  # these two are kept only where a price can change the value
+    volume: Floats | None  # these are kept only where a price can change the value
     scaled: Ints | None
+    band: Ints | None  # and this only where that price depends on the top
 
 
 def _adds_up(kind: LogType) -> bool:
@@ -47,6 +48,7 @@ class _TypeArcs:
         self._grid, self._cuts, self._real = grid, cuts, real
         self._kind = kind = profiles.market.logs[number]
         self._tariff = cuts.tariff(number)
+        self._banded = number in cuts.bands.types
         suited = profiles.takes(kind) & (profiles.all_bits & quality_bits(kind.qualities) > 0)
         self._tops = profiles.diameters(kind.limits_under_bark)
         self._usable = self._tops >= kind.min_top_mm
@@ -111,10 +113,12 @@ class _TypeArcs:
         usable_rows = (int(usable[-1]) + 1) * 10 // step
         adds_up = grid.profiles.uniform and not priced and _adds_up(kind)
         value: Floats
-        scaled = None
+        scaled = bands = None
         if priced:
             tops = scaled_tops(kind, grid.profiles.diameters(kind.volume_under_bark))
             scaled = grid.fine(tops.astype(np.int16))
+            if self._banded:
+                bands = grid.fine(self._cuts.bands.of(self._tops))
         for place, cut in enumerate(self._tariff.cuts.tolist()):
             cut_cm = int(self._cuts.cut_cm[cut])
             steps, top_row = cut_cm // step, (cut_cm - kind.top_offset_cm) // step
@@ -131,9 +135,10 @@ class _TypeArcs:
             if self._limit is not None:
                 np.minimum(value, self._limit[:rows] - needed, out=value)
             if scaled is None:
-                yield Arc(cut, steps, value, None, None)
+                yield Arc(cut, steps, value, None, None, None)
             else:
-                yield Arc(cut, steps, value, volume, scaled[tops_at])
+                band = None if bands is None else bands[tops_at]
+                yield Arc(cut, steps, value, volume, scaled[tops_at], band)
 
     def _values(
         self, place: int, columns: Ints, needed: float, priced: bool
@@ -173,14 +178,23 @@ def arcs_of(profiles: Profiles, cuts: Cuts, real: Any, priced: bool) -> Iterator
         yield from _TypeArcs(grid, cuts, number, real).arcs(number in constrained)
 
 
+def _at_each_place(arc: Arc, by_band: Floats) -> Any:
+    """One number, if it is the same in every band."""
+    by_band = by_band.astype(arc.value.dtype)
+    if arc.band is None or (by_band == by_band[0]).all():
+        return by_band[0]
+    return by_band.take(arc.band)
+
+
 def adjusted(arc: Arc, pricing: Pricing | None) -> Floats:
     if pricing is None:
         return arc.value
     real = arc.value.dtype.type
     value = arc.value if pricing.value_counts else ~(arc.value > _BARRED) * real(-_ROOM)
     for measure, prices in ((arc.volume, pricing.by_volume), (arc.scaled, pricing.by_diameter)):
-        if prices[arc.cut]:
+        if any(prices[arc.cut].tolist()):
             assert measure is not None
-            gain = measure * real(prices[arc.cut])
+            gain = measure * _at_each_place(arc, prices[arc.cut])
             value = np.add(gain, value, out=gain)
-    return value + real(pricing.flat[arc.cut]) if pricing.flat[arc.cut] else value
+    flat = pricing.flat[arc.cut]
+    return value + _at_each_place(arc, flat) if any(flat.tolist()) else value

@@ -8,14 +8,16 @@ from stemwise_head.bucking.scales import SCALES, SOLID
 from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH_DM
 
 from ...model.arrays import Floats, Ints
+from ...model.constraints import Constraint
 from ...model.logs import Logs
 from ...model.market import LogType, Market
 from ...model.tariffs import prices_by_top, volumes_by_top
+from .bands import Bands
 
 
 @dataclass(frozen=True)
 class Pricing:
-    """What each cut's value is adjusted by: [cut], for a cl, for a mm of its top, and flat."""
+    """What a log's value is adjusted by: [cut, band], for a cl, for a mm of its top, and flat."""
 
     by_volume: Floats
     by_diameter: Floats
@@ -47,8 +49,10 @@ class Cuts:
                         step = math.gcd(step, cut, _solid_length(kind, length, cut))
         self.kind, self.index, self.class_cm, self.cut_cm = np.array(rows).T
         self.step_cm = step
+        self.bands = Bands(market)
         self._market = market
         self._tariffs: dict[int, Tariff] = {}
+        self._slacks: dict[tuple[Constraint, ...], Floats] = {}
 
     def tariff(self, number: int) -> Tariff:
         """That log type's tables, made when first asked for."""
@@ -60,9 +64,19 @@ class Cuts:
 
     def pricing(self, market: Market, prices: Floats, value_counts: bool = True) -> Pricing:
         """The adjustments that a price on each constraint's slack makes."""
-        # A slack is linear in a log's measures, so three logs of each cut tell it all: one of no
-        # size, one of 1 cl, and one with a top of 1 mm.
-        probe, cut = np.indices((3, len(self.kind))).reshape(2, -1)
+        if market.constraints not in self._slacks:
+            self._slacks[market.constraints] = self._probe(market)
+        flat, of_a_cl, of_a_mm = (
+            (own @ prices).reshape(len(self.kind), -1) for own in self._slacks[market.constraints]
+        )
+        return Pricing(of_a_cl - flat, of_a_mm - flat, flat, value_counts)
+
+    def _probe(self, market: Market) -> Floats:
+        """The slacks of three logs of each cut in each band: of no size, of 1 cl, and of 1 mm.
+
+        Within a band a slack is linear in a log's measures, so those three tell it all.
+        """
+        probe, cut, band = np.indices((3, len(self.kind), len(self.bands))).reshape(3, -1)
         zero = np.zeros_like(cut)
         logs = Logs(
             stem=zero,
@@ -72,14 +86,12 @@ class Cuts:
             class_cm=self.class_cm[cut],
             top_mm=zero,
             scaled_mm=zero + (probe == 2),
-            sorting_mm=zero,
+            sorting_mm=self.bands.least_mm[band],
             quality=zero,
             volume_cl=zero + (probe == 1),
             value=np.zeros(len(cut)),
         )
-        slacks = logs.terms(market)[:, 1:].reshape(3, len(self.kind), len(prices))
-        flat, of_a_cl, of_a_mm = (own @ prices for own in slacks)
-        return Pricing(of_a_cl - flat, of_a_mm - flat, flat, value_counts)
+        return logs.terms(market)[:, 1:].reshape(3, len(cut) // 3, len(market.constraints))
 
 
 def _solid_length(kind: LogType, class_cm: int, cut_cm: int) -> int:

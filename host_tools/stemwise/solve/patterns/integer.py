@@ -16,8 +16,9 @@ _BARRED = -1e25
 def solve_integer(columns: Columns, seconds: float | None = None) -> Patterns:
     """`columns` must be solved, with a block for each stem. Its master is used up."""
     cuts = columns.network.cuts
-    zero = np.zeros(len(cuts.kind))
-    barred = np.where(np.isin(cuts.kind, list(columns.market.constrained())), _BARRED, 0)
+    zero = np.zeros((len(cuts.kind), len(cuts.bands)))
+    barred = zero.copy()
+    barred[np.isin(cuts.kind, list(columns.market.constrained()))] = _BARRED
     columns.add(columns.network.best_logs(Pricing(zero, zero, barred)))
     master = columns.master
     _, duals, prices = master.solve()
