@@ -1,10 +1,10 @@
 """The thesis's penalty function: how far a rule-set is from feasible, in money."""
 
 import numpy as np
-from stemwise_link.job import COUNT, VOLUME
+from stemwise_link.job import A_LOG, COUNT, NUMBER
 
 from ...model.arrays import Bools, Floats
-from ...model.constraints import CL_PER_M3
+from ...model.constraints import CL_PER_M3, Constraint
 from .problem import Problem
 
 _LEAST_SHARE = 0.01  # the thesis divides by the actual share, which can be 0
@@ -13,13 +13,21 @@ _LEAST_WEIGHT = 1 / 8  # a constraint that has long been met must still hold the
 _MOST_WEIGHT = 1024.0  # in a market that cannot be met, a weight would grow without end
 
 
+def _typical_log_cl(problem: Problem, constraint: Constraint) -> float:
+    """A piece of the stand's mean stem, as long as the constraint's mean log."""
+    stand, kinds = problem.stand, problem.market.logs
+    length_cm = np.mean([cm for number in constraint.part for cm in kinds[number].lengths_cm])
+    stems_cm = max(float(problem.profiles.last_cm @ stand.weights), 1.0)
+    return float(stand.volume_m3 * CL_PER_M3 * length_cm / stems_cm)
+
+
 def penalties(problem: Problem, totals: Floats, differential: float) -> Floats:
     """[rule-set, constraint], before weighting.
 
     `differential` is the profit of the loosest rule-set over that of the first evaluation.
 
     The thesis has a term for a mean diameter and one for each share. Any mean is charged like its
-    diameter, and a volume like its shares.
+    diameter, and a volume like its shares. A share by number counts each log as a typical one.
     """
     market = problem.market
     size = len(market.constraints)
@@ -31,7 +39,9 @@ def penalties(problem: Problem, totals: Floats, differential: float) -> Floats:
             penalty[:, k] = short / whole / c.kind.units * differential
             continue
         price = max(market.logs[number].top_price for number in c.part) / CL_PER_M3
-        if c.kind.per == VOLUME:
+        if c.kind.per == NUMBER:
+            price *= _typical_log_cl(problem, c) / A_LOG
+        if c.kind.is_share:
             actual = np.maximum(c.limit - c.sign * short / whole, _LEAST_SHARE)
             penalty[:, k] = short * (price + differential / (actual * whole))
         else:

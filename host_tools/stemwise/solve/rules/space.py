@@ -13,6 +13,7 @@ from ...model.bucking import rule_rows
 from ...model.market import LogType, Search
 from ...model.profiles import Profiles
 from ...model.rules import Rule, RuleSet, open_rule
+from ..patterns.bands import range_edges_mm
 
 # A choice is an array of [log type, attribute]. Each entry is a place in that attribute's list.
 DIAMETER, QUALITY, COUNT, LENGTHS = range(4)
@@ -105,7 +106,9 @@ def _light_ranges(kind: LogType) -> Ranges:
     )
 
 
-def _ranges(kind: LogType, profiles: Profiles, weights: np.ndarray, means_mm: list[int]) -> Ranges:
+def _ranges(
+    kind: LogType, profiles: Profiles, weights: np.ndarray, means_mm: list[int], edges_mm: set[int]
+) -> Ranges:
     search = kind.search or Search()
     cut_cm = kind.cuts_cm[0]
     over = profiles.over[:, profiles.takes(kind)]
@@ -124,6 +127,9 @@ def _ranges(kind: LogType, profiles: Profiles, weights: np.ndarray, means_mm: li
         high = min(max(high, low + 2 * step, _break_even_mm(kind) + step), kind.max_top_mm)
         if not search.step_mm:
             step *= max(1, math.ceil((high - low) // step / (_DEFAULT_DIAMETERS + 1)))
+    diameters = set(range(low, high + 1, step))
+    if not search.diameters_mm:  # only a rule on a range's very edge keeps all of one side out
+        diameters |= {mm for mm in edges_mm if low < mm <= kind.max_top_mm}
     counts: list[int | None]
     if search.max_count is None:
         most = max(1, int((over >= low).sum(axis=0).max(initial=0)) * 10 // cut_cm)
@@ -131,7 +137,7 @@ def _ranges(kind: LogType, profiles: Profiles, weights: np.ndarray, means_mm: li
     else:
         counts = list(range(search.max_count + 1))
     return Ranges(
-        tuple(range(low, high + 1, step)),
+        tuple(sorted(diameters)),
         _quality_ranges(kind, profiles),
         tuple(counts),
         tuple(_spans(len(kind.lengths_cm))),
@@ -170,7 +176,8 @@ class Space:
                 for c in market.constraints
                 if c.key == "min_mean_diameter_cm" and number in c.part
             ]
-            self.ranges.append(_ranges(kind, profiles, weights, means))
+            edges = range_edges_mm(market, number)
+            self.ranges.append(_ranges(kind, profiles, weights, means, edges))
         self.shape = np.array([r.shape for r in self.ranges], dtype=np.int64).reshape(-1, 4)
         self.loosest: Ints = np.array([r.loosest for r in self.ranges], dtype=np.int64).reshape(
             -1, 4
