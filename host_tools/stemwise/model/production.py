@@ -26,12 +26,14 @@ class Forecast:
     mix: Mix
     lp_bound: float | None
     stems_per_ha: float | None
+    apportionment: float | None = None
 
     @classmethod
     def of(cls, plan: Plan) -> "Forecast":
         trees = plan.stand.trees
         bound = None if plan.lp_bound is None else plan.lp_bound / trees
-        return cls(plan.mix.times(1 / trees), bound, trees if plan.stand.per_hectare else None)
+        density = trees if plan.stand.per_hectare else None
+        return cls(plan.mix.times(1 / trees), bound, density, plan.mix.apportionment)
 
 
 @dataclass(frozen=True)

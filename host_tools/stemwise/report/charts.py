@@ -4,7 +4,7 @@ import io
 import re
 import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..model.arrays import Floats, Ints
+from ..model.distribution import Trade
 from ..model.mix import Mix
 from ..model.production import Production
 
@@ -25,6 +26,7 @@ _COLOURS = (
 )  # fmt: skip
 _POINTS = 300
 _WIDTH_IN = 3.7
+_BUDGETS_SHOWN = 5  # the last points cost so much that they would flatten the rest of the curve
 _STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "stemwise",
@@ -116,6 +118,24 @@ def running_chart(production: Production, k: int) -> str:
     axes.axhspan(*((low, limit) if c.least else (limit, high)), color=RED, alpha=0.08, linewidth=0)
     axes.set(xlim=(0, len(production.stems)), ylim=(low, high), xlabel="stems", ylabel=c.kind.unit)
     _few_ticks(axes, whole=True)
+    return _svg(figure)
+
+
+def trades_chart(trades: Sequence[Trade], chosen: Trade, budget: float) -> str:
+    """The value lost against the apportionment degree, with the budget and what it buys."""
+    degrees, losses = 100 * np.array([(trade.degree, trade.loss) for trade in trades]).T
+    figure = Figure((_WIDTH_IN, 2.6))
+    axes = figure.add_axes((0.16, 0.17, 0.79, 0.79))
+    axes.plot(degrees, losses, color=colour(0), linewidth=1.5, marker=".")
+    axes.axhline(100 * budget, color=RED, linewidth=1, linestyle="--", label="the budget")
+    point = (100 * chosen.degree, 100 * chosen.loss)
+    label = f"it buys {chosen.degree:.1%}"
+    axes.plot(*point, "o", color=INK, label=label, clip_on=False)
+    highest = min(losses.max(), 100 * budget * _BUDGETS_SHOWN or np.inf)
+    axes.set(xlabel="apportionment degree, %", ylabel="value lost, %")
+    axes.set_ylim(0, 1.4 * max(highest, 100 * budget) or 1)  # with room for the legend
+    axes.legend(loc="upper left", frameon=False)
+    _few_ticks(axes)
     return _svg(figure)
 
 

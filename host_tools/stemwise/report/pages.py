@@ -12,7 +12,9 @@ from ..model.stems import Stem
 from ..model.wording import counted
 from . import charts, tables, verdicts
 from .drawings import Draughtsman, Drawing
+from .heat_maps import COLOUR_KEY, heat_maps
 from .tables import Table
+from .trades import bought, trades_table
 from .verdicts import Figure
 
 _SAMPLE_STEMS = 8
@@ -28,7 +30,7 @@ def _render(template: str, market: Market, **values: Any) -> str:
         lstrip_blocks=True,
     )
     legend = [(kind.name, charts.colour(number)) for number, kind in enumerate(market.logs)]
-    return environment.get_template(template).render(legend=legend, **values)
+    return environment.get_template(template).render(legend=legend, colour_key=COLOUR_KEY, **values)
 
 
 def _sample_stems(production: Production) -> list[Drawing]:
@@ -113,6 +115,7 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
         mix_charts=mix_charts,
         constraints=tables.constraints_table(mix, "Realized", planned),
         running=running,
+        heat_maps=heat_maps(mix),
         distributions=distributions,
         drawings=_sample_stems(production),
         rejects=any(stem.rejects for stem in production.stems),
@@ -141,11 +144,14 @@ def plan_page(plan: Plan) -> str:
     if plan.gap is not None:
         bound = tables.money(plan.lp_bound or 0, market)
         figures.append(Figure(f"{plan.gap:.2%}", f"below the LP bound of {bound}"))
+    figures += verdicts.planned_degree(plan)
     if plan.risk:
         jobs = f"of simulated {plan.risk.job_stems:,}-stem jobs meet it with the fixed rule-set"
         figures.append(Figure(f"{plan.risk.chance:.0%}", jobs))
     with charts.chart_style():
         chart = charts.mix_chart(plan.mix, None, "volume_m3")
+        budget = market.max_distribution_loss
+        curve = plan.trades and charts.trades_chart(plan.trades, bought(plan), budget)
     book = plan.steering.book if plan.steering and plan.rules else ()
     return _render(
         "plan.html",
@@ -161,6 +167,9 @@ def plan_page(plan: Plan) -> str:
         mix_charts=[("Volume, m³", chart)],
         constraints=tables.constraints_table(plan.mix, "Planned"),
         costs=tables.costs_table(plan) if plan.lp_bound is not None else None,
+        heat_maps=heat_maps(plan.mix),
+        trades=trades_table(plan),
+        trades_chart=curve,
         drawings=drawings,
         patterns=count,
         limits=[tables.other_limits(kind) for kind in market.logs],

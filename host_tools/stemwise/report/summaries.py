@@ -2,16 +2,46 @@
 
 from typing import Any
 
+import numpy as np
+
 from ..formats.plan.writer import mix_document
+from ..model.apportionment import Apportionment
 from ..model.production import Production, Simulation
 from ..model.wording import counted
 from ..solve.appraisal import Appraisal
 from .tables import Table, money
 from .verdicts import job_notes
 
+_DECIMALS = 5
+
+
+def _distribution(part: Apportionment) -> dict[str, Any]:
+    """A class's `wanted` is null if it has no wish, and its `realized` if it has no logs."""
+    wish = part.distribution
+    rows = zip(
+        wish.classes_mm, part.amounts, wish.shares, part.shares, part.class_degrees, strict=True
+    )
+    return {
+        "log": part.kind.name,
+        "by": "number" if wish.by_number else "volume",
+        "degree": part.degree,
+        "lengths_m": [cm / 100 for cm in part.kind.lengths_cm],
+        "classes": [
+            {
+                "from_cm": mm / 10,
+                "amount": round(float(amounts.sum()), _DECIMALS),
+                "wanted": wanted.round(_DECIMALS).tolist() if wanted.any() else None,
+                "realized": shares.round(_DECIMALS).tolist() if amounts.any() else None,
+                "degree": None if np.isnan(degree) else float(degree),
+            }
+            for mm, amounts, wanted, shares, degree in rows
+        ],
+    }
+
 
 def job_summary(production: Production, appraisal: Appraisal | None = None) -> dict[str, Any]:
     mix, planned = production.mix, production.planned
+    forecast = production.order.forecast
     rejects = round(production.rejects.count)
     summary = {
         "strategy": production.order.strategy,
@@ -27,6 +57,9 @@ def job_summary(production: Production, appraisal: Appraisal | None = None) -> d
         "planned_value": planned and planned.value,
         **mix_document(mix),
         "planned_mix": planned and mix_document(planned)["mix"],
+        "apportionment": mix.apportionment,
+        "planned_apportionment": forecast and forecast.apportionment,
+        "distributions": [_distribution(part) for part in mix.distributions],
         "notes": job_notes(production),
     }
     if appraisal:
@@ -47,9 +80,15 @@ def simulation_summary(run: Simulation) -> dict[str, Any]:
     }
 
 
+def _degree(production: Production) -> str:
+    degree = production.mix.apportionment
+    return "no logs" if degree is None else f"{degree:.1%}"
+
+
 def comparison_table(runs: dict[str, Simulation]) -> Table:
     first = next(iter(runs.values()))
     market, bound = first.production.order.market, first.hindsight_value
+    wished = bool(first.production.mix.distributions)
     rows = [
         [
             name,
@@ -57,11 +96,11 @@ def comparison_table(runs: dict[str, Simulation]) -> Table:
             f"{run.value / bound:.1%}" if bound else "",
             "met" if run.constraints_met else "NOT MET",
             f"{run.reversed_m:,.0f} m",
+            *[_degree(run.production)] * wished,
         ]
         for name, run in runs.items()
     ]
-    rows.append(["hindsight bound", money(bound, market), "100.0%", "", ""])
+    rows.append(["hindsight bound", money(bound, market), "100.0%", "", ""] + [""] * wished)
     title = f"The same {counted(len(first.production.stems), 'stem')} under each strategy"
-    return Table(
-        title, ("Strategy", "Value", "Of the bound", "Order", "Reversed"), rows, total=True
-    )
+    header = ["Strategy", "Value", "Of the bound", "Order", "Reversed"] + ["Apportionment"] * wished
+    return Table(title, header, rows, total=True)

@@ -19,6 +19,8 @@ class Table:
     rows: Sequence[Sequence[str]]
     text_columns: int = 1  # the rest hold figures
     total: bool = False  # the last row is a total
+    notes: Sequence[str] = ()  # to be read under it
+    bars: bool = False  # the last column holds bars of text
 
 
 def money(amount: float, market: Market, signed: bool = False) -> str:

@@ -7,10 +7,14 @@ from rich.console import Group, RenderableType
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from ..model.mix import Mix
 from ..model.plan import Plan
 from ..model.production import Production
 from . import tables, verdicts
+from .heat_maps import heat_maps
 from .tables import Table
+from .terminal_maps import TerminalMap
+from .trades import trades_table
 
 _MOST_PATTERNS = 200
 
@@ -26,12 +30,18 @@ def show_table(table: Table | None) -> RenderableType:
     shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     shown.show_header = any(table.header)
     for place, name in enumerate(table.header):
-        side = "left" if place < table.text_columns else "right"
+        is_bar = table.bars and place == len(table.header) - 1
+        side = "left" if place < table.text_columns or is_bar else "right"
         shown.add_column(plain(name), justify=side, overflow="fold")  # type: ignore[arg-type]
     for row in table.rows:
         style = "bold" if table.total and row is table.rows[-1] else ""
         shown.add_row(*(plain(c, "bold red" if c == "NOT MET" else style) for c in row))
-    return Group("", plain(table.title, "bold"), shown)
+    return Group("", plain(table.title, "bold"), shown, *map(plain, table.notes))
+
+
+def _show_heat_maps(mix: Mix, name: str) -> Iterator[RenderableType]:
+    for heat_map in heat_maps(mix):
+        yield Group("", plain(heat_map.title, "bold"), TerminalMap(heat_map, name))
 
 
 def show_notes(notes: Iterable[str]) -> Iterator[Text]:
@@ -47,6 +57,7 @@ def show_plan(plan: Plan) -> RenderableType:
         plain(verdicts.stand_as_read(plan.stand)),
         plain(verdicts.plan_method(plan)),
         plain(verdicts.plan_verdict(plan), "green" if plan.feasible else "bold red"),
+        *(plain(f"{f.figure} {f.caption}.") for f in verdicts.planned_degree(plan)),
         *show_notes([*plan.stand.notes, *plan.notes]),
         show_table(
             tables.rules_table(market, plan.rules)
@@ -56,6 +67,8 @@ def show_plan(plan: Plan) -> RenderableType:
         show_table(tables.mix_table(f"Planned mix, {plan.stand.basis}", market, plan.mix)),
         show_table(tables.constraints_table(plan.mix, "Planned")),
         show_table(tables.costs_table(plan) if plan.lp_bound is not None else None),
+        *_show_heat_maps(plan.mix, "planned"),
+        show_table(trades_table(plan, bars=True)),
         *(
             [plain(""), plain(warning, "yellow" if warning.startswith("Warning") else "")]
             if warning
@@ -81,6 +94,7 @@ def show_job(production: Production, extra: Table | None = None) -> RenderableTy
             tables.mix_table(title, production.order.market, mix, planned, production.rejects)
         ),
         show_table(tables.constraints_table(mix, "Realized", planned)),
+        *_show_heat_maps(mix, "realized"),
         show_table(extra),
         show_table(handling),
     )

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from stemwise_head.bucking.scales import JAS_WHOLE_METRES
 
+from ..model.mix import Mix
 from ..model.plan import Plan
 from ..model.production import Production
 from ..model.stand import Stand
 from ..model.wording import counted, listed
 from ..solve.appraisal import Appraisal
 from .tables import Table, money
+from .trades import bought
 
 _LIKELY_ENOUGH = 0.9
 _METHODS = {
@@ -101,13 +103,34 @@ def job_verdict(production: Production) -> str:
         return f"The order was not met: {'; '.join(missed)}."
     if production.uncut:
         return "The order was not met: none of its logs were cut."
-    return "The order was met." if production.mix.constraints else "The order has no constraints."
+    if production.mix.constraints:
+        return "The order was met."
+    return "The order has no constraints." + _wishes(production.mix)
+
+
+def _wishes(mix: Mix) -> str:
+    if not mix.distributions:
+        return ""
+    if mix.apportionment is None:
+        return " No log was cut for its length distributions."
+    return f" Its lengths have an apportionment degree of {mix.apportionment:.1%}."
 
 
 @dataclass(frozen=True)
 class Figure:
     figure: str
     caption: str
+
+
+def planned_degree(plan: Plan) -> list[Figure]:
+    """One figure, or none where there is no degree."""
+    degree = plan.mix.apportionment
+    if degree is None:
+        return []
+    caption = "apportionment degree" + " with the fixed rule-set" * bool(plan.rules)
+    if plan.trades and plan.rules:
+        caption += f"; the LP reaches {bought(plan).degree:.1%} within the budget"
+    return [Figure(f"{degree:.1%}", caption)]
 
 
 def job_figures(production: Production) -> list[Figure]:
@@ -122,6 +145,16 @@ def job_figures(production: Production) -> list[Figure]:
     if hindsight and hindsight.value > 0:
         caption = f"of the hindsight bound of {money(hindsight.value, market)}"
         figures.append(Figure(f"{value / hindsight.value:.1%}", caption))
+    degree, forecast = production.mix.apportionment, production.order.forecast
+    if degree is not None:
+        wished = sum(
+            part.counts[part.distribution.shares.any(axis=1)].sum()
+            for part in production.mix.distributions
+        )
+        caption = f"apportionment degree of {counted(wished, 'log')}"
+        if forecast and forecast.apportionment is not None:
+            caption += f", against {forecast.apportionment:.1%} planned"
+        figures.append(Figure(f"{degree:.1%}", caption))
     return figures
 
 

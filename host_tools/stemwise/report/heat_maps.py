@@ -1,0 +1,92 @@
+"""Wanted against realized shares by length, for the HTML reports and the terminal alike."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.apportionment import Apportionment
+from ..model.mix import Mix
+
+# Orange against blue, which every common colour blindness tells apart. Dark text reads on both.
+_SHORT, _EVEN, _OVER = (240, 150, 50), (250, 250, 250), (90, 160, 215)
+_FULL_COLOUR = 0.3  # a share that is this far from its wish
+_KEY_MISSES = (-0.3, -0.15, 0.0, 0.15, 0.3)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """In whole percent. Each is empty where its class has no logs, or no wish."""
+
+    share: str
+    wanted: str
+    miss: str
+    colour: str
+
+
+@dataclass(frozen=True)
+class Row:
+    tops: str
+    cells: list[Cell]
+    amount: str  # empty for a class with no logs
+    bar_percent: int  # its amount, of the greatest class's
+    degree: str
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    title: str
+    lengths: list[str]
+    unit: str
+    rows: list[Row]
+
+
+def _colour(miss: float) -> str:
+    strength = min(abs(miss) / _FULL_COLOUR, 1)
+    ends = zip(_EVEN, _OVER if miss > 0 else _SHORT, strict=True)
+    return "#" + "".join(f"{round(even + (far - even) * strength):02x}" for even, far in ends)
+
+
+def _points(miss: float) -> str:
+    points = round(100 * miss)
+    return f"{points:+}" if points else "0"
+
+
+COLOUR_KEY = [(_points(miss), _colour(miss)) for miss in _KEY_MISSES]
+
+
+def _cell(share: float, wanted: float | None) -> Cell:
+    shown = "" if np.isnan(share) else f"{100 * share:.0f}"
+    if wanted is None or not shown:
+        return Cell(shown, "" if wanted is None else f"{100 * wanted:.0f}", "", "")
+    return Cell(shown, f"{100 * wanted:.0f}", _points(share - wanted), _colour(share - wanted))
+
+
+def _heat_map(part: Apportionment) -> HeatMap:
+    wish = part.distribution
+    amounts = part.amounts.sum(axis=1)
+    decimals = 0 if wish.by_number else 1 + (amounts.max() < 10)
+    rows = [
+        Row(
+            f"{mm / 10:g}",
+            [
+                _cell(share, wanted if wishes.any() else None)
+                for share, wanted in zip(shares, wishes, strict=True)
+            ],
+            f"{amount:,.{decimals}f}" if amount > 0 else "",
+            round(100 * amount / amounts.max()) if amount > 0 else 0,
+            "" if np.isnan(degree) else f"{degree:.0%}",
+        )
+        for mm, shares, wishes, amount, degree in zip(
+            wish.classes_mm, part.shares, wish.shares, amounts, part.class_degrees, strict=True
+        )
+    ]
+    by, unit = ("number", "Logs") if wish.by_number else ("volume", "m³")
+    outcome = "no logs in a class with a wish"
+    if part.degree is not None:
+        outcome = f"apportionment degree {part.degree:.1%}"
+    lengths = [f"{cm / 100:g}" for cm in part.kind.lengths_cm]
+    return HeatMap(f"{part.kind.name}, by {by}: {outcome}", lengths, unit, rows)
+
+
+def heat_maps(mix: Mix) -> list[HeatMap]:
+    return [_heat_map(part) for part in mix.distributions]
