@@ -13,6 +13,7 @@ from ..model.wording import counted
 from . import charts, tables, verdicts
 from .drawings import Draughtsman, Drawing
 from .heat_maps import COLOUR_KEY, heat_maps
+from .running import running_charts
 from .tables import Table
 from .trades import bought, trades_table
 from .verdicts import Figure
@@ -82,14 +83,7 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
                 (f"Value, {market.currency}".strip(", "), "value"),
             )
         ]
-        running = [
-            (
-                f"{standing.label}, {standing.constraint.shown_limit}",
-                charts.running_chart(production, k),
-            )
-            for k, standing in enumerate(mix.constraints)
-            if production.stems
-        ]
+        running = running_charts(production)
         distributions = [
             (f"{total.log} ({total.count:,.0f})", charts.distribution_chart(production, number))
             for number, total in enumerate(mix.logs)
