@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from .arrays import Ints
+from .demands import Demands
 from .logs import Logs
 from .market import Market
 from .mix import LogTotal, Mix
@@ -101,17 +102,20 @@ class Production:
             doubts.append(f"no bark was deducted from {listed([n or '(unnamed)' for n in names])}")
         return doubts
 
+    @cached_property
+    def demands(self) -> Demands:
+        species = {stem.stem.species for stem in self.stems if stem.stem}
+        return Demands.of(self.order.market, self.mix, species)
+
     @property
     def uncut(self) -> bool:
-        """Whether its constraints hold only because there is no log for them to measure."""
-        standings = self.mix.constraints
-        ratios = [s.actual for s in standings if not s.constraint.is_volume]
-        return bool(standings) and (not self.mix.count or set(ratios) == {None})
+        """Whether none of the logs that it orders were cut."""
+        return self.demands.uncut
 
     @property
     def met(self) -> bool:
         """Whether the order is known to have been met."""
-        return self.mix.met and not self.doubts and not self.uncut
+        return self.mix.met and not self.doubts and self.demands.filled
 
     @property
     def hectares(self) -> float:

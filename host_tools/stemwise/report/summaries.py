@@ -43,7 +43,7 @@ def job_summary(production: Production, appraisal: Appraisal | None = None) -> d
     mix, planned = production.mix, production.planned
     forecast = production.order.forecast
     rejects = round(production.rejects.count)
-    summary = {
+    summary: dict[str, Any] = {
         "strategy": production.order.strategy,
         "stems": len(production.stems),
         "logs": len(production.logs) + rejects,
@@ -62,6 +62,8 @@ def job_summary(production: Production, appraisal: Appraisal | None = None) -> d
         "distributions": [_distribution(part) for part in mix.distributions],
         "notes": job_notes(production),
     }
+    for k in production.demands.unfilled:
+        summary["constraints"][k]["met"] = False
     if appraisal:
         summary["optimum_value"] = float(appraisal.optimal_values.sum())
         summary["stems_within_rules"] = int(appraisal.obeys.sum())

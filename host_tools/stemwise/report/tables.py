@@ -1,6 +1,6 @@
 """The tables that the terminal and the HTML reports share."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -99,7 +99,10 @@ def _actual(standing: Standing) -> str:
     return "no logs" if standing.actual is None else standing.constraint.show(standing.actual)
 
 
-def constraints_table(mix: Mix, name: str, planned: Mix | None = None) -> Table:
+def constraints_table(
+    mix: Mix, name: str, planned: Mix | None = None, unfilled: Collection[int] = ()
+) -> Table:
+    """`unfilled`: the places of the constraints whose logs were ordered and never cut."""
     rows = []
     for k, standing in enumerate(mix.constraints):
         c, slack = standing.constraint, standing.slack
@@ -112,7 +115,7 @@ def constraints_table(mix: Mix, name: str, planned: Mix | None = None) -> Table:
                 *([_actual(planned.constraints[k])] if planned else []),
                 _actual(standing),
                 "" if slack is None else c.show(slack),
-                "met" if standing.met else "NOT MET",
+                "met" if standing.met and k not in unfilled else "NOT MET",
             ]
         )
     header = ["Constraint", "Limit", *(["Planned"] if planned else []), name, "Slack", ""]

@@ -51,12 +51,14 @@ def show_notes(notes: Iterable[str]) -> Iterator[Text]:
 
 def show_plan(plan: Plan) -> RenderableType:
     market = plan.market
-    warning = verdicts.plan_warning(plan)
+    warning, caution = verdicts.plan_warning(plan), verdicts.plan_caution(plan)
+    style = "yellow" if caution else "green" if plan.feasible else "bold red"
     return Group(
         plain(f"{plan.stand.name} for {market.name}", "bold"),
         plain(verdicts.stand_as_read(plan.stand)),
         plain(verdicts.plan_method(plan)),
-        plain(verdicts.plan_verdict(plan), "green" if plan.feasible else "bold red"),
+        plain(verdicts.plan_verdict(plan), style),
+        *([plain(caution, style)] if caution else []),
         *(plain(f"{f.figure} {f.caption}.") for f in verdicts.planned_degree(plan)),
         *show_notes([*plan.stand.notes, *plan.notes]),
         show_table(
@@ -93,7 +95,7 @@ def show_job(production: Production, extra: Table | None = None) -> RenderableTy
         show_table(
             tables.mix_table(title, production.order.market, mix, planned, production.rejects)
         ),
-        show_table(tables.constraints_table(mix, "Realized", planned)),
+        show_table(tables.constraints_table(mix, "Realized", planned, production.demands.unfilled)),
         *_show_heat_maps(mix, "realized"),
         show_table(extra),
         show_table(handling),

@@ -1,10 +1,13 @@
 """The answers, in sentences, that open the terminal output and the HTML reports."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from stemwise_head.bucking.scales import JAS_WHOLE_METRES
 
+from ..model.demands import Demands
+from ..model.market import Market
 from ..model.mix import Mix
 from ..model.plan import Plan
 from ..model.production import Production
@@ -15,6 +18,7 @@ from .tables import Table, money
 from .trades import bought
 
 _LIKELY_ENOUGH = 0.9
+_MOST_MISSES_NAMED = 4
 _METHODS = {
     "exact": "exact search",
     "anneal": "annealing",
@@ -79,6 +83,15 @@ def plan_verdict(plan: Plan) -> str:
     )
 
 
+def plan_caution(plan: Plan) -> str | None:
+    """A solver takes a constraint with no logs as met, but a job's report will not."""
+    demands = Demands.of(plan.market, plan.mix, {stem.species for stem in plan.stand.stems})
+    if not plan.feasible or demands.filled:
+        return None
+    which = f" of {_ordered(plan.market, demands.unfilled)}" if demands.unfilled else ""
+    return f"It cuts no logs{which}, so a job that is cut like it does not meet the order."
+
+
 def plan_warning(plan: Plan) -> str | None:
     if not plan.risk or not plan.feasible:
         return None
@@ -92,8 +105,19 @@ def plan_warning(plan: Plan) -> str | None:
     )
 
 
+def _ordered(market: Market, places: Sequence[int]) -> str:
+    """The log types that these constraints order."""
+    numbers = sorted({number for k in places for number in market.constraints[k].whole})
+    return listed([market.logs[number].name for number in numbers])
+
+
 def job_verdict(production: Production) -> str:
     missed = [s.label for s in production.mix.constraints if not s.met]
+    if len(missed) > _MOST_MISSES_NAMED + 1:
+        missed[_MOST_MISSES_NAMED:] = [f"and {len(missed) - _MOST_MISSES_NAMED} more"]
+    if production.demands.unfilled and (missed or not production.uncut):
+        ordered = _ordered(production.order.market, production.demands.unfilled)
+        missed.insert(0, f"no logs of {ordered} were cut")
     if doubts := "; ".join(production.doubts):
         if not production.mix.constraints:
             return f"The order has no constraints, but the figures are incomplete: {doubts}."
@@ -170,6 +194,11 @@ def job_notes(production: Production) -> list[str]:
         notes.append(
             f"The market does not name the species {name!r}, so {counted(count, 'stem')} of it "
             "could give only the log types that take any species, with no bark deducted."
+        )
+    if others := production.demands.other_species:
+        notes.append(
+            f"No stem was of a species for {_ordered(production.order.market, others)}, so that "
+            "part of the order is left to another job."
         )
     hindsight = production.hindsight
     if hindsight and not hindsight.attainable:
