@@ -17,6 +17,7 @@ from .wording import counted, listed
 
 UNCLASSIFIED = "(unclassified)"
 IN_THE_HEAD = "in the head"
+OWN_CUTS = "the machine's own cuts"  # the strategy of a commercial harvester
 SIMULATED_STEMS = "These stems were simulated, not measured in the woods."
 
 
@@ -101,6 +102,11 @@ class Production:
         if names := [name for name in self.unknown_species if self.order.market.lacks_bark(name)]:
             doubts.append(f"no bark was deducted from {listed([n or '(unnamed)' for n in names])}")
         return doubts
+
+    @property
+    def lost_stems(self) -> int:
+        """How many have no measurements, and never will."""
+        return sum(not stem.stem and stem.ending != IN_THE_HEAD for stem in self.stems)
 
     @cached_property
     def demands(self) -> Demands:

@@ -12,11 +12,12 @@ from ..model.stems import Stem
 from ..model.wording import counted
 from . import charts, tables, verdicts
 from .drawings import Draughtsman, Drawing
+from .figures import Figure, job_figures, planned_degree
 from .heat_maps import COLOUR_KEY, heat_maps
 from .running import running_charts
+from .shortfalls import shortfall, shortfall_causes
 from .tables import Table
 from .trades import bought, trades_table
-from .verdicts import Figure
 
 _SAMPLE_STEMS = 8
 _MOST_PATTERNS = 150
@@ -96,10 +97,10 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
         strategy=production.order.strategy,
         simulated=production.simulated,
         good=production.met,
-        caution=None,
-        causes=(),
+        caution=shortfall(production),
+        causes=shortfall_causes(production),
         verdict=verdicts.job_verdict(production),
-        figures=verdicts.job_figures(production),
+        figures=job_figures(production),
         notes=verdicts.job_notes(production),
         mix=tables.mix_table(
             "Planned against realized mix" if planned else "Realized mix",
@@ -140,7 +141,7 @@ def plan_page(plan: Plan) -> str:
     if plan.gap is not None:
         bound = tables.money(plan.lp_bound or 0, market)
         figures.append(Figure(f"{plan.gap:.2%}", f"below the LP bound of {bound}"))
-    figures += verdicts.planned_degree(plan)
+    figures += planned_degree(plan)
     if plan.risk:
         jobs = f"of simulated {plan.risk.job_stems:,}-stem jobs meet it with the fixed rule-set"
         figures.append(Figure(f"{plan.risk.chance:.0%}", jobs))

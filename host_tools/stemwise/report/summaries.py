@@ -9,6 +9,8 @@ from ..model.apportionment import Apportionment
 from ..model.production import Production, Simulation
 from ..model.wording import counted
 from ..solve.appraisal import Appraisal
+from .excesses import above_bound
+from .shortfalls import shortfall, shortfall_causes
 from .tables import Table, money
 from .verdicts import job_notes
 
@@ -39,6 +41,11 @@ def _distribution(part: Apportionment) -> dict[str, Any]:
     }
 
 
+def _shortfall_notes(production: Production) -> list[str]:
+    far_below = shortfall(production)
+    return [" ".join([far_below, *shortfall_causes(production)])] if far_below else []
+
+
 def job_summary(production: Production, appraisal: Appraisal | None = None) -> dict[str, Any]:
     mix, planned = production.mix, production.planned
     forecast = production.order.forecast
@@ -60,7 +67,7 @@ def job_summary(production: Production, appraisal: Appraisal | None = None) -> d
         "apportionment": mix.apportionment,
         "planned_apportionment": forecast and forecast.apportionment,
         "distributions": [_distribution(part) for part in mix.distributions],
-        "notes": job_notes(production),
+        "notes": job_notes(production) + _shortfall_notes(production),
     }
     for k in production.demands.unfilled:
         summary["constraints"][k]["met"] = False
@@ -105,4 +112,9 @@ def comparison_table(runs: dict[str, Simulation]) -> Table:
     rows.append(["hindsight bound", money(bound, market), "100.0%", "", ""] + [""] * wished)
     title = f"The same {counted(len(first.production.stems), 'stem')} under each strategy"
     header = ["Strategy", "Value", "Of the bound", "Order", "Reversed"] + ["Apportionment"] * wished
-    return Table(title, header, rows, total=True)
+    notes = []
+    for name, run in runs.items():
+        if cause := above_bound(run.production):
+            notes.append(f"{name}: Above 100%, as {cause}.")
+        notes += [f"{name}: {note}" for note in _shortfall_notes(run.production)]
+    return Table(title, header, rows, total=True, notes=notes)

@@ -11,7 +11,9 @@ from ..model.mix import Mix
 from ..model.plan import Plan
 from ..model.production import Production
 from . import tables, verdicts
+from .figures import job_figures, planned_degree
 from .heat_maps import heat_maps
+from .shortfalls import shortfall, shortfall_causes
 from .tables import Table
 from .terminal_maps import TerminalMap
 from .trades import trades_table
@@ -59,7 +61,7 @@ def show_plan(plan: Plan) -> RenderableType:
         plain(verdicts.plan_method(plan)),
         plain(verdicts.plan_verdict(plan), style),
         *([plain(caution, style)] if caution else []),
-        *(plain(f"{f.figure} {f.caption}.") for f in verdicts.planned_degree(plan)),
+        *(plain(f"{f.figure} {f.caption}.") for f in planned_degree(plan)),
         *show_notes([*plan.stand.notes, *plan.notes]),
         show_table(
             tables.rules_table(market, plan.rules)
@@ -81,15 +83,19 @@ def show_plan(plan: Plan) -> RenderableType:
 
 def show_job(production: Production, extra: Table | None = None) -> RenderableType:
     mix, planned = production.mix, production.planned
-    figures = ", ".join(f"{f.figure} {f.caption}" for f in verdicts.job_figures(production))
+    figures = ", ".join(f"{f.figure} {f.caption}" for f in job_figures(production))
     handling = verdicts.handling_table(production)
     if handling:
         rows = [row for row in handling.rows if not row[1].startswith("0")]
         handling = Table(handling.title, handling.header, rows)
     title = "Realized mix" + " against the plan" * bool(planned)
+    far_below = shortfall(production)
+    colour = "red" if not production.met else "yellow" if far_below else "green"
     return Group(
         plain(f"{production.title} ({production.order.strategy})", "bold"),
-        plain(verdicts.job_verdict(production), "bold green" if production.met else "bold red"),
+        plain(verdicts.job_verdict(production), f"bold {colour}"),
+        *([plain(far_below, "bold yellow")] if far_below else []),
+        *(plain(f"- {cause}", "yellow") for cause in shortfall_causes(production)),
         plain(figures + "."),
         *show_notes(verdicts.job_notes(production)),
         show_table(

@@ -1,7 +1,6 @@
 """The answers, in sentences, that open the terminal output and the HTML reports."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from stemwise_head.bucking.scales import JAS_WHOLE_METRES
@@ -14,8 +13,8 @@ from ..model.production import Production
 from ..model.stand import Stand
 from ..model.wording import counted, listed
 from ..solve.appraisal import Appraisal
+from .excesses import above_bound, is_above
 from .tables import Table, money
-from .trades import bought
 
 _LIKELY_ENOUGH = 0.9
 _MOST_MISSES_NAMED = 4
@@ -140,48 +139,6 @@ def _wishes(mix: Mix) -> str:
     return f" Its lengths have an apportionment degree of {mix.apportionment:.1%}."
 
 
-@dataclass(frozen=True)
-class Figure:
-    figure: str
-    caption: str
-
-
-def planned_degree(plan: Plan) -> list[Figure]:
-    """One figure, or none where there is no degree."""
-    degree = plan.mix.apportionment
-    if degree is None:
-        return []
-    caption = "apportionment degree" + " with the fixed rule-set" * bool(plan.rules)
-    if plan.trades and plan.rules:
-        caption += f"; the LP reaches {bought(plan).degree:.1%} within the budget"
-    return [Figure(f"{degree:.1%}", caption)]
-
-
-def job_figures(production: Production) -> list[Figure]:
-    market, value = production.order.market, production.mix.value
-    logs = len(production.logs) + production.rejects.count
-    stems = counted(len(production.stems), "simulated stem" if production.simulated else "stem")
-    figures = [Figure(money(value, market), f"from {stems} and {counted(logs, 'log')}")]
-    planned, hindsight = production.planned, production.hindsight
-    if planned and planned.value > 0:
-        caption = f"of the {money(planned.value, market)} planned for that many stems"
-        figures.append(Figure(f"{value / planned.value:.1%}", caption))
-    if hindsight and hindsight.value > 0:
-        caption = f"of the hindsight bound of {money(hindsight.value, market)}"
-        figures.append(Figure(f"{value / hindsight.value:.1%}", caption))
-    degree, forecast = production.mix.apportionment, production.order.forecast
-    if degree is not None:
-        wished = sum(
-            part.counts[part.distribution.shares.any(axis=1)].sum()
-            for part in production.mix.distributions
-        )
-        caption = f"apportionment degree of {counted(wished, 'log')}"
-        if forecast and forecast.apportionment is not None:
-            caption += f", against {forecast.apportionment:.1%} planned"
-        figures.append(Figure(f"{degree:.1%}", caption))
-    return figures
-
-
 def job_notes(production: Production) -> list[str]:
     notes = list(production.notes)
     kinds = production.order.market.logs
@@ -227,7 +184,10 @@ def difference_table(production: Production) -> Table | None:
         ["The bucking", money(value - due, market, signed=True)],
         ["Realized", money(value, market)],
     ]
-    return Table("Where the difference from the plan came from", ("", "Value"), rows, total=True)
+    cause = above_bound(production)
+    notes = [f"The bucking's part takes the value above the bound, as {cause}."] if cause else []
+    title = "Where the difference from the plan came from"
+    return Table(title, ("", "Value"), rows, total=True, notes=notes)
 
 
 def handling_table(production: Production) -> Table | None:
@@ -255,7 +215,7 @@ def handling_table(production: Production) -> Table | None:
 
 def optimum_table(appraisal: Appraisal) -> Table:
     market = appraisal.production.order.market
-    rows = []
+    rows, notes = [], []
     for name, chosen in (
         ("All stems", np.ones_like(appraisal.obeys)),
         ("Stems cut within the products' rules", appraisal.obeys),
@@ -263,5 +223,11 @@ def optimum_table(appraisal: Appraisal) -> Table:
         own, best = appraisal.machine_values[chosen].sum(), appraisal.optimal_values[chosen].sum()
         share = f"{own / best:.1%}" if best > 0 else ""
         rows.append([name, f"{chosen.sum():,}", money(own, market), money(best, market), share])
+        if is_above(own, best):
+            notes = [
+                "A share is above 100% because the machine also cut what the optimum may not: "
+                "cells for cutting by hand, lengths outside the windows, or logs outside their "
+                "specification."
+            ]
     title = "The machine's cuts against the optimum for each stem, without constraints"
-    return Table(title, ("", "Stems", "Machine", "Optimum", "Share"), rows)
+    return Table(title, ("", "Stems", "Machine", "Optimum", "Share"), rows, notes=notes)

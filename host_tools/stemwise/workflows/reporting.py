@@ -12,7 +12,7 @@ from ..machine.production.reader import read_production
 from ..model.errors import InputError
 from ..model.market import Market
 from ..model.plan import Plan
-from ..model.production import IN_THE_HEAD, Forecast, JobTerms, Production
+from ..model.production import OWN_CUTS, Forecast, JobTerms, Production
 from ..model.wording import counted
 from ..report.pages import job_page, plan_page
 from ..report.verdicts import optimum_table
@@ -35,9 +35,8 @@ def _with_hindsight(production: Production, market: Market) -> Production:
     if production.hindsight:
         return production
     stems = [stem.stem for stem in production.stems if stem.stem]
-    lost = sum(not stem.stem and stem.ending != IN_THE_HEAD for stem in production.stems)
     notes = production.notes
-    if lost:
+    if lost := production.lost_stems:
         notes += (f"The bound leaves out {counted(lost, 'stem')} whose measurements were lost.",)
     bound = hindsight(stems, market, production.hectares) if stems else None
     return replace(production, hindsight=bound, notes=notes)
@@ -77,7 +76,7 @@ def _report_harvest(
         notes.append(
             f"Left out, as of other species: {counted(len(chosen) - len(wanted), 'stem')}."
         )
-    order = JobTerms(market, "the machine's own cuts", (), forecast)
+    order = JobTerms(market, OWN_CUTS, (), forecast)
     appraisal = appraise(f"{harvest.name} for {market.name}", wanted, order, options.area_ha)
     production = appraisal.production
     production = replace(production, notes=(*notes, *production.notes), simulated=harvest.simulated)

@@ -1,0 +1,118 @@
+"""Says when a job is far below its hindsight bound, and what in its record points to why."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..model.mix import Standing
+from ..model.production import OWN_CUTS, Production
+from ..model.wording import counted
+from .tables import money
+
+FAR_BELOW = 0.9  # of the bound
+_TELLING = 0.02  # a smaller share of the bound, the cuts or the stems explains little
+_SHORT_OF_PLAN = 0.75  # of a log type's planned share of the volume
+_BY_CHANCE = 0.001
+_FEW_STEMS = 100
+_MOST_NAMED = 3
+_TIGHT_STEPS = 0.5  # of a constraint's step: half a point, half a cm or 5 cm
+_TIGHT_VOLUME = 0.01  # of its limit
+_UNADVISED = {
+    "override": "overridden by the operator",
+    "missed window": "outside the cutting window",
+    "no advice": "made with no advice",
+}
+
+
+def _stopped(production: Production) -> Iterator[str]:
+    logs, stems = production.logs, len(production.stems)
+    for number, kind in enumerate(production.order.market.logs):
+        giving = np.unique(logs.stem[logs.kind == number])
+        # The chance that so many stems would all come this early, if their order were random.
+        if len(giving) and ((giving[-1] + 1) / stems) ** len(giving) < _BY_CHANCE:
+            yield f"No {kind.name} was cut after stem {giving[-1] + 1:,} of {stems:,}."
+
+
+def _short_of_plan(production: Production, bound: float) -> Iterator[str]:
+    """By shares, since stems that are smaller than planned lower the bound as well."""
+    mix, planned = production.mix, production.planned
+    if not (planned and planned.volume_m3 and mix.volume_m3):
+        return
+    pairs = sorted(zip(mix.logs, planned.logs, strict=True), key=lambda p: p[0].value - p[1].value)
+    for own, plan in pairs[:_MOST_NAMED]:
+        share, due = own.volume_m3 / mix.volume_m3, plan.volume_m3 / planned.volume_m3
+        if share < _SHORT_OF_PLAN * due and plan.value - own.value > _TELLING * bound:
+            yield f"Less {own.log} was cut than planned: {share:.0%} of the volume, not {due:.0%}."
+
+
+def _is_tight(standing: Standing) -> bool:
+    c = standing.constraint
+    room = _TIGHT_VOLUME * c.limit if c.is_volume else _TIGHT_STEPS * c.kind.step
+    return standing.met and standing.slack is not None and standing.slack <= room
+
+
+def _steering(production: Production) -> Iterator[str]:
+    order, stems = production.order, len(production.stems)
+    if order.strategy == OWN_CUTS:
+        yield "The machine cut by its own prices and its operator's choices, not by this market's."
+        return
+    if order.strategy == "fixed":
+        yield "One fixed rule-set cannot suit every stem; the priced strategy weighs each cut."
+    elif order.strategy == "adaptive":
+        yield "Rule-sets cut the first log that fits; the priced strategy weighs each cut."
+    if order.strategy != "fixed" and order.market.constraints:
+        if tight := [s.label for s in production.mix.constraints if _is_tight(s)]:
+            more = len(tight) - _MOST_NAMED
+            named = "; ".join(tight[:_MOST_NAMED]) + f"; and {more} more" * (more > 0)
+            yield f"Limits that ended with no room, and so ruled out cuts: {named}."
+        if stems < _FEW_STEMS:
+            yield f"Steering keeps a margin, which weighs much on only {counted(stems, 'stem')}."
+    if order.strategy != "fixed" and order.market.wishes:
+        budget = order.market.max_distribution_loss
+        yield f"Up to {budget * 100:g}% of the value may be spent on length distributions."
+
+
+def _handling(production: Production) -> Iterator[str]:
+    cuts, stems, rejects = sum(production.reasons.values()), production.stems, production.rejects
+    for reason, how in _UNADVISED.items():
+        if (count := production.reasons.get(reason, 0)) > _TELLING * cuts:
+            yield f"{counted(count, 'cut', 'was', 'were')} {how}, of {cuts:,}."
+    if rejects.volume_m3 > _TELLING * production.mix.volume_m3:
+        pieces = counted(rejects.count, "piece", "fits", "fit")
+        yield f"{pieces} no log type, so {rejects.volume_m3:,.1f} m³ earned nothing."
+    unfinished = sum(stem.ending != "finished" for stem in stems)
+    if unfinished > _TELLING * len(stems):
+        what = (
+            "broke, was dropped or was not finished",
+            "broke, were dropped or were not finished",
+        )
+        yield f"{counted(unfinished, 'stem', *what)}, of {len(stems):,}."
+    if production.missing_logs:
+        yield f"The value leaves out {counted(production.missing_logs, 'missing log')}."
+
+
+def shortfall(production: Production) -> str | None:
+    """None unless the job is far below its bound."""
+    hindsight, value = production.hindsight, production.mix.value
+    if not hindsight or hindsight.value <= 0 or value >= FAR_BELOW * hindsight.value:
+        return None
+    lost = money(hindsight.value - value, production.order.market)
+    return (
+        f"The value is far below what these stems could give: {value / hindsight.value:.1%} of "
+        f"the hindsight bound, or {lost} less."
+    )
+
+
+def shortfall_causes(production: Production) -> list[str]:
+    """What the record shows, from the most particular to the most general."""
+    if not production.hindsight or not shortfall(production):
+        return []
+    return [
+        *_stopped(production),
+        *_short_of_plan(production, production.hindsight.value),
+        *_handling(production),
+        *_steering(production),
+    ] or [
+        "The record shows no single cause. The bound knows each whole stem and all that follow, "
+        "and the controller does not."
+    ]
