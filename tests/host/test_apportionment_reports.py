@@ -56,9 +56,10 @@ def test_a_wish_never_changes_met_but_the_verdict_gives_its_degree(job):
     assert job.met and job_verdict(job) == (
         "The order has no constraints. Its lengths have an apportionment degree of 65.0%."
     )
+    assert '<h1 class="plain">' in job_page(job)
     pulp = production_of(job.order.market, [[(1, 300, 80, 1)]])
     assert "No log was cut for its length" in job_verdict(pulp)
-    assert "no logs in a class with a wish" in job_page(pulp)
+    assert "no logs in a class with a wish" in (page := job_page(pulp)) and "<small>" not in page
     held = production_of(saw_market({"log": "saw", "min_volume_share": 0.5}, saw=WISH), STEMS)
     assert job_verdict(held) == "The order was met."
 

@@ -54,7 +54,7 @@ def _is_tight(standing: Standing) -> bool:
 def _steering(production: Production) -> Iterator[str]:
     order, stems = production.order, len(production.stems)
     if order.strategy == OWN_CUTS:
-        yield "The machine cut by its own prices and its operator's choices, not by this market's."
+        yield "The machine cut by its own prices, and its operator may have chosen otherwise."
         return
     if order.strategy == "fixed":
         yield "One fixed rule-set cannot suit every stem; the priced strategy weighs each cut."
@@ -67,8 +67,8 @@ def _steering(production: Production) -> Iterator[str]:
             yield f"Limits that ended with no room, and so ruled out cuts: {named}."
         if stems < _FEW_STEMS:
             yield f"Steering keeps a margin, which weighs much on only {counted(stems, 'stem')}."
-    if order.strategy != "fixed" and order.market.wishes:
-        budget = order.market.max_distribution_loss
+    budget = order.market.max_distribution_loss
+    if order.strategy != "fixed" and order.market.wishes and budget >= _TELLING:
         yield f"Up to {budget * 100:g}% of the value may be spent on length distributions."
 
 
@@ -82,10 +82,7 @@ def _handling(production: Production) -> Iterator[str]:
         yield f"{pieces} no log type, so {rejects.volume_m3:,.1f} m³ earned nothing."
     unfinished = sum(stem.ending != "finished" for stem in stems)
     if unfinished > _TELLING * len(stems):
-        what = (
-            "broke, was dropped or was not finished",
-            "broke, were dropped or were not finished",
-        )
+        what = ("broke or was not finished", "broke or were not finished")
         yield f"{counted(unfinished, 'stem', *what)}, of {len(stems):,}."
     if production.missing_logs:
         yield f"The value leaves out {counted(production.missing_logs, 'missing log')}."

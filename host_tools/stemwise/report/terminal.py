@@ -90,7 +90,8 @@ def show_job(production: Production, extra: Table | None = None) -> RenderableTy
         handling = Table(handling.title, handling.header, rows)
     title = "Realized mix" + " against the plan" * bool(planned)
     far_below = shortfall(production)
-    colour = "red" if not production.met else "yellow" if far_below else "green"
+    good = "default" if verdicts.has_only_wishes(mix) else "green"
+    colour = "red" if not production.met else "yellow" if far_below else good
     return Group(
         plain(f"{production.title} ({production.order.strategy})", "bold"),
         plain(verdicts.job_verdict(production), f"bold {colour}"),

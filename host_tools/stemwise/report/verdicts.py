@@ -131,6 +131,11 @@ def job_verdict(production: Production) -> str:
     return "The order has no constraints." + _wishes(production.mix)
 
 
+def has_only_wishes(mix: Mix) -> bool:
+    """Then the verdict gives a degree, which is neither a pass nor a failure."""
+    return bool(mix.distributions) and not mix.constraints
+
+
 def _wishes(mix: Mix) -> str:
     if not mix.distributions:
         return ""
