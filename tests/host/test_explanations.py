@@ -8,12 +8,13 @@ import numpy as np
 import pytest
 from rich.console import Console
 from stemwise.model.production import OWN_CUTS, Forecast, Hindsight, ProducedStem, Simulation
+from stemwise.report.accounts import difference_table
 from stemwise.report.figures import job_figures
 from stemwise.report.pages import job_page
 from stemwise.report.shortfalls import shortfall, shortfall_causes
 from stemwise.report.summaries import comparison_table, job_summary
 from stemwise.report.terminal import show_job
-from stemwise.report.verdicts import difference_table, optimum_table
+from stemwise.report.verdicts import optimum_table
 from stemwise.solve.appraisal import Appraisal
 
 from tests.productions import STEM, production_of, saw_market

@@ -10,8 +10,8 @@ from rich.console import Console
 from stemwise.machine.jobs.encoding import encode_job
 from stemwise.machine.link.status import StatusReader
 from stemwise.machine.running.feed import Feed, FeedOptions
+from stemwise.report.accounts import difference_table
 from stemwise.report.live import show_status
-from stemwise.report.verdicts import difference_table
 
 CHROMIUM = os.environ.get("STEMWISE_CHROMIUM") or shutil.which("chromium")
 QUIET = [

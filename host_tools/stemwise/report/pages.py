@@ -11,6 +11,7 @@ from ..model.production import ProducedStem, Production
 from ..model.stems import Stem
 from ..model.wording import counted
 from . import charts, tables, verdicts
+from .accounts import difference_table, handling_table
 from .drawings import Draughtsman, Drawing
 from .figures import Figure, job_figures, planned_degree
 from .heat_maps import COLOUR_KEY, heat_maps
@@ -118,8 +119,8 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
         drawings=_sample_stems(production),
         rejects=any(stem.rejects for stem in production.stems),
         optimum=optimum,
-        handling=verdicts.handling_table(production),
-        difference=verdicts.difference_table(production),
+        handling=handling_table(production),
+        difference=difference_table(production),
         book=_book(production),
     )
 

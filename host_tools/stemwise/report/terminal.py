@@ -11,6 +11,7 @@ from ..model.mix import Mix
 from ..model.plan import Plan
 from ..model.production import Production
 from . import tables, verdicts
+from .accounts import handling_table
 from .figures import job_figures, planned_degree
 from .heat_maps import heat_maps
 from .shortfalls import shortfall, shortfall_causes
@@ -84,7 +85,7 @@ def show_plan(plan: Plan) -> RenderableType:
 def show_job(production: Production, extra: Table | None = None) -> RenderableType:
     mix, planned = production.mix, production.planned
     figures = ", ".join(f"{f.figure} {f.caption}" for f in job_figures(production))
-    handling = verdicts.handling_table(production)
+    handling = handling_table(production)
     if handling:
         rows = [row for row in handling.rows if not row[1].startswith("0")]
         handling = Table(handling.title, handling.header, rows)
