@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ...model.logs import Logs, add_by
+from ...model.logs import Logs
 from ...model.market import Market
 from ...model.plan import Patterns
 from ...model.production import Hindsight
@@ -14,6 +14,7 @@ from ...model.stand import Stand
 from ...model.stems import Stem
 from .master import Master
 from .optimal import EXACT_STEMS, Network
+from .pool import Pool
 
 _BLOCKS = 250
 _GAP = 1e-9
@@ -37,37 +38,28 @@ class Columns:
     ) -> None:
         self.stand = stand
         self.market = market
-        size = len(stand.stems)
-        self._blocks = min(size, blocks or _BLOCKS)
-        by_size = np.argsort([stem.dbh_mm for stem in stand.stems], kind="stable")
-        self._block_of = np.empty(size, dtype=np.int64)
-        self._block_of[by_size] = np.arange(size) * self._blocks // size
+        self._pool = Pool(stand, market, blocks or _BLOCKS)
+        self._blocks = self._pool.blocks
         self.network = network or Network(stand.stems, market, keep=True)
         self.needs = stand.needs(market)
-        self._rounds: list[tuple[Logs, Ints]] = []  # a round's logs, and the blocks that took them
         logs = self.network.best_logs()
         weighted = np.abs(logs.terms(market)) * stand.weights[logs.stem, np.newaxis]
         scales = np.maximum(weighted.sum(axis=0), np.concatenate([[0], np.abs(self.needs)]))
-        scales = np.where(scales > 0, scales, stand.trees) / self._blocks
-        self.master = Master(self._blocks, self.needs, scales)
+        self.sizes: Floats = np.where(scales > 0, scales, stand.trees)  # of the value and slacks
+        self.master = Master(self._blocks, self.needs, self.sizes / self._blocks)
         self.add(logs)
         self.prices: Floats = np.zeros(len(self.needs))
         self.missing: Floats = np.zeros(len(self.needs))
         self.bound = 0.0
 
-    def _terms(self, logs: Logs) -> Floats:
-        terms = logs.terms(self.market) * self.stand.weights[logs.stem, np.newaxis]
-        return add_by(self._block_of[logs.stem], terms, self._blocks)
-
     def add(self, logs: Logs) -> None:
         """Add each block's logs as a column."""
-        self._add(logs, self._terms(logs), np.arange(self._blocks))
+        patterns = Patterns.one_each(self.stand, logs)
+        self._add(patterns, self._pool.terms(patterns), np.arange(self._blocks))
 
-    def _add(self, logs: Logs, terms: Floats, blocks: Ints) -> None:
+    def _add(self, patterns: Patterns, terms: Floats, blocks: Ints) -> None:
         self.master.add(blocks, terms[blocks])
-        taken = np.zeros(self._blocks, dtype=bool)
-        taken[blocks] = True
-        self._rounds.append((logs[taken[self._block_of[logs.stem]]], blocks))
+        self._pool.add(patterns, blocks)
 
     def _generate(self) -> tuple[float, float]:
         """Add columns until none gains. Returns the master's objective and a bound on it."""
@@ -81,14 +73,15 @@ class Columns:
             if not len(self.needs) or (not master.valued and objective > -_MET):
                 return objective, objective
             logs = network.best_logs(network.cuts.pricing(self.market, self.prices, master.valued))
-            terms = self._terms(logs)
+            patterns = Patterns.one_each(self.stand, logs)
+            terms = self._pool.terms(patterns)
             gains = terms @ np.concatenate([[master.valued], self.prices]) - duals
             bound = min(bound, objective + float(np.maximum(gains, 0).sum()))
             tolerance = gap * (abs(objective) if master.valued else 1) + 1e-12
             fresh = np.flatnonzero(gains > max(tolerance, 2e-7 * abs(objective)) / self._blocks)
             if bound - objective <= tolerance or not len(fresh):
                 break
-            self._add(logs, terms, fresh)
+            self._add(patterns, terms, fresh)
         else:
             objective, _, self.prices = master.solve()
         return objective, max(bound, objective)
@@ -108,24 +101,7 @@ class Columns:
         return self
 
     def patterns(self, shares: Floats) -> Patterns:
-        stems, trees, parts = [], [], []
-        first = numbered = 0
-        for logs, blocks in self._rounds:
-            share_of = np.zeros(self._blocks)
-            share_of[blocks] = shares[first : first + len(blocks)]
-            first += len(blocks)
-            share = share_of[self._block_of]
-            used = np.flatnonzero(share > 1e-12)
-            own = logs[share[logs.stem] > 1e-12]
-            parts.append(replace(own, stem=numbered + np.searchsorted(used, own.stem)))
-            stems.append(used)
-            trees.append(share[used] * self.stand.weights[used])
-            numbered += len(used)
-        stem = np.concatenate(stems)
-        order = np.argsort(stem, kind="stable")
-        logs = Logs.join(parts)
-        logs = replace(logs, stem=np.argsort(order)[logs.stem]).in_order()
-        return Patterns(logs, stem[order], np.concatenate(trees)[order])
+        return self._pool.patterns(shares)
 
     def constraint_costs(self) -> tuple[float, ...]:
         """What making each limit one step tighter costs, at the margin."""

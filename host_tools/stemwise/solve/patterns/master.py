@@ -8,8 +8,34 @@ import numpy as np
 from ...model.arrays import Floats, Ints
 
 _INFINITY = highspy.kHighsInf
+_DUAL, _PRIMAL = 1, 4  # HiGHS's simplex strategies
 _MIP_GAP = 1e-3
 _MIP_NODES = 300
+
+
+def new_highs(lower: Floats, upper: Floats) -> Any:
+    """A problem to maximise, with these rows and no columns yet."""
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("presolve", "off")  # it has misjudged feasibility
+    highs.setOptionValue("simplex_strategy", _PRIMAL)  # new columns leave the last basis feasible
+    highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
+    highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+    none = np.zeros(0, dtype=np.int32)
+    highs.addRows(len(lower), lower, upper, 0, none, none, np.zeros(0))
+    return highs
+
+
+def optimise(highs: Any) -> None:
+    """As it is set to; or, if that fails, afresh by the dual simplex method."""
+    highs.run()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        highs.clearSolver()
+        highs.setOptionValue("solver", "simplex")
+        highs.setOptionValue("simplex_strategy", _DUAL)
+        highs.run()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        raise ArithmeticError(f"HiGHS: {highs.modelStatusToString(highs.getModelStatus())}")
 
 
 class Master:
@@ -25,19 +51,10 @@ class Master:
         self._scales = scales
         self.block: Ints = np.zeros(0, dtype=np.int64)
         self.terms: Floats = np.zeros((0, len(scales)))
-        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        self._set(
-            output_flag=False,
-            presolve="off",  # it has misjudged feasibility
-            simplex_strategy=4,  # primal: new columns leave the last basis feasible
-            primal_feasibility_tolerance=1e-9,
-        )
-        self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         size = len(needs)
         lower = np.concatenate([np.full(blocks, -_INFINITY), needs / scales[1:]])
         upper = np.concatenate([np.ones(blocks), np.full(size, _INFINITY)])
-        none = np.zeros(0, dtype=np.int32)
-        self._highs.addRows(blocks + size, lower, upper, 0, none, none, np.zeros(0))
+        self._highs = new_highs(lower, upper)
         each = np.arange(size, dtype=np.int32)
         most = np.maximum(lower[blocks:], 0)
         self._missing_costs = -1 / np.where(most > 0, most, 1)
@@ -91,15 +108,9 @@ class Master:
     def solve(self) -> tuple[float, Floats, Floats]:
         """The objective, each block's dual, and each constraint's price."""
         highs = self._highs
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            if not highs.getNumCol():
-                return 0.0, np.zeros(self._blocks), np.zeros(0)
-            highs.clearSolver()
-            self._set(simplex_strategy=1)
-            highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            raise ArithmeticError(f"HiGHS: {highs.modelStatusToString(highs.getModelStatus())}")
+        if not highs.getNumCol():
+            return 0.0, np.zeros(self._blocks), np.zeros(0)
+        optimise(highs)
         money = self._scales[0] if self.valued else 1.0
         duals = np.array(highs.getSolution().row_dual) * money
         prices = np.maximum(-duals[self._blocks :], 0) / self._scales[1:]
@@ -120,7 +131,7 @@ class Master:
         highs.changeColsBounds(count, columns, np.zeros(count), upper)
         highs.changeColsIntegrality(count, columns, np.ones(count, dtype=np.uint8))
         self._set(
-            simplex_strategy=1,
+            simplex_strategy=_DUAL,
             mip_rel_gap=_MIP_GAP,
             mip_max_nodes=_MIP_NODES,
             mip_pscost_minreliable=0,  # these two make a node several times cheaper here
