@@ -7,6 +7,7 @@ import highspy
 import numpy as np
 from stemwise.formats.market.reader import market_from
 from stemwise.model.constraints import ANY_LENGTH, ANY_TOP, KINDS, Constraint
+from stemwise.model.distribution import Distribution
 from stemwise.model.grading import Starts, grade
 from stemwise.model.logs import Logs
 from stemwise.model.profiles import Profiles
@@ -101,3 +102,17 @@ class Flows:
         self.highs.run()
         solved = self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         return self.highs.getObjectiveValue() if solved else None
+
+
+def with_wishes(market, seed, loss, by_number=False):
+    """The first two log types get a distribution. The thinnest logs have no wish."""
+    rng = random.Random(seed)
+    kinds = list(market.logs)
+    for number, kind in enumerate(kinds[:2]):
+        rows = [[rng.randrange(5) for _ in kind.lengths_cm] for _ in range(3)]
+        rows[0][0] += 1
+        rows[2] = [share * (rng.random() < 0.7) for share in rows[2]]
+        classes_mm = tuple(kind.min_top_mm + mm for mm in (15, 80, 140))
+        wish = Distribution(classes_mm, tuple(map(tuple, rows)), by_number and not number)
+        kinds[number] = replace(kind, distribution=wish)
+    return replace(market, logs=tuple(kinds), max_distribution_loss=loss)

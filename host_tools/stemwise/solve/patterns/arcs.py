@@ -171,11 +171,11 @@ class _TypeArcs:
 
 
 def arcs_of(profiles: Profiles, cuts: Cuts, real: Any, priced: bool) -> Iterator[Arc]:
-    """If they will be `priced`, the arcs of constrained log types keep their measures."""
+    """If they will be `priced`, the arcs that a price can change keep their measures."""
     grid = Grid(profiles, cuts.step_cm)
-    constrained = profiles.market.constrained() if priced else set()
+    measured = profiles.market.constrained() | cuts.bands.types if priced else set()
     for number in range(len(profiles.market.logs)):
-        yield from _TypeArcs(grid, cuts, number, real).arcs(number in constrained)
+        yield from _TypeArcs(grid, cuts, number, real).arcs(number in measured)
 
 
 def _at_each_place(arc: Arc, by_band: Floats) -> Any:

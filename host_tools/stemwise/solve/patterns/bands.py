@@ -1,4 +1,4 @@
-"""Bands of top diameters, within each of which a market's constraints treat all tops alike."""
+"""Bands of top diameters, within each of which a market's prices treat all tops alike."""
 
 import numpy as np
 
@@ -16,10 +16,12 @@ def range_edges_mm(market: Market, number: int) -> set[int]:
 
 
 class Bands:
-    """One numbering for all log types. A market with no ranges has a single band."""
+    """One numbering for all log types. With no ranges and no distributions there is one band."""
 
     def __init__(self, market: Market) -> None:
         edges = [range_edges_mm(market, number) for number in range(len(market.logs))]
+        for own, kind in zip(edges, market.logs, strict=True):
+            own.update(kind.distribution.classes_mm if kind.distribution else ())
         self.types = {number for number, own in enumerate(edges) if own}  # whose bands differ
         self.least_mm: Ints = np.array(sorted({0}.union(*edges)))
 

@@ -1,18 +1,20 @@
 """The cuts that a market allows, numbered in its order, and what each one pays."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from stemwise_head.bucking.scales import SCALES, SOLID
 from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH_DM
 
 from ...model.arrays import Floats, Ints
-from ...model.constraints import Constraint
+from ...model.constraints import CL_PER_M3, Constraint
 from ...model.logs import Logs
 from ...model.market import LogType, Market
 from ...model.tariffs import prices_by_top, volumes_by_top
 from .bands import Bands
+from .cells import NO_CELL, Cells
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Cuts:
         self.kind, self.index, self.class_cm, self.cut_cm = np.array(rows).T
         self.step_cm = step
         self.bands = Bands(market)
+        self.cells = Cells(market)
         self._market = market
         self._tariffs: dict[int, Tariff] = {}
         self._slacks: dict[tuple[Constraint, ...], Floats] = {}
@@ -70,6 +73,20 @@ class Cuts:
             (own @ prices).reshape(len(self.kind), -1) for own in self._slacks[market.constraints]
         )
         return Pricing(of_a_cl - flat, of_a_mm - flat, flat, value_counts)
+
+    def with_cells(self, pricing: Pricing, prices: Floats) -> Pricing:
+        """The same with a price in each of `cells` too: for a log, or for a m³, as it counts."""
+        cell = self._cell
+        price, by_number = np.where(cell == NO_CELL, 0, prices[cell]), self.cells.by_number[cell]
+        by_volume = pricing.by_volume + price * ~by_number / CL_PER_M3
+        return replace(pricing, by_volume=by_volume, flat=pricing.flat + price * by_number)
+
+    @cached_property
+    def _cell(self) -> Ints:
+        """[cut, band]"""
+        cut, band = np.indices((len(self.kind), len(self.bands))).reshape(2, -1)
+        cell = self.cells.at(self.kind[cut], self.class_cm[cut], self.bands.least_mm[band])
+        return cell.reshape(len(self.kind), -1)
 
     def _probe(self, market: Market) -> Floats:
         """The slacks of three logs of each cut in each band: of no size, of 1 cl, and of 1 mm.
