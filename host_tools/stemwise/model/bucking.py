@@ -10,9 +10,9 @@ from stemwise_link.job import NO_LIMIT
 from stemwise_link.limits import MAX_QUALITY
 
 from .arrays import Ints
-from .grading import Starts, diameter_class, grade
+from .grading import Starts, diameter_class, grade, suits_the_butt_rule
 from .logs import Logs
-from .market import Market
+from .market import NEVER, Market
 from .profiles import Profiles
 from .rules import Rule, RuleSet, quality_bits
 from .stems import Stem
@@ -45,7 +45,7 @@ def longest_fit(starts: Starts, number: int, rules: Ints) -> tuple[Ints, Logs]:
     room = starts.highest_end_cm(rules[:, QUALITIES]) - starts.start_cm
     possible = (room >= cuts[0]) & (starts.at(profiles.over, 0) <= kind.max_butt_mm)
     possible &= starts.at(profiles.over, cuts[0] - kind.top_offset_cm) >= rules[:, MIN_TOP]
-    rows = np.flatnonzero(possible)
+    rows = np.flatnonzero(possible & suits_the_butt_rule(starts, kind))
     rule, index = rules[rows].T, np.arange(len(cuts))[:, np.newaxis]
     top = starts[rows].at(profiles.diameters(kind.limits_under_bark), cuts - kind.top_offset_cm)
     fits = (cuts <= room[rows]) & (top >= rule[MIN_TOP]) & (top <= kind.max_top_mm)
@@ -60,6 +60,11 @@ def longest_fit(starts: Starts, number: int, rules: Ints) -> tuple[Ints, Logs]:
     return rows, grade(starts[rows], number, chosen)[0]
 
 
+def retry_cm(market: Market) -> int:
+    """Where to try again at the latest, if nothing is cut below it. 0: there is no such place."""
+    return market.butt_end_cm if any(kind.butt_log == NEVER for kind in market.logs) else 0
+
+
 def walk(profiles: Profiles, stem: Ints, rule_set: Ints, rules: Ints) -> tuple[Ints, Logs]:
     """Buck `stem[i]` by `rules[rule_set[i]]`, for every i. Returns each log's i, and the logs."""
     kinds = profiles.market.logs
@@ -70,6 +75,7 @@ def walk(profiles: Profiles, stem: Ints, rule_set: Ints, rules: Ints) -> tuple[I
         own = np.ix_(taken, kind.qualities)
         thickest[own] = np.maximum(thickest[own], min(kind.max_top_mm, kind.max_butt_mm))
     thinnest = min(kind.min_top_mm for kind in kinds)
+    retry = retry_cm(profiles.market)
     position = np.zeros(len(stem), dtype=np.int64)
     counts = np.zeros((len(kinds), len(stem)), dtype=np.int32)
     going = np.arange(len(stem))
@@ -99,7 +105,8 @@ def walk(profiles: Profiles, stem: Ints, rule_set: Ints, rules: Ints) -> tuple[I
             stuck.start_cm // 10 * 10 + 10,
             0 if profiles.uniform else stuck.at(profiles.next_change_cm, 0),
         )
-        position[waiting] = np.where(skip > 0, skip, 1 << 16)
+        skip = np.where(skip > 0, skip, 1 << 16)
+        position[waiting] = np.where(stuck.start_cm < retry, np.minimum(skip, retry), skip)
         left = Starts(profiles, stem[going], position[going])
         room = left.start_cm + shortest[left.stem] <= profiles.last_cm[left.stem]
         going = going[room & (left.at(profiles.over, 0) >= thinnest)]

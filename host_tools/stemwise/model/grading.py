@@ -8,7 +8,7 @@ from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH_DM
 
 from .arrays import Bools, Ints
 from .logs import Logs
-from .market import LogType
+from .market import ONLY, LogType
 from .profiles import Profiles, lowest_factor
 
 
@@ -126,6 +126,14 @@ def diameter_class(kind: LogType, top_mm: Ints) -> Ints:
     return np.searchsorted(kind.classes_mm[1:], top_mm, side="right")
 
 
+def suits_the_butt_rule(starts: Starts, kind: LogType) -> Bools | bool:
+    """Whether a type that may only be, or never be, the butt log may start at each place."""
+    if not kind.butt_log:
+        return True
+    suits: Bools = (starts.start_cm < starts.profiles.market.butt_end_cm) == (kind.butt_log == ONLY)
+    return suits
+
+
 def grade(starts: Starts, number: int, index: Any, cut_cm: Any = None) -> tuple[Logs, Bools]:
     """Logs of type `number` and length class `index`, and which of them meet its specification."""
     profiles = starts.profiles
@@ -141,6 +149,7 @@ def grade(starts: Starts, number: int, index: Any, cut_cm: Any = None) -> tuple[
     fits = (top >= kind.min_top_mm) & (top <= kind.max_top_mm) & (quality > 0) & ~np.isnan(price)
     fits &= (end_cm <= profiles.last_cm[starts.stem]) & profiles.takes(kind)[starts.stem]
     fits &= starts.at(profiles.over, 0) <= kind.max_butt_mm
+    fits &= suits_the_butt_rule(starts, kind)
     scaled, volume = scale_logs(starts, kind, class_cm, cut_cm)
     logs = Logs(
         starts.stem,

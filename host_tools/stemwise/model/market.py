@@ -131,8 +131,12 @@ class Market:
 
     @property
     def butt_end_cm(self) -> int:
-        """A log that starts below this is the butt log: no other log could lie under it."""
-        return min(kind.cuts_cm[0] for kind in self.logs)
+        """A log that starts below this is the butt log: no other log could lie under it.
+
+        An appraisal lists the types that are cut by hand among the logs. They do not move it.
+        """
+        by_hand = {id(kind) for kind in self.by_hand}
+        return min(kind.cuts_cm[0] for kind in self.logs if id(kind) not in by_hand)
 
     @property
     def wishes(self) -> bool:

@@ -10,6 +10,7 @@ from stemwise.model.constraints import ANY_LENGTH, ANY_TOP, KINDS, Constraint
 from stemwise.model.distribution import Distribution
 from stemwise.model.grading import Starts, grade
 from stemwise.model.logs import Logs
+from stemwise.model.market import NEVER, ONLY
 from stemwise.model.profiles import Profiles
 
 LIMITS = {
@@ -46,6 +47,13 @@ def with_contract(market, seed):
     """With ranges of diameters, shares by number and volumes of a job for its constraints."""
     rng = random.Random(seed)
     return replace(market, constraints=tuple(_constraint(rng, market) for _ in range(3)))
+
+
+def with_butt_rules(market, seed):
+    rng = random.Random(seed)
+    rules = [rng.choice([ONLY, NEVER]), *(rng.choice([ONLY, NEVER, "", ""]) for _ in market.logs)]
+    kinds = (replace(kind, butt_log=rule) for kind, rule in zip(market.logs, rules, strict=False))
+    return replace(market, logs=tuple(kinds))
 
 
 def every_log(stems, market, step_cm):

@@ -12,7 +12,7 @@ from stemwise_link.limits import MAX_DIAMETER_MM
 
 from ...model.arrays import Floats, Ints
 from ...model.grading import scale_logs, scaled_tops
-from ...model.market import LogType
+from ...model.market import NEVER, ONLY, LogType
 from ...model.profiles import Profiles, lowest_factor
 from ...model.rules import quality_bits
 from .cuts import Cuts, Pricing
@@ -111,6 +111,7 @@ class _TypeArcs:
         if not len(usable):
             return
         usable_rows = (int(usable[-1]) + 1) * 10 // step
+        butt_rows = -(-grid.profiles.market.butt_end_cm // step) if kind.butt_log else 0
         adds_up = grid.profiles.uniform and not priced and _adds_up(kind)
         value: Floats
         scaled = bands = None
@@ -123,6 +124,8 @@ class _TypeArcs:
             cut_cm = int(self._cuts.cut_cm[cut])
             steps, top_row = cut_cm // step, (cut_cm - kind.top_offset_cm) // step
             rows = min(grid.height - steps, usable_rows - top_row)
+            if kind.butt_log == ONLY:
+                rows = min(rows, butt_rows)
             if rows <= 0 or np.isnan(self._tariff.prices[place]).all():
                 continue
             tops_at = slice(top_row, top_row + rows)
@@ -134,6 +137,8 @@ class _TypeArcs:
                 value, volume = self._values(place, self._columns[tops_at], needed, priced)
             if self._limit is not None:
                 np.minimum(value, self._limit[:rows] - needed, out=value)
+            if kind.butt_log == NEVER:
+                value[:butt_rows] = -_ROOM
             if scaled is None:
                 yield Arc(cut, steps, value, None, None, None)
             else:

@@ -12,7 +12,7 @@ import numpy as np
 from stemwise_link.job import NO_LIMIT
 
 from ...model.arrays import Bools, Floats, Ints
-from ...model.bucking import MAX_COUNT, QUALITIES, longest_fit, rule_rows
+from ...model.bucking import MAX_COUNT, QUALITIES, longest_fit, retry_cm, rule_rows
 from ...model.grading import Starts
 from ...model.logs import Logs
 from ...model.profiles import Profiles
@@ -58,6 +58,8 @@ def build_chains(
     """None if the stand and market do not allow such tables, or they would be too large."""
     kinds = profiles.market.logs
     if not profiles.uniform or not all(kind.tapers_out for kind in kinds):
+        return None
+    if retry_cm(profiles.market):  # a log that may not be the butt log fits higher up
         return None
     for barkless in {kind.limits_under_bark for kind in kinds}:
         if (np.diff(profiles.diameters(barkless), axis=0) > 0).any():

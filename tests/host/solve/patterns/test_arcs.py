@@ -11,15 +11,17 @@ from stemwise.solve.patterns.arcs import adjusted, arcs_of
 from stemwise.solve.patterns.cuts import Cuts
 
 from tests.generators import random_market, rough_stems
-from tests.host.solve.contracts import with_contract
+from tests.host.solve.contracts import with_butt_rules, with_contract
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(44))
 @pytest.mark.parametrize("priced", [False, True])
 def test_each_arc_is_worth_what_its_log_is(seed, priced):
     market, stems = random_market(seed, rich=seed % 4 > 0), rough_stems(seed, 8)
     if seed >= 24:
         market = with_contract(market, seed)
+    if seed >= 32:
+        market = with_butt_rules(market, seed)
     if seed % 3 == 0:
         stems = [replace(stem, qualities=stem.qualities[:1]) for stem in stems]
     profiles, cuts = Profiles(stems, market), Cuts(market, whole_windows=seed % 8 == 1)

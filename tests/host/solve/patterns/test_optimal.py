@@ -3,12 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from stemwise.machine.jobs.encoding import encode_job
+from stemwise.solve.patterns.cuts import Cuts
 from stemwise.solve.patterns.optimal import buck_optimally
 from stemwise_head.bucking.grading import _fits, _graded, _value
 from stemwise_head.bucking.species import species_index, types_taking
 from stemwise_head.storage.shelf import load_table
 
 from tests.generators import plan_of, random_market, random_rules, rough_stems
+from tests.host.solve.contracts import every_log, with_butt_rules
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -37,4 +39,22 @@ def test_optimal_bucking_equals_a_plain_search_by_the_centimetre(seed):
                         worth = _value(kind, index, _graded(own, kind, end, True)) / 1e5
                         value = (worth - kind.cost) / 10**job.decimals
                         best[start] = max(best[start], value + best[end])
+        assert logs.value[logs.stem == number].sum() == pytest.approx(best[0], rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_with_rules_on_butt_logs_it_equals_a_plain_search(seed):
+    market, stems = random_market(seed, rich=seed % 4 > 0), rough_stems(seed, 4)
+    ruled = with_butt_rules(market, seed)
+    free = every_log(stems, market, Cuts(market).step_cm)
+    rule = np.array([kind.butt_log for kind in ruled.logs])[free.kind]
+    at_the_butt = free.start_cm < min(kind.cuts_cm[0] for kind in market.logs)
+    allowed = free[rule != np.where(at_the_butt, "never", "only")]
+    logs = buck_optimally(stems, ruled)
+    for number, stem in enumerate(stems):
+        own = allowed[allowed.stem == number]
+        best = np.zeros(len(stem.diameters_mm) * 10)  # from each cm upwards
+        for row in np.argsort(-own.start_cm):
+            below = best[: own.start_cm[row] + 1]
+            np.maximum(below, own.value[row] + best[own.end_cm[row]], out=below)
         assert logs.value[logs.stem == number].sum() == pytest.approx(best[0], rel=1e-5)

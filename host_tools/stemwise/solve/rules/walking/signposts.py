@@ -6,8 +6,9 @@ The stems lie end to end on one line, so that a place on any of them is one numb
 import numpy as np
 from stemwise_link.limits import MAX_QUALITY
 
-from ....model.arrays import Ints
-from ....model.market import LogType
+from ....model.arrays import Bools, Ints
+from ....model.bucking import retry_cm
+from ....model.market import NEVER, ONLY, LogType
 from ....model.profiles import Profiles
 from ....model.rules import quality_bits
 
@@ -32,7 +33,30 @@ class Signposts:
         self.rises = bool((self.diameters > self.least_so_far).any())
         self._most_from_here = np.maximum.accumulate(self.diameters[..., ::-1], axis=2)[..., ::-1]
         self.candidates = self._candidates()
-        self.skip_to = self._skips()
+        self._retry_cm = retry_cm(profiles.market)
+        self._stops = self._next_stops()
+        self._skip_to = self._skips()
+        rules = [kind.butt_log for kind in profiles.market.logs] + [""]
+        # [whether it is the butt log, log type], with a last type that cuts nothing
+        self._barred = np.array(rules) == np.array([[ONLY], [NEVER]])
+        self.has_butt_rules = any(rules)
+        self._butt_end_cm = profiles.market.butt_end_cm
+
+    def barred(self, kind: Ints, place: Ints) -> Bools:
+        """Whether its rule on butt logs keeps each type from starting at each place."""
+        at_the_butt = place % self.span_cm < self._butt_end_cm
+        barred: Bools = self._barred[at_the_butt.astype(np.intp), kind]
+        return barred
+
+    def skip(self, place: Ints, sample: Ints) -> Ints:
+        """Where to try again if nothing is cut at each place."""
+        skipped: Ints = self._skip_to.take(sample)
+        if 0 < self._retry_cm < self.span_cm:
+            low = np.flatnonzero(place % self.span_cm < self._retry_cm)
+            retry = place[low] // self.span_cm * self.span_cm + self._retry_cm
+            stop = self._stops.take(sample[low])
+            skipped[low] = np.where(stop == PAST_THE_TOP, retry, np.minimum(stop * 10, retry))
+        return skipped
 
     def highest_ends(self, kind: LogType, min_top_mm: int, accepted: int) -> Ints:
         """For each stretch, the place above which no log from it ends under such a rule."""
@@ -59,8 +83,8 @@ class Signposts:
             bits |= might * unsigned.type(1 << number)
         return bits.ravel()
 
-    def _skips(self) -> Ints:
-        """Where to try again if nothing is cut at a sample: the next stop with any candidate."""
+    def _next_stops(self) -> Ints:
+        """The sample to try next if nothing is cut at each."""
         profiles, stretches = self.profiles, self.profiles.stretches
         thickest = np.zeros((profiles.size, MAX_QUALITY + 1), dtype=np.int16)
         for kind in profiles.market.logs:
@@ -70,10 +94,15 @@ class Signposts:
         change_cm = stretches.next_change_cm
         changes = (stretches.stem * self.span_cm + change_cm) // 10
         stops = np.where((change_cm > 0) & (change_cm < self.span_cm), changes, PAST_THE_TOP)
-        stop = stops.take(self.stretch)
+        stop: Ints = stops.take(self.stretch)
         too_thick = np.flatnonzero((limit > 0) & (limit < self.diameters[0].ravel()))
         above = too_thick + 1
         stop[too_thick] = np.where(above % profiles.samples, above, PAST_THE_TOP)
+        return stop
+
+    def _skips(self) -> Ints:
+        """The place of the next stop with any candidate."""
+        stop = self._stops.copy()
         empty = np.arange(len(stop))
         while len(empty):  # each round doubles the run of empty stops that is passed
             reached = stop[empty]

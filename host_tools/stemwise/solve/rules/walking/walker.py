@@ -63,6 +63,8 @@ class Walker:
         while len(owner):
             rest = untried & (untried - unsigned(1))
             kind = np.minimum(np.bitwise_count((untried ^ rest) - unsigned(1)), width - 1)
+            if posts.has_butt_rules:
+                kind[posts.barred(kind, place)] = width - 1
             cut, top_mm = self._longest_fit(slots, first_slot + kind, place, sample)
             found.append((owner, place, cut, top_mm))
             hit = cut != NO_CUT
@@ -77,7 +79,7 @@ class Walker:
             # After a log the list is read from its top again.
             untried = (posts.candidates.take(sample) & allowed) * hit | rest * ~hit
             stuck = np.flatnonzero(untried == 0)
-            skipped = posts.skip_to.take(sample[stuck])
+            skipped = posts.skip(place[stuck], sample[stuck])
             place[stuck], sample[stuck] = skipped, skipped // 10
             untried[stuck] = posts.candidates.take(sample[stuck]) & allowed[stuck]
             going = np.flatnonzero(place != PAST_THE_TOP)

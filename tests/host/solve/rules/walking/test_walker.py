@@ -16,6 +16,7 @@ from stemwise.solve.rules.walking import recall
 from stemwise.solve.rules.walking.walker import Walker
 
 from tests.generators import SPECIES, random_market, rough_stems
+from tests.host.solve.contracts import with_butt_rules, with_contract
 
 
 def problem_of(stems, market, wholes=False):
@@ -40,6 +41,12 @@ def assert_same_logs(problem, seed, count=6):
 @pytest.mark.parametrize("seed", range(24))
 def test_the_walker_cuts_the_plain_walks_logs(seed):
     assert_same_logs(problem_of(rough_stems(seed, 25), random_market(seed, rich=True)), seed)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_walker_keeps_to_rules_on_butt_logs(seed):
+    market = with_butt_rules(with_contract(random_market(seed, rich=True), seed), seed)
+    assert_same_logs(problem_of(rough_stems(seed, 25), market), seed)
 
 
 @pytest.mark.parametrize("types", [1, 8, 9, 33, 64])
