@@ -76,14 +76,14 @@ class Cuts:
 
     def with_cells(self, pricing: Pricing, prices: Floats) -> Pricing:
         """The same with a price in each of `cells` too: for a log, or for a m³, as it counts."""
-        cell = self._cell
+        cell = self.cell
         price, by_number = np.where(cell == NO_CELL, 0, prices[cell]), self.cells.by_number[cell]
         by_volume = pricing.by_volume + price * ~by_number / CL_PER_M3
         return replace(pricing, by_volume=by_volume, flat=pricing.flat + price * by_number)
 
     @cached_property
-    def _cell(self) -> Ints:
-        """[cut, band]"""
+    def cell(self) -> Ints:
+        """[cut, band]: the number in `cells` of such a log."""
         cut, band = np.indices((len(self.kind), len(self.bands))).reshape(2, -1)
         cell = self.cells.at(self.kind[cut], self.class_cm[cut], self.bands.least_mm[band])
         return cell.reshape(len(self.kind), -1)

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from ...model.arrays import Ints
+from ...model.arrays import Floats, Ints
 from ...model.grading import Starts, grade
 from ...model.logs import Logs
 from ...model.market import Market
@@ -23,11 +23,10 @@ _KEPT_CELLS = 60_000_000
 EXACT_STEMS = 100  # up to this many stems are solved in double precision
 
 
-def _longest_paths(arcs: list[Arc], pricing: Pricing | None, height: int) -> Iterator[Ints]:
-    """For each log of the best patterns in turn, rows of stems, start rows and cuts."""
-    values = [adjusted(arc, pricing) for arc in arcs]
+def best_values(arcs: list[Arc], values: list[Floats], height: int) -> Floats:
+    """[row, stem]: the most that the stem is worth from each row to its top."""
     size = values[0].shape[1]
-    best = np.zeros((height + 1, size), dtype=values[0].dtype)  # from each row to the top
+    best = np.zeros((height + 1, size), dtype=values[0].dtype)
     # No log is shorter than a block, so a block's rows depend only on the rows above it.
     block = min(arc.steps for arc in arcs)
     scratch = np.empty((block, size), dtype=best.dtype)
@@ -44,7 +43,14 @@ def _longest_paths(arcs: list[Arc], pricing: Pricing | None, height: int) -> Ite
             while reach < len(span):
                 span[:-reach] = np.maximum(span[:-reach], span[reach:])
                 reach *= 2
+    return best
 
+
+def _longest_paths(arcs: list[Arc], pricing: Pricing | None, height: int) -> Iterator[Ints]:
+    """For each log of the best patterns in turn, rows of stems, start rows and cuts."""
+    values = [adjusted(arc, pricing) for arc in arcs]
+    best = best_values(arcs, values, height)
+    size = best.shape[1]
     steps = np.array([arc.steps for arc in arcs])
     numbers = np.array([arc.cut for arc in arcs])
     ends = np.array([[len(value)] for value in values])
@@ -63,6 +69,20 @@ def _longest_paths(arcs: list[Arc], pricing: Pricing | None, height: int) -> Ite
             row[waste] = (best[:, stem[waste]] >= best.take(flat[waste])).sum(axis=0) - 1
         going = best[row, stem] > 0
         stem, row = stem[going], row[going]
+
+
+def graded(profiles: Profiles, cuts: Cuts, stem: Ints, row: Ints, cut: Ints) -> Iterator[Logs]:
+    """The logs of these cuts from these rows, a log type at a time."""
+    kinds = cuts.kind[cut]
+    for kind in np.unique(kinds).tolist():
+        own = kinds == kind
+        starts = Starts(profiles, stem[own], row[own] * cuts.step_cm)
+        yield grade(starts, kind, cuts.index[cut[own]], cuts.cut_cm[cut[own]])[0]
+
+
+def batch_size(stems: Sequence[Stem], cuts: Cuts) -> int:
+    rows = max((len(stem.diameters_mm) for stem in stems), default=1) * 10 // cuts.step_cm
+    return max(16, _BATCH_CELLS // rows)
 
 
 def _sorts(stems: Sequence[Stem], market: Market) -> Ints:
@@ -94,8 +114,7 @@ class Network:
         self._stems = stems
         self._keep = keep
         lengths = np.array([len(stem.diameters_mm) for stem in stems])
-        rows = int(lengths.max(initial=1)) * 10 // self.cuts.step_cm
-        batch = max(16, _BATCH_CELLS // rows)
+        batch = batch_size(stems, self.cuts)
         # Like stems go together, so that each batch skips the log types and the heights where none
         # gives a log. But only near neighbours are sorted, or fetching them would miss the cache.
         butts = np.array([stem.diameters_mm.item(0) for stem in stems])
@@ -127,12 +146,7 @@ class Network:
             paths = list(_longest_paths(arcs, pricing, height)) if arcs else []
             if not paths:
                 continue
-            stem, row, cut = np.concatenate(paths, axis=1)
-            kinds = cuts.kind[cut]
-            for kind in np.unique(kinds).tolist():
-                own = kinds == kind
-                starts = Starts(profiles, stem[own], row[own] * cuts.step_cm)
-                logs, _ = grade(starts, kind, cuts.index[cut[own]], cuts.cut_cm[cut[own]])
+            for logs in graded(profiles, cuts, *np.concatenate(paths, axis=1)):
                 logs.stem[:] = members[logs.stem]
                 found.append(logs)
         return Logs.join(found)
