@@ -78,7 +78,14 @@ class _Linker:
                 kept += [] if isinstance(value, int) else [node]
             elif not isinstance(node, ast.Expr) and not ast.unparse(node).startswith("if TYPE_CH"):
                 raise SyntaxError(f"{module.__name__}: cannot link line {node.lineno}")
-        self.body += [_Renamer(names, modules).visit(node) for node in kept]
+        # `other.name` becomes `name`, which a local of that name must not hide.
+        hidden = {
+            own: f"{own}_local"
+            for other in modules.values()
+            for own in other.values()
+            if isinstance(own, str)
+        }
+        self.body += [_Renamer(hidden | names, modules).visit(node) for node in kept]
         return names
 
     def _set_apart(self, definition: ast.stmt, module: ModuleType) -> None:
