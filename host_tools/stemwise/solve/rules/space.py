@@ -145,7 +145,7 @@ def _ranges(
 
 
 class Space:
-    """Log types that are constrained, or have search ranges, are searched in full.
+    """Log types that bear on a constraint, or have search ranges, are searched in full.
 
     The rest are searched lightly if their price depends on the length, or thin ones lose money.
     """
@@ -155,6 +155,9 @@ class Space:
         constrained = market.constrained()
         self.open: RuleSet = tuple(open_rule(kind) for kind in market.logs)
         in_full = constrained | {i for i, kind in enumerate(market.logs) if kind.search}
+        # A type gives its least volume only if those before it in the list leave it the wood.
+        last_owed = max((min(c.part) for c in market.constraints if not c.guarded), default=0)
+        in_full |= {i for i in range(last_owed) if profiles.takes(market.logs[i]).any()}
         lightly = {
             i
             for i, kind in enumerate(market.logs)
