@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ...model.plan import Patterns
 from ...model.production import Hindsight
 from ...model.stand import Stand
 from ...model.stems import Stem
+from .cuts import Cuts, Pricing
 from .master import Master
 from .optimal import EXACT_STEMS, Network
 from .pool import Pool
@@ -21,6 +23,14 @@ _GAP = 1e-9
 _SINGLE_PRECISION_GAP = 2e-6
 _MET = 1e-7  # a need counts as met when no more than this share of it is missing
 _MOST_ROUNDS = 400
+
+
+class Ways(Protocol):
+    """The ways in which a stand's stems may be cut: all of them, or those of a book."""
+
+    cuts: Cuts
+
+    def best_logs(self, pricing: Pricing | None = None) -> Logs: ...
 
 
 class Columns:
@@ -34,7 +44,7 @@ class Columns:
         stand: Stand,
         market: Market,
         blocks: int | None = None,
-        network: Network | None = None,
+        network: Ways | None = None,
     ) -> None:
         self.stand = stand
         self.market = market
@@ -68,6 +78,9 @@ class Columns:
             _GAP if self._blocks == len(self.stand.stems) <= EXACT_STEMS else _SINGLE_PRECISION_GAP
         )
         bound = np.inf
+        proving = (
+            self.prices
+        )  # those that gave the bound; the master's last ones may not be optimal
         for _ in range(_MOST_ROUNDS):
             objective, duals, self.prices = master.solve()
             if not len(self.needs) or (not master.valued and objective > -_MET):
@@ -76,14 +89,16 @@ class Columns:
             patterns = Patterns.one_each(self.stand, logs)
             terms = self._pool.terms(patterns)
             gains = terms @ np.concatenate([[master.valued], self.prices]) - duals
-            bound = min(bound, objective + float(np.maximum(gains, 0).sum()))
+            if (reach := objective + float(np.maximum(gains, 0).sum())) <= bound:
+                bound, proving = reach, self.prices
             tolerance = gap * (abs(objective) if master.valued else 1) + 1e-12
             fresh = np.flatnonzero(gains > max(tolerance, 2e-7 * abs(objective)) / self._blocks)
             if bound - objective <= tolerance or not len(fresh):
                 break
             self._add(patterns, terms, fresh)
         else:
-            objective, _, self.prices = master.solve()
+            objective = master.solve()[0]
+        self.prices = proving
         return objective, max(bound, objective)
 
     def meet_needs(self) -> bool:
@@ -114,7 +129,7 @@ class Columns:
         return tuple(costs)
 
 
-def find_conflict(stand: Stand, market: Market, network: Network) -> tuple[int, ...]:
+def find_conflict(stand: Stand, market: Market, network: Ways) -> tuple[int, ...]:
     """Constraints that cannot all be met, and from which none can be left out."""
     kept = list(range(len(market.constraints)))
     for candidate in reversed(range(len(kept))):

@@ -158,10 +158,11 @@ def _rising(first: Trade, chosen: Trade, others: list[Trade]) -> tuple[Trade, ..
     return tuple(kept)
 
 
-def apportion_best(columns: Columns) -> Apportioned:
+def apportion_best(columns: Columns, drawn: bool = True) -> Apportioned:
     """The highest degree within the constraints, for at most the market's share of the bound.
 
     Of equal degrees it takes the most valuable. `columns` must be solved, and is left as it is.
+    Unless the curve is to be `drawn`, it has only its ends.
     """
     market, cells = columns.market, columns.network.cuts.cells
     start = columns.patterns(columns.master.solution()[1])
@@ -170,12 +171,12 @@ def apportion_best(columns: Columns) -> Apportioned:
         return Apportioned(start, columns.prices, cells.by_type(np.zeros(len(cells))), 0.0, ())
     curve, budget = _Curve(columns, start, mix), market.max_distribution_loss
     # Upwards, each point's patterns are a good start for the next.
-    others = list(curve.climb(budget * share for share in _BELOW))
+    others = list(curve.climb(budget * share for share in _BELOW)) if drawn else []
     chosen = curve.solve(budget, chosen=True)
     patterns, spent = merged(curve.pool.patterns(chosen.shares)), curve.trade(chosen)
-    if spent.loss > budget - _LEAST_LOSS:
+    if drawn and spent.loss > budget - _LEAST_LOSS:
         others += curve.climb(budget * share for share in _BEYOND)
-    elif 2 + len(others) < _FEWEST_POINTS:
+    elif drawn and 2 + len(others) < _FEWEST_POINTS:
         others += curve.climb(spent.loss * share for share in _FILLING)
     return Apportioned(
         patterns,
