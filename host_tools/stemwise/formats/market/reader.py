@@ -21,6 +21,8 @@ from .constraints import constraints_of
 from .log_types import log_type
 from .schema import MARKET_FORMAT, MarketKeys, SpeciesKeys
 
+_ONLY_AT_THE_TOP = ("max_distribution_loss", "currency")
+
 
 def read_market(source: str | PathLike[str]) -> Market:
     """`source` is a TOML file, or a bundled market such as "thesis:m6p1"."""
@@ -55,10 +57,23 @@ def _hint(text: str, message: str) -> str:
     return "; the line holds a no-break space" if "\xa0" in line else ""
 
 
+def _check_top_keys(document: Any, source: str) -> None:
+    """TOML puts a key that is added at the end of a file into the last table."""
+    for tables in document.values() if isinstance(document, dict) else ():
+        for table in tables if isinstance(tables, list) else ():
+            for key in _ONLY_AT_THE_TOP if isinstance(table, dict) else ():
+                if key in table:
+                    raise InputError(
+                        f"{source}: {key} is for the whole market, so it must stand at the top of "
+                        "the file, above the first [[table]]"
+                    )
+
+
 def market_from(document: Any, source: str, default_name: str = "market") -> Market:
     version = document.get("format") if isinstance(document, dict) else None
     if isinstance(version, int) and not 1 <= version <= MARKET_FORMAT:
         raise InputError(f"{source}: has market format {version}; update Stemwise to read it")
+    _check_top_keys(document, source)
     keys = validate(MarketKeys, document, source)
     place = source
     try:
