@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-JOB_FORMAT = const(2)  # adds a scale and a flag. A job that needs neither is sent as format 1.
+JOB_FORMAT = const(2)  # a job that needs nothing of it is sent as format 1
 STRATEGIES = ("fixed", "adaptive", "priced")
 FIXED = const(0)
 ADAPTIVE = const(1)
@@ -37,12 +37,29 @@ CUT_LENGTH_DM = const(2)
 LIMITS_UNDER_BARK = const(1)
 VOLUME_UNDER_BARK = const(2)
 CLASSES_AT_LENGTHS = const(4)  # a window that starts above a length does not move its class
+ONLY_BUTT = const(8)
+NEVER_BUTT = const(16)
+WISHED_BY_NUMBER = const(32)
 
+IN_PART = const(1)
+IN_WHOLE = const(2)
+_ANY_TOPS = (0, 1 << 16, 0, 1 << 16)
 NOT_TAKEN = const(-1)  # as a price or a quality's factor
 
 Species = namedtuple("Species", "name bark first second")
 Rule = namedtuple("Rule", "min_top_mm qualities max_count first_length last_length")
-Control = namedtuple("Control", "price gain margin spread")
+Control = namedtuple("Control", "price gain margin spread barrier")
+
+# The places in a control's barrier, and in a log type's wish
+BARRIER_PRICE = const(0)
+BARRIER_WIDTH = const(1)
+BARRIER_LOG = const(2)
+BARRIER_RESERVE = const(3)
+BARRIER_STEMS = const(4)
+BARRIER_LOGS = const(16)  # that those stems should give
+WISH_CLASSES_MM = const(0)
+WISH_SHARES = const(1)
+WISH_LOG_CL = const(2)
 
 
 def aim_cm(length_cm: int, window_low: int, window_high: int) -> int:
@@ -68,6 +85,10 @@ class LogType(_Fields):
     It also has `index`, `cuts_cm`, `class_offset_cm`, `factors` by quality and `qualities` as bits.
     """
 
+    def sorting_mm(self, top_mm: int, bark_mm: int) -> int:
+        """A top as its limits and classes take it."""
+        return top_mm - bark_mm if self.flags & LIMITS_UNDER_BARK else top_mm
+
     def price(self, length_index: int, top_mm: int) -> int:
         row = len(self.classes_mm) - 1
         while row and top_mm < self.classes_mm[row]:
@@ -86,13 +107,15 @@ class LogType(_Fields):
 class Constraint(_Fields):
     """sign × (Σ measure over `part` − limit × Σ per over `whole`) must not be negative."""
 
-    def in_part(self, kind: LogType, length_index: int) -> bool:
+    def takes(self, kind: LogType, length_index: int, top_mm: int) -> int:
+        """Where such a log counts, as bits. A mean's whole is its part."""
+        least, most, least_within, most_within = self.tops_mm or _ANY_TOPS
+        within = least_within <= top_mm <= most_within
         length = kind.lengths_cm[length_index]
-        return kind.index in self.part and bool(self.shortest_cm <= length <= self.longest_cm)
-
-    def in_whole(self, kind: LogType, length_index: int) -> bool:
-        """A mean has only a part."""
-        return self.in_part(kind, length_index) if self.per == COUNT else kind.index in self.whole
+        part = kind.index in self.part and self.shortest_cm <= length <= self.longest_cm
+        part = part and within and least <= top_mm <= most
+        whole = part if self.per == COUNT else within and kind.index in self.whole
+        return int(part * IN_PART + whole * IN_WHOLE)
 
 
 class Job(_Fields):

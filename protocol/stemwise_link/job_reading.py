@@ -55,6 +55,11 @@ def read_log_type(index: int, wire: object) -> LogType:
     integers(
         array(kind.prices, cells, cells, "prices"), cells, NOT_TAKEN, limits.MAX_PRICE, "prices"
     )
+    if kind.wish is not None:
+        classes_mm, shares, _ = checked(layouts.WISH, kind.wish, "a wish")
+        _check_ascending(classes_mm, "classes_mm")
+        if type(shares) is not bytes or len(shares) != 2 * len(classes_mm) * len(kind.lengths_cm):
+            raise ValueError("shares must be two bytes for each cell")
     return kind
 
 
@@ -64,6 +69,7 @@ def _constraint(wire: object, types: int) -> Constraint:
     integers(
         constraint.part + constraint.whole, 2 * types, 0, types - 1, "a constraint's log types"
     )
+    array(constraint.tops_mm or [0] * 4, 4, 4, "tops_mm")
     constraint.sign = 1 if constraint.least else -1
     return constraint
 
@@ -109,6 +115,9 @@ def read_job(wire: "Any", to_show: bool = True) -> Job:
     steered = 0 if job.strategy == FIXED else len(job.constraints)
     rows = array(job.controls, steered, steered, "controls")
     job.controls = [Control(*checked(layouts.CONTROL, row, "a control")) for row in rows]
+    for control in job.controls:
+        if control.barrier is not None:
+            checked(layouts.BARRIER, control.barrier, "a barrier")
     return job
 
 

@@ -5,6 +5,8 @@ from .fields import INTEGER, OTHER, ROWS, TEXT
 
 _WIDEST = limits.MAX_DIAMETER_MM
 HUGE = 1 << 50
+MOST_WISH_PRICE = 2048
+MOST_USUAL_CL = 1 << 22
 
 JOB = (
     ("format", INTEGER, 1, 99),
@@ -22,6 +24,15 @@ JOB = (
     ("predict", INTEGER, 0, 1),
     ("look_ahead_cm", INTEGER, 0, limits.MAX_LOOK_AHEAD_CM),
     ("forecast", OTHER, 0, 0),  # the planned mix; only the office reads it
+    ("stems", INTEGER, 0, limits.MAX_STEM_NUMBER, 0),  # over which a volume of the job is spread
+    ("wish_loss", INTEGER, 0, 10000, 0),  # what distributions may cost, in 1/10,000 of the value
+    (
+        "wish_price",
+        INTEGER,
+        0,
+        MOST_WISH_PRICE,
+        0,
+    ),  # the most that a cell's scaled price moves for them
 )
 
 SPECIES = (
@@ -46,22 +57,24 @@ LOG_TYPE = (
     ("cost", INTEGER, 0, limits.MAX_PRICE, 0),
     ("max_top_mm", INTEGER, 1, _WIDEST, _WIDEST),
     ("max_butt_mm", INTEGER, 1, _WIDEST, _WIDEST),
-    ("flags", INTEGER, 0, 7, 0),
+    ("flags", INTEGER, 0, 63, 0),
     ("top_offset_cm", INTEGER, 0, 30, 0),
     ("species", INTEGER, 0, (1 << limits.MAX_SPECIES) - 1, 0),  # a bit for each; 0 takes any
     ("max_length_cm", INTEGER, 0, limits.TOP_CM, None),
     ("classes_mm", limits.MAX_DIAMETER_CLASSES, 0, _WIDEST, None),
+    ("wish", OTHER, 0, 0, None),  # its length distribution
 )
 
 CONSTRAINT = (
     ("least", INTEGER, 0, 1),
-    ("measure", INTEGER, 1, 3),
-    ("per", INTEGER, 0, 4),
+    ("measure", INTEGER, 1, 5),
+    ("per", INTEGER, 0, 6),
     ("limit", INTEGER, 0, HUGE),  # in thousandths
     ("part", limits.MAX_LOG_TYPES, 0, limits.MAX_LOG_TYPES),
     ("whole", limits.MAX_LOG_TYPES, 0, limits.MAX_LOG_TYPES),
     ("shortest_cm", INTEGER, 0, limits.MAX_LENGTH_CM, 0),
     ("longest_cm", INTEGER, 0, limits.MAX_LENGTH_CM, limits.MAX_LENGTH_CM),
+    ("tops_mm", 4, 0, _WIDEST, None),  # the least and greatest of the part, then of part and whole
 )
 
 RULE = (
@@ -77,4 +90,20 @@ CONTROL = (
     ("gain", INTEGER, 0, HUGE),
     ("margin", INTEGER, 0, HUGE),  # slack to keep in hand
     ("spread", INTEGER, 0, HUGE),  # of one stem's slack
+    ("barrier", OTHER, 0, 0, None),  # with one, the first three are 0
+)
+
+# The last two are kept as the arrays that they travel as, and job.py names their places.
+BARRIER = (
+    ("price", INTEGER, 0, HUGE),  # in 1/65536
+    ("width", INTEGER, 1, HUGE),  # the slack to keep in hand, for each root of a log
+    ("log", INTEGER, 1, HUGE),  # what a usual log adds to the whole
+    ("reserve", INTEGER, 0, HUGE),  # the slack that one log may take; 0 if it need never owe
+    ("stems", INTEGER, 0, HUGE),  # that should give BARRIER_LOGS logs
+)
+
+WISH = (
+    ("classes_mm", limits.MAX_DIAMETER_CLASSES, 0, _WIDEST),
+    ("shares", OTHER, 0, 0),  # bytes: a row of lengths for each class, as uint16 in 1/10,000
+    ("log", INTEGER, 1, MOST_USUAL_CL),  # the volume of a usual log, in cl
 )

@@ -59,6 +59,7 @@ class Advisor:
         self._rule_set = 0 if job.strategy == FIXED else _OPEN
         first_look = max(FIRST_LOOK * 10, min(_FIRST_LOOK_CM, cells[loops.SHORTEST_CM]))
         self._earliest_look_cm = TOP_CM + 10 if scan else first_look
+        self._measured, self._growing = 0, False
         self.withdraw()
 
     def withdraw(self) -> None:
@@ -135,18 +136,18 @@ class Advisor:
     def _choose(self) -> int:
         """The length to cut from LOG_START_CM, or 0."""
         if self.table.job.strategy == PRICED:
-            self._imagine()
+            self.imagine()
             table = self.table
             return loops.best_first_log(self.stem.cells, table.cells, table.ways, self._position_cm)
         return self._adapt() if self.table.job.strategy == ADAPTIVE else self._follow()
 
     def _adapt(self) -> int:
         # The rule-set is open until the first cut. After that only the guard changes it.
-        if self._position_cm and self._rule_set != _OPEN:
+        if self._position_cm and self._rule_set != _OPEN and not self.table.cells[loops.LOG_BY_LOG]:
             length = self._follow()
             if self._allowed(length):
                 return length
-        self._imagine()
+        self.imagine()
         self._rule_set = loops.best_rule_set(self.stem.cells, self.table.cells, self._position_cm)
         length = 0 if self._rule_set == _OPEN else self._follow()
         return length if self._allowed(length) else 0
@@ -156,9 +157,10 @@ class Advisor:
         stem, job = self.stem.cells, self.table.cells
         if not length or stem[LOG_START_CM] + job[length + CUT_CM] > self._measured * 10 - 10:
             return True
-        return bool(loops.guard(stem, job, length, loops.SLACK))
+        return bool(loops.guard(stem, job, loops.SLACK))
 
-    def _imagine(self) -> None:
+    def imagine(self) -> None:
+        """Makes the stem ready to its top, as far as the last decision could tell."""
         stem = self.stem
         stem.make_ready(loops.predict_rest(stem.cells) if self._growing else self._measured)
 

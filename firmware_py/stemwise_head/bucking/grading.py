@@ -2,7 +2,7 @@
 
 from collections import namedtuple
 
-from stemwise_link.job import FULL_FACTOR, LIMITS_UNDER_BARK, LogType
+from stemwise_link.job import FULL_FACTOR, LogType
 from stemwise_link.messages import NO_LOG
 
 from .loops import LOG_QUALITY, LOG_VOLUME_CL, NO_FIT, OVER_MM, READY, grade, solid_to_cl
@@ -26,7 +26,7 @@ def _graded(stem: Stem, kind: LogType, end: int, in_window: bool) -> Piece:
 
 
 def _value(kind: LogType, index: int, piece: Piece) -> int:
-    top_mm = piece.top_mm - (piece.bark_mm if kind.flags & LIMITS_UNDER_BARK else 0)
+    top_mm = kind.sorting_mm(piece.top_mm, piece.bark_mm)
     value: int = piece.volume_cl * kind.price(index, top_mm) * kind.factors[piece.quality]
     return value // FULL_FACTOR
 

@@ -12,6 +12,7 @@ from stemwise_link.job import (
     LogType,
 )
 from stemwise_link.job_reading import price_scaling
+from stemwise_link.limits import TOP_CM
 
 from . import loops as at
 from .bark import NONE
@@ -24,17 +25,26 @@ if TYPE_CHECKING:
     from array import array
     from collections.abc import Iterable
 
+    Bands = list[tuple[int, list[int]]]  # the least top of each, and its terms
+
 _RING_SPARE_CM = const(20)
 _MOST_PRICE = const(1 << 26)  # only a type whose factors are all but nothing comes near it
 
 
-def _term(constraint: Constraint, kind: LogType, index: int) -> "list[int]":
+def _term(constraint: Constraint, kind: LogType, index: int, top_mm: int) -> "list[int]":
     """How such a log moves the slack: by thousandths of its volume, by its top, and flat."""
-    by = [0] * (wire.STEMS + 1)  # in thousandths of each measure
-    by[constraint.measure] += constraint.sign * constraint.in_part(kind, index) * wire.LIMIT_SCALE
-    by[constraint.per] -= constraint.sign * constraint.in_whole(kind, index) * constraint.limit
-    flat = by[wire.COUNT] + by[wire.LENGTH] * kind.lengths_cm[index]
+    by = [0] * (wire.JOB + 1)  # in thousandths of each measure
+    counted = constraint.takes(kind, index, top_mm)
+    in_part, in_whole = counted & wire.IN_PART > 0, counted & wire.IN_WHOLE > 0
+    by[constraint.measure] += constraint.sign * in_part * wire.LIMIT_SCALE
+    by[constraint.per] -= constraint.sign * in_whole * constraint.limit
+    flat = by[wire.COUNT] + by[wire.LENGTH] * kind.lengths_cm[index] + by[wire.NUMBER] * wire.A_LOG
     return [by[wire.VOLUME], by[wire.DIAMETER] // wire.LIMIT_SCALE, flat]
+
+
+def _classes(kind: LogType) -> "list[int]":
+    """Those of its prices, split where those of its distribution start."""
+    return sorted(set(kind.classes_mm + (kind.wish[wire.WISH_CLASSES_MM] if kind.wish else [])))
 
 
 def _way_mask(job: Job) -> int:
@@ -68,7 +78,8 @@ class _Layer:
         self.job = job
         self.price_scaling = price_scaling(job.types)
         self.cells = cells
-        self.end = self._types = 0
+        self.end = self._types = self._last_band = 0
+        self._butt_end_cm = min(kind.cuts_cm[0] for kind in job.types)
 
     def type_row(self, kind: LogType) -> int:
         return int(self._types + at.TYPE_CELLS * kind.index)
@@ -103,15 +114,18 @@ class _Layer:
             at.RULE_SETS: self._append(n for rules in job.rule_sets for r in rules for n in r),
             at.RULE_SET_COUNT: len(job.rule_sets),
             at.WAY_MASK: _way_mask(job),
+            at.LOG_BY_LOG: int(job.wish_price > 0 or any(c.barrier for c in job.controls)),
+            at.BUTT_END_CM: self._butt_end_cm * any(k.flags & wire.NEVER_BUTT for k in job.types),
         }
         self._set(0, head)
         lengths = at.HEAD_CELLS
         for kind in job.types:
             self._lay_type(kind, lengths)
             lengths = self._lay_lengths(kind, lengths)
+        self._put(at.LAST_BAND, (self._last_band,))
 
     def _lay_type(self, kind: LogType, lengths: int) -> None:
-        basis = kind.length_basis
+        basis, by_number = kind.length_basis, kind.wish and kind.flags & wire.WISHED_BY_NUMBER
         cells = {
             at.NUMBER: kind.index,
             at.LENGTHS: lengths,
@@ -123,38 +137,67 @@ class _Layer:
             at.LIMITS_UNDER: int(kind.flags & LIMITS_UNDER_BARK > 0),
             at.VOLUME_UNDER: int(kind.flags & VOLUME_UNDER_BARK > 0),
             at.QUALITIES: kind.qualities,
-            at.CLASSES: self._append(kind.classes_mm),
-            at.CLASS_COUNT: len(kind.classes_mm),
+            at.CLASSES: self._append(_classes(kind)),
+            at.CLASS_COUNT: len(_classes(kind)),
             at.SCALE: kind.scale,
             at.NEEDS: SCALES[kind.scale].needs,
             at.ROUND_MM: kind.round_mm,
             at.WHOLE_CM_BELOW_MM: whole_cm_below_mm(kind.scale, kind.round_mm),
             at.LENGTH_STEP_CM: 0 if basis == CLASS_LENGTH else 1 if basis == CUT_LENGTH else 10,
+            at.LOWEST_START_CM: self._butt_end_cm if kind.flags & wire.NEVER_BUTT else 0,
+            at.HIGHEST_START_CM: self._butt_end_cm - 1 if kind.flags & wire.ONLY_BUTT else TOP_CM,
+            at.WISH_CL: kind.wish[wire.WISH_LOG_CL] if by_number else 0,
         }
         self._set(self.type_row(kind), cells)
         self._put(self.type_row(kind) + at.FACTORS, (factor + 1 for factor in kind.factors))
 
     def _lay_lengths(self, kind: LogType, row: int) -> int:
         times, shift = self.price_scaling
-        steered = self.job.constraints if self.job.controls else []
-        shared: list[int] = []  # most lengths of a type move the constraints alike
-        terms_at = 0
+        classes = _classes(kind)
+        shared: Bands = []  # most lengths of a type move the constraints alike
+        first_band = 0
         for index, cut_cm in enumerate(kind.cuts_cm):
-            terms = [number for c in steered for number in _term(c, kind, index)]
-            if terms != shared:
-                shared, terms_at = terms, self._append(map(signed, terms)) if any(terms) else 0
-            prices = (kind.price(index, top_mm) for top_mm in kind.classes_mm)
+            bands = self._bands_of(kind, index)
+            if bands != shared:
+                shared, first_band = bands, self._lay_bands(kind, bands)
+            prices = (kind.price(index, top_mm) for top_mm in classes)
             cells = {
                 at.TYPE: self.type_row(kind),
                 at.CLASS_CM: kind.lengths_cm[index],
                 at.CUT_CM: cut_cm,
-                at.TERMS: terms_at,
+                at.FIRST_BAND: first_band,
                 at.PRICES: self._append(
                     0 if price < 0 else min(price * times >> shift, _MOST_PRICE) + 1
                     for price in prices
                 ),
+                at.WISHES: self._append([at.BIAS] * len(classes)) if kind.wish else 0,
             }
             self._set(row, cells)
-            self._put(row + at.BONUS, [at.BIAS] * at.TERM_CELLS)
             row += at.LENGTH_CELLS
         return row
+
+    def _bands_of(self, kind: LogType, index: int) -> "Bands":
+        steered = self.job.constraints if self.job.controls else []
+        edges = [mm + place % 2 for c in steered for place, mm in enumerate(c.tops_mm or ())]
+        bands: Bands = []
+        for top_mm in sorted(set([0] + edges)):
+            terms = [number for c in steered for number in _term(c, kind, index, top_mm)]
+            if not bands or terms != bands[0][1]:
+                bands.insert(0, (top_mm, terms))
+        return bands
+
+    def _lay_bands(self, kind: LogType, bands: "Bands") -> int:
+        """Returns where the first is. Each points on to the one that was laid before it."""
+        places = [self._append(map(signed, terms)) if any(terms) else 0 for _, terms in bands]
+        first = self.end
+        for (top_mm, _), terms_at in zip(bands, places):
+            row = self._append([at.BIAS] * at.BAND_CELLS)
+            cells = {
+                at.BAND_TYPE: kind.index,
+                at.FROM_MM: top_mm,
+                at.TERMS: terms_at,
+                at.EARLIER_BAND: self._last_band,
+            }
+            self._set(row, cells)
+            self._last_band = row
+        return first

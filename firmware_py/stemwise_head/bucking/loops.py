@@ -45,8 +45,10 @@ LOG_QUALITY = const(14)
 LOG_VOLUME_CL = const(15)
 _LOG_SCALED_MM = const(16)
 _LOG_POINTS = const(17)  # signed
+_LOG_TERMS = const(18)
+BEST_POINTS = const(19)  # signed: of the pattern that was chosen last
 # stem: rows
-CHANGES = const(18)  # pairs of a first sample and a quality
+CHANGES = const(20)  # pairs of a first sample and a quality
 TAKERS = const(CHANGES + 2 * 33)  # the log types that take its species
 EXPECTED = const(TAKERS + 64)  # the expected drop from the butt to each metre, in 1/64 mm
 OVER_MM = const(EXPECTED + 66)  # a diameter every 10 cm, and then the volume up to each
@@ -63,7 +65,11 @@ CONSTRAINTS = const(4)
 CONSTRAINTS_END = const(5)
 OVERDRAFT = const(6)  # the debt below which constraints that may owe are let to
 WAY_MASK = const(7)  # the size of the ring of ways, less 1
-HEAD_CELLS = const(8)
+BUTT_END_CM = const(8)  # where to try again if there is no butt log; 0 if there is no point
+LAST_BAND = const(9)
+STRENGTH = const(10)  # the scaled price of a wish of WISH_ONE
+LOG_BY_LOG = const(11)  # 1: prices move with each log, so each takes its own rule-set
+HEAD_CELLS = const(12)
 # job: a log type
 NUMBER = const(0)
 LENGTHS = const(1)
@@ -84,18 +90,28 @@ WHOLE_CM_BELOW_MM = const(15)  # a top below this goes down to a whole cm instea
 LENGTH_STEP_CM = const(16)  # the length as cut goes down to this; 0 takes the class's length
 CUT_FROM_STEM = const(17)  # logs so far
 _TRIED = const(18)  # the same, with those of the pattern that is being tried
-FACTORS = const(19)  # by quality: its price factor + 1, or 0 if it is not accepted
+LOWEST_START_CM = const(19)
+HIGHEST_START_CM = const(20)
+WISH_CL = const(21)  # the volume that each log counts as in a distribution by number; else 0
+FACTORS = const(22)  # by quality: its price factor + 1, or 0 if it is not accepted
 TYPE_CELLS = const(FACTORS + 16)
 # job: a length of a log type
 TYPE = const(0)
 CLASS_CM = const(1)
 CUT_CM = const(2)
 PRICES = const(3)  # by diameter class: its scaled price + 1, or 0 if it is forbidden
-TERMS = const(4)  # a term for each constraint; 0 if it touches none
-BONUS = const(5)  # a term, in points
-_LAST_SIZE = const(8)  # the volume that its scale gave last, and for which top and length
-_LAST_VOLUME_CL = const(9)
-LENGTH_CELLS = const(10)
+FIRST_BAND = const(4)
+WISHES = const(5)  # by diameter class, signed: how much its cell is wished for; 0 if it has none
+_LAST_SIZE = const(6)  # the volume that its scale gave last, and for which top and length
+_LAST_VOLUME_CL = const(7)
+LENGTH_CELLS = const(8)
+# job: a band, the tops of a length that move the constraints alike. The thickest comes first.
+BAND_TYPE = const(0)  # its number
+FROM_MM = const(1)
+TERMS = const(2)  # a term for each constraint; 0 if it touches none
+EARLIER_BAND = const(3)  # of any length; 0 if there is none
+BONUS = const(4)  # a term, in points
+BAND_CELLS = const(7)
 # job: a term, whose cells are signed
 BY_VOLUME = const(0)
 BY_MM = const(1)
@@ -106,7 +122,8 @@ SLACK = const(0)  # signed
 _TRIED_SLACK = const(1)
 SPREAD = const(2)  # of one stem's slack; 0 if it is not guarded
 MAY_OWE = const(3)
-CONSTRAINT_CELLS = const(4)
+RESERVE = const(4)  # signed; 0 if no other may owe for it
+CONSTRAINT_CELLS = const(5)
 # job: a rule, with the fields of stemwise_link.job.Rule
 _RULE_MIN_TOP_MM = const(0)
 _RULE_QUALITIES = const(1)
@@ -127,6 +144,14 @@ _SOLID = const(1)
 _MID = const(2)
 _BUTT = const(3)
 
+# When a constraint may owe
+NEVER = const(0)  # but once it does, as the next
+TO_EASE = const(1)  # for a log that lessens the total debt
+FOR_ANOTHER = const(2)  # on credit, for a log that adds to a slack that is below its RESERVE
+FOR_ANY_LOG = const(3)  # on credit
+
+WISH_ONE = const(256)
+
 # How next_log() takes what has not been measured
 AS_READY = const(0)  # the stem ends with its ready samples
 AS_POSSIBLE = const(1)  # only what has been measured can rule a log out
@@ -142,7 +167,7 @@ _MOST_DROP = const(30000)
 _ERROR_SAMPLES = const(50)  # MEAN_ERROR is for this many less 10 ahead
 _BENEFIT_OF_DOUBT = const(3)  # a log is tried unless predicted this many half errors too thin
 BARK_FADES_TO_UM = const(120)
-_DEBT_STEPS = const(16)  # debts are in this fraction of what one stem moves a slack
+DEBT_STEPS = const(16)  # debts are in this fraction of what one stem moves a slack
 
 
 @micropython.viper
@@ -371,6 +396,8 @@ def grade(stem: ptr32, job: ptr32, length: int, start: int, end: int) -> int:
         return NO_FIT
     if stem[OVER_MM + first] > job[kind + MAX_BUTT_MM]:
         return NO_FIT
+    if start < job[kind + LOWEST_START_CM] or start > job[kind + HIGHEST_START_CM]:
+        return NO_FIT
 
     quality = stem[CHANGES + 1]  # the one with the lowest factor, and of equals the last
     factor = job[kind + FACTORS + quality]
@@ -392,26 +419,36 @@ def grade(stem: ptr32, job: ptr32, length: int, start: int, end: int) -> int:
     volume = int(_scale(stem, job, length, start, end, at))
     stem[LOG_QUALITY] = quality
     stem[LOG_VOLUME_CL] = volume
-    price = (price - 1) * (factor - 1) // _FULL_FACTOR + (job[length + BONUS + BY_VOLUME] - BIAS)
+    band = job[length + FIRST_BAND]
+    while top < job[band + FROM_MM]:
+        band += BAND_CELLS
+    stem[_LOG_TERMS] = job[band + TERMS]
+    price = (price - 1) * (factor - 1) // _FULL_FACTOR + (job[band + BONUS + BY_VOLUME] - BIAS)
     # In two parts, so that no product leaves a board's small integers.
     points = (volume >> 10) * price + ((volume & 1023) * price >> 10)
-    points += (job[length + BONUS + BY_MM] - BIAS) * stem[_LOG_SCALED_MM]
-    return points + (job[length + BONUS + FLAT] - BIAS)
+    points += (job[band + BONUS + BY_MM] - BIAS) * stem[_LOG_SCALED_MM]
+    if job[length + WISHES]:
+        if job[kind + WISH_CL]:
+            volume = job[kind + WISH_CL]
+        price = (job[job[length + WISHES] + row] - BIAS) * job[STRENGTH] // WISH_ONE
+        points += (volume >> 6) * price >> 4
+    return points + (job[band + BONUS + FLAT] - BIAS)
 
 
 @micropython.viper
-def guard(stem: ptr32, job: ptr32, length: int, slack: int) -> int:
+def guard(stem: ptr32, job: ptr32, slack: int) -> int:
     """Whether the log that was graded last may be cut, given the slacks in the cells `slack`.
 
     It leaves the slacks after that log in _TRIED_SLACK.
     """
-    term = job[length + TERMS]
+    term = stem[_LOG_TERMS]
     if term == 0:
         return 1
     litres_10 = stem[LOG_VOLUME_CL] // 1000
     rest_cl = stem[LOG_VOLUME_CL] - litres_10 * 1000
     harms = 0
-    may_owe = 1
+    may_owe = FOR_ANY_LOG
+    needed = FOR_ANY_LOG
     debt_before = 0
     debt_after = 0
     at = job[CONSTRAINTS]
@@ -423,32 +460,38 @@ def guard(stem: ptr32, job: ptr32, length: int, slack: int) -> int:
         before = job[at + slack] - BIAS
         after = before + change
         if before < 0:
-            debt_before += int(_debt(before, job[at + SPREAD]))
+            debt_before += int(debt(before, job[at + SPREAD]))
         if after < 0:
-            debt_after += int(_debt(after, job[at + SPREAD]))
+            debt_after += int(debt(after, job[at + SPREAD]))
             if change < 0:
                 harms = 1
-                may_owe &= job[at + MAY_OWE]
+                own = job[at + MAY_OWE]
+                if own == NEVER and before < 0:
+                    own = TO_EASE
+                if own < may_owe:
+                    may_owe = own
+        if change > 0 and job[at + slack] < job[at + RESERVE]:
+            needed = FOR_ANOTHER
         job[at + _TRIED_SLACK] = int(biased(after))
         at += CONSTRAINT_CELLS
         term += TERM_CELLS
-    # A log may deepen one shortfall if it eases the others by more. And some markets cannot take a
-    # first log without owing, so they may owe a little during the first stems.
-    if harms == 0 or debt_after < debt_before or (may_owe and debt_after < job[OVERDRAFT]):
+    if harms == 0 or (may_owe >= TO_EASE and debt_after < debt_before):
+        return 1
+    if may_owe >= needed and debt_after < job[OVERDRAFT]:
         return 1
     return 0
 
 
 @micropython.viper
-def _debt(slack: int, spread: int) -> int:
+def debt(slack: int, spread: int) -> int:
     if spread == 0:
         return 0
     most = 1 << 25
-    if spread < _DEBT_STEPS:
+    if spread < DEBT_STEPS:
         most = 1 << 20
     if slack + most > 0:
         most = 0 - slack
-    return most * _DEBT_STEPS // spread + 1
+    return most * DEBT_STEPS // spread + 1
 
 
 @micropython.viper
@@ -482,7 +525,10 @@ def _skip(stem: ptr32, job: ptr32, start: int, last: int) -> int:
             thickest = own
     if thickest and thickest < stem[OVER_MM + sample]:
         return start // 10 * 10 + 10
-    return int(_next_change_cm(stem, start))
+    change_cm = int(_next_change_cm(stem, start))
+    if start < job[BUTT_END_CM] and (change_cm == 0 or change_cm > job[BUTT_END_CM]):
+        return job[BUTT_END_CM]
+    return change_cm
 
 
 @micropython.viper
@@ -502,6 +548,8 @@ def _may_fit(stem: ptr32, job: ptr32, kind: int, rule: int, start: int, end: int
     if int(qualities(stem, first, stop)) | allowed != allowed:
         return 0
     if first <= last and stem[OVER_MM + first] > job[kind + MAX_BUTT_MM]:
+        return 0
+    if start < job[kind + LOWEST_START_CM] or start > job[kind + HIGHEST_START_CM]:
         return 0
     if how != AS_PREDICTED or at <= last:
         return 1
@@ -584,14 +632,19 @@ def next_log(stem: ptr32, job: ptr32, rule_set: int, start: int, how: int) -> in
 
 @micropython.viper
 def best_rule_set(stem: ptr32, job: ptr32, start: int) -> int:
-    """The adaptive strategy: the best whose logs the guard all allows; -1 if there is none."""
+    """The adaptive strategy: the best whose logs the guard all allows; -1 if there is none.
+
+    LOG_BY_LOG, only the first log is judged.
+    """
     best = -1
     best_points = 0
     rule_set = 0
     while rule_set < job[RULE_SET_COUNT]:
         points = 0
         length = int(next_log(stem, job, rule_set, start, AS_READY))
-        while length and int(guard(stem, job, length, _TRIED_SLACK)):
+        judged = 0
+        while length and (judged or int(guard(stem, job, _TRIED_SLACK))):
+            judged = job[LOG_BY_LOG]
             points += stem[_LOG_POINTS] - BIAS
             job[job[length + TYPE] + _TRIED] += 1
             end = stem[LOG_START_CM] + job[length + CUT_CM]
@@ -600,6 +653,7 @@ def best_rule_set(stem: ptr32, job: ptr32, start: int) -> int:
             best = rule_set
             best_points = points
         rule_set += 1
+    stem[BEST_POINTS] = int(biased(best_points))
     return best
 
 
@@ -627,7 +681,7 @@ def _try_logs(stem: ptr32, job: ptr32, ways: ptr32, sample: int, beat: int) -> i
             if stem[OVER_MM + (end - job[kind + TOP_OFFSET_CM]) // 10] < job[kind + MIN_TOP_MM]:
                 break
             total = int(grade(stem, job, length, start, end))
-            if total == NO_FIT or (first == 0 and int(guard(stem, job, length, SLACK)) == 0):
+            if total == NO_FIT or (first == 0 and int(guard(stem, job, SLACK)) == 0):
                 continue
             any_fits = 1
             total += ways[way + _WAY_TOTAL]
@@ -700,6 +754,7 @@ def best_first_log(stem: ptr32, job: ptr32, ways: ptr32, start: int) -> int:
                 _skip_to(ways, way, to, start)
         ways[way + _WAY_TOTAL] = 0
         sample += 1
+    stem[BEST_POINTS] = int(biased(best_total))
     return best
 
 

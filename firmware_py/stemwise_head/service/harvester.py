@@ -116,10 +116,15 @@ class Harvester:
                 raise ValueError(f"the stem is already cut up to {ledger.place.position_cm} cm")
             if not stem.cells[SEEN] or (end // 10 > stem.cells[RECEIVED] and not stem.whole):
                 raise RefusalError(m.SEND_STEM_AGAIN, "the log has not been measured")
+            if not ledger.place.position_cm and ledger.running and ledger.running.wishes:
+                self.advisor.imagine()
+                ledger.running.wishes.weigh()
             log = self._log(start, end, wanted, rule_set, why)
             self.advisor.withdraw()
             ledger.commit((records.Waste(waste_cm), log) if waste_cm else (log,))
         ledger.confirm()
+        if ledger.running and ledger.running.stale:
+            ledger.running.set_prices()
         self._advise()
 
     def _log(self, start: int, end: int, wanted: int, rule_set: int, reason: int) -> records.Log:

@@ -90,6 +90,7 @@ class Office:
         data = stored_job(ledger.files, number) if number >= ledger.place.next_job else None
         if not data or crc32(data) != crc:
             raise RefusalError(m.NOT_FOUND, "no job with that number and checksum is waiting")
+        del data  # taking the job up reads it again, and there may be no room for both
         if number != ledger.place.next_job:
             ledger.activate(number)
         return (int(ledger.place.job == number),)

@@ -1,7 +1,7 @@
 """A price on each constraint, which follows the tally. docs/strategies.md gives the method."""
 
 from stemwise_link import const
-from stemwise_link.job import STEMS, VOLUME, Constraint, Job
+from stemwise_link.job import JOB, STEMS, VOLUME, Constraint, Job
 
 from .tally import Tally
 
@@ -12,7 +12,7 @@ VOLUME_FINER = const(
 FIRST_HORIZON = const(45)  # stems over which a slack is brought back to its margin
 _LAST_HORIZON = const(200)
 _STEMS_A_STEP = const(40)  # by which the horizon grows, as prices settle
-_HIGHEST_ON_VOLUME = const(16000)
+HIGHEST_ON_VOLUME = const(16000)
 _HIGHEST_ON_SIZE = const(8000)
 
 # A base drifts by 2/5 of the gain, over the horizon squared.
@@ -29,7 +29,7 @@ _LEAST_BASES = const(3)  # the bases together count as at least a third of what 
 
 def is_guarded(constraint: Constraint) -> bool:
     """A least volume is owed from the start, and no log harms it."""
-    return not (constraint.per == STEMS and constraint.least)
+    return not (constraint.per in (STEMS, JOB) and constraint.least)
 
 
 class Prices:
@@ -47,7 +47,7 @@ class Prices:
 
     def _highest(self, k: int) -> int:
         on_volume = self._job.constraints[k].measure == VOLUME
-        return _HIGHEST_ON_VOLUME if on_volume else _HIGHEST_ON_SIZE
+        return HIGHEST_ON_VOLUME if on_volume else _HIGHEST_ON_SIZE
 
     def _joint(self) -> int:
         """What to multiply the guarded bases by.

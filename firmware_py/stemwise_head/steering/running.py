@@ -1,5 +1,6 @@
 """A job at work: it keeps the table that the loops read in step with the tally and the prices."""
 
+import sys
 from collections import namedtuple
 
 from stemwise_link import const
@@ -14,18 +15,42 @@ from .tally import Tally
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..storage.records import Log
+    from .barriers import Barriers
+    from .wishes import Wishes
 
 # What must be kept of it. `counts` are the logs of each type from the stem in the head.
-Progress = namedtuple("Progress", "sums bases counts")
-UNSTARTED = Progress(None, None, None)
+Progress = namedtuple("Progress", "sums bases counts barriers wishes")
+UNSTARTED = Progress(None, None, None, None, None)
 
 _MOST_SLACK = const(1 << 28)  # which leaves a cell room for what a pattern adds
 _MOST_SPREAD = const(1 << 28)
 _MOST_COST = const(1 << 24)
 _MOST_VOLUME_BONUS = const(32000)
 _CL_A_M3 = const(100000)
-_OVERDRAFT_STEMS = const(24)  # for which constraints that cannot start without it may owe
+_OVERDRAFT_STEMS = const(24)  # for which a job with no barriers, as in format 1, may owe
 _OVERDRAFT_A_STEM = const(3)  # of debt, for each of those that is left
+
+
+def _barriers(table: Table, tally: Tally, saved: object) -> "Barriers | None":
+    if not any(control.barrier for control in table.job.controls):
+        return None
+    try:
+        from .barriers import Barriers
+
+        return Barriers(table, tally, saved)
+    finally:
+        sys.modules.pop("stemwise_barriers", None)  # so that it goes with the job
+
+
+def _wishes(table: Table, saved: object) -> "Wishes | None":
+    if not table.job.wish_price:
+        return None
+    try:
+        from .wishes import Wishes
+
+        return Wishes(table, saved)
+    finally:
+        sys.modules.pop("stemwise_wishes", None)
 
 
 class Running:
@@ -36,23 +61,32 @@ class Running:
         cells = self.table.cells
         for k, control in enumerate(job.controls):
             row = cells[at.CONSTRAINTS] + k * at.CONSTRAINT_CELLS
-            cells[row + at.MAY_OWE] = job.overdraft >> k & 1
+            cells[row + at.MAY_OWE] = at.FOR_ANY_LOG if job.overdraft >> k & 1 else at.TO_EASE
             if is_guarded(job.constraints[k]):
                 cells[row + at.SPREAD] = max(1, min(control.spread, _MOST_SPREAD))
         for kind, count in zip(job.types, progress.counts or ()):
             cells[self.table.type_row(kind) + at.CUT_FROM_STEM] = count
         self._show_tally()
+        self._show_overdraft()
+        self._barriers = _barriers(table, self.tally, progress.barriers)
+        self.wishes = _wishes(table, progress.wishes)
+        self.stale = False  # a log has moved the prices
 
     def progress(self) -> Progress:
         table = self.table
         counts = [table.cells[table.type_row(kind) + at.CUT_FROM_STEM] for kind in table.job.types]
-        return Progress(self.tally.saved(), self._prices.bases, counts)
+        barriers, wishes = (own and own.saved() for own in (self._barriers, self.wishes))
+        return Progress(self.tally.saved(), self._prices.bases, counts, barriers, wishes)
 
     def open_stem(self) -> None:
         for kind in self.table.job.types:
             self.table.cells[self.table.type_row(kind) + at.CUT_FROM_STEM] = 0
         self.tally.add_stem()
         self._show_tally()
+        if self._barriers:
+            self._barriers.open_stem()
+        else:
+            self._show_overdraft()
 
     def add_log(self, log: "Log") -> None:
         self.tally.add_log(log)
@@ -60,13 +94,22 @@ class Running:
             cell = self.table.type_row(self.table.job.types[log.log_type]) + at.CUT_FROM_STEM
             self.table.cells[cell] = min(self.table.cells[cell] + 1, NO_LIMIT - 1)
             self._show_tally()
+            if self._barriers and self._barriers.add_log():
+                self.stale = True
+            if self.wishes:
+                self.wishes.add_log(log)
 
     def close_stem(self) -> None:
         self._prices.end_stem()
+        if self._barriers:
+            self._barriers.close_stem()
+
+    def _show_overdraft(self) -> None:
+        left = _OVERDRAFT_STEMS - self.tally.stems
+        self.table.cells[at.OVERDRAFT] = max(0, _OVERDRAFT_A_STEM * left + 1)
 
     def _show_tally(self) -> None:
         cells = self.table.cells
-        cells[at.OVERDRAFT] = max(0, _OVERDRAFT_A_STEM * (_OVERDRAFT_STEMS - self.tally.stems) + 1)
         row = cells[at.CONSTRAINTS]
         for slack in self.tally.slacks:
             if row < cells[at.CONSTRAINTS_END]:
@@ -74,27 +117,25 @@ class Running:
             row += at.CONSTRAINT_CELLS
 
     def set_prices(self) -> None:
-        """Gives each length its bonus for the stem that begins."""
+        """Gives each band its bonus."""
         table = self.table
         if table.job.strategy == FIXED:
             return
         cells, prices = table.cells, self._prices.for_next_stem()
+        if self._barriers:
+            self._barriers.set_prices(prices)
+        self.stale = False
         times, shift = table.price_scaling
-        for kind in table.job.types:
-            cost = min((kind.cost * times >> shift) * _CL_A_M3 // VOLUME_FINER, _MOST_COST)
-            row, terms = table.type_row(kind), -1
-            for length in range(
-                cells[row + at.LENGTHS], cells[row + at.LENGTHS_END], at.LENGTH_CELLS
-            ):
-                if cells[length + at.TERMS] != terms:
-                    terms = cells[length + at.TERMS]
-                    by_volume, by_mm, flat = self._bonus(terms, prices, cost)
-                cells[length + at.BONUS + at.BY_VOLUME] = by_volume
-                cells[length + at.BONUS + at.BY_MM] = by_mm
-                cells[length + at.BONUS + at.FLAT] = flat
+        band = cells[at.LAST_BAND]
+        while band:
+            cost = table.job.types[cells[band + at.BAND_TYPE]].cost
+            cost = min((cost * times >> shift) * _CL_A_M3 // VOLUME_FINER, _MOST_COST)
+            self._set_bonus(band, prices, cost)
+            band = cells[band + at.EARLIER_BAND]
 
-    def _bonus(self, term: int, prices: "list[int]", cost: int) -> "tuple[int, int, int]":
+    def _set_bonus(self, band: int, prices: "list[int]", cost: int) -> None:
         cells = self.table.cells
+        term = cells[band + at.TERMS]
         by_volume = by_mm = flat = 0
         for price in prices if term else ():
             by_volume += price * (cells[term + at.BY_VOLUME] - at.BIAS)
@@ -102,4 +143,6 @@ class Running:
             flat += price * (cells[term + at.FLAT] - at.BIAS)
             term += at.TERM_CELLS
         by_volume = max(-_MOST_VOLUME_BONUS, min(by_volume // LIMIT_SCALE, _MOST_VOLUME_BONUS))
-        return signed(by_volume), signed(by_mm), signed(flat // LIMIT_SCALE - cost)
+        cells[band + at.BONUS + at.BY_VOLUME] = signed(by_volume)
+        cells[band + at.BONUS + at.BY_MM] = signed(by_mm)
+        cells[band + at.BONUS + at.FLAT] = signed(flat // LIMIT_SCALE - cost)

@@ -2,7 +2,7 @@
 
 from stemwise_link import const
 from stemwise_link import job as wire
-from stemwise_link.job import FULL_FACTOR, LIMIT_SCALE, Job, LogType
+from stemwise_link.job import A_LOG, FULL_FACTOR, LIMIT_SCALE, Job, LogType
 from stemwise_link.messages import NO_LOG
 from stemwise_link.status import Sums
 
@@ -40,7 +40,7 @@ class Tally:
     def add_stem(self) -> None:
         self.stems += 1
         for k, constraint in enumerate(self._job.constraints):
-            if constraint.per == wire.STEMS:
+            if constraint.per == wire.STEMS or constraint.per == wire.JOB:
                 self._sums.wholes[k] += 1
         self._settle()
 
@@ -58,12 +58,14 @@ class Tally:
     def _add_to_ratios(self, log: "Log", kind: LogType, index: int) -> None:
         top_mm = log.top_mm - (log.bark_mm if kind.flags & wire.VOLUME_UNDER_BARK else 0)
         top_mm = scaled_top(kind.scale, kind.round_mm, top_mm)
-        measures = (1, log.volume_cl, top_mm, kind.lengths_cm[index], 0)  # COUNT to STEMS
+        measures = (1, log.volume_cl, top_mm, kind.lengths_cm[index], 0, A_LOG, 0)  # COUNT to JOB
+        top_mm = kind.sorting_mm(log.top_mm, log.bark_mm)
         for k in range(len(self.slacks)):  # enumerate() would leave garbage
             constraint = self._job.constraints[k]
-            if constraint.in_part(kind, index):
+            counted = constraint.takes(kind, index, top_mm)
+            if counted & wire.IN_PART:
                 self._sums.parts[k] += measures[constraint.measure]
-            if constraint.in_whole(kind, index):
+            if counted & wire.IN_WHOLE:
                 self._sums.wholes[k] += measures[constraint.per]
 
     def _settle(self) -> None:
@@ -71,14 +73,16 @@ class Tally:
         self.behind = False
         for k in range(len(self.slacks)):
             constraint = self._job.constraints[k]
-            over = sums.parts[k] * LIMIT_SCALE - sums.wholes[k] * constraint.limit
-            slack = constraint.sign * over // LIMIT_SCALE
+            due = sums.wholes[k] * constraint.limit
+            if constraint.per == wire.JOB:  # it falls due evenly over the job's stems
+                due = min(due // max(self._job.stems, 1), constraint.limit)
+            slack = constraint.sign * (sums.parts[k] * LIMIT_SCALE - due) // LIMIT_SCALE
             self.slacks[k] = max(-_MOST_SLACK, min(_MOST_SLACK, slack))
             self.behind = self.behind or slack < 0
 
 
 def _value(log: "Log", kind: LogType, index: int) -> int:
-    top_mm = log.top_mm - (log.bark_mm if kind.flags & wire.LIMITS_UNDER_BARK else 0)
+    top_mm = kind.sorting_mm(log.top_mm, log.bark_mm)
     value = log.volume_cl * kind.price(index, top_mm) * kind.factors[log.quality]
     unit = _CL_A_LITRE * FULL_FACTOR
     return int((value + unit // 2) // unit - kind.cost * _LITRES_A_M3)

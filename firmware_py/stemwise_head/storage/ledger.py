@@ -84,7 +84,7 @@ class Ledger:
         self.oldest_job, self.earlier_jobs = saved.oldest_job, saved.earlier_jobs
         self.unjournalled, self.damaged = saved.unjournalled, saved.damaged
         self.place.go_to(Mark(*saved.mark))
-        self.take_up(Progress(*saved.progress))
+        self.take_up(Progress(*(list(saved.progress) + [None, None])[: len(UNSTARTED)]))
         self._apply(self.place.mark())  # a job may be waiting
         self.reported_logs = saved.reported_logs
         if saved.reported_logs == UNKNOWN:  # take it that all that was freed was reported

@@ -46,12 +46,19 @@ def _laid(job: Job, table: "Table | None") -> "Any":
 def load_table(data: bytes) -> Table:
     """Raises ValueError for a bad job.
 
-    Reading a job splinters a small heap. So it is read twice, and the arrays are made between.
+    Reading a job splinters a small heap. If the arrays then find no room, they are made first and
+    the job is read again, which takes more memory but less of it in one piece.
     """
-    sizes = _laid(_parsed(data), None)
+    job: Any = _parsed(data)
+    sizes = _laid(job, None)
     collect_often(True)
-    table = Table(sizes)
-    _laid(_parsed(data), table)
+    try:
+        table = Table(sizes)
+    except MemoryError:
+        job = None
+        collect_often(True)
+        table = Table(sizes)
+    _laid(job or _parsed(data), table)
     return table
 
 

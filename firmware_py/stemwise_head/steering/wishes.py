@@ -1,0 +1,140 @@
+"""Follows length distributions, for no more than their share of the value.
+
+A cell's price follows its shortfall, and how far it may move follows what is left in the purse.
+docs/strategies.md gives the method. A board holds this code only for a job that needs it.
+"""
+
+from array import array
+
+from stemwise_link import const
+from stemwise_link.job import (
+    FULL_FACTOR,
+    PRICED,
+    WISH_CLASSES_MM,
+    WISH_LOG_CL,
+    WISH_SHARES,
+    WISHED_BY_NUMBER,
+    LogType,
+)
+
+from ..bucking import loops as at
+from ..bucking.table import Table
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..storage.records import Log
+
+_A_LOG = const(16)  # what has been made is counted in these fractions of a usual log
+_MOST_MADE = const(60000)
+_MOST_OF_A_LOG = const(4000)
+_FULL_SHORTFALL = const(5 * _A_LOG // 2)  # from which a cell has its full price
+_PURSE_STEMS = const(30)  # a purse with the allowance of this many stems gives the full strength
+_KEPT_BACK = const(10)  # this fraction of it, since the loss is an estimate
+_NEAR = const(8)  # the loss is found from strengths that are this fraction apart
+
+
+def _class_of(kind: LogType, top_mm: int) -> int:
+    """-1 for a top below the first class."""
+    return sum(top_mm >= least for least in kind.wish[WISH_CLASSES_MM]) - 1
+
+
+class Wishes:
+    def __init__(self, table: Table, saved: "Any") -> None:
+        self._table = table
+        self._first: list[int] = []  # of each type's cells
+        size = 0
+        for kind in table.job.types:
+            self._first.append(size)
+            size += len(kind.wish[WISH_SHARES]) // 2 if kind.wish else 0
+        # The allowance of all stems that were weighed, and what is left of it, in points
+        saved = saved or (0, 0, 0, bytes(2 * size))
+        self._stems, self._allowance, self._purse, made = saved
+        self._made = array("H", made)
+        for kind in table.job.types:
+            for row in range(len(kind.wish[WISH_CLASSES_MM]) if kind.wish else 0):
+                self._price(kind, row)
+        self._set_strength()
+
+    def saved(self) -> "list[object]":
+        return [self._stems, self._allowance, self._purse, bytes(self._made)]
+
+    def add_log(self, log: "Log") -> None:
+        kind, made = self._table.job.types[log.log_type], self._made
+        row = _class_of(kind, kind.sorting_mm(log.top_mm, log.bark_mm)) if kind.wish else -1
+        if row < 0:
+            return
+        usual_cl, amount = kind.wish[WISH_LOG_CL], _A_LOG
+        if not kind.flags & WISHED_BY_NUMBER:
+            amount = min((log.volume_cl * _A_LOG + usual_cl // 2) // usual_cl, _MOST_OF_A_LOG)
+        first = self._first[kind.index] + row * len(kind.lengths_cm)
+        cell = first + kind.length_index(log.length_cm)
+        made[cell] += amount
+        if made[cell] > _MOST_MADE:  # halving them all keeps the shares
+            for cell in range(first, first + len(kind.lengths_cm)):
+                made[cell] //= 2
+        self._price(kind, row)
+
+    def _price(self, kind: LogType, row: int) -> None:
+        """Centred, so that a class as a whole is worth no more and no less for its wishes."""
+        width = len(kind.lengths_cm)
+        first = self._first[kind.index] + row * width
+        made = self._made[first : first + width]
+        wanted = array("H", kind.wish[WISH_SHARES][2 * row * width : 2 * (row + 1) * width])
+        total, wishes, centre = sum(made) if sum(wanted) else 0, [], 0
+        for share, own in zip(wanted, made):
+            short = share * total // FULL_FACTOR - own if total else 0
+            wishes.append(
+                max(-at.WISH_ONE, min(short * at.WISH_ONE // _FULL_SHORTFALL, at.WISH_ONE))
+            )
+            centre += share * wishes[-1]
+        self._show(kind, row, [at.BIAS + wish - centre // FULL_FACTOR for wish in wishes])
+
+    def _show(self, kind: LogType, row: int, wishes: "list[int]") -> None:
+        """The table splits a class where a class of the prices starts."""
+        table, cells = self._table, self._table.cells
+        own = table.type_row(kind)
+        classes, next_row = kind.wish[WISH_CLASSES_MM], row + 1
+        above = classes[next_row] if next_row < len(classes) else at.BIAS
+        for place in range(cells[own + at.CLASS_COUNT]):
+            if classes[row] <= cells[cells[own + at.CLASSES] + place] < above:
+                for index, wish in enumerate(wishes):
+                    cells[cells[table.length_row(kind, index) + at.WISHES] + place] = wish
+
+    def _set_strength(self) -> None:
+        most = self._table.job.wish_price
+        full = self._allowance * _PURSE_STEMS // max(self._stems, 1) + 1
+        self._table.cells[at.STRENGTH] = max(0, min(most * self._purse // full, most))
+
+    def _best(self, strength: int) -> int:
+        """The points of the whole stem's best pattern at that strength."""
+        table = self._table
+        table.cells[at.STRENGTH] = strength
+        if table.job.strategy == PRICED:
+            at.best_first_log(table.stem.cells, table.cells, table.ways, 0)
+        else:
+            at.best_rule_set(table.stem.cells, table.cells, 0)
+        return table.stem.cells[at.BEST_POINTS] - at.BIAS
+
+    def weigh(self) -> None:
+        """Charges the purse with what the wishes cost on the stem, as imagined at its first cut.
+
+        The best points rise with the strength by just the best pattern's bonus. Without that
+        bonus they are its value.
+        """
+        table = self._table
+        if not table.stem.cells[at.READY]:
+            return
+        strength = table.cells[at.STRENGTH]
+        best = self._best(0)
+        allowance = max(best, 0) * table.job.wish_loss // FULL_FACTOR
+        allowance -= allowance // _KEPT_BACK
+        self._stems += 1
+        self._allowance += allowance
+        self._purse += allowance
+        if strength:
+            step = strength // _NEAR + 1
+            less, more = self._best(strength - step), self._best(strength + step)
+            self._purse -= best - (less + more) // 2 + (more - less) * strength // (2 * step)
+        self._set_strength()
