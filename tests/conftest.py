@@ -20,7 +20,8 @@ ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
 STANFORD = SHARED / "stanford" / "files"
 FAULTS = ROOT / "tests" / "faults"  # small files after public ones that were misread
-THREE_BUYERS = ROOT / "tests" / "markets" / "three-buyers.toml"
+MARKETS = ROOT / "tests" / "markets"
+THREE_BUYERS = MARKETS / "three-buyers.toml"
 
 needs_stanford = pytest.mark.skipif(not STANFORD.is_dir(), reason="no real harvester files here")
 needs_micropython = pytest.mark.skipif(sys.platform != "linux", reason="MicroPython needs Linux")

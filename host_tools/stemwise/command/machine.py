@@ -30,7 +30,11 @@ def ports(as_json: o.Json = False) -> None:
 def load(
     plan: o.PlanFile,
     port: o.Port,
-    strategy: o.Strategy = "adaptive",
+    strategy: o.Strategy = "auto",
+    job_stems: Annotated[
+        int | None,
+        Option(metavar="N", help="Spread a volume of the job over so many; by default as planned."),
+    ] = None,
     prediction: o.Predict = True,
     look_ahead: o.LookAhead = 0,
     baud: o.Baud = _BAUD,
@@ -41,16 +45,21 @@ def load(
 
     made = stemwise.read_plan(plan)
     loaded = stemwise.load(
-        made, port, strategy=strategy, predict=prediction, look_ahead_m=look_ahead, baud=baud
+        made,
+        port,
+        strategy=strategy,
+        predict=prediction,
+        look_ahead_m=look_ahead,
+        baud=baud,
+        job_stems=job_stems,
     )
     for note in made.notes:
         warn(note)
     if not made.feasible:
         warn(f"this plan does not meet its market ({made.status}); the controller does its best")
     when = "It is active." if loaded.active else "It starts with the next stem."
-    what = f"{made.market.name} ({strategy}, {loaded.size_bytes:,} bytes)"
-    result = {**asdict(loaded), "strategy": strategy}
-    finish(as_json, result, f"Loaded and read back job {loaded.job}: {what}. {when}")
+    what = f"{made.market.name} ({loaded.strategy}, {loaded.size_bytes:,} bytes)"
+    finish(as_json, asdict(loaded), f"Loaded and read back job {loaded.job}: {what}. {when}")
 
 
 def status(
@@ -90,7 +99,7 @@ def status(
         "stems": now.stems,
         "logs": round(now.mix.count) + now.rejects if now.mix else 0,
         "value": now.mix.value if now.mix else 0,
-        "constraints_met": now.mix and now.mix.met,
+        "constraints_met": now.met,
         **(mix_document(now.mix) if now.mix else {"mix": [], "constraints": []}),
         "free_bytes": now.free_bytes,
         "storage_full": now.storage_full,

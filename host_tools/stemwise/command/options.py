@@ -27,7 +27,13 @@ Port = Annotated[
     str, Option("--port", metavar="PORT", help="COM3, /dev/ttyUSB0 or socket://host:port.")
 ]
 Baud = Annotated[int, Option(min=1200, metavar="N", help="The port's speed.")]
-Strategy = Annotated[str, Option(metavar="NAME", help="fixed, adaptive or priced.")]
+Strategy = Annotated[
+    str,
+    Option(
+        metavar="NAME",
+        help="fixed, adaptive, priced, or auto for the one that the plan recommends.",
+    ),
+]
 Predict = Annotated[
     bool,
     Option("--prediction/--no-prediction", help="Pass over logs that are predicted not to fit."),

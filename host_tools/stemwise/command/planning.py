@@ -50,8 +50,11 @@ def plan(
         ),
     ] = None,
     job_stems: Annotated[
-        int, Option("--job-stems", "--stems", metavar="N", help="The size of those jobs.")
+        int, Option("--job-stems", "--stems", metavar="N", help="The size of a job.")
     ] = 1000,
+    job_area: Annotated[
+        float | None, Option(metavar="HECTARES", help="Its size as an area instead.")
+    ] = None,
     area: o.Area = None,
     species: o.Species = None,
     first: Annotated[
@@ -114,6 +117,7 @@ def plan(
             seconds=seconds,
             confidence=confidence,
             job_stems=job_stems,
+            job_area_ha=job_area,
         )
     if output:
         stemwise.save_plan(made, output, force=force)

@@ -87,7 +87,7 @@ def demo(output: o.Folder = Path("demo"), force: o.Force = False, as_json: o.Jso
         finish(
             False, {}, show_plan(plan), "\nLoading it over a serial link, and feeding 500 stems.\n"
         )
-    run = _run(plan, output, stems=500, strategy="adaptive", force=force)
+    run = _run(plan, output, stems=500, strategy=plan.strategy(), force=force)
     stemwise.save_plan(plan, output / "plan.json", force=force)
     page = stemwise.write_report(plan, output / "plan.html", force=force).path
     _finish_run(as_json, run)
@@ -102,7 +102,7 @@ def simulate(
         int | None, Option(metavar="N", help="How many; 1000, or all that are replayed.")
     ] = None,
     seed: o.Seed = 0,
-    strategy: o.Strategy = "adaptive",
+    strategy: o.Strategy = "auto",
     compare: Annotated[
         bool, Option("--compare", help="Run the same stems under every strategy.")
     ] = False,
@@ -151,13 +151,15 @@ def simulate(
 
     from ..report.summaries import comparison_table, simulation_summary
     from ..report.terminal import show_table
+    from ..workflows.operating import ready
     from ..workflows.simulation import check_folder, strategies_of
 
     if (species or skip) and not replay:
         raise InputError("--species and --skip choose among the stems of --replay")
     if class_stems and replay:
         raise InputError("give either --class-stems or --replay")
-    made = stemwise.read_plan(plan)
+    made = ready(stemwise.read_plan(plan), "auto" if compare else strategy)
+    strategy = made.strategy(strategy)
     replayed = stemwise.read_stand(replay, species=species, skip=skip) if replay else None
     for note in (*made.notes, *(replayed.notes if replayed else ())):
         warn(note)

@@ -1,6 +1,6 @@
 """A plan: how to buck one stand for one market, and what that should yield."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,9 @@ from .market import Market
 from .mix import Mix
 from .rules import RuleSet
 from .stand import Stand
+
+AUTO = "auto"  # as a strategy: the one that the plan recommends
+READABLE_WORTH = 0.015  # of the bound, or of the apportionment degree
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,17 @@ class Patterns:
 
 
 @dataclass(frozen=True)
+class Barrier:
+    """Steering for a ratio in a market that only a mix of logs can meet."""
+
+    price: float
+    width: float  # slack to keep in hand, for each square root of the logs that it has measured
+    log: float  # what a usual log adds to the ratio's divisor
+    reserve: float  # what one log may take of the slack; 0 if it need never owe
+    stems_a_log: float
+
+
+@dataclass(frozen=True)
 class Control:
     """How the controller steers one constraint. Slack is in the model's integer units."""
 
@@ -38,7 +52,16 @@ class Control:
     response: float  # slack that a stem gains when the price rises by 1
     spread: float  # standard deviation of the slack of one stem
     margin: float  # slack to keep in hand
-    overdraft: bool  # a job cannot start without breaking this constraint for a while
+    overdraft: bool  # it may owe for any log, since refusing one would end the stem
+    barrier: Barrier | None = None  # takes the place of the price, the response and the margin
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What a strategy is expected to give on stems that vary, on the plan's basis."""
+
+    mix: Mix
+    apportionment: float | None
 
 
 @dataclass(frozen=True)
@@ -47,6 +70,22 @@ class Steering:
     adaptive: tuple[Control, ...]
     priced: tuple[Control, ...]
     joint_gain: float  # how strongly all prices move together
+    outlooks: dict[str, Outlook] = field(default_factory=dict)  # by strategy; format 1 has none
+    sample_bound: float = 0.0  # the LP bound of the stems that those rest on
+
+    @property
+    def recommended(self) -> str:
+        """A person can read the book, which is worth a little value."""
+        if not self.outlooks:
+            return "adaptive"
+        book, best = self.outlooks["adaptive"], self.outlooks["priced"]
+        near = best.mix.value - book.mix.value <= READABLE_WORTH * abs(self.sample_bound)
+        near &= (best.apportionment or 0) - (book.apportionment or 0) <= READABLE_WORTH
+        same_buyers = all(
+            own.actual is not None or other.actual is None
+            for own, other in zip(book.mix.constraints, best.mix.constraints, strict=True)
+        )
+        return "adaptive" if near and same_buyers and book.mix.met >= best.mix.met else "priced"
 
 
 @dataclass(frozen=True)
@@ -79,6 +118,19 @@ class Plan:
     @cached_property
     def mix(self) -> Mix:
         return self.patterns.mix(self.market, self.stand.jobs)
+
+    @property
+    def fixed_rules(self) -> RuleSet | None:
+        """A plan that gave up its search for the LP's patterns still has the best that it found."""
+        steering = self.steering
+        return self.rules or (
+            steering.book[0] if steering and "fixed" in steering.outlooks else None
+        )
+
+    def strategy(self, asked: str = AUTO) -> str:
+        if asked != AUTO:
+            return asked
+        return self.steering.recommended if self.steering else "fixed"
 
     @property
     def value(self) -> float:

@@ -31,11 +31,16 @@ class Forecast:
     apportionment: float | None = None
 
     @classmethod
-    def of(cls, plan: Plan) -> "Forecast":
-        trees = plan.stand.trees
-        bound = None if plan.lp_bound is None else plan.lp_bound / trees
+    def of(cls, plan: Plan, strategy: str = "") -> "Forecast":
+        """That of the strategy; or, with none, of the plan's own patterns."""
+        trees, steering = plan.stand.trees, plan.steering
+        mix, bound, degree = plan.mix, plan.lp_bound, plan.mix.apportionment
+        if steering and strategy in steering.outlooks and not (strategy == "fixed" and plan.rules):
+            outlook = steering.outlooks[strategy]
+            mix, degree = outlook.mix, outlook.apportionment
+            bound = None if bound is None else steering.sample_bound
         density = trees if plan.stand.per_hectare else None
-        return cls(plan.mix.times(1 / trees), bound, density, plan.mix.apportionment)
+        return cls(mix.times(1 / trees), None if bound is None else bound / trees, density, degree)
 
 
 @dataclass(frozen=True)
@@ -111,7 +116,7 @@ class Production:
     @cached_property
     def demands(self) -> Demands:
         species = {stem.stem.species for stem in self.stems if stem.stem}
-        return Demands.of(self.order.market, self.mix, species)
+        return Demands.of(self.order.market, self.mix, species, self.planned)
 
     @property
     def uncut(self) -> bool:

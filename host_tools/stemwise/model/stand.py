@@ -7,11 +7,19 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Floats, Ints
+from .errors import InputError
 from .market import Market
 from .profiles import Profiles
 from .stems import Stem
 from .taper import Taper
 from .wording import counted
+
+MAX_JOB_STEMS = 1_000_000
+
+
+def check_job_stems(stems: float, source: str = "") -> None:
+    if not 1 <= stems <= MAX_JOB_STEMS:
+        raise InputError(f"{source}a job has from 1 to {MAX_JOB_STEMS:,} stems")
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from .accounts import difference_table, handling_table
 from .drawings import Draughtsman, Drawing
 from .figures import Figure, job_figures, planned_degree
 from .heat_maps import COLOUR_KEY, heat_maps
+from .outlooks import outlooks_table
 from .running import running_charts
 from .shortfalls import shortfall, shortfall_causes
 from .tables import Table
@@ -151,7 +152,7 @@ def plan_page(plan: Plan) -> str:
         chart = charts.mix_chart(plan.mix, None, "volume_m3")
         budget = market.max_distribution_loss
         curve = plan.trades and charts.trades_chart(plan.trades, bought(plan), budget)
-    book = plan.steering.book if plan.steering and plan.rules else ()
+    book = plan.steering.book if plan.steering and plan.fixed_rules else ()
     return _render(
         "plan.html",
         market,
@@ -169,6 +170,7 @@ def plan_page(plan: Plan) -> str:
         mix_charts=[("Volume, m³", chart)],
         constraints=tables.constraints_table(plan.mix, "Planned"),
         costs=tables.costs_table(plan) if plan.lp_bound is not None else None,
+        outlooks=outlooks_table(plan),
         heat_maps=heat_maps(plan.mix),
         trades=trades_table(plan),
         trades_chart=curve,

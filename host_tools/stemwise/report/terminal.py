@@ -14,12 +14,14 @@ from . import tables, verdicts
 from .accounts import handling_table
 from .figures import job_figures, planned_degree
 from .heat_maps import heat_maps
+from .outlooks import outlooks_table
 from .shortfalls import shortfall, shortfall_causes
 from .tables import Table
 from .terminal_maps import TerminalMap
 from .trades import trades_table
 
 _MOST_PATTERNS = 200
+_PATTERNS_OF_A_MIX = 12  # where the planner asked for rules, and the machine will not follow these
 
 
 def plain(text: str, style: str = "") -> Text:
@@ -67,13 +69,16 @@ def show_plan(plan: Plan) -> RenderableType:
         show_table(
             tables.rules_table(market, plan.rules)
             if plan.rules
-            else tables.patterns_table(plan, _MOST_PATTERNS)
+            else tables.patterns_table(
+                plan, _PATTERNS_OF_A_MIX if plan.fixed_rules else _MOST_PATTERNS
+            )
         ),
         show_table(tables.mix_table(f"Planned mix, {plan.stand.basis}", market, plan.mix)),
         show_table(tables.constraints_table(plan.mix, "Planned")),
         show_table(tables.costs_table(plan) if plan.lp_bound is not None else None),
         *_show_heat_maps(plan.mix, "planned"),
         show_table(trades_table(plan, bars=True)),
+        show_table(outlooks_table(plan)),
         *(
             [plain(""), plain(warning, "yellow" if warning.startswith("Warning") else "")]
             if warning

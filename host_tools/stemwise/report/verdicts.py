@@ -9,7 +9,7 @@ from ..model.demands import Demands
 from ..model.market import Market
 from ..model.mix import Mix
 from ..model.plan import Plan
-from ..model.production import Production
+from ..model.production import Forecast, Production
 from ..model.stand import Stand
 from ..model.wording import counted, listed
 from ..solve.appraisal import Appraisal
@@ -83,12 +83,19 @@ def plan_verdict(plan: Plan) -> str:
 
 
 def plan_caution(plan: Plan) -> str | None:
-    """A solver takes a constraint with no logs as met, but a job's report will not."""
-    demands = Demands.of(plan.market, plan.mix, {stem.species for stem in plan.stand.stems})
+    """A solver takes a constraint with no logs as met, which a buyer may not."""
+    market, species = plan.market, {stem.species for stem in plan.stand.stems}
+    mix = Forecast.of(plan, plan.strategy()).mix
+    demands = Demands.of(market, mix, species, None)
     if not plan.feasible or demands.filled:
         return None
-    which = f" of {_ordered(plan.market, demands.unfilled)}" if demands.unfilled else ""
-    return f"It cuts no logs{which}, so a job that is cut like it does not meet the order."
+    which = f" of {_ordered(market, demands.unfilled)}" if demands.unfilled else ""
+    if demands.uncut:
+        return f"It cuts no logs{which}, so a job that is cut like it does not meet the order."
+    return (
+        f"A job cuts no logs{which}: within their constraints they do not pay, or are too few to "
+        "steer. A least volume would have them cut."
+    )
 
 
 def plan_warning(plan: Plan) -> str | None:
@@ -100,7 +107,7 @@ def plan_warning(plan: Plan) -> str | None:
     odds = "is likely to" if plan.risk.chance < 0.6 else "may well"
     return (
         f"Warning: as a fixed rule-set it {odds} miss; it meets the market in only {jobs}. "
-        "Load it as adaptive (the default) or priced, or plan with --confidence 0.95."
+        "Load it as adaptive or priced, as auto does, or plan with --confidence 0.95."
     )
 
 
@@ -161,6 +168,11 @@ def job_notes(production: Production) -> list[str]:
         notes.append(
             f"No stem was of a species for {_ordered(production.order.market, others)}, so that "
             "part of the order is left to another job."
+        )
+    if unplanned := production.demands.unplanned:
+        notes.append(
+            f"No logs of {_ordered(production.order.market, unplanned)} were planned or cut, so "
+            "that part of the order is left to another job."
         )
     hindsight = production.hindsight
     if hindsight and not hindsight.attainable:

@@ -3,12 +3,16 @@
 import itertools
 from collections.abc import Iterable, Iterator
 
+from stemwise_link.job import NUMBER
+
+from ..model.demands import Demands
 from ..model.errors import InputError
 from ..model.market import Market
 from ..model.plan import Plan
-from ..model.wording import listed
+from ..model.wording import counted, listed
 
 _LARGE_GAP = 0.1
+_GAP_BY_SIZE = 0.05  # where constraints go by length or diameter
 
 
 def check_bark_is_known(market: Market, species: Iterable[str], source: str) -> None:
@@ -25,6 +29,22 @@ def check_bark_is_known(market: Market, species: Iterable[str], source: str) -> 
             f"{source}: the market measures under bark, but has no bark function for {which}; "
             + remedy
         )
+
+
+def unsuited(plan: Plan) -> str | None:
+    """Why its one rule-set cannot stand for what the stand is worth in this market."""
+    if plan.lp_bound is None:
+        return None
+    if plan.market.wishes:
+        return "One rule-set cannot follow a length distribution."
+    # One rule cannot mix sizes. In other markets it is kept unless it cuts a buyer out.
+    by_size = any(c.ranged or c.kind.measure == NUMBER for c in plan.market.constraints)
+    if by_size and not plan.feasible:
+        return "No single rule-set was found that meets this market."
+    gap, cut_out = plan.gap or 0, not Demands.of(plan.market, plan.mix, (), None).filled
+    if (by_size and gap > _GAP_BY_SIZE) or (cut_out and gap > _LARGE_GAP):
+        return f"The best single rule-set found is {gap:.0%} below the LP bound."
+    return None
 
 
 def cautions(plan: Plan, confidence: float | None) -> Iterator[str]:
@@ -51,6 +71,14 @@ def cautions(plan: Plan, confidence: float | None) -> Iterator[str]:
         yield (
             "One rule-set suits this market badly. Check that the log types stand dearest first; "
             "the priced strategy comes much nearer the bound."
+        )
+    if market.wishes and not plan.trades and plan.mix.apportionment is not None:
+        yield "This method ignores the length distributions; the priced strategy follows them."
+    if any(c.per_job for c in market.constraints) and (job := plan.stand.job_stems):
+        area = f", or {job / plan.stand.trees:.3g} ha" * plan.stand.per_hectare
+        yield (
+            f"The volumes of the job are planned for {counted(job, 'stem')}{area}; "
+            "--job-stems or --job-area says otherwise."
         )
     if confidence and plan.risk and plan.risk.chance < confidence:
         yield f"No rule-set was found that meets the market in {confidence:.1%} of jobs."

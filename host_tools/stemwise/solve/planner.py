@@ -3,13 +3,15 @@
 from dataclasses import dataclass, replace
 
 from ..model.bucking import buck_by_rules
+from ..model.distribution import Trade
 from ..model.errors import InputError
 from ..model.market import Market
 from ..model.plan import Patterns, Plan, Risk
-from ..model.stand import Stand
-from .cautions import cautions, check_bark_is_known
+from ..model.stand import Stand, check_job_stems
+from .cautions import cautions, check_bark_is_known, unsuited
 from .patterns.integer import solve_integer
 from .patterns.linear import Columns, find_conflict
+from .patterns.wishes import apportion_best
 from .rules.anneal import anneal
 from .rules.exact import Enumeration
 from .rules.monte_carlo import monte_carlo, pilot_distribution
@@ -17,7 +19,7 @@ from .rules.problem import Problem
 from .rules.search import Outcome, Stop
 from .rules.space import COUNT
 from .rules.tabu import TabuSearch
-from .steering.controls import derive_steering
+from .steering.derive import derive_steering
 from .steering.risk import Jobs, confident_choice
 
 METHODS = ("auto", "exact", "anneal", "tabu", "mc1", "mc2", "mc3", "lp", "ip")
@@ -34,14 +36,14 @@ class PlanOptions:
     seconds: float | None = None
     confidence: float | None = None
     job_stems: int = 1000
+    job_area_ha: float | None = None  # takes the place of the stems
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
             raise InputError(f"unknown method {self.method!r}; known: {', '.join(METHODS)}")
         if not 0 <= self.seed < 1 << 63:
             raise InputError(f"the seed is {self.seed}, but must be from 0 to 2^63 − 1")
-        if not 1 <= self.job_stems <= 1_000_000:
-            raise InputError("a job has from 1 to 1,000,000 stems")
+        check_job_stems(self.job_stems)
         if self.confidence is not None and not 0.5 <= self.confidence <= 0.999:
             raise InputError(f"confidence is {self.confidence:g}, but must be from 0.5 to 0.999")
         if self.confidence and self.method not in ("auto", "exact", "anneal"):
@@ -86,9 +88,22 @@ def _check(stand: Stand, market: Market) -> None:
         raise InputError(f"{stand.name}: a volume per hectare needs the stand's area; give --area")
 
 
+def _best_patterns(columns: Columns) -> tuple[Patterns, tuple[Trade, ...]]:
+    if not columns.market.wishes:
+        return columns.patterns(columns.master.solution()[1]), ()
+    best = apportion_best(columns)
+    return best.patterns, best.trades
+
+
 def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool = True) -> Plan:
     """Without `for_machine` the plan has no steering and no risk, which saves most of the time."""
     _check(stand, market)
+    if options.job_area_ha is not None:
+        if not stand.per_hectare:
+            raise InputError(f"{stand.name}: --job-area needs the stand's own area; give --area")
+        stems = options.job_area_ha * stand.trees
+        check_job_stems(stems, f"{options.job_area_ha:g} ha hold {stems:,.0f} stems, but ")
+        options = replace(options, job_stems=round(stems))
     stand = replace(stand, job_stems=options.job_stems)
     method, seed = options.method, options.seed
     problem = Problem(stand, market, wholes=method == "tabu")
@@ -97,8 +112,9 @@ def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool 
     prices = tuple(float(price) for price in columns.prices)
     costs = columns.constraint_costs()
     choice, rules, evaluations, risk = problem.space.loosest, None, 0, None
+    trades: tuple[Trade, ...] = ()
     if method == "lp":
-        patterns = columns.patterns(columns.master.solution()[1])
+        patterns, trades = _best_patterns(columns)
     elif method == "ip":
         patterns = solve_integer(columns, options.seconds)
     else:
@@ -130,11 +146,25 @@ def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool 
         evaluations=evaluations,
         seed=seed,
         conflict=find_conflict(stand, market, columns.network) if impossible else (),
+        trades=trades,
     )
+    notes = []
+    if options.method == "auto" and not options.confidence and (why := unsuited(plan)):
+        patterns, trades = _best_patterns(columns)
+        plan = replace(
+            plan,
+            method="lp",
+            patterns=patterns,
+            rules=None,
+            proven=True,
+            evaluations=0,
+            trades=trades,
+        )
+        notes.append(f"{why} So the plan mixes patterns, as the adaptive and priced strategies do.")
     if for_machine:
-        if rules and market.constraints and not risk:
-            chance = Jobs(stand, market, options.job_stems, seed).chance(rules)
+        if plan.rules and market.constraints and not risk:
+            chance = Jobs(stand, market, options.job_stems, seed).chance(plan.rules)
             risk = Risk(chance, options.job_stems)
         plain = Problem(stand, market, problem.space) if method == "tabu" else problem
-        plan = replace(plan, risk=risk, steering=derive_steering(plain, choice, seed))
-    return replace(plan, notes=tuple(cautions(plan, options.confidence)))
+        plan = replace(plan, risk=risk, steering=derive_steering(plain, choice, seed, rules))
+    return replace(plan, notes=(*notes, *cautions(plan, options.confidence)))

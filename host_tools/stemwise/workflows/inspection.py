@@ -48,6 +48,7 @@ def _market(market: Market) -> dict[str, Any]:
         "currency": market.currency,
         "log_types": [kind.name for kind in market.logs],
         "constraints": [f"{market.label(c)} {c.shown_limit}" for c in market.constraints],
+        "distributions": [kind.name for kind in market.logs if kind.distribution],
     }
 
 

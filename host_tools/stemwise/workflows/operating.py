@@ -1,6 +1,7 @@
 """Works a controller on a port: loads a plan, reads the status, pulls the log."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from ..formats.disk.replacing import make_folder
@@ -12,7 +13,7 @@ from ..machine.production.database import DATABASE_NAME, open_database
 from ..machine.production.logs_csv import write_logs_csv
 from ..machine.production.pull import Pulled, pull_journal
 from ..model.errors import InputError
-from ..model.plan import Plan
+from ..model.plan import AUTO, Plan
 from .sources import Source
 
 LOGS_NAME = "logs.csv"
@@ -20,19 +21,33 @@ REPORT_NAME = "report.html"
 Progress = Callable[[int, int], None]  # called with the work done and the work in all
 
 
+def ready(plan: Plan, strategy: str) -> Plan:
+    """Only a plan of format 1 needs the solvers again, and they take a while to import."""
+    if strategy == "fixed" or not plan.steering or plan.steering.outlooks:
+        return plan
+    from ..solve.steering.derive import with_outlooks
+
+    return with_outlooks(plan)
+
+
 def load(
     plan: Plan,
     port: str,
     *,
-    strategy: str = "adaptive",
+    strategy: str = AUTO,
     predict: bool = True,
     look_ahead_m: float = 0,
     baud: int = DEFAULT_BAUD,
+    job_stems: int | None = None,
 ) -> Loaded:
-    """Put the plan on the controller as a new job, with a new tally."""
-    job = encode_job(plan, strategy, predict, look_ahead_m)
+    """Put the plan on the controller as a new job, with a new tally.
+
+    A volume of the whole job is spread over `job_stems`, by default the plan's.
+    """
+    plan = ready(plan, strategy)
+    job = encode_job(plan, strategy, predict, look_ahead_m, job_stems)
     with connect(port, baud) as client:
-        return client.load(job)
+        return replace(client.load(job), strategy=plan.strategy(strategy))
 
 
 def status(port: str, *, baud: int = DEFAULT_BAUD) -> Status:

@@ -24,6 +24,7 @@ def plan(
     seconds: float | None = None,
     confidence: float | None = None,
     job_stems: int = 1000,
+    job_area_ha: float | None = None,
 ) -> Plan:
     """Find the best way to buck the stand. Check the plan's `feasible` before you use it."""
     options = PlanOptions(
@@ -34,6 +35,7 @@ def plan(
         seconds=seconds,
         confidence=confidence,
         job_stems=job_stems,
+        job_area_ha=job_area_ha,
     )
     return solve(
         stand if isinstance(stand, Stand) else read_stand(stand),

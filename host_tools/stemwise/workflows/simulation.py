@@ -34,7 +34,7 @@ from ..machine.production.simulations import (
 from ..machine.running.feed import Feed, FeedOptions, true_stem
 from ..machine.running.local import LocalController
 from ..model.errors import InputError, MachineError
-from ..model.plan import Plan
+from ..model.plan import AUTO, Plan
 from ..model.production import Hindsight, Simulation
 from ..model.stand import Stand
 from ..model.stems import Stem
@@ -42,7 +42,7 @@ from ..model.variation import Variation, class_stems, draw_stems
 from ..model.wording import counted
 from ..solve.cautions import check_bark_is_known
 from ..solve.patterns.linear import hindsight
-from .operating import LOGS_NAME, REPORT_NAME, Progress
+from .operating import LOGS_NAME, REPORT_NAME, Progress, ready
 from .sources import Source
 
 MAX_STEMS = 200_000
@@ -51,13 +51,18 @@ _WATCH_S = 0.15
 _SHORTFALL_STEMS = 30  # behind for this many stems in a row is more than bad luck
 
 
+def _has_job_volume(plan: Plan) -> bool:
+    return any(c.per_job for c in plan.market.constraints)
+
+
 def stems_to_feed(
     plan: Plan, stems: int | None, seed: int, variation: Variation, replay: Stand | None
 ) -> list[Stem]:
     if stems is not None and not 1 <= stems <= MAX_STEMS:
         raise InputError(f"the number of stems is {stems}, but must be from 1 to {MAX_STEMS:,}")
     if replay is None:
-        return draw_stems(plan.stand, stems or 1000, seed, variation)
+        planned = plan.stand.job_stems if _has_job_volume(plan) else None
+        return draw_stems(plan.stand, stems or min(planned or 1000, MAX_STEMS), seed, variation)
     if variation != Variation():
         raise InputError(
             "replayed stems and class stems are fed as they are, with no variation or bias"
@@ -139,7 +144,7 @@ def simulate(
     *,
     stems: int | None = None,
     seed: int = 0,
-    strategy: str = "adaptive",
+    strategy: str = AUTO,
     sensing: str = "live",
     runtime: str = "cpython",
     port: str | None = None,
@@ -164,8 +169,10 @@ def simulate(
     options = FeedOptions(
         sensing=sensing, faults=faults or Faults(), seed=seed, speed_m_s=speed_m_s, baud=baud
     )
-    job = encode_job(plan, strategy, predict, look_ahead_m)
+    plan = ready(plan, strategy)
+    strategy = plan.strategy(strategy)
     fed = stems_to_feed(plan, stems, seed, variation or Variation(), replay)
+    job = encode_job(plan, strategy, predict, look_ahead_m, len(fed))
     if port and options.faults.power:
         raise InputError(
             "the power can be cut only for the simulator's own controller, not on --port"
@@ -186,6 +193,11 @@ def simulate(
         if left == len(fed):
             raise InputError("no log type of the plan's market takes the species of these stems")
         tell(f"No log type takes the species of {left:,} of the stems; --species leaves them out.")
+    if _has_job_volume(plan) and len(fed) != plan.stand.job_stems:
+        tell(
+            f"The job's volumes were planned for {counted(plan.stand.job_stems or 0, 'stem')}, "
+            f"and are now asked of {len(fed):,}."
+        )
 
     # The charts' library takes a second to import, and this process mostly waits for replies.
     threading.Thread(target=import_module, args=(".reporting", __package__)).start()
@@ -258,4 +270,4 @@ def _throttled(
 
 def strategies_of(plan: Plan) -> Sequence[str]:
     """The strategies that this plan can be loaded with."""
-    return [name for name in STRATEGIES if (plan.rules if name == "fixed" else plan.steering)]
+    return [n for n in STRATEGIES if (plan.fixed_rules if n == "fixed" else plan.steering)]

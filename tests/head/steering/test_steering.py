@@ -96,7 +96,7 @@ def test_limits_that_no_first_log_can_meet(strategy):
         {"log": "export-short", "min_volume_share": 0.2},
     )
     plan = stemwise.plan("thesis:20", market)
-    assert all(control.overdraft for control in plan.steering.priced)
+    assert all(control.barrier.reserve for control in plan.steering.priced)
     assert share_of_bound(plan, varied(plan, 300), strategy, sensing="scan") > 0.95
 
 

@@ -10,11 +10,13 @@ import numpy as np
 from stemwise_link.limits import MAX_QUALITY
 
 from ...model.bucking import buck_by_rules
+from ...model.distribution import Trade
 from ...model.errors import InputError
 from ...model.grading import Starts, grade
 from ...model.logs import Logs
 from ...model.market import Market
-from ...model.plan import Control, Patterns, Plan, Risk, Steering
+from ...model.mix import LogTotal, Mix, Standing
+from ...model.plan import Barrier, Control, Outlook, Patterns, Plan, Risk, Steering
 from ...model.profiles import Profiles
 from ...model.rules import Rule, RuleSet
 from ...model.stand import Inventory, Stand, StemClass
@@ -24,7 +26,15 @@ from ..disk.text import MB, decode, read_bytes
 from ..market.reader import market_from
 from ..schema import validate
 from .format_1 import from_format_1
-from .schema import PatternKeys, PlanKeys, RuleKeys, StandKeys, SteeringKeys
+from .schema import (
+    ControlKeys,
+    OutlookKeys,
+    PatternKeys,
+    PlanKeys,
+    RuleKeys,
+    StandKeys,
+    SteeringKeys,
+)
 
 PLAN_KIND = "stemwise plan"
 PLAN_FORMAT = 2
@@ -84,6 +94,7 @@ def _plan(keys: PlanKeys, market: Market) -> Plan:
         steering=_steering(keys.steering, market) if keys.steering else None,
         risk=Risk(**dict(solution.risk)) if solution.risk else None,
         notes=tuple(solution.notes),
+        trades=tuple(Trade(*pair) for pair in solution.trades),
     )
     stated = keys.summary.get("value_per_ha")
     if isinstance(stated, int | float) and math.isclose(stated, plan.value, rel_tol=1e-6):
@@ -160,10 +171,31 @@ def _patterns(rows: list[PatternKeys], stand: Stand, market: Market) -> Patterns
     return Patterns(logs, stem, np.array([row.trees for row in rows]))
 
 
+def _control(keys: ControlKeys) -> Control:
+    barrier = Barrier(**dict(keys.barrier)) if keys.barrier else None
+    return replace(Control(**dict(keys)), barrier=barrier)
+
+
+def _outlook(keys: OutlookKeys, market: Market) -> Outlook:
+    if (len(keys.logs), len(keys.constraints)) != (len(market.logs), len(market.constraints)):
+        raise ValueError("its market is not the one that it was planned for; plan again")
+    totals = zip(market.logs, keys.logs, strict=True)
+    actuals = zip(market.constraints, keys.constraints, strict=True)
+    mix = Mix(
+        tuple(LogTotal(kind.name, *row) for kind, row in totals),
+        tuple(Standing(c, market.label(c), actual) for c, actual in actuals),
+    )
+    return Outlook(mix, keys.apportionment)
+
+
 def _steering(keys: SteeringKeys, market: Market) -> Steering:
+    if keys.outlooks and not {"adaptive", "priced"} <= set(keys.outlooks):
+        raise ValueError("steering, outlooks: must have both adaptive and priced")
     return Steering(
         tuple(_rules(rows, market) for rows in keys.book),
-        tuple(Control(**dict(row)) for row in keys.adaptive),
-        tuple(Control(**dict(row)) for row in keys.priced),
+        tuple(map(_control, keys.adaptive)),
+        tuple(map(_control, keys.priced)),
         keys.joint_gain,
+        {name: _outlook(row, market) for name, row in keys.outlooks.items()},
+        keys.sample_bound,
     )

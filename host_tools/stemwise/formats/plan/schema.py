@@ -1,10 +1,11 @@
 """The keys of a plan file, with their types and ranges."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 from stemwise_link import limits
 
+from ...model.stand import MAX_JOB_STEMS
 from ..market.schema import Diameter, Pair
 from ..schema import Strict
 
@@ -54,7 +55,7 @@ class StandKeys(Strict):
     name: str
     per_hectare: bool
     notes: list[str]
-    job_stems: Annotated[int, Field(ge=1, le=1_000_000)] = 1000
+    job_stems: Annotated[int, Field(ge=1, le=MAX_JOB_STEMS)] = 1000
     taper: TaperKeys | None = None
     class_width_cm: Annotated[float, Field(ge=0, le=10)] = 0
     classes: list[ClassKeys] = []
@@ -67,12 +68,27 @@ class PatternKeys(Strict):
     logs: list[Annotated[tuple[str, Index, Index], Field(strict=False)]]
 
 
+class BarrierKeys(Strict):
+    price: Amount
+    width: Amount
+    log: Amount
+    reserve: Amount
+    stems_a_log: Annotated[float, Field(gt=0)]
+
+
 class ControlKeys(Strict):
     price: Amount
     response: Annotated[float, Field(gt=0)]
     spread: Amount
     margin: Amount
     overdraft: bool
+    barrier: BarrierKeys | None = None
+
+
+class OutlookKeys(Strict):
+    logs: list[Annotated[list[float], Field(min_length=3, max_length=3)]]  # count, m³ and value
+    constraints: list[float | None]
+    apportionment: float | None
 
 
 class SteeringKeys(Strict):
@@ -80,6 +96,8 @@ class SteeringKeys(Strict):
     adaptive: list[ControlKeys]
     priced: list[ControlKeys]
     joint_gain: Annotated[float, Field(ge=0, le=1e6)]
+    outlooks: dict[Literal["fixed", "adaptive", "priced"], OutlookKeys] = {}
+    sample_bound: float = 0
 
 
 class RiskKeys(Strict):
@@ -97,6 +115,7 @@ class SolutionKeys(Strict):
     seed: int
     conflict: list[Index]
     risk: RiskKeys | None
+    trades: list[Pair[float]] = []  # an apportionment degree, and the share of the value it costs
     notes: list[str]
 
 

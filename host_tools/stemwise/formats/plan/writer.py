@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.market import Market
 from ...model.mix import Mix
-from ...model.plan import Plan
+from ...model.plan import Plan, Steering
 from ...model.rules import RuleSet
 from ...model.stand import Stand
 from ..market.writer import market_document
@@ -52,6 +52,24 @@ def mix_document(mix: Mix) -> dict[str, Any]:
     }
 
 
+def _outlooks(steering: Steering | None) -> dict[str, Any]:
+    if not steering or not steering.outlooks:
+        return {"strategy": None, "strategies": {}, "sample_bound": None}
+    expected = {
+        name: {
+            "value_per_ha": outlook.mix.value,
+            "constraints_met": outlook.mix.met,
+            "apportionment": outlook.apportionment,
+        }
+        for name, outlook in steering.outlooks.items()
+    }
+    return {
+        "strategy": steering.recommended,
+        "strategies": expected,
+        "sample_bound": steering.sample_bound,
+    }
+
+
 def plan_summary(plan: Plan) -> dict[str, Any]:
     market = plan.market
     results = mix_document(plan.mix)
@@ -77,6 +95,10 @@ def plan_summary(plan: Plan) -> dict[str, Any]:
         **results,
         "conflict": [market.label(market.constraints[k]) for k in plan.conflict],
         "risk": plan.risk and asdict(plan.risk),
+        "job_stems": plan.stand.job_stems,
+        "apportionment": plan.mix.apportionment,
+        "trades": [asdict(trade) for trade in plan.trades],
+        **_outlooks(plan.steering),
         "notes": [*plan.stand.notes, *plan.notes],
     }
 
@@ -138,10 +160,25 @@ def _layout(value: Any, indent: str = "") -> str:
     return f"{flat[0]}\n{inner}" + f",\n{inner}".join(rows) + f"\n{indent}{flat[-1]}"
 
 
+def _steering(steering: Steering, market: Market) -> dict[str, Any]:
+    return {
+        "book": [rules_document(rules, market) for rules in steering.book],
+        "adaptive": [asdict(control) for control in steering.adaptive],
+        "priced": [asdict(control) for control in steering.priced],
+        "joint_gain": steering.joint_gain,
+        "outlooks": {
+            name: {
+                "logs": [[t.count, t.volume_m3, t.value] for t in outlook.mix.logs],
+                "constraints": [standing.actual for standing in outlook.mix.constraints],
+                "apportionment": outlook.apportionment,
+            }
+            for name, outlook in steering.outlooks.items()
+        },
+        "sample_bound": steering.sample_bound,
+    }
+
+
 def plan_json(plan: Plan) -> str:
-    steering = plan.steering and asdict(plan.steering)
-    if steering and plan.steering:
-        steering["book"] = [rules_document(rules, plan.market) for rules in plan.steering.book]
     summary = plan_summary(plan)
     document = {
         "kind": PLAN_KIND,
@@ -151,7 +188,7 @@ def plan_json(plan: Plan) -> str:
         "market": market_document(plan.market),
         "stand": _stand(plan.stand),
         "patterns": None if plan.rules else patterns_document(plan),
-        "steering": steering,
+        "steering": plan.steering and _steering(plan.steering, plan.market),
         "solution": {
             "method": plan.method,
             "proven": plan.proven,
@@ -162,6 +199,7 @@ def plan_json(plan: Plan) -> str:
             "seed": plan.seed,
             "conflict": plan.conflict,
             "risk": summary["risk"],
+            "trades": [[trade.degree, trade.loss] for trade in plan.trades],
             "notes": plan.notes,
         },
     }

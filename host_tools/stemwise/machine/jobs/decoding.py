@@ -2,17 +2,31 @@
 
 from dataclasses import replace
 
+import numpy as np
 from stemwise_head.bucking.scales import JAS, JAS_WHOLE_METRES
 from stemwise_head.loading import parse_job
 from stemwise_link import job as wire
 from stemwise_link import limits
 
-from ...model.constraints import KINDS, Constraint
-from ...model.market import LogType, Market, Species
+from ...model.constraints import ANY_TOP, KINDS, Constraint
+from ...model.distribution import DEFAULT_LOSS, Distribution
+from ...model.market import NEVER, ONLY, LogType, Market, Species
 from ...model.mix import LogTotal, Mix, Standing
 from ...model.production import Forecast, JobTerms
 from ...model.rules import Rule
 from .encoding import FORECAST_A_M3, FORECAST_FINER, FORECAST_STEMS, WireForecast
+
+_BUTT_FLAGS = wire.ONLY_BUTT | wire.NEVER_BUTT
+_A_PER_CENT = wire.FULL_FACTOR / 100
+
+
+def _read_distribution(kind: wire.LogType) -> Distribution:
+    shares = np.frombuffer(kind.wish[wire.WISH_SHARES], "<u2").reshape(-1, len(kind.lengths_cm))
+    return Distribution(
+        tuple(kind.wish[wire.WISH_CLASSES_MM]),
+        tuple(tuple(row) for row in (shares / _A_PER_CENT).tolist()),
+        bool(kind.flags & wire.WISHED_BY_NUMBER),
+    )
 
 
 def _read_log_type(kind: wire.LogType, names: list[str], unit: int) -> LogType:
@@ -40,6 +54,8 @@ def _read_log_type(kind: wire.LogType, names: list[str], unit: int) -> LogType:
         volume_under_bark=bool(kind.flags & wire.VOLUME_UNDER_BARK),
         cost=kind.cost / unit,
         classes_follow_window=kind.class_offset_cm > 0,
+        butt_log={wire.ONLY_BUTT: ONLY, wire.NEVER_BUTT: NEVER}.get(kind.flags & _BUTT_FLAGS, ""),
+        distribution=_read_distribution(kind) if kind.wish else None,
     )
     same = read.scale == JAS_WHOLE_METRES and read.whole_metres_suffice
     return replace(read, scale=JAS) if same else read
@@ -50,9 +66,9 @@ def _read_constraint(c: wire.Constraint, stems_per_ha: float) -> Constraint:
     limit = c.limit / wire.LIMIT_SCALE / kind.units
     limit = round(limit * stems_per_ha, 3) if c.per == wire.STEMS else round(limit, 9)
     part = tuple(c.part)
-    return Constraint(
-        kind, c.sign > 0, limit, part, tuple(c.whole) or part, (c.shortest_cm, c.longest_cm)
-    )
+    least, most, least_within, most_within = c.tops_mm or ANY_TOP * 2
+    ranges = (c.shortest_cm, c.longest_cm), (least, most), (least_within, most_within)
+    return Constraint(kind, c.sign > 0, limit, part, tuple(c.whole) or part, *ranges)
 
 
 def decode_job(data: bytes) -> JobTerms:
@@ -67,6 +83,9 @@ def decode_job(data: bytes) -> JobTerms:
         tuple(_read_log_type(kind, names, unit) for kind in job.types),
         tuple(_read_constraint(c, density) for c in job.constraints),
         tuple(Species(name, (function, a, b)) for name, function, a, b in job.species),
+        max_distribution_loss=job.wish_loss / wire.FULL_FACTOR
+        if any(kind.wish for kind in job.types)
+        else DEFAULT_LOSS,
     )
     totals = zip(market.logs, planned.counts, planned.volumes, planned.values, strict=True)
     mix = Mix(
@@ -83,6 +102,7 @@ def decode_job(data: bytes) -> JobTerms:
         mix.times(1 / FORECAST_STEMS),
         None if bound is None else bound / unit / FORECAST_STEMS,
         density or None,
+        None if planned.apportionment is None else planned.apportionment / FORECAST_FINER,
     )
     rule_sets = tuple(
         tuple(

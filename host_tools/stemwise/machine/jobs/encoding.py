@@ -1,9 +1,12 @@
 """A plan as the bytes of a job. stemwise_link.job is the controller's reading of them."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import msgpack
+import numpy as np
 from stemwise_head.bucking.scales import JAS, JAS_WHOLE_METRES
 from stemwise_head.loading import parse_job
 from stemwise_head.steering.prices import JOINT_ONE, PRICE_ONE, VOLUME_FINER
@@ -14,14 +17,19 @@ from stemwise_link.job_reading import price_scaling, read_log_type
 
 from ...model.constraints import CL_PER_M3, Constraint
 from ...model.errors import InputError
-from ...model.market import LogType, Market
-from ...model.plan import Control, Plan
+from ...model.market import NEVER, ONLY, LogType, Market
+from ...model.mix import LogTotal
+from ...model.plan import AUTO, Control, Plan
 from ...model.production import Forecast
 from ...model.rules import Rule, open_rule, quality_bits
+from ...model.stand import check_job_stems
 
 FORECAST_STEMS = 10_000  # the planned mix travels in whole numbers, for this many stems
 FORECAST_FINER = 10_000
 FORECAST_A_M3 = 100
+_USUAL_LOG_M3 = 0.2  # where the plan cuts none
+_WISH_ROOTS = 1.2  # of the loss, as a share of the price
+_MOST_WISH = 0.5
 
 
 class WireForecast(NamedTuple):
@@ -33,6 +41,7 @@ class WireForecast(NamedTuple):
     volumes: list[int]  # in 1/FORECAST_A_M3
     values: list[int]
     actuals: list[int | None]
+    apportionment: int | None = None
 
 
 def _decimals(market: Market) -> int:
@@ -53,13 +62,36 @@ def _classes_at_lengths(kind: LogType) -> bool:
     return kind.window_cm[0] > 0 and not kind.classes_follow_window
 
 
-def _format(market: Market) -> int:
+def _format(market: Market, controls: Sequence[Control]) -> int:
     """The oldest that can hold it, so that a controller need not be updated for nothing."""
-    newer = any(_scale(kind) == JAS or _classes_at_lengths(kind) for kind in market.logs)
-    return wire.JOB_FORMAT if newer else 1
+    newer = any(
+        _scale(kind) == JAS or _classes_at_lengths(kind) or kind.butt_log or kind.distribution
+        for kind in market.logs
+    )
+    newer |= any(c.by_top or c.kind.per > wire.STEMS for c in market.constraints)
+    return wire.JOB_FORMAT if newer or any(control.barrier for control in controls) else 1
 
 
-def _log_type(kind: LogType, market: Market, unit: int) -> list[Any]:
+def _wish(kind: LogType, total: LogTotal) -> list[Any] | None:
+    if not kind.distribution:
+        return None
+    shares = np.rint(kind.distribution.shares * wire.FULL_FACTOR).astype("<u2")
+    usual_m3 = total.volume_m3 / total.count if total.count else _USUAL_LOG_M3
+    return laid_out(
+        layouts.WISH,
+        classes_mm=list(kind.distribution.classes_mm),
+        shares=shares.tobytes(),
+        log=min(max(1, round(usual_m3 * CL_PER_M3)), layouts.MOST_USUAL_CL),
+    )
+
+
+def _wish_price(market: Market) -> float:
+    """The most that a m³ in a cell may gain. The value that this costs goes with its square."""
+    dearest = max((kind.top_price for kind in market.logs if kind.distribution), default=0)
+    return dearest * min(_WISH_ROOTS * math.sqrt(market.max_distribution_loss), _MOST_WISH)
+
+
+def _log_type(kind: LogType, market: Market, unit: int, total: LogTotal) -> list[Any]:
     prices = [
         wire.NOT_TAKEN if price is None else round(price * unit)
         for row in kind.prices
@@ -88,11 +120,15 @@ def _log_type(kind: LogType, market: Market, unit: int) -> list[Any]:
         max_butt_mm=kind.max_butt_mm,
         flags=kind.limits_under_bark * wire.LIMITS_UNDER_BARK
         | kind.volume_under_bark * wire.VOLUME_UNDER_BARK
-        | _classes_at_lengths(kind) * wire.CLASSES_AT_LENGTHS,
+        | _classes_at_lengths(kind) * wire.CLASSES_AT_LENGTHS
+        | (kind.butt_log == ONLY) * wire.ONLY_BUTT
+        | (kind.butt_log == NEVER) * wire.NEVER_BUTT
+        | bool(kind.distribution and kind.distribution.by_number) * wire.WISHED_BY_NUMBER,
         top_offset_cm=kind.top_offset_cm,
         species=sum(1 << names.index(name) for name in set(kind.species)),
         max_length_cm=kind.max_length_cm,
         classes_mm=None if kind.classes_mm == (0,) else list(kind.classes_mm),
+        wish=_wish(kind, total),
     )
 
 
@@ -106,9 +142,10 @@ def _constraint(c: Constraint, trees: float) -> list[Any]:
         per=c.kind.per,
         limit=math.ceil(limit - 1e-6) if c.least else math.floor(limit + 1e-6),  # to the safe side
         part=list(c.part),
-        whole=list(c.whole) if c.kind.per == c.kind.measure else [],
+        whole=list(c.whole) if c.kind.is_share else [],
         shortest_cm=shortest_cm,
         longest_cm=longest_cm,
+        tops_mm=[*c.tops_mm, *c.within_mm] if c.by_top else None,
     )
 
 
@@ -126,24 +163,37 @@ def _rule(rule: Rule, kind: LogType) -> list[int] | None:
     )
 
 
-def _control(control: Control, c: Constraint, points_for_money: float) -> wire.Control:
+def _control(control: Control, c: Constraint, points_for_money: float) -> list[int]:
     unit = points_for_money * PRICE_ONE * (VOLUME_FINER if c.kind.measure == wire.VOLUME else 1)
 
     def whole(figure: float) -> int:
         return min(round(figure), layouts.HUGE)
 
-    return wire.Control(
+    barrier = control.barrier
+    if barrier:
+        control = replace(control, price=0, response=math.inf, margin=0)
+    return laid_out(
+        layouts.CONTROL,
         price=whole(control.price * unit),
         gain=whole(unit / control.response),
         margin=whole(control.margin),
         spread=whole(control.spread),
+        barrier=barrier
+        and laid_out(
+            layouts.BARRIER,
+            price=whole(barrier.price * unit),
+            width=max(1, whole(barrier.width)),
+            log=max(1, whole(barrier.log)),
+            reserve=whole(barrier.reserve),
+            stems=whole(barrier.stems_a_log * wire.BARRIER_LOGS),
+        ),
     )
 
 
-def _forecast(plan: Plan, unit: int) -> WireForecast:
-    forecast = Forecast.of(plan)
+def _forecast(forecast: Forecast, unit: int) -> list[Any]:
     mix, money = forecast.mix.times(FORECAST_STEMS), FORECAST_STEMS * unit
-    return WireForecast(
+    degree = forecast.apportionment
+    sent = WireForecast(
         stems_per_ha=round((forecast.stems_per_ha or 0) * FORECAST_FINER),
         lp_bound=None if forecast.lp_bound is None else round(forecast.lp_bound * money),
         counts=[round(total.count) for total in mix.logs],
@@ -152,21 +202,35 @@ def _forecast(plan: Plan, unit: int) -> WireForecast:
         actuals=[
             None if s.actual is None else round(s.actual * FORECAST_FINER) for s in mix.constraints
         ],
+        apportionment=None if degree is None else round(degree * FORECAST_FINER),
     )
+    return list(sent[:-1] if degree is None else sent)  # format 1 ends before it
 
 
-def encode_job(plan: Plan, strategy: str, predict: bool = True, look_ahead_m: float = 0) -> bytes:
+def encode_job(
+    plan: Plan,
+    strategy: str,
+    predict: bool = True,
+    look_ahead_m: float = 0,
+    job_stems: int | None = None,
+) -> bytes:
+    """`job_stems` takes the place of the plan's, for a volume of the whole job."""
+    strategy = plan.strategy(strategy)
+    if job_stems is not None:
+        check_job_stems(job_stems)
     if not 0 <= look_ahead_m * 100 <= limits.MAX_LOOK_AHEAD_CM:
         raise InputError(f"the look-ahead must be from 0 to {limits.MAX_LOOK_AHEAD_CM // 100} m")
     if strategy not in wire.STRATEGIES:
-        raise InputError(f"unknown strategy {strategy!r}; known: {', '.join(wire.STRATEGIES)}")
+        raise InputError(
+            f"unknown strategy {strategy!r}; known: {', '.join((*wire.STRATEGIES, AUTO))}"
+        )
     market, steering = plan.market, plan.steering
     if strategy == "fixed":
-        if plan.rules is None:
+        if plan.fixed_rules is None:
             raise InputError(
                 f"an {plan.method} plan has no rule-set; load it as adaptive or priced"
             )
-        rule_sets, controls = [plan.rules], []
+        rule_sets, controls = [plan.fixed_rules], []
     elif steering is None:
         raise InputError("this plan has no steering; load it as fixed, or plan again")
     elif strategy == "adaptive":
@@ -175,12 +239,19 @@ def encode_job(plan: Plan, strategy: str, predict: bool = True, look_ahead_m: fl
         rule_sets, controls = [], list(steering.priced)
     decimals = _decimals(market)
     unit = 10**decimals
-    types = [_log_type(kind, market, unit) for kind in market.logs]
+    forecast = Forecast.of(plan, strategy)
+    types = [
+        _log_type(kind, market, unit, total)
+        for kind, total in zip(market.logs, forecast.mix.logs, strict=True)
+    ]
     times, shift = price_scaling([read_log_type(0, kind) for kind in types])
     points_for_money = unit * times / 2**shift * CL_PER_M3 / VOLUME_FINER
+    wishes = market.wishes and strategy != "fixed"
+    has_wish = any(kind.distribution for kind in market.logs)
+    job_stems = job_stems or plan.stand.job_stems or round(plan.stand.trees)
     job = laid_out(
         layouts.JOB,
-        format=_format(market),
+        format=_format(market, controls),
         name=market.name,
         currency=market.currency,
         decimals=decimals,
@@ -199,7 +270,14 @@ def encode_job(plan: Plan, strategy: str, predict: bool = True, look_ahead_m: fl
         overdraft=sum(control.overdraft << k for k, control in enumerate(controls)),
         predict=int(predict),
         look_ahead_cm=round(look_ahead_m * 100),
-        forecast=_forecast(plan, unit),
+        forecast=_forecast(forecast, unit),
+        stems=job_stems if any(c.per_job for c in market.constraints) else 0,
+        wish_loss=round(market.max_distribution_loss * wire.FULL_FACTOR) if has_wish else 0,
+        wish_price=min(
+            math.ceil(_wish_price(market) * unit * times / 2**shift), layouts.MOST_WISH_PRICE
+        )
+        if wishes
+        else 0,
     )
     data: bytes = msgpack.packb(job)
     if len(data) > limits.MAX_JOB_BYTES:

@@ -33,6 +33,7 @@ class Loaded:
     job: int
     active: bool  # False: it starts when the stem in the head has ended
     size_bytes: int
+    strategy: str = ""
 
 
 def _as(kind: Any, items: list[Any] | None) -> Any:

@@ -7,6 +7,7 @@ from stemwise_link.status import Sums
 from stemwise_sim.conversation import Advice
 
 from ...model.constraints import CL_PER_M3
+from ...model.demands import Demands
 from ...model.mix import Mix
 from ...model.production import JobTerms
 from ..jobs.decoding import decode_job
@@ -34,6 +35,14 @@ class Status:
     rejects_m3: float = 0.0
     not_stored: bool = False  # no write succeeds
     unknown_species: bool = False  # of the stem in the head
+
+    @property
+    def met(self) -> bool | None:
+        """So far. An order of which nothing has been cut is not."""
+        if not (self.order and self.mix):
+            return None
+        planned = self.order.forecast.mix if self.order.forecast else None
+        return self.mix.met and Demands.of(self.order.market, self.mix, (), planned).filled
 
 
 def _mix(order: JobTerms, sums: Sums) -> Mix:

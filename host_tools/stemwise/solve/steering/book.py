@@ -7,11 +7,17 @@ rule-set is the one that adds most to that best, over a sample of stems and a sp
 import numpy as np
 
 from ...model.arrays import Floats, Ints
+from ...model.rules import RuleSet
+from ..patterns.linear import Columns
 from ..rules.anneal import move
 from ..rules.problem import Problem
 from ..rules.space import COUNT
+from .book_ways import BookWays
 
 BOOK_SIZE = 10
+MIXING_BOOK_SIZE = 24  # for a market that only a mix of logs can meet
+_BLOCKS = 30
+_STEPS_FOR_A_NEED = 30  # of its price, for a least volume that the book cannot give yet
 _POOL = 600
 _TRIES = 120
 _ROUNDS = 3
@@ -27,44 +33,66 @@ def fallback(problem: Problem) -> Ints:
     return choice
 
 
-def build_book(
-    sample: Problem, first: Ints, prices: Floats, steps: Floats, rng: np.random.Generator
-) -> Ints:
-    """`steps` is how far each price is likely to move."""
-    shifts = np.concatenate([np.diag(steps), -np.diag(steps), [prices / 2, -prices / 2]])
-    scenarios = np.maximum(np.concatenate([[prices], prices + shifts]), 0)
-    scenarios = np.column_stack([np.ones(len(scenarios)), scenarios]).astype(np.float32)
-    weights = np.full(len(scenarios), _OFF_CENTRE_WEIGHT, dtype=np.float32)
-    weights[0] = 1
-    weights /= weights.sum()
+class Book:
+    """`first` is its first choice. The last cuts no constrained log."""
 
-    def scores(choices: Ints) -> Floats:
-        """[stem, rule-set, scenario]"""
-        scored: Floats = sample.per_stem(choices).astype(np.float32) @ scenarios.T
-        return scored
+    def __init__(self, sample: Problem, first: Ints, rng: np.random.Generator) -> None:
+        self._sample, self._rng = sample, rng
+        self._chosen, self._last = [first], fallback(sample)
+        self._terms = self._terms_of(np.array([first, self._last]))
+        self._pool = sample.space.random(rng, _POOL)
+        self._pool[0] = sample.space.loosest
+        self._pool_terms = self._terms_of(self._pool)
 
-    def worth(scored: Floats) -> Floats:
-        total: Floats = np.maximum(scored, best).sum(axis=0) @ weights
-        return total
+    @property
+    def rule_sets(self) -> tuple[RuleSet, ...]:
+        choices = (*self._chosen, self._last)
+        return tuple(dict.fromkeys(self._sample.space.rule_set(choice) for choice in choices))
 
-    book = [first]
-    last = fallback(sample)
-    best = scores(np.array([first, last])).max(axis=1, keepdims=True)
-    pool = sample.space.random(rng, _POOL)
-    pool[0] = sample.space.loosest
-    pool_scores = scores(pool)
-    while len(book) < BOOK_SIZE - 1 and sample.space.types:
-        choices, scored = pool, pool_scores
+    def _terms_of(self, choices: Ints) -> Floats:
+        return self._sample.per_stem(choices).astype(np.float32)
+
+    def _add_best(self, prices: Floats, weights: Floats) -> bool:
+        """False if no rule-set adds enough at these prices, of which there is a row a scenario."""
+        scenarios = np.column_stack([np.ones(len(prices)), prices]).astype(np.float32).T
+        best = (self._terms @ scenarios).max(axis=1, keepdims=True)
+
+        def worth(terms: Floats) -> Floats:
+            total: Floats = np.maximum(terms @ scenarios, best).sum(axis=0) @ weights
+            return total
+
+        choices, terms = self._pool, self._pool_terms
         for _ in range(_ROUNDS):
-            choice = choices[worth(scored).argmax()]
-            near = move(sample.space, np.repeat([choice], _TRIES, axis=0), rng)
+            choice = choices[worth(terms).argmax()]
+            near = move(self._sample.space, np.repeat([choice], _TRIES, axis=0), self._rng)
             choices = np.concatenate([[choice], near])
-            scored = scores(choices)
-        worths = worth(scored)
-        winner = int(worths.argmax())
-        before = float(worth(best)[0])
+            terms = self._terms_of(choices)
+        worths = worth(terms)
+        winner, before = int(worths.argmax()), float(best.sum(axis=0)[0] @ weights)
         if worths[winner] - before <= _WORTHWHILE * abs(before):
-            break
-        book.append(choices[winner])
-        best = np.maximum(best, scored[:, winner : winner + 1])
-    return np.array([*book, last])
+            return False
+        self._chosen.append(choices[winner])
+        self._terms = np.concatenate([self._terms, terms[:, winner : winner + 1]], axis=1)
+        return True
+
+    def cover(self, prices: Floats, steps: Floats) -> None:
+        """Adds rule-sets for prices about these. `steps` is how far each is likely to move."""
+        shifts = np.concatenate([np.diag(steps), -np.diag(steps), [prices / 2, -prices / 2]])
+        scenarios = np.maximum(np.concatenate([[prices], prices + shifts]), 0)
+        weights = np.full(len(scenarios), _OFF_CENTRE_WEIGHT, dtype=np.float32)
+        weights[0] = 1
+        weights /= weights.sum()
+        while len(self._chosen) < BOOK_SIZE - 1 and self._sample.space.types:
+            if not self._add_best(scenarios, weights):
+                break
+
+    def complete_the_mix(self, steps: Floats) -> None:
+        """Adds what the LP over the book lacks most, which is how each length gets its rule-set."""
+        sample = self._sample
+        ways = BookWays(sample.profiles, self.rule_sets)
+        while len(self._chosen) < MIXING_BOOK_SIZE - 1 and sample.space.types:
+            columns = Columns(sample.stand, sample.market, _BLOCKS, ways).solve()
+            prices = columns.prices + (columns.missing > 0) * _STEPS_FOR_A_NEED * steps
+            if not self._add_best(prices[np.newaxis], np.ones(1)):
+                break
+            ways.add([sample.space.rule_set(self._chosen[-1])])

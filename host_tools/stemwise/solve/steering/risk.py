@@ -17,7 +17,7 @@ from ..rules.problem import Problem
 from ..rules.search import Stop
 from ..rules.space import Space
 from .book import fallback
-from .controls import varied_sample
+from .sample import varied_sample
 
 _JOBS = 2000
 _WHOLE_JOBS_UP_TO = 200  # larger jobs are simulated by their mean and covariance

@@ -1,0 +1,49 @@
+"""What each strategy is expected to earn, and which the plan recommends."""
+
+from ..model.demands import Demands
+from ..model.plan import READABLE_WORTH, Outlook, Plan
+from .tables import Table, money
+
+
+def _order(plan: Plan, name: str, outlook: Outlook) -> str:
+    if not plan.market.constraints:
+        return ""
+    if Demands.of(plan.market, outlook.mix, (), None).uncut:
+        return "none of it is cut"
+    if name == "fixed" and plan.risk:
+        return f"met in {plan.risk.chance:.0%} of jobs"
+    if not outlook.mix.met:
+        return "NOT MET"
+    return "not steered" if name == "fixed" else "steered"
+
+
+def _recommendation(plan: Plan) -> str:
+    points = f"{100 * READABLE_WORTH:g} points"
+    if plan.strategy() == "adaptive":
+        why = f"it is within {points} of priced, and a person can read its rules"
+    else:
+        why = f"adaptive's book falls more than {points} short of it, or cannot serve every buyer"
+    return f"Recommended, and loaded by default: {plan.strategy()}, as {why}."
+
+
+def outlooks_table(plan: Plan) -> Table | None:
+    steering, market = plan.steering, plan.market
+    if not steering or not steering.outlooks:
+        return None
+    bound, wished = steering.sample_bound, any(kind.distribution for kind in market.logs)
+    rows = []
+    for name, outlook in steering.outlooks.items():
+        # Only by missing the order can a strategy pass the bound.
+        share = f"{outlook.mix.value / bound:.1%}" if bound > 0 and outlook.mix.met else ""
+        degree = "" if outlook.apportionment is None else f"{outlook.apportionment:.1%}"
+        figures = [money(outlook.mix.value, market), share, *[degree] * wished]
+        rows.append([name, *figures, _order(plan, name, outlook)])
+    rows.append(["LP bound", money(bound, market), "", *[""] * wished, ""])
+    notes = [
+        _recommendation(plan),
+        "These are for a sample of stems that vary as real ones do, each known whole. Live "
+        "sensing earns less; 'stemwise simulate --compare' shows by how much.",
+    ]
+    header = ["Strategy", "Expected", "Of the bound", *["Degree"] * wished, "Order"]
+    title = f"What each strategy is expected to earn, {plan.stand.basis}"
+    return Table(title, header, rows, total=True, notes=notes)
