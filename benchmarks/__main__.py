@@ -13,6 +13,8 @@ GROUPS = (
     "link",
     "damage",
     "strategies",
+    "orders",
+    "distributions",
     "files",
     "real_stems",
     "measured_stems",

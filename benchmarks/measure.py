@@ -10,6 +10,7 @@ from pathlib import Path
 
 # Real harvester files that may not be redistributed. Benchmarks that need them skip without them.
 STANFORD = Path(__file__).resolve().parents[2] / "shared" / "stanford" / "files"
+SPRUCES = STANFORD / "deere-2848-stems.stm"
 THREE_BUYERS = Path(__file__).resolve().parents[1] / "tests" / "markets" / "three-buyers.toml"
 
 

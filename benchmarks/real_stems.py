@@ -9,10 +9,9 @@ from stemwise_link.job import STRATEGIES
 
 from tests.prediction import prediction_errors
 
-from .measure import STANFORD, Figure
+from .measure import SPRUCES, STANFORD, Figure
 from .recording import Recording
 
-STEMS = STANFORD / "deere-2848-stems.stm"
 CONSTRAINT = """
 [[constraint]]
 log = "Sagt Skog_M_NN D20+"
@@ -22,9 +21,9 @@ min_volume_share = 0.6
 
 
 def figures():
-    if not STEMS.exists():
+    if not SPRUCES.exists():
         return
-    errors = prediction_errors(stemwise.read_stand(STEMS).stems)
+    errors = prediction_errors(stemwise.read_stand(SPRUCES).stems)
     yield Figure(
         "error of the diameter predicted at 8 m from 3 m", np.sqrt(np.mean(errors**2)), "mm", 14
     )
@@ -32,14 +31,14 @@ def figures():
         market = Path(name, "spruce.toml")
         stemwise.import_market(STANFORD / "deere-v3.2.hpr", market, species="GRAN")
         market.write_text(market.read_text("utf-8") + CONSTRAINT, "utf-8")
-        plan = stemwise.plan(stemwise.read_stand(STEMS, species="GRAN", first=300), market)
+        plan = stemwise.plan(stemwise.read_stand(SPRUCES, species="GRAN", first=300), market)
         yield Figure(
             "what a point more of the share costs the LP",
             plan.constraint_costs[0],
             "NOK",
             at_least=1,
         )
-        rest = stemwise.read_stand(STEMS, species="GRAN", skip=300)
+        rest = stemwise.read_stand(SPRUCES, species="GRAN", skip=300)
         for strategy, ahead in (*((strategy, 0) for strategy in STRATEGIES), ("priced", 0.5)):
             run = stemwise.simulate(
                 plan,

@@ -42,7 +42,7 @@ def one_stand(case, number):
     for strategy, sensing, predict in case.runs:
         production, record = run_job(plan, stems, strategy, predict, sensing=sensing)
         reversed_m = sum(stem.reversed_cm for stem in record) / 100 / case.stems
-        rows.append((100 * production.mix.value / bound, 100 * production.mix.met, reversed_m))
+        rows.append((100 * production.mix.value / bound, 100 * production.met, reversed_m))
     return rows
 
 
