@@ -116,16 +116,20 @@ class Harvester:
                 raise ValueError(f"the stem is already cut up to {ledger.place.position_cm} cm")
             if not stem.cells[SEEN] or (end // 10 > stem.cells[RECEIVED] and not stem.whole):
                 raise RefusalError(m.SEND_STEM_AGAIN, "the log has not been measured")
-            if not ledger.place.position_cm and ledger.running and ledger.running.wishes:
-                self.advisor.imagine()
-                ledger.running.wishes.weigh()
             log = self._log(start, end, wanted, rule_set, why)
+            self._weigh(log, start)
             self.advisor.withdraw()
             ledger.commit((records.Waste(waste_cm), log) if waste_cm else (log,))
         ledger.confirm()
         if ledger.running and ledger.running.stale:
             ledger.running.set_prices()
         self._advise()
+
+    def _weigh(self, log: records.Log, start: int) -> None:
+        wishes = self.ledger.running and self.ledger.running.wishes
+        if wishes and log.reason == m.ADVISED and log.log_type != m.NO_LOG:
+            self.advisor.imagine()
+            wishes.weigh(log, start, self.ledger.place.position_cm)
 
     def _log(self, start: int, end: int, wanted: int, rule_set: int, reason: int) -> records.Log:
         advisor, advised = self.advisor, reason == m.ADVISED

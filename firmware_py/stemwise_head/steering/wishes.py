@@ -31,8 +31,7 @@ _MOST_MADE = const(60000)
 _MOST_OF_A_LOG = const(4000)
 _FULL_SHORTFALL = const(5 * _A_LOG // 2)  # from which a cell has its full price
 _PURSE_STEMS = const(30)  # a purse with the allowance of this many stems gives the full strength
-_KEPT_BACK = const(10)  # this fraction of it, since the loss is an estimate
-_NEAR = const(8)  # the loss is found from strengths that are this fraction apart
+_KEPT_BACK = const(10)  # this fraction of an allowance, since the loss is an estimate
 
 
 def _class_of(kind: LogType, top_mm: int) -> int:
@@ -107,34 +106,51 @@ class Wishes:
         full = self._allowance * _PURSE_STEMS // max(self._stems, 1) + 1
         self._table.cells[at.STRENGTH] = max(0, min(most * self._purse // full, most))
 
-    def _best(self, strength: int) -> int:
-        """The points of the whole stem's best pattern at that strength."""
+    def _first_log(self, position_cm: int) -> int:
+        """The length that the strategy would cut from there. BEST_POINTS has its pattern's."""
+        stem, job = self._table.stem.cells, self._table.cells
+        stem[at.BEST_POINTS] = at.BIAS
+        if self._table.job.strategy == PRICED:
+            return at.best_first_log(stem, job, self._table.ways, position_cm)
+        rule_set = at.best_rule_set(stem, job, position_cm)
+        return 0 if rule_set < 0 else at.next_log(stem, job, rule_set, position_cm, at.AS_READY)
+
+    def _points(self, length: int, start_cm: int) -> int:
         table = self._table
-        table.cells[at.STRENGTH] = strength
-        if table.job.strategy == PRICED:
-            at.best_first_log(table.stem.cells, table.cells, table.ways, 0)
-        else:
-            at.best_rule_set(table.stem.cells, table.cells, 0)
-        return table.stem.cells[at.BEST_POINTS] - at.BIAS
+        end_cm = start_cm + table.cells[length + at.CUT_CM]
+        if end_cm > table.stem.cells[at.READY] * 10 - 10:
+            return at.NO_FIT
+        return at.grade(table.stem.cells, table.cells, length, start_cm, end_cm)
 
-    def weigh(self) -> None:
-        """Charges the purse with what the wishes cost on the stem, as imagined at its first cut.
+    def _points_above(self, length: int, start_cm: int) -> int:
+        self._first_log(start_cm + self._table.cells[length + at.CUT_CM])
+        return self._table.stem.cells[at.BEST_POINTS] - at.BIAS
 
-        The best points rise with the strength by just the best pattern's bonus. Without that
-        bonus they are its value.
+    def _regret(self, length: int, start_cm: int, position_cm: int) -> int:
+        """What the rest of the stem loses by this log, against the best one for value."""
+        other = self._first_log(position_cm)
+        other_cm = self._table.stem.cells[at.LOG_START_CM]
+        if not other or (other == length and other_cm == start_cm):
+            return 0
+        regret = self._points(other, other_cm) + self._points_above(other, other_cm)
+        return regret - self._points(length, start_cm) - self._points_above(length, start_cm)
+
+    def weigh(self, log: "Log", start_cm: int, position_cm: int) -> None:
+        """An advised log adds its allowance to the purse, and pays for the value that it gave up.
+
+        The stem must be as it was imagined for the advice.
         """
         table = self._table
-        if not table.stem.cells[at.READY]:
-            return
-        strength = table.cells[at.STRENGTH]
-        best = self._best(0)
-        allowance = max(best, 0) * table.job.wish_loss // FULL_FACTOR
-        allowance -= allowance // _KEPT_BACK
-        self._stems += 1
-        self._allowance += allowance
-        self._purse += allowance
-        if strength:
-            step = strength // _NEAR + 1
-            less, more = self._best(strength - step), self._best(strength + step)
-            self._purse -= best - (less + more) // 2 + (more - less) * strength // (2 * step)
+        kind = table.job.types[log.log_type]
+        length = table.length_row(kind, kind.length_index(log.length_cm))
+        strength, table.cells[at.STRENGTH] = table.cells[at.STRENGTH], 0
+        points = self._points(length, start_cm)
+        if points != at.NO_FIT:
+            allowance = max(points, 0) * table.job.wish_loss // FULL_FACTOR
+            allowance -= allowance // _KEPT_BACK
+            self._stems += not position_cm
+            self._allowance += allowance
+            self._purse += allowance
+            if strength:
+                self._purse -= self._regret(length, start_cm, position_cm)
         self._set_strength()
