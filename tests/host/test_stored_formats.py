@@ -45,11 +45,13 @@ def test_reading_an_earlier_database_does_not_change_it(folder):
     assert (folder / "production.sqlite").read_bytes() == before
 
 
-def test_format_2_opens_whole_and_work_goes_on(tmp_path):
-    folder = shutil.copytree(ROOT / "tests/formats/2", tmp_path / "2")
+@pytest.mark.parametrize("sample", ["2", "2/orders"])
+def test_format_2_opens_whole_and_work_goes_on(tmp_path, sample):
+    folder = shutil.copytree(ROOT / "tests/formats" / sample, tmp_path / "2")
     expected = json.loads((folder / "figures.json").read_text("utf-8"))
     plan = stemwise.read_plan(folder / "plan.json")
-    assert plan.market == stemwise.read_market(folder / "market.toml") and plan.market.by_hand
+    assert plan.market == stemwise.read_market(folder / "market.toml")
+    assert plan.market.by_hand or plan.market.wishes
     assert plan.value == pytest.approx(expected["plan"]) and plan.method != "edited"
     database = folder / "production.sqlite"
     assert read_production(database).mix.value == pytest.approx(expected["pulled"])
