@@ -100,3 +100,8 @@ def test_the_worked_example_of_the_apportionment_degree():
 def test_a_bad_key_is_named(constraint, saw, cause):
     with pytest.raises(stemwise.InputError, match=cause):
         market(*filter(None, [constraint]), **saw)
+
+
+def test_a_key_for_the_whole_market_at_the_end_of_the_file_is_named():
+    with pytest.raises(stemwise.InputError, match="must stand at the top"):
+        market_from({"log": [SAW, PULP | {"max_distribution_loss": 0.02}]}, "m.toml")
