@@ -123,7 +123,8 @@ _TRIED_SLACK = const(1)
 SPREAD = const(2)  # of one stem's slack; 0 if it is not guarded
 MAY_OWE = const(3)
 RESERVE = const(4)  # signed; 0 if no other may owe for it
-CONSTRAINT_CELLS = const(5)
+CORNER = const(5)  # signed: with less slack, it has none for one more log; 0 if that is no matter
+CONSTRAINT_CELLS = const(6)
 # job: a rule, with the fields of stemwise_link.job.Rule
 _RULE_MIN_TOP_MM = const(0)
 _RULE_QUALITIES = const(1)
@@ -447,6 +448,8 @@ def guard(stem: ptr32, job: ptr32, slack: int) -> int:
     litres_10 = stem[LOG_VOLUME_CL] // 1000
     rest_cl = stem[LOG_VOLUME_CL] - litres_10 * 1000
     harms = 0
+    cornered = 0
+    wanted = 0
     may_owe = FOR_ANY_LOG
     needed = FOR_ANY_LOG
     debt_before = 0
@@ -472,9 +475,16 @@ def guard(stem: ptr32, job: ptr32, slack: int) -> int:
                     may_owe = own
         if change > 0 and job[at + slack] < job[at + RESERVE]:
             needed = FOR_ANOTHER
+        if job[at + CORNER]:
+            if change < 0 and after < job[at + CORNER] - BIAS:
+                cornered += 1
+            if change > 0 and before >> 1 < job[at + CORNER] - BIAS:
+                wanted = 1
         job[at + _TRIED_SLACK] = int(biased(after))
         at += CONSTRAINT_CELLS
         term += TERM_CELLS
+    if cornered > 1 and wanted == 0:  # after it, every log would have to borrow
+        return 0
     if harms == 0 or (may_owe >= TO_EASE and debt_after < debt_before):
         return 1
     if may_owe >= needed and debt_after < job[OVERDRAFT]:

@@ -38,6 +38,8 @@ _URGENT_LOGS = const(6)  # a price that is nearly out doubles when this many are
 _IMPATIENT_STEMS = const(80)
 _STEMS_A_STEP = const(8)
 MOST_OVERDUE_LOGS = const(20)
+_LONGEST_WAIT_STEMS = const(60)
+_RARE_STEMS_A_LOG = const(2)  # such a buyer would wait long in a corner, so it is kept out of one
 
 
 def _root(number: int) -> int:
@@ -65,6 +67,8 @@ class Barriers:
             if table.cells[cell] != at.FOR_ANY_LOG:
                 owes = barrier and barrier[BARRIER_RESERVE]
                 table.cells[cell] = at.FOR_ANOTHER if owes else at.NEVER
+                if owes and barrier[BARRIER_STEMS] > _RARE_STEMS_A_LOG * BARRIER_LOGS:
+                    table.cells[self._row(k) + at.CORNER] = signed(owes)
         self._grant_credit()
 
     def saved(self) -> "list[list[int]]":
@@ -126,6 +130,7 @@ class Barriers:
             prices[k] = (self._price(k) + PRICE_ONE // 2) // PRICE_ONE
             if reserve := self._barriers[k][BARRIER_RESERVE]:
                 stalled = self._overdue_logs(k) >= min(steps, MOST_OVERDUE_LOGS)
+                stalled = stalled or self._idle[k] >= _LONGEST_WAIT_STEMS
                 self._table.cells[self._row(k) + at.RESERVE] = signed(reserve if stalled else 0)
 
     def close_stem(self) -> None:
