@@ -50,8 +50,8 @@ def plan(
         ),
     ] = None,
     job_stems: Annotated[
-        int, Option("--job-stems", "--stems", metavar="N", help="The size of a job.")
-    ] = 1000,
+        int | None, Option("--job-stems", "--stems", metavar="N", help="The size of a job; 1000.")
+    ] = None,
     job_area: Annotated[
         float | None, Option(metavar="HECTARES", help="Its size as an area instead.")
     ] = None,
@@ -87,6 +87,8 @@ def plan(
     from ..formats.plan.writer import patterns_document, plan_summary
     from ..report.terminal import show_plan
 
+    if job_stems is not None and job_area is not None:
+        raise InputError("give either --job-stems or --job-area")
     check_apart(output, stand, market)
     if output:
         check_replaceable(output, PLAN, force)
@@ -116,7 +118,7 @@ def plan(
             feasible=feasible,
             seconds=seconds,
             confidence=confidence,
-            job_stems=job_stems,
+            job_stems=1000 if job_stems is None else job_stems,
             job_area_ha=job_area,
         )
     if output:

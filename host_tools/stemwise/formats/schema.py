@@ -36,6 +36,8 @@ def validate(model: type[Model], document: Any, name: str) -> Model:
     else:
         path.append(last)
         cause = error["msg"].removeprefix("Value error, ").replace("Input should", "should")
+        if error["type"] == "model_type":
+            cause = "should be a table with the keys " + ", ".join(_keys(model, path))
         if not isinstance(error["input"], dict | list):
             cause += f" (it is {error['input']!r:.60})"
     raise InputError(": ".join(filter(None, (name, _place(document, path), cause))))

@@ -1,6 +1,5 @@
 """What a planner should know about a plan that its figures do not say."""
 
-import itertools
 from collections.abc import Iterable, Iterator
 
 from stemwise_link.job import NUMBER
@@ -10,6 +9,7 @@ from ..model.errors import InputError
 from ..model.market import Market
 from ..model.plan import Plan
 from ..model.wording import counted, listed
+from .room import tight_limits
 
 _LARGE_GAP = 0.1
 _GAP_BY_SIZE = 0.05  # where constraints go by length or diameter
@@ -61,10 +61,7 @@ def cautions(plan: Plan, confidence: float | None) -> Iterator[str]:
         yield f"The stand has no stems of the species for {', '.join(idle)}."
     if not len(plan.patterns.logs):
         yield "The plan cuts no logs: none fits these trees, pays, or keeps to the constraints."
-    for least, most in itertools.permutations(market.constraints, 2):
-        label = market.label(least)
-        if least.least > most.least and label == market.label(most) and least.limit > most.limit:
-            yield f"These limits conflict: {label}, {least.shown_limit} and {most.shown_limit}."
+    yield from tight_limits(market)
     if empty := dict.fromkeys(s.label for s in plan.mix.constraints if s.actual is None):
         yield f"Met only because none of their logs are cut: {'; '.join(empty)}."
     if plan.rules and (plan.gap or 0) > _LARGE_GAP:
@@ -72,6 +69,10 @@ def cautions(plan: Plan, confidence: float | None) -> Iterator[str]:
             "One rule-set suits this market badly. Check that the log types stand dearest first; "
             "the priced strategy comes much nearer the bound."
         )
+    thickest_mm = max(int(stem.diameters_mm[0]) for stem in stems)
+    for kind in market.logs:
+        if kind.distribution and (least_mm := kind.distribution.classes_mm[0]) > thickest_mm:
+            yield f"No stem reaches {least_mm / 10:g} cm, where {kind.name}'s distribution starts."
     if market.wishes and not plan.trades and plan.mix.apportionment is not None:
         yield "This method ignores the length distributions; the priced strategy follows them."
     if any(c.per_job for c in market.constraints) and (job := plan.stand.job_stems):

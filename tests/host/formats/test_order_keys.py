@@ -7,6 +7,7 @@ from stemwise.formats.market.reader import market_from
 from stemwise.formats.market.writer import market_toml
 from stemwise.model.logs import Logs
 from stemwise.model.mix import Mix
+from stemwise.solve.room import tight_limits
 
 SAW = {"name": "saw", "length_m": [4, 5], "min_diameter_cm": 14, "scale": "top", "price": 90}
 PULP = {"name": "pulp", "length_m": 3, "min_diameter_cm": 6, "scale": "solid", "price": 30}
@@ -94,6 +95,7 @@ def test_the_worked_example_of_the_apportionment_degree():
         (None, {"distribution": [{"from_cm": 14, "shares": [1]}]}, "has 1 share, but needs"),
         (None, {"distribution": WISH[::-1]}, "from_cm must go from least"),
         (None, {"distribution_by": "number"}, "no 'distribution'"),
+        (None, {"distribution": [20, 80]}, "a table with the keys from_cm, shares"),
         (None, {"butt_log": "always"}, "'only' or 'never'"),
     ],
 )
@@ -105,3 +107,25 @@ def test_a_bad_key_is_named(constraint, saw, cause):
 def test_a_key_for_the_whole_market_at_the_end_of_the_file_is_named():
     with pytest.raises(stemwise.InputError, match="must stand at the top"):
         market_from({"log": [SAW, PULP | {"max_distribution_loss": 0.02}]}, "m.toml")
+
+
+def least(*shares):
+    return [
+        {"log": "saw", "length_m": 4 + at, "min_volume_share": x} for at, x in enumerate(shares)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("constraints", "words"),
+    [
+        (least(0.6, 0.6), "add up to 120%, so none"),
+        (least(0.7, 0.3), "add up to 100%, which leaves no room"),
+        ([{"log": "saw", "min_volume_m3": 9, "max_volume_m3": 9}], "leave no room"),
+        ([{"log": "saw", "min_volume_m3": 9, "max_volume_m3": 8}], "conflict"),
+        (least(0.6, 0.35), ""),
+        ([*least(0.6), {"log": "saw", "diameter_cm": [20, 30], "min_volume_share": 0.6}], ""),
+    ],
+)
+def test_limits_with_no_room_are_named(constraints, words):
+    notes = list(tight_limits(market(*constraints)))
+    assert len(notes) == bool(words) and words in "".join(notes)

@@ -28,6 +28,10 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
 
+def _as_range(value: Any) -> Any:
+    return [value, value] if isinstance(value, int | float) else value
+
+
 Item = TypeVar("Item")
 OneOrMore = Annotated[list[Item], BeforeValidator(_listed), Field(min_length=1)]
 Pair = Annotated[list[Item], Field(min_length=2, max_length=2)]
@@ -35,6 +39,7 @@ Name = Annotated[str, AfterValidator(_check_name)]
 Diameter = Annotated[float, Field(ge=1, le=limits.MAX_DIAMETER_MM / 10)]
 Top = Annotated[float, Field(ge=0, le=limits.MAX_DIAMETER_MM / 10)]
 Length = Annotated[float, Field(ge=limits.MIN_LENGTH_CM / 100, le=limits.MAX_LENGTH_CM / 100)]
+AnyLength = Annotated[float, Field(ge=0, le=limits.MAX_LENGTH_CM / 100)]
 Money = Annotated[float, Field(ge=0, le=1e9)]
 Cell = Annotated[Money | None, BeforeValidator(lambda v: None if v in (FORBIDDEN, "X") else v)]
 
@@ -101,7 +106,7 @@ class SpeciesKeys(Strict):
 class _Selection(Strict):
     group: Name | None = None
     log: OneOrMore[Name] | None = None
-    length_m: Pair[Annotated[float, Field(ge=0, le=limits.MAX_LENGTH_CM / 100)]] | None = None
+    length_m: Annotated[Pair[AnyLength], BeforeValidator(_as_range)] | None = None
     diameter_cm: Pair[Top] | None = None
     within_diameter_cm: Pair[Top] | None = None
 
