@@ -113,6 +113,24 @@ class Production:
         """How many have no measurements, and never will."""
         return sum(not stem.stem and stem.ending != IN_THE_HEAD for stem in self.stems)
 
+    @property
+    def bare_stems(self) -> int:
+        """How many were finished without a log, though the market has one for their size."""
+        market, giving = self.order.market, set(self.logs.stem.tolist())
+
+        def would_give(stem: Stem) -> bool:
+            return any(
+                market.takes(kind, stem.species)
+                and (stem.diameters_mm[kind.cuts_cm[0] // 10 :] >= kind.min_top_mm).any()
+                for kind in market.logs
+            )
+
+        return sum(
+            place not in giving and own.ending == "finished" and would_give(own.stem)
+            for place, own in enumerate(self.stems)
+            if own.stem
+        )
+
     @cached_property
     def demands(self) -> Demands:
         species = {stem.stem.species for stem in self.stems if stem.stem}

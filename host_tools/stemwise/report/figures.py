@@ -53,6 +53,6 @@ def job_figures(production: Production) -> list[Figure]:
         )
         caption = f"apportionment degree of {counted(wished, 'log')}"
         if forecast and forecast.apportionment is not None:
-            caption += f", against {forecast.apportionment:.1%} planned"
+            caption += f", against {forecast.apportionment:.1%} planned at best"
         figures.append(Figure(f"{degree:.1%}", caption))
     return figures

@@ -10,6 +10,7 @@ from ..model.mix import Mix
 # Orange against blue, which every common colour blindness tells apart. Dark text reads on both.
 _SHORT, _EVEN, _OVER = (240, 150, 50), (250, 250, 250), (90, 160, 215)
 _FULL_COLOUR = 0.3  # a share that is this far from its wish
+_MANY_ROWS = 12  # of more, only those with logs are shown
 _KEY_MISSES = (-0.3, -0.15, 0.0, 0.15, 0.3)
 
 
@@ -80,6 +81,8 @@ def _heat_map(part: Apportionment) -> HeatMap:
             wish.classes_mm, part.shares, wish.shares, amounts, part.class_degrees, strict=True
         )
     ]
+    if len(rows) > _MANY_ROWS:
+        rows = [row for row in rows if row.amount] or rows
     by, unit = ("number", "Logs") if wish.by_number else ("volume", "m³")
     outcome = "no logs in a class with a wish"
     if part.degree is not None:

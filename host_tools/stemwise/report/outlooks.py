@@ -3,6 +3,14 @@
 from ..model.demands import Demands
 from ..model.plan import READABLE_WORTH, Outlook, Plan
 from .tables import Table, money
+from .verdicts import ordered_names
+
+
+def _left_out(plan: Plan, outlook: Outlook) -> str:
+    """The log types that the order asks for, and that the strategy is not expected to cut."""
+    species = {stem.species for stem in plan.stand.stems}
+    unfilled = Demands.of(plan.market, outlook.mix, species, None).unfilled
+    return ordered_names(plan.market, unfilled) if unfilled else ""
 
 
 def _order(plan: Plan, name: str, outlook: Outlook) -> str:
@@ -10,6 +18,8 @@ def _order(plan: Plan, name: str, outlook: Outlook) -> str:
         return ""
     if Demands.of(plan.market, outlook.mix, (), None).uncut:
         return "none of it is cut"
+    if left_out := _left_out(plan, outlook):
+        return f"no {left_out}"
     if name == "fixed" and plan.risk:
         return f"met in {plan.risk.chance:.0%} of jobs"
     if not outlook.mix.met:
@@ -17,12 +27,16 @@ def _order(plan: Plan, name: str, outlook: Outlook) -> str:
     return "not steered" if name == "fixed" else "steered"
 
 
-def _recommendation(plan: Plan) -> str:
+def _recommendation(plan: Plan, book: Outlook, best: Outlook) -> str:
     points = f"{100 * READABLE_WORTH:g} points"
     if plan.strategy() == "adaptive":
         why = f"it is within {points} of priced, and a person can read its rules"
+    elif (left_out := _left_out(plan, book)) and left_out != _left_out(plan, best):
+        why = f"adaptive's book would cut no {left_out}"
+    elif best.mix.met and not book.mix.met:
+        why = "adaptive's book would not meet the order"
     else:
-        why = f"adaptive's book falls more than {points} short of it, or cannot serve every buyer"
+        why = f"adaptive's book falls more than {points} short of it"
     return f"Recommended, and loaded by default: {plan.strategy()}, as {why}."
 
 
@@ -38,9 +52,9 @@ def outlooks_table(plan: Plan) -> Table | None:
         degree = "" if outlook.apportionment is None else f"{outlook.apportionment:.1%}"
         figures = [money(outlook.mix.value, market), share, *[degree] * wished]
         rows.append([name, *figures, _order(plan, name, outlook)])
-    rows.append(["LP bound", money(bound, market), "", *[""] * wished, ""])
+    rows.append(["the sample's LP bound", money(bound, market), "", *[""] * wished, ""])
     notes = [
-        _recommendation(plan),
+        _recommendation(plan, steering.outlooks["adaptive"], steering.outlooks["priced"]),
         "These are for a sample of stems that vary as real ones do, each known whole. Live "
         "sensing earns less; 'stemwise simulate --compare' shows by how much.",
     ]

@@ -16,8 +16,9 @@ from .drawings import Draughtsman, Drawing
 from .figures import Figure, job_figures, planned_degree
 from .heat_maps import COLOUR_KEY, heat_maps
 from .outlooks import outlooks_table
+from .reservations import reservations
 from .running import running_charts
-from .shortfalls import shortfall, shortfall_causes
+from .shortfalls import shortfall_causes
 from .tables import Table
 from .trades import bought, trades_table
 
@@ -99,7 +100,7 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
         strategy=production.order.strategy,
         simulated=production.simulated,
         good=production.met,
-        caution=shortfall(production),
+        caution=" ".join(reservations(production)),
         causes=shortfall_causes(production),
         only_wishes=verdicts.has_only_wishes(mix),
         verdict=verdicts.job_verdict(production),

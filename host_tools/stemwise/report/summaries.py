@@ -10,7 +10,8 @@ from ..model.production import Production, Simulation
 from ..model.wording import counted
 from ..solve.appraisal import Appraisal
 from .excesses import above_bound
-from .shortfalls import shortfall, shortfall_causes
+from .reservations import reservations
+from .shortfalls import shortfall_causes
 from .tables import Table, money
 from .verdicts import job_notes
 
@@ -41,9 +42,9 @@ def _distribution(part: Apportionment) -> dict[str, Any]:
     }
 
 
-def _shortfall_notes(production: Production) -> list[str]:
-    far_below = shortfall(production)
-    return [" ".join([far_below, *shortfall_causes(production)])] if far_below else []
+def _reservation_notes(production: Production) -> list[str]:
+    notes = reservations(production)
+    return [*notes[:-1], " ".join([notes[-1], *shortfall_causes(production)])] if notes else []
 
 
 def job_summary(production: Production, appraisal: Appraisal | None = None) -> dict[str, Any]:
@@ -67,7 +68,7 @@ def job_summary(production: Production, appraisal: Appraisal | None = None) -> d
         "apportionment": mix.apportionment,
         "planned_apportionment": forecast and forecast.apportionment,
         "distributions": [_distribution(part) for part in mix.distributions],
-        "notes": job_notes(production) + _shortfall_notes(production),
+        "notes": job_notes(production) + _reservation_notes(production),
     }
     for k in production.demands.unfilled:
         summary["constraints"][k]["met"] = False
@@ -94,6 +95,14 @@ def _degree(production: Production) -> str:
     return "no logs" if degree is None else f"{degree:.1%}"
 
 
+def _outcome(production: Production) -> str:
+    if not production.met:
+        return "NOT MET"
+    if not production.mix.constraints:
+        return "no constraints"
+    return "met in part" if production.demands.unplanned else "met"
+
+
 def comparison_table(runs: dict[str, Simulation]) -> Table:
     first = next(iter(runs.values()))
     market, bound = first.production.order.market, first.hindsight_value
@@ -103,7 +112,7 @@ def comparison_table(runs: dict[str, Simulation]) -> Table:
             name,
             money(run.value, market),
             f"{run.value / bound:.1%}" if bound else "",
-            "met" if run.constraints_met else "NOT MET",
+            _outcome(run.production),
             f"{run.reversed_m:,.0f} m",
             *[_degree(run.production)] * wished,
         ]
@@ -116,5 +125,5 @@ def comparison_table(runs: dict[str, Simulation]) -> Table:
     for name, run in runs.items():
         if cause := above_bound(run.production):
             notes.append(f"{name}: Above 100%, as {cause}.")
-        notes += [f"{name}: {note}" for note in _shortfall_notes(run.production)]
+        notes += [f"{name}: {note}" for note in _reservation_notes(run.production)]
     return Table(title, header, rows, total=True, notes=notes)

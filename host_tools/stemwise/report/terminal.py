@@ -15,7 +15,8 @@ from .accounts import handling_table
 from .figures import job_figures, planned_degree
 from .heat_maps import heat_maps
 from .outlooks import outlooks_table
-from .shortfalls import shortfall, shortfall_causes
+from .reservations import reservations
+from .shortfalls import shortfall_causes
 from .tables import Table
 from .terminal_maps import TerminalMap
 from .trades import trades_table
@@ -95,13 +96,13 @@ def show_job(production: Production, extra: Table | None = None) -> RenderableTy
         rows = [row for row in handling.rows if not row[1].startswith("0")]
         handling = Table(handling.title, handling.header, rows)
     title = "Realized mix" + " against the plan" * bool(planned)
-    far_below = shortfall(production)
+    reserved = reservations(production)
     good = "default" if verdicts.has_only_wishes(mix) else "green"
-    colour = "red" if not production.met else "yellow" if far_below else good
+    colour = "red" if not production.met else "yellow" if reserved else good
     return Group(
         plain(f"{production.title} ({production.order.strategy})", "bold"),
         plain(verdicts.job_verdict(production), f"bold {colour}"),
-        *([plain(far_below, "bold yellow")] if far_below else []),
+        *(plain(text, "bold yellow") for text in reserved),
         *(plain(f"- {cause}", "yellow") for cause in shortfall_causes(production)),
         plain(figures + "."),
         *show_notes(verdicts.job_notes(production)),

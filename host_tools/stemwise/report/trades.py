@@ -53,7 +53,7 @@ def trades_table(plan: Plan, bars: bool = False) -> Table | None:
     rows = []
     for trade, cost in zip(shown, [None, *costs], strict=True):
         name = "the budget buys" if trade is chosen else "for value alone" * (cost is None)
-        row = [name, f"{trade.degree:.1%}", f"{trade.loss:.2%}"]
+        row = [name, f"{trade.degree:.1%}", f"{max(0.0, trade.loss):.2%}"]
         row.append("" if cost is None else f"{cost:.3%}")
         rows.append(row + [_bar((cost or 0) / full)] * bars)
     budget = f"{plan.market.max_distribution_loss * 100:g}%"

@@ -89,7 +89,7 @@ def plan_caution(plan: Plan) -> str | None:
     demands = Demands.of(market, mix, species, None)
     if not plan.feasible or demands.filled:
         return None
-    which = f" of {_ordered(market, demands.unfilled)}" if demands.unfilled else ""
+    which = f" of {ordered_names(market, demands.unfilled)}" if demands.unfilled else ""
     if demands.uncut:
         return f"It cuts no logs{which}, so a job that is cut like it does not meet the order."
     return (
@@ -99,7 +99,7 @@ def plan_caution(plan: Plan) -> str | None:
 
 
 def plan_warning(plan: Plan) -> str | None:
-    if not plan.risk or not plan.feasible:
+    if not plan.risk or not plan.feasible or Demands.of(plan.market, plan.mix, (), None).uncut:
         return None
     jobs = f"{plan.risk.chance:.0%} of simulated jobs of {counted(plan.risk.job_stems, 'stem')}"
     if plan.risk.chance >= _LIKELY_ENOUGH or plan.method == "confidence":
@@ -111,7 +111,7 @@ def plan_warning(plan: Plan) -> str | None:
     )
 
 
-def _ordered(market: Market, places: Sequence[int]) -> str:
+def ordered_names(market: Market, places: Sequence[int]) -> str:
     """The log types that these constraints order."""
     numbers = sorted({number for k in places for number in market.constraints[k].whole})
     return listed([market.logs[number].name for number in numbers])
@@ -122,7 +122,7 @@ def job_verdict(production: Production) -> str:
     if len(missed) > _MOST_MISSES_NAMED + 1:
         missed[_MOST_MISSES_NAMED:] = [f"and {len(missed) - _MOST_MISSES_NAMED} more"]
     if production.demands.unfilled and (missed or not production.uncut):
-        ordered = _ordered(production.order.market, production.demands.unfilled)
+        ordered = ordered_names(production.order.market, production.demands.unfilled)
         missed.insert(0, f"no logs of {ordered} were cut")
     if doubts := "; ".join(production.doubts):
         if not production.mix.constraints:
@@ -166,14 +166,11 @@ def job_notes(production: Production) -> list[str]:
         )
     if others := production.demands.other_species:
         notes.append(
-            f"No stem was of a species for {_ordered(production.order.market, others)}, so that "
-            "part of the order is left to another job."
-        )
-    if unplanned := production.demands.unplanned:
-        notes.append(
-            f"No logs of {_ordered(production.order.market, unplanned)} were planned or cut, so "
+            f"No stem was of a species for {ordered_names(production.order.market, others)}, so "
             "that part of the order is left to another job."
         )
+    if bare := production.bare_stems:
+        notes.append(f"No log was cut from {counted(bare, 'stem')} thick enough for one.")
     hindsight = production.hindsight
     if hindsight and not hindsight.attainable:
         notes.append(

@@ -121,9 +121,33 @@ def test_a_buyer_that_the_stand_can_hardly_serve_is_left_out_and_named(tmp_path)
     assert plan.mix.logs[0].count > 0 == plan.steering.outlooks["priced"].mix.logs[0].count
     run = stemwise.simulate(plan, tmp_path, stems=100, sensing="scan")
     assert run.constraints_met and not run.production.mix.logs[0].count
-    assert "No logs of veneer were planned or cut" in run.report.read_text("utf-8")
+    page = run.report.read_text("utf-8")
+    assert "No logs of veneer were planned or cut" in page and '<h1 class="wary' in page
 
 
 def test_only_such_markets_need_a_newer_controller(plan, six_lengths):
     formats = [msgpack.unpackb(encode_job(own, "priced"))[0] for own in (plan, six_lengths)]
     assert formats == [1, 2]
+
+
+def test_a_rare_buyer_is_not_cut_into_a_corner(port, client):
+    pole = SAW | {
+        "name": "pole",
+        "length_m": [9, 11, 13],
+        "min_diameter_cm": 36,
+        "butt_log": "only",
+    }
+    limits = [{"log": "pole", "length_m": m, "min_number_share": 0.3} for m in (11, 13)]
+    logs = [pole | {"price": [400, 120, 120]}, SAW | {"price": 40}, PULP]
+    plan = planned(market_from({"log": logs, "constraint": limits}, "m"))
+    client.load(encode_job(plan, "priced"))
+    ask = Requester(port, time.monotonic).ask
+    for stem, length_cm in enumerate([900, 1100, 1100, 1300, 1300, 0], 1):
+        ask(m.STEM, stem, "", 1)
+        ask(m.MEASURE, stem, 0, 1, [400] * 64, 0)
+        ask(m.MEASURE, stem, 64, 1, [400] * 30, 0)
+        advice = ask(m.MEASURE, stem, 94, 1, [400] * 40 * bool(length_cm), 1)
+        if length_cm:
+            ask(m.CUT, stem, 0, length_cm, 0, m.NO_RULE_SET, m.OVERRIDE)
+    # The last has room for a pole of 9 m only. That would keep both shares, but with no slack.
+    assert advice[:2] == [m.SAW, 1]
