@@ -1,7 +1,6 @@
 """Reads a market: a TOML file, or one of the thesis's by name."""
 
 import re
-import tomllib
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ from ...model.market import LogType, Market, Species
 from ..disk.text import MB, decode, read_bytes
 from ..harvest import not_read
 from ..schema import validate
+from ..toml_text import parse_toml
 from .checks import one_of
 from .constraints import constraints_of
 from .log_types import log_type
@@ -40,21 +40,7 @@ def read_market(source: str | PathLike[str]) -> Market:
         raise InputError(
             f"{name}: is not TOML; 'stemwise import' makes a market of an .hpr or .pin"
         )
-    try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{name}: is not valid TOML: {error}{_hint(text, str(error))}") from None
-    return market_from(document, name, path.stem)
-
-
-def _hint(text: str, message: str) -> str:
-    place = re.search(r"line (\d+)", message)
-    line = text.split("\n")[int(place[1]) - 1].split("#")[0] if place else ""
-    if re.search(r"=\s*\d+,\d", line):
-        return "; write decimals with a point, not a comma"
-    if re.search("[“”‘’„]", line):
-        return '; use straight quotes (")'
-    return "; the line holds a no-break space" if "\xa0" in line else ""
+    return market_from(parse_toml(text, name), name, path.stem)
 
 
 def _check_top_keys(document: Any, source: str) -> None:

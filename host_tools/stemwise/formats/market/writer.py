@@ -1,6 +1,5 @@
 """A market as the keys of a market file, and those keys as TOML."""
 
-import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,6 +10,7 @@ from stemwise_link.limits import MAX_DIAMETER_MM, MAX_QUALITY
 from ...model.constraints import ANY_LENGTH, ANY_TOP, Constraint
 from ...model.distribution import DEFAULT_LOSS, Distribution
 from ...model.market import DEFAULT_WINDOW_CM, LogType, Market, Search, Species
+from ..toml_text import toml_value
 from .schema import FORBIDDEN, LENGTH_BASES, MARKET_FORMAT
 
 
@@ -136,28 +136,16 @@ def market_document(market: Market) -> dict[str, Any]:
     return _without(keys)
 
 
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
-    if isinstance(value, list) and value and isinstance(value[0], dict):
-        return "[\n" + "".join(f"  {_toml(item)},\n" for item in value) + "]"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_toml, value)) + "]"
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    return json.dumps(value, ensure_ascii=False)
-
-
 def market_toml(market: Market, comments: Sequence[str] = ()) -> str:
     lines = [("# " + " ".join(comment.split())).rstrip() for comment in comments]
     for key, value in market_document(market).items():
         if not isinstance(value, list):
-            lines.append(f"{key} = {_toml(value)}")
+            lines.append(f"{key} = {toml_value(value)}")
             continue
         for table in value:
             lines += [
                 "",
                 f"[[{key}]]",
-                *(f"{name} = {_toml(item)}" for name, item in table.items()),
+                *(f"{name} = {toml_value(item)}" for name, item in table.items()),
             ]
     return "\n".join(lines) + "\n"

@@ -1,0 +1,37 @@
+"""TOML as people type it, and values as TOML."""
+
+import json
+import re
+import tomllib
+from typing import Any
+
+from ..model.errors import InputError
+
+
+def parse_toml(text: str, name: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name}: is not valid TOML: {error}{_hint(text, str(error))}") from None
+
+
+def _hint(text: str, message: str) -> str:
+    place = re.search(r"line (\d+)", message)
+    line = text.split("\n")[int(place[1]) - 1].split("#")[0] if place else ""
+    if re.search(r"=\s*\d+,\d", line):
+        return "; write decimals with a point, not a comma"
+    if re.search("[“”‘’„]", line):
+        return '; use straight quotes (")'
+    return "; the line holds a no-break space" if "\xa0" in line else ""
+
+
+def toml_value(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return "[\n" + "".join(f"  {toml_value(item)},\n" for item in value) + "]"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(toml_value, value)) + "]"
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return json.dumps(value, ensure_ascii=False)
