@@ -10,6 +10,7 @@ TYPE_CHECKING = False  # importing typing would take longer than all the rest
 if TYPE_CHECKING:
     from stemwise_sim.faults import Faults
 
+    from .formats.machine.reader import read_machine
     from .formats.market.reader import read_market
     from .formats.plan.reader import read_plan
     from .model.errors import InputError, MachineError, StemwiseError
@@ -28,8 +29,9 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Faults", "InputError", "MachineError", "Market", "Plan", "Stand", "StemwiseError", "Taper",
-    "Variation", "batch", "export", "import_market", "load", "plan", "pull", "read_market",
-    "read_plan", "read_stand", "save_plan", "simulate", "status", "write_report",
+    "Variation", "batch", "export", "import_market", "load", "plan", "pull",
+    "read_machine", "read_market", "read_plan", "read_stand", "save_plan", "simulate", "status",
+    "write_report",
 ]  # fmt: skip
 
 _HOMES = {
@@ -40,6 +42,7 @@ _HOMES = {
     ".model.stand": ("Stand",),
     ".model.taper": ("Taper",),
     ".model.variation": ("Variation",),
+    ".formats.machine.reader": ("read_machine",),
     ".formats.market.reader": ("read_market",),
     ".formats.plan.reader": ("read_plan",),
     ".workflows.batching": ("batch",),

@@ -11,6 +11,7 @@ from stemwise.machine.link.client import Client
 from stemwise.machine.link.status import StatusReader
 from stemwise.machine.production.reader import read_production
 from stemwise.machine.running.feed import Feed, FeedOptions
+from stemwise.model.machine import Calibration, Head
 
 from tests.conftest import ROOT
 from tests.direct import DirectPort, pull
@@ -61,6 +62,32 @@ def test_format_2_opens_whole_and_work_goes_on(tmp_path):
     assert pull(client, database).warnings == ()
     production = read_production(database)
     assert len(production.stems) == 9 and all(stem.stem for stem in production.stems)
+
+
+def test_the_first_machine_file_opens_whole():
+    assert stemwise.read_machine(ROOT / "tests/formats/2/machine.toml") == Head(
+        name="Skördare 1",
+        sensor_to_saw_cm=60,
+        kerf_mm=8.5,
+        max_reverse_m=3,
+        reverse_cost_per_m=0.05,
+        calibration=Calibration(
+            diameter_bias_mm=-2.4,
+            at_diameter_mm=230,
+            diameter_bias_se_mm=0.7,
+            diameter_slope=0.02,
+            diameter_slope_se=0.004,
+            diameter_sd_mm=4.5,
+            diameter_shared_sd_mm=1.8,
+            stems=10,
+            diameters=150,
+            length_bias_cm=0.8,
+            length_bias_se_cm=0.3,
+            length_sd_cm=1.9,
+            length_stems=9,
+            lengths=36,
+        ),
+    )
 
 
 def test_a_later_database_is_refused_by_name(folder):

@@ -1,0 +1,1 @@
+"""The machine file: one head's geometry and calibration, as TOML."""

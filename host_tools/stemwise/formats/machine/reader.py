@@ -1,0 +1,68 @@
+"""Reads a machine file."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ...model.errors import InputError
+from ...model.machine import Calibration, Head
+from ..disk.text import MB, decode, read_bytes
+from ..harvest import is_harvest
+from ..market.schema import MarketKeys
+from ..schema import validate
+from ..toml_text import parse_toml
+from .schema import MACHINE_FORMAT, MachineKeys
+
+_MOST_BYTES = 2 * MB
+_OWN_KEYS = MachineKeys.model_fields.keys() - MarketKeys.model_fields.keys()
+_MARKET_KEYS = MarketKeys.model_fields.keys() - MachineKeys.model_fields.keys()
+
+
+def read_machine(source: str | PathLike[str]) -> Head:
+    """Read a machine file: a head's geometry, and its calibration if it has one."""
+    return head_from(machine_text(Path(source)), str(source))
+
+
+def machine_text(path: Path) -> str:
+    if path.is_file() and is_harvest(path):
+        raise InputError(f"{path}: is a harvester's file, not a machine file in TOML")
+    return decode(read_bytes(path, _MOST_BYTES), str(path))
+
+
+def is_machine_file(path: Path) -> bool:
+    """Tells it from a market, also when a key is misspelt."""
+    return not _is_market(parse_toml(machine_text(path), str(path)))
+
+
+def _is_market(document: dict[str, Any]) -> bool:
+    if document.keys() & _OWN_KEYS:
+        return False
+    return any(key in _MARKET_KEYS or isinstance(value, list) for key, value in document.items())
+
+
+def head_from(text: str, name: str) -> Head:
+    document = parse_toml(text, name)
+    if not document:
+        raise InputError(f"{name}: holds only comments")
+    if _is_market(document):
+        raise InputError(f"{name}: is a market, not a machine file")
+    version = document.get("format")
+    if isinstance(version, int) and version > MACHINE_FORMAT:
+        raise InputError(f"{name}: has machine format {version}; update Stemwise to read it")
+    if isinstance(version, int) and version < 1:
+        raise InputError(f"{name}: format is {version}, but the first machine format is 1")
+    table = document.get("calibration", {})
+    if not isinstance(table, dict):
+        raise InputError(f"{name}: calibration must be one table, headed [calibration]")
+    # TOML puts a key that is added at the end of a file into the last table.
+    if strayed := [key for key in table if key in MachineKeys.model_fields]:
+        raise InputError(f"{name}: {strayed[0]} must stand above [calibration]")
+    keys = validate(MachineKeys, document, name).model_dump(exclude_none=True, exclude={"format"})
+    place = f"{name}: calibration"
+    try:
+        if "calibration" in keys:
+            keys["calibration"] = Calibration(**keys["calibration"])
+        place = name
+        return Head(**keys)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
