@@ -1,45 +1,19 @@
 """Reads the stems and logs of a StanForD Classic .stm."""
 
-import re
-
 import numpy as np
 
 from ...model.arrays import Floats
 from ...model.errors import InputError
 from ...model.harvest import Harvest, HarvestedLog
 from ...model.wording import counted
-from ..disk.text import decode
+from .classic import Variable, Variables, integers, read_variables, strings
 from .recorded import Recorded, to_stems
 
-Variable = tuple[int, int]  # its number and its type
-Variables = dict[Variable, str]
-
-_RECORD = re.compile(r"\s*(\d{1,5})\s+([-+]?\d{1,20})(?!\d)(.*)", re.S)
-_CHECKSUMS = range(991, 1000)  # they have a value, perhaps signed, and no type
-_STEM_START = 110
 _PLAIN = b"0123456789 \r\n"
 
 
 def read_classic(data: bytes, source: str) -> Harvest:
-    content = decode(data, source).strip().strip("\"'").strip()
-    *records, rest = content.split("~")
-    if rest.strip():
-        raise InputError(f"{source}: ends inside a record; the file is cut short (truncated)")
-    header: Variables = {}
-    stems: list[Variables] = []
-    parsed: dict[str, tuple[Variable, str] | None] = {}  # most records recur, stem after stem
-    variables = header
-    for place, record in enumerate(records, 1):
-        if record not in parsed:
-            parsed[record] = _parse(record, place, source)
-        if entry := parsed[record]:
-            variable, value = entry
-            if variable[0] == _STEM_START:
-                stems.append(variables := {})
-            variables[variable] = value
-    kind = "".join(_strings(header, (1, 2))).upper()
-    if kind not in ("STM", ""):
-        raise InputError(f"{source}: is a StanForD Classic {kind} file; only STM is read")
+    header, stems = read_variables(data, source, "STM")
     recorded = []
     for place, stem in enumerate(stems, 1):
         try:
@@ -54,44 +28,16 @@ def read_classic(data: bytes, source: str) -> Harvest:
         if (steps < 0).sum() > (steps > 0).sum():
             recorded.reverse()
     harvested, notes = to_stems(recorded, source)
-    products = len(_strings(header, (121, 1)))
+    products = len(strings(header, (121, 1)))
     return Harvest(source, "StanForD Classic .stm", harvested, products, tuple(notes))
 
 
-def _parse(record: str, place: int, source: str) -> tuple[Variable, str] | None:
-    """A record's variable and its value. None for a checksum or a blank."""
-    found = _RECORD.match(record.lstrip('"\n '))
-    if found:
-        number, kind, value = found.groups()
-        if (variable := int(number)) in _CHECKSUMS:
-            return None
-        if kind.isdigit():
-            return (variable, int(kind)), value
-    if record.strip():
-        raise InputError(f"{source}: record {place} is not 'variable type data'")
-    return None
-
-
-def _strings(variables: Variables, variable: Variable) -> list[str]:
-    return [line.strip() for line in variables.get(variable, "").split("\n")[1:]]
-
-
-def _integers(variables: Variables, *choices: Variable) -> list[int]:
-    for variable in choices:
-        if variable in variables:
-            try:
-                return list(map(int, variables[variable].split()))
-            except ValueError:
-                raise ValueError(f"variable {variable[0]} holds something not a number") from None
-    return []
-
-
 def _many_numbers(variables: Variables, variable: Variable) -> Floats:
-    """As `_integers`, but several times as fast for a profile's hundreds of plain numbers."""
+    """As `integers`, but several times as fast for a profile's hundreds of plain numbers."""
     text = variables.get(variable, "").strip()
     if text and text.isascii() and not text.encode().translate(None, _PLAIN):
         return np.fromstring(text, dtype=np.int64, sep=" ").astype(float)
-    return np.array(_integers(variables, variable), dtype=float)
+    return np.array(integers(variables, variable), dtype=float)
 
 
 def _profile(stem: Variables, header: Variables) -> Floats | None:
@@ -106,7 +52,7 @@ def _profile(stem: Variables, header: Variables) -> Floats | None:
     def in_cm(variable: int, default: int) -> int:
         for variables in (stem, header):
             for kind, times in ((2, 1), (1, 10)):
-                if found := _integers(variables, (variable, kind)):
+                if found := integers(variables, (variable, kind)):
                     return found[0] * times
         return default
 
@@ -122,22 +68,22 @@ def _grade(mask: int) -> int:
 
 
 def _stem(stem: Variables, header: Variables, place: int) -> Recorded:
-    code = (_integers(stem, (110, 1), (110, 2)) or [0])[0]
-    names = _strings(stem, (120, 2)) or _strings(header, (120, 1))[max(code - 1, 0) : code]
-    lengths = _integers(stem, (293, 5), (293, 1))
-    count = (_integers(stem, (290, 1)) or [len(lengths)])[0]
+    code = (integers(stem, (110, 1), (110, 2)) or [0])[0]
+    names = strings(stem, (120, 2)) or strings(header, (120, 1))[max(code - 1, 0) : code]
+    lengths = integers(stem, (293, 5), (293, 1))
+    count = (integers(stem, (290, 1)) or [len(lengths)])[0]
     if count != len(lengths) or min(lengths, default=0) < 0:
         raise ValueError(
             f"has {counted(count, 'log')} but the lengths {lengths}; is the file cut short?"
         )
 
     def each(*choices: Variable) -> list[int | None]:
-        found = _integers(stem, *choices)
+        found = integers(stem, *choices)
         return [*found] if len(found) == count else [None] * count
 
-    products = _strings(stem, (296, 2))
+    products = strings(stem, (296, 2))
     if len(products) != count:
-        listed = ["", *_strings(header, (121, 1))]
+        listed = ["", *strings(header, (121, 1))]
         products = [listed[i] if i and i < len(listed) else "" for i in each((296, 1))]
     logs = [
         HarvestedLog("" if product == "Unclassified" else product, length, over, under)
@@ -145,12 +91,12 @@ def _stem(stem: Variables, header: Variables, place: int) -> Recorded:
             products, lengths, each((291, 5), (291, 1)), each((292, 5), (292, 1)), strict=True
         )
     ]
-    heights, masks = _integers(stem, (275, 1)), _integers(stem, (276, 1))
+    heights, masks = integers(stem, (275, 1)), integers(stem, (276, 1))
     if len(heights) != len(masks):
         raise ValueError("has not as many grades (276) as heights for them (275)")
     return Recorded(
-        machine="".join(_strings(header, (3, 1))),
-        key=str((_integers(stem, (270, 3), (270, 1)) or [place])[0]),
+        machine="".join(strings(header, (3, 1))),
+        key=str((integers(stem, (270, 3), (270, 1)) or [place])[0]),
         species=names[0] if names and names[0] else str(code),
         logs=logs,
         profile=_profile(stem, header),
