@@ -3,7 +3,7 @@
 import codecs
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from lxml import etree
@@ -78,11 +78,11 @@ class Message:
         self._source = source
         self.form = ""
 
-    def parts(self) -> Iterator[Element]:
+    def parts(self, names: Sequence[str] = _PARTS) -> Iterator[Element]:
         """Stems, definitions and keys, each complete. One is emptied when the next is asked for."""
         parser = etree.XMLPullParser(
             events=("end",),
-            tag=[tag(name) for name in _PARTS],
+            tag=[tag(name) for name in names],
             encoding="utf-8",
             resolve_entities=False,
             no_network=True,
