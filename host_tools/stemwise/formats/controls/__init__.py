@@ -1,0 +1,1 @@
+"""Control measurements, from harvesters' files and from spreadsheets."""

@@ -1,0 +1,151 @@
+"""Finds the header of a table of control measurements, and settles what each column holds."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from ...model.errors import InputError
+from ...model.wording import listed
+from ..inventory.doubts import Doubt
+from ..inventory.titles import words_of
+from ..tables.cells import Row, text_of
+from ..tables.numbers import is_number
+from .titles import MM_IN, POSITION, QUANTITIES, READINGS, ROLES, STEM, Column, column_of
+
+_MOST_TITLES = 200
+_LOOK_ROWS = 60
+_MEASURED = (*QUANTITIES, POSITION)
+NEEDED = (
+    "control measurements need columns such as stem, machine_diameter_mm and caliper_diameter_mm, "
+    "or others named like --column machine_diameter=HEADER --column caliper_diameter=HEADER"
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableOptions:
+    sheet: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)  # what a column holds: its header
+    units: Mapping[str, str] = field(default_factory=dict)  # what is measured: its unit
+
+    def __post_init__(self) -> None:
+        for role, header in self.columns.items():
+            if role not in ROLES or not isinstance(header, str):
+                raise InputError(f"--column {role}={header}: a column can hold {', '.join(ROLES)}")
+        for what, unit in self.units.items():
+            if what not in _MEASURED or unit not in MM_IN:
+                raise InputError(
+                    f"--unit {what}={unit}: give one of {', '.join(_MEASURED)}, "
+                    f"in one of {', '.join(MM_IN)}"
+                )
+
+
+@dataclass(frozen=True)
+class Header:
+    rows: tuple[Row, ...]
+    columns: list[Column]
+
+    def having(self, role: str) -> list[Column]:
+        return [column for column in self.columns if column.role == role]
+
+    @property
+    def quantities(self) -> list[str]:
+        return [q for q in QUANTITIES if any(self.having(role) for role in READINGS[q])]
+
+    @property
+    def score(self) -> tuple[int, int, int]:
+        known = [column for column in self.columns if column.role or column.side]
+        readings = sum(bool(self.having(role)) for pair in READINGS.values() for role in pair)
+        return readings, len({c.role or c.side for c in known}), sum(bool(c.unit) for c in known)
+
+    @property
+    def found(self) -> str:
+        return "found: " + listed([column for column in self.columns if column.title])
+
+
+def find_header(rows: list[Row], given: Mapping[str, str]) -> Header | None:
+    """The row that names the most, or two rows if they name more together."""
+    rows = [row for row in rows[:_LOOK_ROWS] if any(cell != "" for cell in row[1])]
+    choices: list[tuple[Row, ...]] = [(row,) for row in rows]
+    choices += [
+        (upper, lower)
+        for upper, lower in itertools.pairwise(rows)
+        if not any(map(is_number, upper[1] + lower[1]))
+    ]
+    headers = [Header(choice, _columns(choice, given)) for choice in choices]
+    return max((h for h in headers if any(h.score)), key=lambda h: h.score, default=None)
+
+
+def _columns(rows: tuple[Row, ...], given: Mapping[str, str]) -> list[Column]:
+    lines = [[text_of(cell) for cell in cells[:_MOST_TITLES]] for _, cells in rows]
+    titles = lines[0] if len(lines) == 1 else _joined(*lines)
+    columns = [column_of(index, title) for index, title in enumerate(titles)]
+    columns = [replace(c, role=None, side=None) if c.role in given else c for c in columns]
+    for role, name in given.items():
+        exact = [c for c in columns if name and name in (c.title, f"#{c.index + 1}")]
+        words = words_of(name)
+        for column in exact or [c for c in columns if words and words_of(c.title) == words]:
+            columns[column.index] = replace(column, role=role)
+    return columns
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    """A wide title holds for the columns under it. One alone at the left is the table's own."""
+    width = max(len(upper), len(lower))
+    upper, lower = (line + [""] * (width - len(line)) for line in (upper, lower))
+    titles, wide = [], ""
+    for above, below in zip(upper, lower, strict=True):
+        wide = above or (wide if below and any(upper[1:]) else "")
+        titles.append(f"{wide} {below}".strip())
+    return titles
+
+
+def settle(header: Header, options: TableOptions) -> dict[str, Column]:
+    """One column for each role that the table has. Those of readings have a unit."""
+    columns: dict[str, Column] = {}
+    for role in ROLES:
+        found = header.having(role)
+        if len(found) > 1:
+            raise Doubt(
+                f"the columns {listed(found)} could each be the {role}; "
+                f'pick one, like --column "{role}=#{found[0].index + 1}"'
+            )
+        if found:
+            unit = options.units.get(role.rpartition("_")[2], found[0].unit)
+            columns[role] = replace(found[0], unit=unit)
+        elif name := options.columns.get(role):
+            raise Doubt(f"has no column {name!r} left for the {role}; {header.found}")
+    if not header.quantities:
+        raise Doubt(f"{NEEDED}; {header.found}")
+    for quantity in header.quantities:
+        _check_pair(quantity, columns, header)
+    vague = [c for c in header.columns if c.side and c.unit and not c.role]
+    unsaid = [q for q in QUANTITIES if not {*READINGS[q]} & {*columns, *options.columns}]
+    if vague and unsaid:
+        own, true = READINGS[unsaid[0]]
+        raise Doubt(
+            f"what is in {listed(vague)}? Say --column {own}=HEADER --column {true}=HEADER, "
+            f"or --column {own}= if the table has no {unsaid[0]}s"
+        )
+    if STEM not in columns and STEM not in options.columns:
+        raise Doubt(
+            "no column tells the stems apart, and the errors of one stem go together; name one "
+            f"with --column stem=HEADER, or take all as one stem by --column stem=; {header.found}"
+        )
+    return columns
+
+
+def _check_pair(quantity: str, columns: dict[str, Column], header: Header) -> None:
+    for role in READINGS[quantity]:
+        if role not in columns:
+            (other,) = (name for name in READINGS[quantity] if name != role)
+            raise Doubt(
+                f"{columns[other]} has nothing to be compared with; say --column {role}=HEADER, "
+                f"or leave it out with --column {other}=; {header.found}"
+            )
+    own, true = (columns[role] for role in READINGS[quantity])
+    for column in (own, true):
+        if not column.unit:
+            example = "cm" if quantity != QUANTITIES[0] else "mm"
+            raise Doubt(f"column {column} has no unit; say it, like --unit {quantity}={example}")
+    if own.under_bark != true.under_bark:
+        raise Doubt(f"only one of {own} and {true} is under bark, so they cannot be compared")
