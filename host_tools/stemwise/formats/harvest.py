@@ -4,7 +4,7 @@ To add a format, write its reader and add it to READERS.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
@@ -65,16 +65,17 @@ NOT_READ = {
 _PACKED = (".gz", ".bz2", ".xz", ".7z", ".rar", ".tar", ".tgz")
 NOT_READ |= dict.fromkeys(_PACKED, "an archive that must be unpacked first")
 _XML_START_BYTES = 4096
-_READ = "stems are read from .hpr, .hqc and .stm"
+_READ = "stems are read from .hpr, .hqc and .stm, and 'stemwise accuracy' reads .ktr"
 
 
-def _suffix(name: str) -> str:
+def suffix_of(name: str) -> str:
+    """That of the unpacked file: ".hprz" gives ".hpr"."""
     suffix = PurePosixPath(name).suffix.lower()
     return suffix if suffix in _PACKED else suffix.removesuffix("z")
 
 
 def is_harvest(path: Path) -> bool:
-    return path.is_dir() or _suffix(path.name) in (*READERS, *NOT_READ, ".zip")
+    return path.is_dir() or suffix_of(path.name) in (*READERS, *NOT_READ, ".zip")
 
 
 def _holds_stems(xml: Path) -> bool:
@@ -84,15 +85,18 @@ def _holds_stems(xml: Path) -> bool:
     return b"HarvestedProduction" in start or b"HarvestingQualityControl" in start
 
 
-def harvest_files(path: Path) -> Iterator[tuple[str, bytes]]:
-    """The name and the bytes of each harvester's file at this path, unpacked."""
+def harvest_files(path: Path, also: Collection[str] = ()) -> Iterator[tuple[str, bytes]]:
+    """The name and the bytes of each harvester's file at this path, unpacked.
+
+    A file of a kind in NOT_READ is not opened, unless its suffix is in `also`.
+    """
     if path.is_dir():
         for file in sorted(path.rglob("*")):
             known = file.is_file() and is_harvest(file) and not file.name.startswith(".")
-            if known and (_suffix(file.name) != ".xml" or _holds_stems(file)):
-                yield from harvest_files(file)
+            if known and (suffix_of(file.name) != ".xml" or _holds_stems(file)):
+                yield from harvest_files(file, also)
         return
-    if _suffix(path.name) in NOT_READ and path.exists():
+    if suffix_of(path.name) in NOT_READ.keys() - also and path.exists():
         yield str(path), b""
         return
     data = read_bytes(path, MAX_HARVEST_BYTES)
@@ -104,7 +108,7 @@ def harvest_files(path: Path) -> Iterator[tuple[str, bytes]]:
         name = PurePosixPath(member.filename)
         if name.name.startswith(".") or member.is_dir():
             continue
-        if _suffix(name.name) in (*READERS, *NOT_READ) or len(archive.infolist()) == 1:
+        if suffix_of(name.name) in (*READERS, *NOT_READ) or len(archive.infolist()) == 1:
             inner = unzip(archive, member, str(path))
             if is_zip(inner) or not inner:
                 raise InputError(f"{path}: {name} is empty or another archive; unpack it first")
@@ -113,8 +117,8 @@ def harvest_files(path: Path) -> Iterator[tuple[str, bytes]]:
 
 def not_read(name: str) -> str | None:
     """What a harvester's file is, if it is of a kind that is not read."""
-    kind = NOT_READ.get(_suffix(name))
-    return kind and f"{kind} ({_suffix(name)})"
+    kind = NOT_READ.get(suffix_of(name))
+    return kind and f"{kind} ({suffix_of(name)})"
 
 
 def read_harvest(path: Path) -> Harvest:
@@ -124,7 +128,7 @@ def read_harvest(path: Path) -> Harvest:
     for name, data in harvest_files(path):
         if kind := not_read(name):
             unread[kind].append(Path(name).name)
-        elif reader := READERS.get(_suffix(name)) or READERS.get(_suffix(path.name)):
+        elif reader := READERS.get(suffix_of(name)) or READERS.get(suffix_of(path.name)):
             parts.append(reader(data, name))
         else:
             raise InputError(f"{name}: is not a harvester's file ({', '.join(READERS)})")
