@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .model.stand import Stand
     from .model.taper import Taper
     from .model.variation import Variation
+    from .workflows.accuracy import accuracy
     from .workflows.batching import batch
     from .workflows.exchange import export, import_market
     from .workflows.operating import load, pull, status
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Faults", "InputError", "MachineError", "Market", "Plan", "Stand", "StemwiseError", "Taper",
-    "Variation", "batch", "export", "import_market", "load", "plan", "pull",
+    "Variation", "accuracy", "batch", "export", "import_market", "load", "plan", "pull",
     "read_machine", "read_market", "read_plan", "read_stand", "save_plan", "simulate", "status",
     "write_report",
 ]  # fmt: skip
@@ -45,6 +46,7 @@ _HOMES = {
     ".formats.machine.reader": ("read_machine",),
     ".formats.market.reader": ("read_market",),
     ".formats.plan.reader": ("read_plan",),
+    ".workflows.accuracy": ("accuracy",),
     ".workflows.batching": ("batch",),
     ".workflows.exchange": ("export", "import_market"),
     ".workflows.operating": ("load", "pull", "status"),

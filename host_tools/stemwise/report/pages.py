@@ -25,7 +25,7 @@ _SAMPLE_STEMS = 8
 _MOST_PATTERNS = 150
 
 
-def _render(template: str, market: Market, **values: Any) -> str:
+def render(template: str, **values: Any) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("stemwise.report"),
         autoescape=True,
@@ -33,8 +33,12 @@ def _render(template: str, market: Market, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    return environment.get_template(template).render(**values)
+
+
+def _render(template: str, market: Market, **values: Any) -> str:
     legend = [(kind.name, charts.colour(number)) for number, kind in enumerate(market.logs)]
-    return environment.get_template(template).render(legend=legend, colour_key=COLOUR_KEY, **values)
+    return render(template, legend=legend, colour_key=COLOUR_KEY, **values)
 
 
 def _sample_stems(production: Production) -> list[Drawing]:

@@ -7,10 +7,11 @@ from rich.console import Group, RenderableType
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from ..model.accuracy import Accuracy
 from ..model.mix import Mix
 from ..model.plan import Plan
 from ..model.production import Production
-from . import tables, verdicts
+from . import accuracy, tables, verdicts
 from .accounts import handling_table
 from .figures import job_figures, planned_degree
 from .heat_maps import heat_maps
@@ -112,4 +113,17 @@ def show_job(production: Production, extra: Table | None = None) -> RenderableTy
         *_show_heat_maps(mix, "realized"),
         show_table(extra),
         show_table(handling),
+    )
+
+
+def show_accuracy(result: Accuracy) -> RenderableType:
+    caution = accuracy.caution(result)
+    colour = "red" if not accuracy.is_good(result) else "yellow" if caution else "green"
+    return Group(
+        plain(accuracy.verdict(result), f"bold {colour}"),
+        *([plain(caution, "yellow")] if caution else []),
+        *show_notes(result.notes),
+        show_table(accuracy.machines_table(result)),
+        *map(show_table, accuracy.norm_tables(result)),
+        show_table(accuracy.calibration_table(result.calibration)),
     )

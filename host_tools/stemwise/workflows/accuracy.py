@@ -1,0 +1,146 @@
+"""Judges a head by its control measurements, and writes its calibration and a report."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from ..formats.controls.columns import TableOptions
+from ..formats.controls.reader import read_controls
+from ..formats.disk.kinds import NOTHING, REPORT
+from ..formats.disk.replacing import write_text
+from ..formats.machine.writer import recalibrated
+from ..model.accuracy import Accuracy
+from ..model.calibrating import BLUNDER_CM, BLUNDER_MM, BUTT_CM, above_butt, calibrate, sift
+from ..model.controls import Controls, Pair
+from ..model.errors import InputError
+from ..model.machine import Calibration
+from ..model.norm import DIAMETER_NORM, LENGTH_NORM, Norm, errors_of
+from ..model.wording import counted, listed
+from .sources import Source
+
+_REPORT_ENDING = "-accuracy.html"
+_MOST_BLUNDERS = 0.2  # of the pairs; more are no slips of the hand, but a fault of the table
+
+
+def accuracy(
+    sources: Source | Iterable[Source],
+    output: Source | None = None,
+    *,
+    report: Source | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    same_machine: bool = False,
+    force: bool = False,
+) -> Accuracy:
+    """Compare a machine's measurements with a caliper's, from .hqc, .ktr or spreadsheets.
+
+    `output` is the machine file that takes the calibration. The report is written beside it,
+    or as `report`; with neither, nothing is written.
+    """
+    paths = [Path(s) for s in ([sources] if isinstance(sources, str | PathLike) else sources)]
+    file = Path(output) if output else None
+    if file and (file.suffix.lower() != ".toml" or file.is_dir()):
+        raise InputError(f"{file}: a machine file is a .toml file; --report names the HTML report")
+    page = Path(report) if report else file and file.with_name(file.stem + _REPORT_ENDING)
+    _check_apart(paths, file, page)
+    options = TableOptions(sheet=sheet, columns=columns or {}, units=units or {})
+    controls = read_controls(paths, options)
+    result = _judge(controls, same_machine)
+    try:
+        result = replace(result, calibration=_calibration(result))
+    except InputError as cause:
+        if file:
+            raise InputError(f"{listed(paths)}: no calibration for {file}: {cause}") from None
+        result = replace(result, notes=(f"No calibration: {cause}.", *result.notes))
+    result = replace(result, output=file, report=page)
+    text = file and result.calibration and recalibrated(file, result.calibration, force)
+    if page:
+        from ..report.accuracy_page import accuracy_page
+
+        html = accuracy_page(result, listed([path.resolve().name for path in paths]))
+        write_text(page, html, REPORT, force)
+    if file and text:  # last, so that after any failure the earlier calibration still stands
+        write_text(file, text, NOTHING, force=True)  # `recalibrated` has judged what is there
+    return result
+
+
+def _check_apart(sources: Sequence[Path], *outputs: Path | None) -> None:
+    taken = {source.resolve() for source in sources}
+    for output in filter(None, outputs):
+        if output.is_dir():
+            raise InputError(f"{output}: is a folder, but a file name is needed here")
+        if output.resolve() in taken:
+            raise InputError(f"{output}: is named twice; choose another name to write to")
+        taken.add(output.resolve())
+
+
+def _judge(controls: Controls, same_machine: bool) -> Accuracy:
+    diameters, lengths = controls.diameters, controls.lengths
+    sound_diameters, wrong_diameters = sift(diameters, BLUNDER_MM)
+    _, wrong_lengths = sift(lengths, BLUNDER_CM)
+    machines = tuple(name for name in controls.by_machine() if name)
+    notes = [
+        *_blunder_note(wrong_diameters, DIAMETER_NORM),
+        *_blunder_note(wrong_lengths, LENGTH_NORM),
+        *_butt_note(sound_diameters),
+        *controls.notes,
+    ]
+    if len(diameters) > 1 and not any(pair.error for pair in diameters):
+        notes.append("Every control diameter equals the machine's; is one a copy of the other?")
+    unnamed = list(dict.fromkeys(stem.source for stem in controls.stems if not stem.machine))
+    if not same_machine and unnamed and len(unnamed) + len(machines) > 1:
+        notes.append(f"No machine is named in {listed(unnamed)}; check that all is of one machine.")
+    return Accuracy(
+        controls,
+        errors_of(diameters, DIAMETER_NORM),
+        errors_of(lengths, LENGTH_NORM),
+        tuple(wrong_diameters),
+        tuple(wrong_lengths),
+        machines[:1] if same_machine else machines,
+        None,
+        tuple(notes),
+    )
+
+
+def _blunder_note(blunders: Sequence[Pair], norm: Norm) -> Iterator[str]:
+    if blunders:
+        shown = [f"{p.place} ({p.machine:g} against {p.caliper:g} {norm.unit})" for p in blunders]
+        verbs = "looks like a blunder, and is", "look like blunders, and are"
+        yield (
+            f"{counted(len(blunders), norm.noun, *verbs)} in the norm's figures but not in the "
+            f"calibration: {listed(shown)}."
+        )
+
+
+def _butt_note(diameters: Sequence[Pair]) -> Iterator[str]:
+    if low := len(diameters) - len(above_butt(diameters)):
+        yield (
+            f"{counted(low, 'diameter', 'is', 'are')} less than {BUTT_CM} cm from the butt, where "
+            "a head only estimates, and so in the norm's figures but not in the calibration."
+        )
+
+
+def _calibration(result: Accuracy) -> Calibration:
+    """Raises an InputError with the reason why there can be none."""
+    if len(result.machines) > 1:
+        raise InputError(
+            f"the stems are from different machines ({listed(result.machines)}); give one "
+            "machine's at a time, or say --same-machine if these are one"
+        )
+    for blunders, errors in (
+        (result.diameter_blunders, result.diameters),
+        (result.length_blunders, result.lengths),
+    ):
+        if len(blunders) > max(1, _MOST_BLUNDERS * errors.count):
+            raise InputError(
+                f"{len(blunders):,} of {counted(errors.count, errors.norm.noun)} are far off the "
+                f"rest, from {blunders[0].place} on; check the columns and their units"
+            )
+    if not result.diameters.count:
+        raise InputError("there are no control diameters")
+    try:
+        return calibrate(result.controls.diameters, result.controls.lengths)
+    except InputError as error:
+        raise InputError(f"{error}; check the columns and their units") from None
