@@ -32,7 +32,10 @@ def init(
 
 def inspect(
     file: Annotated[
-        str, Argument(metavar="FILE", help="A stand, a market, a plan or harvesters' files.")
+        str,
+        Argument(
+            metavar="FILE", help="A stand, a market, a plan, a machine file or harvesters' files."
+        ),
     ],
     area: o.Area = None,
     quality: o.Quality = None,
@@ -63,10 +66,10 @@ def inspect(
     lines = []
     for key, value in facts.items():
         if isinstance(value, dict):
-            value = [f"{name}: {count}" for name, count in value.items()]
+            value = [f"{name}: {count}" for name, count in value.items() if count is not None]
         if key != "notes" and value not in (None, [], ""):
             shown = "; ".join(value) if isinstance(value, list) else value
-            lines.append(f"{key.replace('_', ' '):<17} {shown}")
+            lines.append(f"{key.replace('_', ' '):<18} {shown}")
     finish(as_json, facts, *lines, *(f"Note: {note}" for note in facts.get("notes", ())))
 
 

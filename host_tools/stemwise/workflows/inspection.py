@@ -1,19 +1,24 @@
 """Says what an input file holds."""
 
 from collections import Counter
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from ..formats.harvest import is_harvest, read_harvest
+from ..formats.machine.reader import is_machine_file, read_machine
 from ..formats.market.reader import read_market
 from ..formats.options import StandOptions
 from ..formats.plan.reader import read_plan
+from ..model.machine import Head
 from ..model.market import Market
 from .sources import production_at, stand_from
 
 
 def inspect_source(source: str, options: StandOptions) -> dict[str, Any]:
     path = Path(source)
+    if path.suffix.lower() == ".toml" and is_machine_file(path):
+        return _machine(read_machine(path))
     if source.lower().startswith("thesis:m") or path.suffix.lower() == ".toml":
         return {"kind": "market", **_market(read_market(source))}
     if path.suffix.lower() == ".json":
@@ -50,6 +55,11 @@ def _market(market: Market) -> dict[str, Any]:
         "constraints": [f"{market.label(c)} {c.shown_limit}" for c in market.constraints],
         "distributions": [kind.name for kind in market.logs if kind.distribution],
     }
+
+
+def _machine(head: Head) -> dict[str, Any]:
+    notes = [] if head.calibration else ["It has no calibration; 'stemwise accuracy' adds one."]
+    return {"kind": "machine", **asdict(head), "notes": notes}
 
 
 def _harvest(path: Path, options: StandOptions) -> dict[str, Any]:
