@@ -10,6 +10,7 @@ TYPE_CHECKING = False  # importing typing would take longer than all the rest
 if TYPE_CHECKING:
     from stemwise_sim.faults import Faults
 
+    from .formats.machine.reader import read_machine
     from .formats.market.reader import read_market
     from .formats.plan.reader import read_plan
     from .model.errors import InputError, MachineError, StemwiseError
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from .model.stand import Stand
     from .model.taper import Taper
     from .model.variation import Variation
+    from .workflows.accuracy import accuracy
     from .workflows.batching import batch
     from .workflows.exchange import export, import_market
     from .workflows.operating import load, pull, status
@@ -28,8 +30,9 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Faults", "InputError", "MachineError", "Market", "Plan", "Stand", "StemwiseError", "Taper",
-    "Variation", "batch", "export", "import_market", "load", "plan", "pull", "read_market",
-    "read_plan", "read_stand", "save_plan", "simulate", "status", "write_report",
+    "Variation", "accuracy", "batch", "export", "import_market", "load", "plan", "pull",
+    "read_machine", "read_market", "read_plan", "read_stand", "save_plan", "simulate", "status",
+    "write_report",
 ]  # fmt: skip
 
 _HOMES = {
@@ -40,8 +43,10 @@ _HOMES = {
     ".model.stand": ("Stand",),
     ".model.taper": ("Taper",),
     ".model.variation": ("Variation",),
+    ".formats.machine.reader": ("read_machine",),
     ".formats.market.reader": ("read_market",),
     ".formats.plan.reader": ("read_plan",),
+    ".workflows.accuracy": ("accuracy",),
     ".workflows.batching": ("batch",),
     ".workflows.exchange": ("export", "import_market"),
     ".workflows.operating": ("load", "pull", "status"),
