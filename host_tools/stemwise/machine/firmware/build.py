@@ -35,7 +35,8 @@ def _compile(folder: Path, name: str, source: str, board: Board) -> None:
 def build_firmware(folder: Path, board: Board = BOARDS[ANY]) -> list[Path]:
     """Writes the modules, package.json and, unless one is there, main.py. Returns the modules."""
     (folder / "lib").mkdir(parents=True, exist_ok=True)
-    sources = link("stemwise_head.service.board", MODULE, board.architecture is not None)
+    native = board.architecture is not None
+    sources = link("stemwise_head.service.board", MODULE, native, ("LogType", "Constraint"))
     for name, source in sources.items():
         _compile(folder, name, source, board)
     manifest = {

@@ -11,10 +11,20 @@ import ast
 import importlib
 import importlib.util
 import inspect
+from collections.abc import Iterable
 from types import ModuleType
 
+from .names import (
+    VIPER,
+    drop_annotations,
+    drop_unused_methods,
+    is_viper,
+    shorten_attributes,
+    shorten_globals,
+    shorten_parameters,
+)
+
 _PACKAGES = ("stemwise_link", "stemwise_head")
-_VIPER = "micropython.viper"
 _KNOWN_TO_THE_COMPILER = ("const", "micropython", "ptr8", "ptr16", "ptr32")
 
 
@@ -127,16 +137,6 @@ class _Linker:
                 names[own] = self.link(importlib.import_module(origin))[alias.name]
 
 
-def _shorten_parameters(function: ast.FunctionDef, keywords: set[str | None]) -> None:
-    """MicroPython keeps every parameter's name, so let all functions share the same few."""
-    names: dict[str, str | int] = {
-        parameter.arg: f"_{place}"
-        for place, parameter in enumerate(function.args.args)
-        if parameter.arg != "self" and parameter.arg not in keywords
-    }
-    _Renamer(names, {}).visit(function)
-
-
 def _defines(node: ast.stmt) -> str | None:
     if isinstance(node, ast.Assign):
         return ast.unparse(node.targets[0])
@@ -156,26 +156,44 @@ def _needed(body: list[ast.stmt], wanted: set[str]) -> list[ast.stmt]:
         wanted = wanted | _names_in(kept)
 
 
-def link(entry: str, name: str, native: bool) -> dict[str, str]:
+def _imports(node: ast.stmt) -> str | None:
+    return node.names[0].asname if isinstance(node, ast.Import | ast.ImportFrom) else None
+
+
+def _module_apart(main: str, held: set[str | None], needed: list[ast.stmt]) -> list[ast.stmt]:
+    own = [node for node in needed if _defines(node) and _defines(node) not in held]
+    used = _names_in(own)
+    shared = ", ".join(sorted(name for name in used if name in held))
+    imports = [node for node in needed if _imports(node) in used]
+    return ast.parse(f"from {main} import {shared}").body + imports + own
+
+
+def link(
+    entry: str, name: str, native: bool, lasting: Iterable[str] = (), short: bool = True
+) -> dict[str, str]:
     """By module, the source of all that `entry` needs from the two packages. `name` is its own.
 
-    Without `native`, the viper functions are left as plain ones.
+    Without `native`, the viper functions are left as plain ones. `lasting` names classes whose
+    objects outlive the module apart that makes them, and would keep all of it in memory.
+    Without `short`, the viper functions keep their names.
     """
     linker = _Linker()
     names = linker.link(importlib.import_module(entry))
+    entries = {own for own in names.values() if isinstance(own, str)} | set(lasting)
     passing = set().union(*linker.apart.values())
-    lasting = [node for node in linker.body if _defines(node) not in passing]
-    modules = {name: _needed(lasting, {n for n in names.values() if isinstance(n, str)})}
+    drop_annotations(linker.body)
+    drop_unused_methods(linker.body)
+    shorten_attributes(linker.body)
+    kept = entries | passing | {node.name for node in linker.body if is_viper(node) and not short}
+    shorten_parameters(linker.body, shorten_globals(linker.body, kept))
+    # An ESP32 never frees machine code, so none may be in a module that is loaded again and again.
+    entries |= {node.name for node in linker.body if is_viper(node)}
+    modules = {name: _needed([n for n in linker.body if _defines(n) not in passing], entries)}
+    held = {_defines(node) for node in modules[name]} - {None}
     for apart, wanted in linker.apart.items():
-        held = {_defines(node) for node in modules[name]} - {None}
-        own = [node for node in _needed(linker.body, wanted) if _defines(node) not in held]
-        shared = ", ".join(sorted(used for used in _names_in(own) if used in held))
-        modules[apart] = ast.parse(f"from {name} import {shared}").body + own
-    nodes = list(ast.walk(ast.Module(linker.body, [])))
-    keywords = {node.arg for node in nodes if isinstance(node, ast.keyword)}
-    for node in nodes:
-        if isinstance(node, ast.FunctionDef):
-            _shorten_parameters(node, keywords)
-            if not native:
-                node.decorator_list = [d for d in node.decorator_list if ast.unparse(d) != _VIPER]
+        reached = [node for node in linker.body if _defines(node) not in passing - wanted]
+        modules[apart] = _module_apart(name, held, _needed(reached, wanted))
+    for node in linker.body:
+        if isinstance(node, ast.FunctionDef) and not native:
+            node.decorator_list = [d for d in node.decorator_list if ast.unparse(d) != VIPER]
     return {own: "\n".join(map(ast.unparse, body)) + "\n" for own, body in modules.items()}
