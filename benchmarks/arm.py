@@ -1,4 +1,4 @@
-"""The Arm boards' own machine code, on a 32-bit Arm MicroPython, against the first release.
+"""The Arm boards' own machine code, on a 32-bit Arm MicroPython, against CPython.
 
 ARM_MICROPYTHON names the interpreter: Debian's for armhf, say, in a script that starts qemu-arm.
 """
@@ -11,6 +11,7 @@ from stemwise.machine.firmware.boards import BOARDS
 from stemwise.machine.firmware.build import build_firmware
 from stemwise_link.job import STRATEGIES
 
+from tests.recording import record_again
 from tests.release import Release
 from tests.replaying import replay
 
@@ -29,12 +30,13 @@ def figures():
         for case in ("thesis", "mill") if STANFORD.is_dir() else ("thesis",):
             different = used = 0
             for strategy in STRATEGIES:
-                _, frames, replies = zip(*release.record(case, strategy, 50, 5), strict=True)
+                recording = record_again(release.record(case, strategy, 50, 5), 5)
+                _, frames, replies = zip(*recording.entries, strict=True)
                 for library in libraries:
                     results = replay(library, frames, HEAP_KIB, interpreter)
                     different += sum(
                         r.reply != own for r, own in zip(results, replies, strict=True)
                     )
                     used = max(used, *(result.used_bytes for result in results))
-            yield Figure(f"{case}: replies that differ from the release's", different, at_most=0)
+            yield Figure(f"{case}: replies that differ from CPython's", different, at_most=0)
             yield Figure(f"{case}: heap in use, without the machine code", used / 1024, "KiB")

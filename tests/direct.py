@@ -11,6 +11,7 @@ from stemwise.machine.production.database import REASONS, open_database
 from stemwise.machine.production.pull import pull_journal
 from stemwise.machine.production.reader import read_production
 from stemwise.machine.running.feed import Feed, FeedOptions
+from stemwise.model.machine import Head
 from stemwise_head.service.controller import DEFAULT_CAPACITY_BYTES, Controller
 from stemwise_head.service.line import Line
 from stemwise_head.storage.files import Files
@@ -74,6 +75,7 @@ def run_job(plan, stems, strategy="fixed", predict=True, look_ahead_m=0, **optio
         port = DirectPort(Path(folder, "store"))
         client = Client(port, "direct")
         client.load(encode_job(plan, strategy, predict, look_ahead_m))
+        options.setdefault("head", plan.head or Head())
         record = list(Feed(client, plan.market, FeedOptions(**options), port.cut_power).run(stems))
         pull(client, Path(folder, "production.sqlite"))
         return read_production(Path(folder, "production.sqlite")), record

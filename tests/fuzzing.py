@@ -75,6 +75,16 @@ def frames(plan, seed, ledger):
         messages = [[kind, number, *rest] for kind, _, *rest in rng.choice(stems)]
         extra = [[m.HELLO], [m.READ, rng.randrange(3), ledger().place.job, 0], [m.SEAL]]
         extra.append([m.FREE, ledger().journal.segment - 1])
+        extra += rng.sample(
+            [
+                [m.NAMES, rng.randrange(3), rng.randrange(7)],
+                [m.FORCE, number, rng.choice([0, 5, 254, 255]), rng.choice([0, 7, 410, 6400])],
+                [m.CORRECT, number, max(ledger().place.position_cm, 1), rng.choice([0, 5, 254])],
+                [m.SPECIES, number, "pine"],
+                [m.AGAIN, number, rng.randrange(300, 642)],
+            ],
+            2,
+        )
         if rng.random() < 0.3 or not ledger().place.job:
             job = pack(_mutated(rng.choice(jobs), rng) if ledger().place.job else jobs[0])
             extra += [
@@ -83,17 +93,17 @@ def frames(plan, seed, ledger):
             extra.append([m.ACTIVATE, ledger().place.next_job + 1, crc32(job)])
         at = rng.randrange(len(messages))
         for message in messages[:at] + extra + messages[at:]:
-            frame = encode_frame(1, pack(message))
+            frame = encode_frame(1, pack(message), 2)
             harm = rng.randrange(8)
             if harm == 0:
                 yield rng.randbytes(rng.randrange(1, 700))
             elif harm == 1:
-                yield encode_frame(1, rng.randbytes(rng.randrange(30)), rng.choice([1, 1, 1, 2]))
+                yield encode_frame(1, rng.randbytes(rng.randrange(30)), rng.choice([1, 2, 2, 3]))
             elif harm == 2:
                 payload = bytearray(pack(message))
                 payload[rng.randrange(len(payload))] = rng.randrange(256)
                 if payload[1:2] != bytes([m.STEM]):
-                    yield encode_frame(1, bytes(payload))
+                    yield encode_frame(1, bytes(payload), rng.choice([1, 2]))
             elif harm == 3:
                 yield frame[: rng.randrange(len(frame))]
             elif harm < 7:
@@ -104,5 +114,5 @@ def frames(plan, seed, ledger):
                     or changed[:1] != [m.STEM]
                     or changed[1:2] == [number]
                 ):
-                    yield encode_frame(1, pack(changed))
+                    yield encode_frame(1, pack(changed), 2)
             yield frame

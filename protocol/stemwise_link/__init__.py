@@ -1,6 +1,7 @@
 """The serial protocol: frames, messages, and the job as it travels. See docs/protocol.md."""
 
-PROTOCOL_VERSION = 1
+PROTOCOL_VERSION = 2  # the newest; a controller answers each frame in the frame's own
+FIRST_VERSION = 1
 
 __all__ = ["PROTOCOL_VERSION"]
 

@@ -7,7 +7,7 @@ from array import array
 from binascii import crc32
 from struct import pack_into
 
-from . import PROTOCOL_VERSION, const
+from . import FIRST_VERSION, const
 from .limits import MAX_PAYLOAD_BYTES
 from .loops import STATE_CELLS, WHOLE, stuff, unstuff
 
@@ -79,7 +79,7 @@ class FrameReader:
 
 
 class FrameWriter:
-    def __init__(self, version: int = PROTOCOL_VERSION) -> None:
+    def __init__(self, version: int = FIRST_VERSION) -> None:
         self.body = bytearray(_BODY_BYTES)
         self.body[0] = version
         self._frame = bytearray(_BODY_BYTES + _STUFFING_BYTES)
@@ -99,6 +99,6 @@ class FrameWriter:
         return self._frame_start.of(stuff(self.body, end + _CRC_BYTES, self._frame))
 
 
-def encode_frame(sequence: int, payload: bytes, version: int = PROTOCOL_VERSION) -> bytes:
+def encode_frame(sequence: int, payload: bytes, version: int = FIRST_VERSION) -> bytes:
     writer = FrameWriter(version)
     return bytes(writer.frame(sequence, writer.put(payload)))

@@ -61,6 +61,18 @@ WISH_CLASSES_MM = const(0)
 WISH_SHARES = const(1)
 WISH_LOG_CL = const(2)
 
+# The places in a job's head
+KERF_CM = const(0)
+LENGTH_BIAS_CM = const(1)
+SENSOR_CM = const(2)
+REVERSE_CM = const(3)
+REVERSE_POINTS = const(4)
+GAIN = const(5)
+OFFSET = const(6)
+RISK_MM = const(7)
+LOSSES = const(8)
+GAIN_ONE = const(4096)
+
 
 def aim_cm(length_cm: int, window_low: int, window_high: int) -> int:
     """Where to aim: the multiple of 5 cm nearest the middle of the window, if it holds one."""
@@ -83,6 +95,7 @@ class LogType(_Fields):
     """Its fields are those of layouts.LOG_TYPE, with the short forms spelt out.
 
     It also has `index`, `cuts_cm`, `class_offset_cm`, `factors` by quality and `qualities` as bits.
+    A piece, from one cut to the next, is `extra_cm` longer than its log.
     """
 
     def sorting_mm(self, top_mm: int, bark_mm: int) -> int:
@@ -97,11 +110,16 @@ class LogType(_Fields):
         return price
 
     def length_index(self, length_cm: int) -> int:
-        """The length class of a log as cut, or -1 if it is too short or too long."""
+        """The length class of a piece as cut, or -1 if it is too short or too long."""
+        length_cm -= self.extra_cm
         index = len(self.lengths_cm) - 1 if length_cm <= self.max_length_cm else -1
         while index >= 0 and length_cm < self.lengths_cm[index] + self.class_offset_cm:
             index -= 1
         return index
+
+    def booked_index(self, length_cm: int) -> int:
+        """The nearest class, since an operator may book any piece as this type."""
+        return max(self.length_index(min(length_cm, self.max_length_cm + self.extra_cm)), 0)
 
 
 class Constraint(_Fields):

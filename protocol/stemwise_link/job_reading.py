@@ -7,6 +7,9 @@ from .job import (
     FIXED,
     FULL_FACTOR,
     JOB_FORMAT,
+    KERF_CM,
+    LENGTH_BIAS_CM,
+    LOSSES,
     NOT_TAKEN,
     PRICED,
     Constraint,
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _SCALED_PRICE = const(4095)  # at most, so that the controller's products stay small
+_SHORTEST_CM = const(20)
 
 
 def _check_ascending(items: "list[int]", name: str) -> None:
@@ -30,10 +34,10 @@ def _check_ascending(items: "list[int]", name: str) -> None:
         raise ValueError(f"{name} must ascend")
 
 
-def read_log_type(index: int, wire: object) -> LogType:
+def read_log_type(index: int, wire: object, extra_cm: int = 0) -> LogType:
     kind = LogType()
     read_into(kind, layouts.LOG_TYPE, wire, "a log type")
-    kind.index = index
+    kind.index, kind.extra_cm = index, extra_cm
     kind.classes_mm = kind.classes_mm or [0]
     _check_ascending(kind.lengths_cm, "lengths_cm")
     _check_ascending(kind.classes_mm, "classes_mm")
@@ -42,7 +46,9 @@ def read_log_type(index: int, wire: object) -> LogType:
     kind.max_length_cm = kind.max_length_cm or longest
     if high < low or kind.max_top_mm < kind.min_top_mm or kind.max_length_cm < longest:
         raise ValueError("a log type has a greatest size below its least")
-    kind.cuts_cm = [aim_cm(cm, low, high) for cm in kind.lengths_cm]
+    kind.cuts_cm = [aim_cm(cm, low, high) + extra_cm for cm in kind.lengths_cm]
+    if extra_cm < 0 and kind.cuts_cm[0] < kind.top_offset_cm + _SHORTEST_CM:
+        raise ValueError("length_bias_cm is too large for the shortest length")
     kind.class_offset_cm = min(low, 0) if kind.flags & CLASSES_AT_LENGTHS else low
     kind.factors = [NOT_TAKEN] + [  # there is no class 0
         NOT_TAKEN if discount == NOT_TAKEN else FULL_FACTOR - discount
@@ -100,12 +106,17 @@ def read_job(wire: "Any", to_show: bool = True) -> Job:
     read_into(job, layouts.JOB, wire, "a job")
     wire.clear()  # a board has no room for both forms, so each row replaces its own
     if not to_show:
-        job.name = job.currency = job.forecast = None
+        job.currency = job.forecast = None
     job.species = [Species(*checked(layouts.SPECIES, row, "a species")) for row in job.species]
+    extra_cm = 0
+    if job.head is not None:
+        head = checked(layouts.HEAD, job.head, "a head")
+        array(head[LOSSES], len(job.types), len(job.types), "losses")
+        extra_cm = head[KERF_CM] + head[LENGTH_BIAS_CM]
     for at, row in enumerate(job.types):
-        job.types[at] = kind = read_log_type(at, row)
+        job.types[at] = kind = read_log_type(at, row, extra_cm)
         if not to_show:
-            kind.name = kind.group = kind.discounts = None
+            kind.group = kind.discounts = None
     job.constraints = [_constraint(row, len(job.types)) for row in job.constraints]
     if not job.rule_sets and job.strategy != PRICED:
         raise ValueError("this strategy needs a rule-set")

@@ -7,6 +7,8 @@ _WIDEST = limits.MAX_DIAMETER_MM
 HUGE = 1 << 50
 MOST_WISH_PRICE = 2048
 MOST_USUAL_CL = 1 << 22
+MOST_REVERSE_POINTS = 1 << 22
+MOST_RISK_MM = 250
 
 JOB = (
     ("format", INTEGER, 1, 99),
@@ -24,15 +26,10 @@ JOB = (
     ("predict", INTEGER, 0, 1),
     ("look_ahead_cm", INTEGER, 0, limits.MAX_LOOK_AHEAD_CM),
     ("forecast", OTHER, 0, 0),  # the planned mix; only the office reads it
-    ("stems", INTEGER, 0, limits.MAX_STEM_NUMBER, 0),  # over which a volume of the job is spread
+    ("stems", INTEGER, 0, limits.MAX_STEM_NUMBER, 0),  # that the job is expected to have
     ("wish_loss", INTEGER, 0, 10000, 0),  # what distributions may cost, in 1/10,000 of the value
-    (
-        "wish_price",
-        INTEGER,
-        0,
-        MOST_WISH_PRICE,
-        0,
-    ),  # the most that a cell's scaled price moves for them
+    ("wish_price", INTEGER, 0, MOST_WISH_PRICE, 0),  # the most that a scaled price moves for them
+    ("head", OTHER, 0, 0, None),
 )
 
 SPECIES = (
@@ -93,7 +90,7 @@ CONTROL = (
     ("barrier", OTHER, 0, 0, None),  # with one, the first three are 0
 )
 
-# The last two are kept as the arrays that they travel as, and job.py names their places.
+# The rest are kept as the arrays that they travel as, and job.py names their places.
 BARRIER = (
     ("price", INTEGER, 0, HUGE),  # in 1/65536
     ("width", INTEGER, 1, HUGE),  # the slack to keep in hand, for each root of a log
@@ -106,4 +103,16 @@ WISH = (
     ("classes_mm", limits.MAX_DIAMETER_CLASSES, 0, _WIDEST),
     ("shares", OTHER, 0, 0),  # bytes: a row of lengths for each class, as uint16 in 1/10,000
     ("log", INTEGER, 1, MOST_USUAL_CL),  # the volume of a usual log, in cl
+)
+
+HEAD = (
+    ("kerf_cm", INTEGER, 0, 3),
+    ("length_bias_cm", INTEGER, -51, 51),  # by which it measures a log too long
+    ("sensor_cm", INTEGER, 0, 200),  # above the saw
+    ("reverse_cm", INTEGER, 0, limits.TOP_CM),  # at most
+    ("reverse_points", INTEGER, 0, MOST_REVERSE_POINTS),  # what a metre of it costs
+    ("gain", INTEGER, 2048, 8192),  # a diameter is (reading × gain + offset) // 4096
+    ("offset", INTEGER, -(1 << 23), 1 << 23),
+    ("risk_mm", INTEGER, 0, MOST_RISK_MM),  # a top this near a limit may be beyond it at the mill
+    ("losses", limits.MAX_LOG_TYPES, 0, 256),  # of each type's value if it is, in 1/256
 )

@@ -9,6 +9,7 @@ MAX_SAMPLES_PER_FRAME = const(64)
 
 MAX_SAMPLES = const(641)  # 64 m
 TOP_CM = const(6400)  # the height of the last sample
+MAX_BLIND_SAMPLES = const(20)  # at the butt, below the sensor
 MAX_DIAMETER_MM = const(2000)
 MAX_QUALITY = const(15)
 MAX_QUALITY_CHANGES = const(32)
@@ -26,4 +27,5 @@ MAX_WISH_CELLS = const(1440)  # in all of a market's length distributions
 MAX_PRICE = const((1 << 30) - 1)
 MAX_CONSTRAINTS = const(24)
 MAX_RULE_SETS = const(31)
+SETTLING_CM = const(30)  # the sensor may pass a cut by this much before it is advised
 MAX_LOOK_AHEAD_CM = const(1000)

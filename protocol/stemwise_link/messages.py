@@ -10,12 +10,17 @@ READ = const(4)  # -> total bytes, bytes
 SEAL = const(5)  # -> first segment, one past the last sealed segment
 FREE = const(6)
 REPORTED = const(7)
+NAMES = const(8)  # protocol 2 -> job, how many there are, name, lengths in cm
 
 # Requests from the harvester. All but END are answered with advice.
 STEM = const(16)
 MEASURE = const(17)
 CUT = const(18)
 END = const(19)
+FORCE = const(20)  # from here on, protocol 2
+CORRECT = const(21)
+AGAIN = const(22)
+SPECIES = const(23)
 
 # Added to any kind above, it means the trial's job and storage, not the machine's own.
 # On its own it erases the trial.
@@ -30,6 +35,11 @@ JOB = const(0)
 SEGMENT = const(1)
 STATUS = const(2)
 
+# What NAMES names
+OF_JOB = const(0)
+OF_LOG_TYPE = const(1)
+OF_SPECIES = const(2)
+
 # Causes of a refusal
 BAD_MESSAGE = const(1)
 BAD_VERSION = const(2)
@@ -41,8 +51,9 @@ SEND_STEM_AGAIN = const(7)
 NO_ACTIVE_JOB = const(8)
 BUSY = const(9)
 CRASHED = const(10)
+NOT_MEASURED = const(11)  # SEND_STEM_AGAIN in protocol 1
 
-# Advice is: action, log type, rule-set, start cm, end cm, detail, flags
+# Advice is: action, log type, rule-set, start cm, end cm, detail, flags; and in protocol 2 the job
 FEED = const(1)  # detail: the height in cm at which the controller wants to look again
 SAW = const(2)
 DONE = const(3)
@@ -58,8 +69,11 @@ BEHIND = const(2)  # a constraint is not met at present
 RECOVERED = const(4)  # storage was found damaged, so the tally may be short
 NOT_STORED = const(8)  # no write succeeds, so a restart would forget the latest cuts
 UNKNOWN_SPECIES = const(16)  # the market does not name this stem's species, and needs it
+FORCED = const(32)  # the log is the operator's choice
+OFF_SPECIFICATION = const(64)  # and it does not meet the type that was chosen
 
 NO_LOG = const(255)  # no type: in a CUT "grade it for me", in the journal "fits no type"
+REJECT = const(254)  # as a type: the piece is no log, whatever it fits
 NO_RULE_SET = const(31)
 
 # Reasons for a cut
@@ -67,6 +81,8 @@ ADVISED = const(0)
 OVERRIDE = const(1)
 UNADVISED = const(2)  # the operator's own cut while there was no advice
 OFF_WINDOW = const(3)  # journal only: advised, but the saw missed the cutting window
+CORRECTED = const(4)  # journal only: the operator graded it again after the cut
+OFF_GRADE = const(5)  # journal only: booked as the operator said, outside that type's specification
 
 # How a stem ended
 FINISHED = const(0)

@@ -1,6 +1,6 @@
 """The asking end of the link: one request at a time, sent again until it is answered."""
 
-from . import PROTOCOL_VERSION
+from . import FIRST_VERSION
 from .frames import FrameReader, FrameWriter
 from .messages import OK, REFUSED
 from .pack import pack, unpack
@@ -35,6 +35,7 @@ class Requester:
         patience_s: float = 5.0,
         retry_s: float = 0.5,
         codec: "tuple[Callable[[Any], bytes], Callable[[bytes], Any]]" = (pack, unpack),
+        version: int = FIRST_VERSION,
     ) -> None:
         self._port = port
         self._clock = clock
@@ -42,7 +43,8 @@ class Requester:
         self._retry_s = retry_s
         self._pack, self._unpack = codec
         self._reader = FrameReader()
-        self._writer = FrameWriter()
+        self._writer = FrameWriter(version)
+        self._version = version
         # A restarted program must not take its predecessor's late reply for its own.
         self._sequence = int(clock() * 1000000) & 0xFFFF
 
@@ -64,10 +66,10 @@ class Requester:
             if data is None:
                 break
             for version, sequence, payload in self._reader.feed(data):
-                if version != PROTOCOL_VERSION:
+                if version != self._version:
                     raise LinkError(
                         f"the controller speaks protocol version {version} and this program "
-                        + f"version {PROTOCOL_VERSION}; update the older one"
+                        + f"version {self._version}; update the older one"
                     )
                 if sequence == self._sequence:
                     reply: list[Any] = self._unpack(payload)

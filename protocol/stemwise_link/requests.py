@@ -10,6 +10,10 @@ if TYPE_CHECKING:
 
 _ANY_NUMBER = 0xFFFFFFFF
 _STEM = ("stem", INTEGER, 1, limits.MAX_STEM_NUMBER)
+_SPECIES = ("species", TEXT, 0, 0)
+_FIRST = ("first", INTEGER, 0, limits.MAX_SAMPLES)
+_END = ("end", INTEGER, 1, limits.TOP_CM)
+_LOG_TYPE = ("log_type", INTEGER, 0, m.NO_LOG)
 
 LAYOUTS: "dict[int, Layout]" = {
     m.HELLO: (),
@@ -27,10 +31,11 @@ LAYOUTS: "dict[int, Layout]" = {
     m.SEAL: (),
     m.FREE: (("segment", INTEGER, 0, _ANY_NUMBER),),
     m.REPORTED: (("logs", INTEGER, 0, _ANY_NUMBER), ("damage", INTEGER, 0, 1)),
-    m.STEM: (_STEM, ("species", TEXT, 0, 0), ("scan", INTEGER, 0, 1)),
+    m.NAMES: (("what", INTEGER, m.OF_JOB, m.OF_SPECIES), ("index", INTEGER, 0, m.NO_LOG)),
+    m.STEM: (_STEM, _SPECIES, ("scan", INTEGER, 0, 1), ("time", INTEGER, 0, _ANY_NUMBER)),
     m.MEASURE: (
         _STEM,
-        ("first", INTEGER, 0, limits.MAX_SAMPLES),
+        _FIRST,
         ("quality", INTEGER, 1, limits.MAX_QUALITY),
         ("diameters_mm", limits.MAX_SAMPLES_PER_FRAME, 0, limits.MAX_DIAMETER_MM),
         ("top", INTEGER, 0, 1),
@@ -38,8 +43,8 @@ LAYOUTS: "dict[int, Layout]" = {
     m.CUT: (
         _STEM,
         ("start", INTEGER, 0, limits.TOP_CM),
-        ("end", INTEGER, 1, limits.TOP_CM),
-        ("log_type", INTEGER, 0, m.NO_LOG),
+        _END,
+        _LOG_TYPE,
         ("rule_set", INTEGER, 0, m.NO_RULE_SET),
         ("reason", INTEGER, m.ADVISED, m.UNADVISED),
     ),
@@ -48,5 +53,9 @@ LAYOUTS: "dict[int, Layout]" = {
         ("ending", INTEGER, m.FINISHED, m.DROPPED),
         ("reversed_cm", INTEGER, 0, 1000000),
     ),
+    m.FORCE: (_STEM, _LOG_TYPE, ("length_cm", INTEGER, 0, limits.TOP_CM)),
+    m.CORRECT: (_STEM, _END, _LOG_TYPE),
+    m.AGAIN: (_STEM, _FIRST),
+    m.SPECIES: (_STEM, _SPECIES),
     m.TRIAL: (("identity", INTEGER, 0, (1 << 30) - 1),),
 }

@@ -2,7 +2,7 @@
 
 from array import array
 
-from . import const
+from . import FIRST_VERSION, const
 from .frames import PAYLOAD_AT
 from .limits import (
     MAX_DIAMETER_MM,
@@ -33,7 +33,8 @@ START_CM = const(4)
 END_CM = const(5)
 DETAIL = const(6)
 FLAGS = const(7)
-_ADVICE_ITEMS = const(8)
+JOB = const(8)  # protocol 1 ends before it
+_ADVICE_ITEMS = const(9)
 
 
 class Measure:
@@ -90,5 +91,6 @@ def new_advice() -> "array[int]":
 
 def put_advice(advice: "array[int]", body: bytearray) -> int:
     """Returns where the payload ends."""
-    body[PAYLOAD_AT] = _SHORT_ARRAY + _ADVICE_ITEMS
-    return put_numbers(advice, _ADVICE_ITEMS, body, PAYLOAD_AT + 1)
+    items = JOB if body[0] == FIRST_VERSION else _ADVICE_ITEMS
+    body[PAYLOAD_AT] = _SHORT_ARRAY + items
+    return put_numbers(advice, items, body, PAYLOAD_AT + 1)

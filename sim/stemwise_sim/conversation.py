@@ -18,15 +18,18 @@ class Advice(NamedTuple):
     end_cm: int
     detail: int
     flags: int
+    job: int = 0
 
 
 class Conversation:
     """It is handed readings only as they pass the sensor, so it cannot leak the unseen part."""
 
-    def __init__(self, link: Callable[[], Requester], number: int, tree: Tree, scan: bool) -> None:
+    def __init__(
+        self, link: Callable[[], Requester], number: int, tree: Tree, scan: bool, time_s: int
+    ) -> None:
         self._link = link
         self._number = number
-        self._opening = (m.STEM, number, tree.species, int(scan))
+        self._opening = (m.STEM, number, tree.species, int(scan), time_s)
         self._frames: list[tuple[object, ...]] = []
         self.sent = 0
 

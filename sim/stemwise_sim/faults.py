@@ -4,13 +4,23 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 
-def _fault(meaning: str, highest: float = 1.0) -> Any:
-    return field(default=0.0, metadata={"meaning": meaning, "highest": highest})
+def _fault(meaning: str, highest: float = 1.0, signed: bool = False) -> Any:
+    limits = {"lowest": -highest if signed else 0, "highest": highest}
+    return field(default=0.0, metadata={"meaning": meaning, **limits})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Faults:
     noise: float = _fault("standard deviation of a reading, in mm", 20)
+    bias: float = _fault(
+        "mm by which every reading is too thick, or if negative too thin", 50, True
+    )
+    slope: float = _fault("mm more of that for each mm of diameter above 20 cm", 0.5, True)
+    drift: float = _fault("standard deviation of an error that drifts along the stem, in mm", 100)
+    length: float = _fault("standard deviation of a log's measured length, in cm", 100)
+    slip: float = _fault("cm by which every log is measured too long", 50, True)
+    lows: float = _fault("share of stems with one reading that is a quarter too low")
+    butt: float = _fault("cm at the butt that give no reading", 200)
     spikes: float = _fault("share of readings that spike at a branch")
     dropouts: float = _fault("share of readings that are lost", 0.5)
     gaps: float = _fault("share of stems with a metre of no readings")
@@ -26,7 +36,11 @@ class Faults:
 
     def __post_init__(self) -> None:
         for fault in fields(self):
-            if not 0 <= getattr(self, fault.name) <= fault.metadata["highest"]:
-                raise ValueError(
-                    f"the fault {fault.name} goes from 0 to {fault.metadata['highest']}"
-                )
+            lowest, highest = fault.metadata["lowest"], fault.metadata["highest"]
+            if not lowest <= getattr(self, fault.name) <= highest:
+                raise ValueError(f"the fault {fault.name} goes from {lowest} to {highest}")
+
+    @property
+    def mismeasures(self) -> bool:
+        """Whether the head has an error of the kinds that a calibration describes."""
+        return any((self.noise, self.bias, self.slope, self.drift, self.length, self.slip))

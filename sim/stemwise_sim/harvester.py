@@ -3,7 +3,8 @@
 import random
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 from stemwise_link import messages as m
@@ -14,11 +15,27 @@ from stemwise_link.status import Hello
 from .cable import Cable
 from .conversation import Advice, Conversation
 from .faults import Faults
-from .tree import Tree, damage, sense
+from .tree import Tree, damage, length_error_cm, sense
 
 _PACED_SAMPLES = 5
 _OVERRIDE_CM = (250, 600)
 _USUAL_REQUESTS = 25  # to a stem: a fault strikes at one of them
+
+# Its clock: shifts of ten hours from a Monday morning, and a stem a minute.
+_FIRST_SHIFT_S = int(datetime(2026, 1, 5, 7, tzinfo=UTC).timestamp())
+_CLOCK_STEMS = 1_000_000
+_STEM_S, _STEMS_A_SHIFT, _DAY_S = 60, 600, 86400
+
+
+def clock_s(stems_before: int) -> int:
+    day, stems = divmod(stems_before, _STEMS_A_SHIFT)
+    return _FIRST_SHIFT_S + day * _DAY_S + stems * _STEM_S
+
+
+class Geometry(NamedTuple):
+    sensor_cm: int = 0  # above the saw
+    kerf_cm: float = 0.0
+    reverse_cm: int | None = None  # at most
 
 
 class Cut(NamedTuple):
@@ -35,7 +52,8 @@ class Processed:
     number: int
     tree: Tree
     cuts: list[Cut] = field(default_factory=list)
-    head_cm: int = 0
+    lengths_cm: list[float] = field(default_factory=list)  # of their logs, in truth
+    head_cm: int = 0  # where the saw is
     fed_cm: int = 0
     reversed_cm: int = 0
     flags: int = 0
@@ -78,12 +96,15 @@ class Harvester:
         seed: int,
         speed_m_s: float | None = None,
         watch: Callable[[Processed, Advice], None] | None = None,
+        geometry: Geometry | None = None,
     ) -> None:
         """`classes` are the qualities that the operator may choose from."""
         self._cable = cable
         self._link: Any = _RestartingLink(connect)
         self._scan = scan
-        self._faults = faults
+        self._geometry = geometry or Geometry()
+        # A scanner stands before the head, and sees the butt too.
+        self._faults = replace(faults, butt=max(faults.butt, self._geometry.sensor_cm * (not scan)))
         self._classes = classes
         self._seed = seed
         self._speed_m_s = speed_m_s
@@ -99,10 +120,12 @@ class Harvester:
         rng = random.Random(f"{self._seed}/{self._count}")
         faults = self._faults
         stem = Processed(self._number, damage(tree, faults, self._classes, rng))
-        readings = sense(stem.tree, faults, rng)
+        self._errors = random.Random(f"{self._seed}/{self._count}/errors")
+        readings = sense(stem.tree, faults, rng, self._errors)
         self._plan_strikes(rng)
         cuts_left = rng.randrange(3) if rng.random() < faults.drops else -1
-        talk = Conversation(lambda: self._link, stem.number, stem.tree, self._scan)
+        now_s = clock_s(stem.number % _CLOCK_STEMS - 1)
+        talk = Conversation(lambda: self._link, stem.number, stem.tree, self._scan, now_s)
         self._due = time.monotonic()
         advice = talk.begin()
         while advice.action != m.DONE and len(stem.cuts) != cuts_left:
@@ -140,6 +163,13 @@ class Harvester:
             self._due += abs(distance) / 100 / self._speed_m_s
             time.sleep(max(0.0, self._due - time.monotonic()))
 
+    def _saw_at(self, stem: Processed, height_cm: int) -> int:
+        """Or as near to there as the head can go back."""
+        if self._geometry.reverse_cm is not None:
+            height_cm = max(height_cm, stem.head_cm - self._geometry.reverse_cm)
+        self._move(stem, height_cm)
+        return height_cm
+
     def _feed(self, stem: Processed, talk: Conversation, readings: list[int], stop: int) -> Advice:
         """Feed until `stop` samples have passed the sensor, or the top has."""
         top = stop > len(readings)
@@ -151,7 +181,7 @@ class Harvester:
             quality = [quality for sample, quality in changes if sample <= first][-1]
             end = min(stop, first + most, *(sample for sample, _ in changes if sample > first))
             if not self._scan:  # a scanner stands before the head, and costs no feeding
-                self._move(stem, (end - 1) * 10)
+                self._move(stem, max((end - 1) * 10 - self._geometry.sensor_cm, stem.head_cm))
             advice = talk.measure(quality, readings[first:end], top and end == stop)
             if end == stop:
                 return advice
@@ -176,11 +206,14 @@ class Harvester:
                 end = start + rng.randint(*_OVERRIDE_CM)
             if self._faults.saw:
                 end += round(rng.gauss(0, self._faults.saw))
-        end = min(max(end, start + 1), (len(readings) - 1) * 10)
         if start > position:
-            self._move(stem, start)  # to saw off the waste
-        if end // 10 >= talk.sent:
-            self._feed(stem, talk, readings, end // 10 + 1)
-        self._move(stem, end)
+            start = self._saw_at(stem, start)  # to take off the waste
+        end = min(max(end, start + 1), (len(readings) - 1) * 10)
+        passed = min((end + self._geometry.sensor_cm) // 10 + 1, len(readings))
+        if passed > talk.sent:
+            self._feed(stem, talk, readings, passed)
+        end = self._saw_at(stem, end)
         stem.cuts.append(Cut(start, end, log, reason))
+        error_cm = length_error_cm(self._faults, self._errors)
+        stem.lengths_cm.append(end - start - self._geometry.kerf_cm - error_cm)
         return talk.cut(start, end, log, advice.rule_set, reason)

@@ -1,4 +1,4 @@
-"""Requests that the first release recorded get its very replies."""
+"""Clean readings give the first release's cuts. A steep step may need 20 cm more to be believed."""
 
 import subprocess
 
@@ -8,6 +8,7 @@ from stemwise.machine.firmware.build import build_firmware
 from stemwise_link.job import STRATEGIES
 
 from tests.conftest import needs_micropython, needs_stanford
+from tests.recording import record_again
 from tests.release import Release
 from tests.replaying import replay
 
@@ -34,17 +35,25 @@ def answered(port, frames):
         yield port.read(0)
 
 
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_a_client_of_the_release_gets_its_very_replies(release, port, strategy):
+    _, frames, replies = zip(*release.record("thesis", strategy, 30).entries, strict=True)
+    assert tuple(answered(port, frames)) == replies
+
+
 @needs_micropython
 @pytest.mark.parametrize("strategy", STRATEGIES)
 @pytest.mark.parametrize("case", ["thesis", pytest.param("mill", marks=needs_stanford)])
-def test_on_both_interpreters_within_the_heap(release, libraries, port, case, strategy):
-    _, frames, replies = zip(*release.record(case, strategy, 30), strict=True)
-    assert tuple(answered(port, frames)) == replies
+def test_on_both_interpreters_within_the_heap(release, libraries, case, strategy):
+    before = release.record(case, strategy, 30)
+    now = record_again(before)
+    assert now.cuts == before.cuts
+    _, frames, replies = zip(*now.entries, strict=True)
     for library in libraries:
         assert tuple(r.reply for r in replay(library, frames, HEAPS_KIB[case])) == replies
 
 
 @pytest.mark.parametrize(("seed", "strategy"), [*enumerate(STRATEGIES, 1)])
-def test_in_a_random_market_with_every_fault_of_the_woods(release, port, seed, strategy):
-    _, frames, replies = zip(*release.record(seed, strategy, 30), strict=True)
-    assert tuple(answered(port, frames)) == replies
+def test_in_a_random_market_with_the_faults_of_the_woods(release, seed, strategy):
+    before = release.record(seed, strategy, 30)
+    assert record_again(before).cuts == before.cuts

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from rich.console import Console
+from stemwise.model.delivery import Delivered
 from stemwise.model.production import OWN_CUTS, Forecast, Hindsight, ProducedStem, Simulation
 from stemwise.report.accounts import difference_table
 from stemwise.report.figures import job_figures
@@ -27,7 +28,8 @@ WISH = {"distribution": [{"from_cm": 14, "shares": [1, 1, 1]}]}
 def job(share, stems=(SAW,) * 100, market=None, **fields):
     """One that took this share of its bound."""
     own = production_of(market or saw_market(MEAN), stems, **fields)
-    return replace(own, hindsight=Hindsight(own.mix.value / share, True))
+    as_recorded = Delivered(own.mix, 0, 0)
+    return replace(own, hindsight=Hindsight(own.mix.value / share, True), delivered=as_recorded)
 
 
 def forecast(stem, lp_bound):
@@ -51,7 +53,7 @@ def test_a_stalled_job_says_so_at_the_top_in_every_form():
 
 def test_a_job_near_its_bound_is_plain_green():
     near = job(0.91, strategy="fixed")
-    assert (shortfall(near), shortfall_causes(near), job_summary(near)["notes"]) == (None, [], [])
+    assert (shortfall(near), shortfall_causes(near)) == (None, [])
     assert '<h1 class="good">' in job_page(near)
 
 

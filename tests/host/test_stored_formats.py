@@ -92,6 +92,18 @@ def test_the_first_machine_file_opens_whole():
     )
 
 
+def test_format_3_opens_whole_with_its_machine_and_its_corrections(tmp_path):
+    folder = shutil.copytree(ROOT / "tests/formats/3", tmp_path / "3")
+    head = stemwise.read_plan(folder / "plan.json").head
+    assert head == stemwise.read_machine(ROOT / "tests/formats/2/machine.toml")
+    simulated = read_production(folder / "simulated.sqlite")
+    assert (simulated.order.head, simulated.delivered.mix.count) == (head, 31)
+    pull(Client(DirectPort(folder / "store"), "direct"), folder / "production.sqlite")
+    production = read_production(folder / "production.sqlite")
+    assert production.reasons["corrected"] == 1 and production.stems[0].time.year == 2026
+    assert production.mix.value == pytest.approx(137.91196)
+
+
 def test_a_later_database_is_refused_by_name(folder):
     with closing(sqlite3.connect(folder / "production.sqlite")) as database:
         database.execute("PRAGMA user_version = 99")

@@ -44,9 +44,12 @@ def test_an_endless_frame_is_not_held():
 
 
 def test_the_controller_names_a_version_mismatch(port):
-    port.write(encode_frame(9, pack([HELLO]), version=2))
+    port.write(encode_frame(9, pack([HELLO]), version=3))
     ((_, sequence, payload),) = FrameReader().feed(port.read(0))
-    assert (sequence, unpack(payload)) == (9, [REFUSED, BAD_VERSION, "protocol version 1 only"])
+    assert (sequence, unpack(payload)) == (
+        9,
+        [REFUSED, BAD_VERSION, "protocol versions up to 2 only"],
+    )
 
 
 def test_the_host_names_a_version_mismatch(port):

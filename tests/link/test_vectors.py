@@ -12,13 +12,13 @@ from tests.conftest import ROOT
 def test_the_documented_conversation_is_what_the_controller_says(port):
     text = (ROOT / "docs/protocol.md").read_text("utf-8")
     vectors = re.findall(r"^([<>]) (\d+) (\[.*\])\n((?:  [0-9a-f ]+\n)+)", text, re.M)
-    assert len(vectors) >= 14
+    assert len(vectors) >= 32
     for direction, sequence, shown, digits in vectors:
         frame = bytes.fromhex(digits)
-        ((_, number, payload),) = FrameReader().feed(frame)
+        ((version, number, payload),) = FrameReader().feed(frame)
         plain = json.dumps(unpack(payload), default=lambda data: f"<{len(data)} bytes>")
         assert (number, plain) == (int(sequence), shown)
-        assert encode_frame(number, pack(unpack(payload))) == frame
+        assert encode_frame(number, pack(unpack(payload)), version) == frame
         if direction == ">":
             port.write(frame)
         else:

@@ -38,7 +38,7 @@ for request in requests:
     if request[0] == m.STEM and not office:
         office, counts = counts, {"statvfs": 0}
         flash.erases = 0
-    line.receive(encode_frame(1, pack(request)), 0)
+    line.receive(encode_frame(1, pack(request), 2), 0)
 counts["erases"] = flash.erases
 place = controller.ledger.place
 assert not controller.ledger.full

@@ -49,7 +49,7 @@ class Machine:
         self.office = office  # the logs that the office has stored, by number
 
     def ask(self, *message):
-        frames = FrameReader().feed(bytes(self.line.receive(encode_frame(1, pack(message)), 0)))
+        frames = FrameReader().feed(bytes(self.line.receive(encode_frame(1, pack(message), 2), 0)))
         reply = unpack(frames[0][2])
         assert reply[0] == m.OK, (message, reply)
         return reply[1:]

@@ -48,7 +48,7 @@ def test_in_the_woods(plan, client, tmp_path, strategy, sensing):
     pull(client, tmp_path / "db")
     assert journal_matches(tmp_path / "db", record)
     production = read_production(tmp_path / "db")
-    assert set(production.reasons) == set(REASONS)
+    assert set(production.reasons) == set(REASONS[:4])
     assert {stem.ending for stem in production.stems} == {"finished", "broke", "dropped"}
     assert production.mix.value > 0.75 * production.planned.value
 

@@ -1,10 +1,12 @@
 """Runs on the code of the first release, and records what it is asked and what it answers.
 
 Arguments: the file to write, a case, a strategy, the stems, the samples a frame, and the folder
-of the real harvesters' files. Each entry is [what it was, request, reply], in MessagePack.
+of the real harvesters' files. It writes, in MessagePack, entries of [what it was, request, reply],
+and then what was cut, so that another controller can be given the same.
 """
 
 import sys
+from dataclasses import asdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -27,10 +29,7 @@ log = "Sagt Skog_M_NN D20+"
 length_m = [4.0, 4.9]
 min_volume_share = 0.6
 """
-WOODS = stemwise.Faults(
-    noise=2, spikes=0.02, dropouts=0.03, gaps=0.1, saw=2.5, overrides=0.03, quality=0.2,
-    breaks=0.1, drops=0.05,
-)  # fmt: skip
+WOODS = stemwise.Faults(saw=2.5, overrides=0.03, quality=0.2, breaks=0.1, drops=0.05)
 
 
 def mill(folder, stanford, count):
@@ -52,7 +51,7 @@ def main(path, case, strategy, count, samples, stanford):
     elif case == "thesis":
         plan = stemwise.plan("thesis:20", "thesis:m6p1")
         stems, feed = varied(plan, count), FeedOptions()
-    else:  # a random market with all that real mills use, and every fault of the woods
+    else:  # a random market with all that real mills use, and every fault but false readings
         seed = int(case)
         stand = stemwise.Stand.from_stems("", rough_stems(seed, 30), area_ha=0.1)
         plan = stemwise.plan(stand, random_market(seed, rich=True, search=True), evaluations=200)
@@ -75,9 +74,10 @@ def main(path, case, strategy, count, samples, stanford):
 
     with TemporaryDirectory() as store:
         client = Client(Recorder(store), "direct")
-        client.load(encode_job(plan, strategy, **options))
-        list(Feed(client, plan.market, feed).run(stems))
-    path.write_bytes(msgpack.packb(entries))
+        client.load(job := encode_job(plan, strategy, **options))
+        cuts = [stem.cuts for stem in Feed(client, plan.market, feed).run(stems)]
+    shapes = [(stem.diameters_mm.tolist(), stem.qualities, stem.species) for stem in stems]
+    path.write_bytes(msgpack.packb([entries, job, shapes, asdict(feed), cuts]))
 
 
 path, case, strategy, count, samples, stanford = sys.argv[1:]

@@ -17,8 +17,7 @@ from stemwise_link.limits import TOP_CM
 from . import loops as at
 from .bark import NONE
 from .scales import SCALES, whole_cm_below_mm
-from .stem import zeros
-from .table import Sizes, Table, signed
+from .table import Sizes, Table, signed, zeros
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -113,6 +112,8 @@ class _Layer:
             at.CONSTRAINTS_END: self.end,
             at.RULE_SETS: self._append(n for rules in job.rule_sets for r in rules for n in r),
             at.RULE_SET_COUNT: len(job.rule_sets),
+            at.EXTRA_CM: signed(job.types[0].extra_cm),
+            at.RISK_MM: job.head[wire.RISK_MM] if job.head else 0,
             at.WAY_MASK: _way_mask(job),
             at.LOG_BY_LOG: int(job.wish_price > 0 or any(c.barrier for c in job.controls)),
             at.BUTT_END_CM: self._butt_end_cm * any(k.flags & wire.NEVER_BUTT for k in job.types),
@@ -125,6 +126,7 @@ class _Layer:
         self._put(at.LAST_BAND, (self._last_band,))
 
     def _lay_type(self, kind: LogType, lengths: int) -> None:
+        head = self.job.head
         basis, by_number = kind.length_basis, kind.wish and kind.flags & wire.WISHED_BY_NUMBER
         cells = {
             at.NUMBER: kind.index,
@@ -133,7 +135,8 @@ class _Layer:
             at.MIN_TOP_MM: kind.min_top_mm,
             at.MAX_TOP_MM: kind.max_top_mm,
             at.MAX_BUTT_MM: kind.max_butt_mm,
-            at.TOP_OFFSET_CM: kind.top_offset_cm,
+            at.TOP_OFFSET_CM: kind.top_offset_cm + (head[wire.KERF_CM] if head else 0),
+            at.LOSS: head[wire.LOSSES][kind.index] if head else 0,
             at.LIMITS_UNDER: int(kind.flags & LIMITS_UNDER_BARK > 0),
             at.VOLUME_UNDER: int(kind.flags & VOLUME_UNDER_BARK > 0),
             at.QUALITIES: kind.qualities,

@@ -29,7 +29,7 @@ _BEYOND = const(1 << 16)  # thicker and longer than anything
 RECEIVED = const(0)  # samples that arrived, usable or not
 SEEN = const(1)  # samples that are settled
 READY = const(2)  # samples that may be bucked: settled ones, then any predicted ones
-BLANKS = const(3)  # lost readings in a row
+RISE_MM = const(3)  # how far noise takes a reading above the one before
 GAP_START = const(4)  # the stretch that had no readings, in samples
 GAP_END = const(5)
 CHANGES_END = const(6)  # where the rows at CHANGES end
@@ -47,8 +47,9 @@ _LOG_SCALED_MM = const(16)
 _LOG_POINTS = const(17)  # signed
 _LOG_TERMS = const(18)
 BEST_POINTS = const(19)  # signed: of the pattern that was chosen last
+UNCHANGED = const(20)  # samples that are as they were when their volumes were added up
 # stem: rows
-CHANGES = const(20)  # pairs of a first sample and a quality
+CHANGES = const(21)  # pairs of a first sample and a quality
 TAKERS = const(CHANGES + 2 * 33)  # the log types that take its species
 EXPECTED = const(TAKERS + 64)  # the expected drop from the butt to each metre, in 1/64 mm
 OVER_MM = const(EXPECTED + 66)  # a diameter every 10 cm, and then the volume up to each
@@ -69,7 +70,9 @@ BUTT_END_CM = const(8)  # where to try again if there is no butt log; 0 if there
 LAST_BAND = const(9)
 STRENGTH = const(10)  # the scaled price of a wish of WISH_ONE
 LOG_BY_LOG = const(11)  # 1: prices move with each log, so each takes its own rule-set
-HEAD_CELLS = const(12)
+EXTRA_CM = const(12)  # signed: by how much a piece is longer than its log
+RISK_MM = const(13)  # a top this near a limit may be beyond it at the mill
+HEAD_CELLS = const(14)
 # job: a log type
 NUMBER = const(0)
 LENGTHS = const(1)
@@ -93,7 +96,8 @@ _TRIED = const(18)  # the same, with those of the pattern that is being tried
 LOWEST_START_CM = const(19)
 HIGHEST_START_CM = const(20)
 WISH_CL = const(21)  # the volume that each log counts as in a distribution by number; else 0
-FACTORS = const(22)  # by quality: its price factor + 1, or 0 if it is not accepted
+LOSS = const(22)  # of its points if it is, in 1/LOSS_ONE
+FACTORS = const(23)  # by quality: its price factor + 1, or 0 if it is not accepted
 TYPE_CELLS = const(FACTORS + 16)
 # job: a length of a log type
 TYPE = const(0)
@@ -126,11 +130,11 @@ RESERVE = const(4)  # signed; 0 if no other may owe for it
 CORNER = const(5)  # signed: with less slack, it has none for one more log; 0 if that is no matter
 CONSTRAINT_CELLS = const(6)
 # job: a rule, with the fields of stemwise_link.job.Rule
-_RULE_MIN_TOP_MM = const(0)
-_RULE_QUALITIES = const(1)
-_RULE_MAX_COUNT = const(2)
-_RULE_FIRST_LENGTH = const(3)
-_RULE_LAST_LENGTH = const(4)
+RULE_MIN_TOP_MM = const(0)
+RULE_QUALITIES = const(1)
+RULE_MAX_COUNT = const(2)
+RULE_FIRST_LENGTH = const(3)
+RULE_LAST_LENGTH = const(4)
 RULE_CELLS = const(5)
 # ways: for each sample, the best way found to cut up to there
 _WAY_TOTAL = const(0)  # its points + 1, or 0 if there is no way
@@ -152,14 +156,18 @@ FOR_ANOTHER = const(2)  # on credit, for a log that adds to a slack that is belo
 FOR_ANY_LOG = const(3)  # on credit
 
 WISH_ONE = const(256)
+LOSS_ONE = const(256)
 
 # How next_log() takes what has not been measured
 AS_READY = const(0)  # the stem ends with its ready samples
 AS_POSSIBLE = const(1)  # only what has been measured can rule a log out
 AS_PREDICTED = const(2)
 
-_BRIDGED_SAMPLES = const(5)
-_TIP_MM = const(60)
+_STEEP_MM = const(5)  # with a share of the diameter: one real step in 200 is steeper
+_STEEP_PARTS = const(32)
+_PLAIN_FROM = const(21)  # below, a steep step may be down from a false first reading
+_GAIN_BITS = const(12)
+_WIDEST_MM = const(2000)
 _ONE_MM = const(64)
 BETWEEN = const(16)  # a tree's size lies this finely between two rows of drops
 _PRIOR_STEMS = const(3)  # what the prior weighs in a drop
@@ -172,37 +180,72 @@ DEBT_STEPS = const(16)  # debts are in this fraction of what one stem moves a sl
 
 
 @micropython.viper
-def settle(stem: ptr32, readings: ptr32, at: int, stop: int) -> int:
-    """A stem never grows thicker upwards, so each diameter is the least reading so far."""
-    seen = stem[SEEN]
-    received = stem[RECEIVED]
-    last = _BEYOND
-    if seen:
-        last = stem[OVER_MM + seen - 1]
+def steepest_mm(stem: ptr32) -> int:
+    """The greatest drop to the next sample that is believed at once."""
+    return _STEEP_MM + stem[OVER_MM + stem[SEEN] - 1] // _STEEP_PARTS + stem[RISE_MM]
+
+
+@micropython.viper
+def settle(stem: ptr32, reading: int) -> int:
+    """Adds a sample. A stem never grows thicker upwards, so one that rises is pooled with those
+    below it: the falling profile that is nearest to the readings, and has their sum."""
+    stop = OVER_MM + stem[SEEN] + 1
+    at = stop - 1
+    total = reading
+    while at > OVER_MM and stem[at - 1] * (stop - at) < total:
+        at -= 1
+        total += stem[at]
+    if at - OVER_MM < stem[UNCHANGED]:
+        stem[UNCHANGED] = at - OVER_MM
     while at < stop:
-        reading = readings[at]
+        stem[at] = (total + stop - at - 1) // (stop - at)
+        total -= stem[at]
         at += 1
-        received += 1
-        if reading == 0:
-            stem[BLANKS] += 1
-            continue
-        # Half the diameter gone in 10 cm is a lost reading, unless it stays gone.
-        if reading * 2 < last and seen and last > _TIP_MM and received - seen <= _BRIDGED_SAMPLES:
-            continue
-        if stem[BLANKS] > _BRIDGED_SAMPLES:
-            if stem[GAP_END] == 0:
-                stem[GAP_START] = seen
-            stem[GAP_END] = received - 1
-        stem[BLANKS] = 0
-        if reading < last:
-            last = reading
-        while seen < received:  # lost readings get the next good one, which is on the safe side
-            stem[OVER_MM + seen] = last
-            seen += 1
-    add_up(stem, OVER_MM, stem[SEEN], seen)
-    stem[RECEIVED] = received
-    stem[SEEN] = seen
-    return seen
+    stem[SEEN] += 1
+    return at
+
+
+@micropython.viper
+def settle_plain(stem: ptr32, readings: ptr32, at: int, stop: int) -> int:
+    """Settles readings as long as there is no doubt about them. Returns where it stopped."""
+    while at < stop and stem[SEEN] == stem[RECEIVED]:
+        reading = readings[at]
+        last = reading
+        if stem[SEEN]:
+            last = stem[OVER_MM + stem[SEEN] - 1]
+        if reading == 0 or reading > last + stem[RISE_MM]:
+            break
+        if reading < last - _STEEP_MM and reading < last - int(steepest_mm(stem)):
+            if at + 2 >= stop or stem[SEEN] <= _PLAIN_FROM:
+                break
+            if readings[at + 1] > reading or readings[at + 2] > readings[at + 1]:
+                break
+            if readings[at + 2] == 0:
+                break
+        if reading > last:
+            settle(stem, reading)
+        else:
+            stem[OVER_MM + stem[SEEN]] = reading
+            stem[SEEN] += 1
+        stem[RECEIVED] += 1
+        at += 1
+    return at
+
+
+@micropython.viper
+def correct(readings: ptr32, count: int, gain: int, offset: int) -> int:
+    """By the head's calibration. A lost reading stays lost."""
+    at = 0
+    while at < count:
+        if readings[at]:
+            reading = readings[at] * gain + offset >> _GAIN_BITS
+            if reading < 1:
+                reading = 1
+            if reading > _WIDEST_MM:
+                reading = _WIDEST_MM
+            readings[at] = reading
+        at += 1
+    return at
 
 
 @micropython.viper
@@ -292,6 +335,12 @@ def predicted_mm(stem: ptr32, sample: int) -> int:
 
 
 @micropython.viper
+def mean_error_mm(stem: ptr32, sample: int) -> int:
+    """Of the prediction for that sample."""
+    return stem[MEAN_ERROR] * (sample - stem[SEEN] + 11) // (_ERROR_SAMPLES * _ONE_MM) + 1
+
+
+@micropython.viper
 def learn_drops(
     drops: ptr16, visits: ptr8, misses: ptr32, row: int, stop: int, weight: int, slowest: int
 ) -> int:
@@ -368,7 +417,8 @@ def _scale(stem: ptr32, job: ptr32, length: int, start: int, end: int, at: int) 
     stem[_LOG_SCALED_MM] = top
     cm = job[length + CLASS_CM]
     if job[kind + LENGTH_STEP_CM]:
-        cm = end - start - (end - start) % job[kind + LENGTH_STEP_CM]
+        cm = end - start - (job[EXTRA_CM] - BIAS)
+        cm -= cm % job[kind + LENGTH_STEP_CM]
     needs = job[kind + NEEDS]
     if needs == _SOLID:
         if start + cm < end:
@@ -428,6 +478,12 @@ def grade(stem: ptr32, job: ptr32, length: int, start: int, end: int) -> int:
     # In two parts, so that no product leaves a board's small integers.
     points = (volume >> 10) * price + ((volume & 1023) * price >> 10)
     points += (job[band + BONUS + BY_MM] - BIAS) * stem[_LOG_SCALED_MM]
+    near = job[RISK_MM] - top + job[kind + MIN_TOP_MM]
+    if job[RISK_MM] + top - job[kind + MAX_TOP_MM] > near:
+        near = job[RISK_MM] + top - job[kind + MAX_TOP_MM]
+    if near > 0 and points > 0:  # the chance falls as a square, from a half at the limit
+        near = job[kind + LOSS] * near * near // (job[RISK_MM] * job[RISK_MM])
+        points -= points // (2 * LOSS_ONE) * near
     if job[length + WISHES]:
         if job[kind + WISH_CL]:
             volume = job[kind + WISH_CL]
@@ -548,13 +604,13 @@ def _may_fit(stem: ptr32, job: ptr32, kind: int, rule: int, start: int, end: int
     known = at
     if known > last:
         known = last
-    if end > _TOP_CM or stem[OVER_MM + known] < job[rule + _RULE_MIN_TOP_MM]:
+    if end > _TOP_CM or stem[OVER_MM + known] < job[rule + RULE_MIN_TOP_MM]:
         return 0
     first = start // 10
     stop = end // 10
     if stop > stem[SEEN]:
         stop = stem[SEEN]
-    allowed = job[rule + _RULE_QUALITIES]
+    allowed = job[rule + RULE_QUALITIES]
     if int(qualities(stem, first, stop)) | allowed != allowed:
         return 0
     if first <= last and stem[OVER_MM + first] > job[kind + MAX_BUTT_MM]:
@@ -565,9 +621,8 @@ def _may_fit(stem: ptr32, job: ptr32, kind: int, rule: int, start: int, end: int
         return 1
     bark = stem[OVER_MM + last] - stem[OVER_MM + job[kind + LIMITS_UNDER] * stem[BARK_SHIFT] + last]
     top = int(predicted_mm(stem, at)) - bark
-    error = stem[MEAN_ERROR] * (at - last + 10) // (_ERROR_SAMPLES * _ONE_MM) + 1
-    doubt = _BENEFIT_OF_DOUBT * error >> 1
-    if top + doubt >= job[rule + _RULE_MIN_TOP_MM] and top - doubt <= job[kind + MAX_TOP_MM]:
+    doubt = _BENEFIT_OF_DOUBT * int(mean_error_mm(stem, at)) >> 1
+    if top + doubt >= job[rule + RULE_MIN_TOP_MM] and top - doubt <= job[kind + MAX_TOP_MM]:
         return 1
     return 0
 
@@ -605,13 +660,13 @@ def _first_that_fits(stem: ptr32, job: ptr32, rule_set: int, start: int, how: in
             kind = stem[taker]
             taker += 1
             rule = rules + job[kind + NUMBER] * RULE_CELLS
-            least = job[rule + _RULE_MIN_TOP_MM]
-            if here < least or job[kind + _TRIED] >= job[rule + _RULE_MAX_COUNT]:
+            least = job[rule + RULE_MIN_TOP_MM]
+            if here < least or job[kind + _TRIED] >= job[rule + RULE_MAX_COUNT]:
                 continue
             row = OVER_MM + job[kind + LIMITS_UNDER] * stem[BARK_SHIFT]
-            allowed = job[rule + _RULE_QUALITIES]
-            length = job[kind + LENGTHS] + (job[rule + _RULE_LAST_LENGTH] + 1) * LENGTH_CELLS
-            while length > job[kind + LENGTHS] + job[rule + _RULE_FIRST_LENGTH] * LENGTH_CELLS:
+            allowed = job[rule + RULE_QUALITIES]
+            length = job[kind + LENGTHS] + (job[rule + RULE_LAST_LENGTH] + 1) * LENGTH_CELLS
+            while length > job[kind + LENGTHS] + job[rule + RULE_FIRST_LENGTH] * LENGTH_CELLS:
                 length -= LENGTH_CELLS
                 end = start + job[length + CUT_CM]
                 if end > last:

@@ -1,34 +1,25 @@
 """The stem in the head: what has been measured, and room above it for a prediction."""
 
-import sys
-from array import array
-
 from stemwise_link.job import Species
-from stemwise_link.limits import MAX_QUALITY_CHANGES
+from stemwise_link.limits import MAX_QUALITY_CHANGES, MAX_SAMPLES
 
 from . import loops
 from .bark import BREAST_SAMPLE, NONE, Bark, bark_of
-from .loops import CHANGES, CHANGES_END, OVER_MM, READY, RECEIVED, SEEN, UNDER_MM, add_up
+from .loops import CHANGES, CHANGES_END, OVER_MM, READY, RECEIVED, SEEN, UNCHANGED, UNDER_MM, add_up
+from .readings import Readings
+from .table import zeros
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
-
-def zeros(count: int) -> "Any":
-    if sys.implementation.name == "cpython":  # which indexes a list twice as fast
-        return [0] * count
-    cells = array("i", range(count))  # from a range, so that nothing else of that size is made
-    for at in range(count):
-        cells[at] = 0
-    return cells
+    from array import array
 
 
 class Stem:
     """Its cells are made once and used for every stem. loops.py names them."""
 
-    def __init__(self, size: int = UNDER_MM) -> None:
-        self.cells: array[int] = zeros(size)
+    def __init__(self, cells: "array[int] | None" = None) -> None:
+        self.cells: array[int] = cells or zeros(UNDER_MM)
+        self.readings = Readings(self.cells)
         self.begin(None)
 
     def begin(self, species: "Species | None") -> None:
@@ -36,11 +27,15 @@ class Stem:
         for at in range(CHANGES):
             cells[at] = 0
         cells[CHANGES_END] = CHANGES
+        self.readings.forget(0)
         self.whole = False
+        self.set_species(species)
+
+    def set_species(self, species: "Species | None") -> None:
         self._species = species if species and species.bark != NONE else None
-        cells[loops.BARK_SHIFT] = UNDER_MM - OVER_MM if self._species else 0
+        self.cells[loops.BARK_SHIFT] = UNDER_MM - OVER_MM if self._species else 0
+        self.cells[UNCHANGED] = 0
         self._bark: Bark | None = None
-        self._stripped = 0  # settled samples that have their diameter under bark
 
     def over_mm(self, sample: int) -> int:
         return self.cells[OVER_MM + sample]
@@ -80,19 +75,28 @@ class Stem:
         if end == CHANGES or cells[end - 1] != quality:
             if end > CHANGES + 2 * MAX_QUALITY_CHANGES:
                 raise ValueError(f"a stem changes quality at most {MAX_QUALITY_CHANGES} times")
-            cells[end] = sample
+            cells[end] = sample if end > CHANGES else 0
             cells[end + 1] = quality
             end += 2
         cells[CHANGES_END] = end
         return True
 
-    def add(self, first: int, readings: "array[int]", count: int) -> None:
-        """Take the readings from sample `first` on; those already held are passed over."""
-        first = self.cells[RECEIVED] - first
-        loops.settle(self.cells, readings, first, count)
+    def add(self, first: int, readings: "array[int]", count: int, stop: int = MAX_SAMPLES) -> None:
+        """Take the readings from sample `first` on; those already held are passed over.
+
+        Of those that have had to wait, none is settled from sample `stop` up.
+        """
+        first = loops.settle_plain(self.cells, readings, self.cells[RECEIVED] - first, count)
+        while first < count:
+            self.readings.add(readings[first])
+            self.readings.weigh(stop, False)
+            first = loops.settle_plain(self.cells, readings, first + 1, count)
+        if self.readings.waiting_mm:
+            self.readings.weigh(stop, self.whole)
 
     def hold_up_to(self, sample: int) -> None:
         """The saw may land past the last reading, which then stands for the rest."""
+        self.readings.weigh(sample + 1, True)
         seen = self.cells[SEEN]
         for at in range(seen, sample + 1):
             self.cells[OVER_MM + at] = self.over_mm(seen - 1)
@@ -102,19 +106,20 @@ class Stem:
         """Those past the settled ones must have been written."""
         cells = self.cells
         cells[READY] = count
-        add_up(cells, OVER_MM, cells[SEEN], count)
         if self._species:
             self._strip_bark(count)
+        add_up(cells, OVER_MM, cells[UNCHANGED], count)
+        cells[UNCHANGED] = max(cells[UNCHANGED], min(cells[SEEN], count))
 
     def _strip_bark(self, count: int) -> None:
-        if self._stripped <= BREAST_SAMPLE:  # the bark depends on the DBH
-            self._stripped = 0
+        cells = self.cells
+        if cells[UNCHANGED] <= BREAST_SAMPLE:  # the bark depends on the DBH
+            cells[UNCHANGED] = 0
             self._lay_bark()
         bark = self._bark
         assert bark
-        loops.strip_bark(self.cells, self._stripped, count, bark.factor, bark.least_um)
-        add_up(self.cells, UNDER_MM, self._stripped, count)
-        self._stripped = max(self._stripped, min(self.cells[SEEN], count))
+        loops.strip_bark(cells, cells[UNCHANGED], count, bark.factor, bark.least_um)
+        add_up(cells, UNDER_MM, cells[UNCHANGED], count)
 
     def _lay_bark(self) -> None:
         species = self._species

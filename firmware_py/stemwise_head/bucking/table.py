@@ -1,18 +1,30 @@
 """A job as one array of integers for the loops to read, with the room that they work in."""
 
+import sys
+from array import array
 from collections import namedtuple
 
 from stemwise_link import const
 from stemwise_link.job import Job, LogType
 
 from . import loops as at
-from .stem import Stem, zeros
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from array import array
+    from typing import Any
+
+    from .stem import Stem
 
 _NONE_CM = const(1 << 16)  # longer and thicker than anything
+
+
+def zeros(count: int) -> "Any":
+    if sys.implementation.name == "cpython":  # which indexes a list twice as fast
+        return [0] * count
+    cells = array("i", range(count))  # from a range, so that nothing else of that size is made
+    for cell in range(count):
+        cells[cell] = 0
+    return cells
 
 
 def signed(value: int) -> int:
@@ -27,15 +39,18 @@ Sizes = namedtuple("Sizes", "job stem ways")
 class Table:
     """All that bucking takes is made at once, so that no stem can run out of memory.
 
-    laying.py fills it in.
+    laying.py fills it in, and the job gives it its stem when it starts to run.
     """
 
     def __init__(self, sizes: Sizes) -> None:
-        self.stem = Stem(sizes.stem)
+        nothing: Any = None
+        self.stem: Stem = nothing
+        self.stem_cells: array[int] = zeros(sizes.stem)
         self.cells: array[int] = zeros(sizes.job)
         self.ways = zeros(sizes.ways)
         self.job = Job()
         self.price_scaling = (1, 0)
+        self.reversing: Any = None  # for a head that may not reverse freely
 
     def type_row(self, kind: LogType) -> int:
         return int(self.cells[at.TYPES] + at.TYPE_CELLS * kind.index)

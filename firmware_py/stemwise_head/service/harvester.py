@@ -4,16 +4,23 @@ Each request names its stem and its place on it, so a repeat is known by what it
 a restart of either end. All but END leave their answer in the advisor's `advice`.
 """
 
+import sys
+
 from stemwise_link import messages as m
+from stemwise_link.job import GAIN, OFFSET, SENSOR_CM
 from stemwise_link.limits import ENDED_STEMS, MAX_SAMPLES
-from stemwise_link.samples import FLAGS, Measure
+from stemwise_link.samples import FLAGS, JOB, Measure
 
 from ..bucking.advisor import Advisor
 from ..bucking.grading import grade_cut
-from ..bucking.loops import RECEIVED, SEEN
+from ..bucking.loops import RECEIVED, SEEN, correct
 from ..storage import records
 from ..storage.ledger import Ledger
 from .refusal import RefusalError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .operator import Operator
 
 
 class Harvester:
@@ -22,6 +29,15 @@ class Harvester:
         self.advisor = Advisor()
         self.advised = False  # `advice` is about the stem in the head
         self.last_request: object = None
+        self._time = 0  # of the stem in the head
+
+    def operator(self) -> "Operator":
+        try:
+            from .operator import Operator
+
+            return Operator(self)
+        finally:
+            sys.modules.pop("stemwise_operator", None)
 
     def forget(self) -> None:
         self.advisor.forget()
@@ -38,15 +54,16 @@ class Harvester:
             flags |= m.BEHIND
         if self.advisor.unknown_species:
             flags |= m.UNKNOWN_SPECIES
-        return flags
+        return flags | self.advisor.forced.flags if self.advisor.forced else flags
 
-    def _advise(self) -> None:
+    def advise(self) -> None:
         advisor, place = self.advisor, self.ledger.place
         if advisor.table:
             advisor.advise(place.position_cm)
         else:
             advisor.say(m.NO_ADVICE, m.NO_RULE_SET, m.DAMAGED_JOB if place.job else m.NO_JOB)
         advisor.advice[FLAGS] = self.flags()
+        advisor.advice[JOB] = place.job
         self.advised = True
 
     def _is_new(self, number: int) -> bool:
@@ -56,7 +73,7 @@ class Harvester:
             raise RefusalError(m.OLD_STEM, f"stem {number} has ended; the last is {place.stem}")
         return number != place.stem
 
-    def _check_open(self, number: int) -> None:
+    def check_open(self, number: int) -> None:
         new = self._is_new(number)
         if not self.ledger.running:
             raise RefusalError(m.NO_ACTIVE_JOB, "there is no usable job")
@@ -77,7 +94,7 @@ class Harvester:
         except OSError:
             self.ledger.pass_over()
 
-    def begin(self, number: int, species: str, scan: int) -> None:
+    def begin(self, number: int, species: str, scan: int, time: int = 0) -> None:
         ledger = self.ledger
         if self._is_new(number):
             if ledger.place.stem_open:
@@ -86,54 +103,70 @@ class Harvester:
                 self.commit_or_go_on(records.Open(number))
         # The stem's measurements start afresh on a repeat, too; its cuts stand.
         self.forget()
+        self._time = time
         if ledger.running:
             ledger.running.set_prices()
             self.advisor.begin(ledger.running.table, ledger.predictor, species, scan)
-        self._advise()
+        self.advise()
 
     def measure(self, request: Measure) -> None:
-        self._check_open(request.stem)
+        self.check_open(request.stem)
         stem = self.advisor.stem
         if request.first + request.count > MAX_SAMPLES:
             raise ValueError(f"a stem has at most {MAX_SAMPLES} samples")
+        head = self.advisor.table.job.head
+        if head:
+            correct(request.diameters_mm, request.count, head[GAIN], head[OFFSET])
+            if not stem.cells[RECEIVED] and request.first * 10 < head[SENSOR_CM] + 10:
+                stem.cells[RECEIVED] = request.first  # the sensor never saw the butt
         if request.first > stem.cells[RECEIVED]:
             raise RefusalError(m.SEND_STEM_AGAIN, "measurements are missing; send the stem again")
         if stem.set_quality(request.first, request.quality):
             self.advisor.withdraw()
-        stem.add(request.first, request.diameters_mm, request.count)
         if request.top:
             stem.whole = True
-        self._advise()
+        self.advisor.take(request.first, request.diameters_mm, request.count)
+        self.advise()
 
     def cut(self, number: int, start: int, end: int, wanted: int, rule_set: int, why: int) -> None:
-        self._check_open(number)
+        self.check_open(number)
         if start >= end:
             raise ValueError("a log's start must be below its end")
-        ledger, stem = self.ledger, self.advisor.stem
+        ledger = self.ledger
         waste_cm = start - ledger.place.position_cm
         if end != ledger.place.position_cm:  # otherwise it is a repeat
             if waste_cm < 0:
                 raise ValueError(f"the stem is already cut up to {ledger.place.position_cm} cm")
-            if not stem.cells[SEEN] or (end // 10 > stem.cells[RECEIVED] and not stem.whole):
-                raise RefusalError(m.SEND_STEM_AGAIN, "the log has not been measured")
-            log = self._log(start, end, wanted, rule_set, why)
+            self.check_measured(end)
+            log = self.log(start, end, wanted, rule_set, m.OVERRIDE if self.advisor.forced else why)
             self._weigh(log, start)
+            self.advisor.forced = None
             self.advisor.withdraw()
             ledger.commit((records.Waste(waste_cm), log) if waste_cm else (log,))
         ledger.confirm()
-        if ledger.running and ledger.running.stale:
-            ledger.running.set_prices()
-        self._advise()
+        self.reprice()
+        self.advise()
+
+    def reprice(self) -> None:
+        if self.ledger.running and self.ledger.running.stale:
+            self.ledger.running.set_prices()
+
+    def check_measured(self, end: int) -> None:
+        stem = self.advisor.stem
+        if not stem.cells[SEEN] or (end // 10 > stem.cells[RECEIVED] and not stem.whole):
+            raise RefusalError(m.NOT_MEASURED, "the log has not been measured")
 
     def _weigh(self, log: records.Log, start: int) -> None:
         wishes = self.ledger.running and self.ledger.running.wishes
         if wishes and log.reason == m.ADVISED and log.log_type != m.NO_LOG:
             self.advisor.imagine()
-            wishes.weigh(log, start, self.ledger.place.position_cm)
+            wishes.weigh(log, start, self.ledger.place.position_cm, self.advisor.growing)
 
-    def _log(self, start: int, end: int, wanted: int, rule_set: int, reason: int) -> records.Log:
+    def log(self, start: int, end: int, wanted: int, rule_set: int, reason: int) -> records.Log:
         advisor, advised = self.advisor, reason == m.ADVISED
-        piece = grade_cut(advisor.stem, advisor.table, advisor.kinds, wanted, start, end, advised)
+        piece = grade_cut(advisor.table, advisor.kinds, wanted, start, end, advised)
+        if not advised and piece.log_type != wanted < len(advisor.table.job.types):
+            piece, reason = self.operator().book_as(wanted, start, end), m.OFF_GRADE
         return records.Log(
             m.OFF_WINDOW if advised and not piece.in_window else reason,
             piece.quality,
@@ -148,7 +181,7 @@ class Harvester:
     def end(self, number: int, ending: int, reversed_cm: int) -> None:
         ledger = self.ledger
         if number != ledger.place.stem or ledger.place.stem_open:
-            self._check_open(number)
+            self.check_open(number)
             ledger.commit((self._closing(ending, reversed_cm),))
         ledger.confirm()
 
@@ -167,4 +200,5 @@ class Harvester:
             place.position_cm,
             stem.profile() if measured else b"",
             place.stem & records.LOW_BITS,
+            self._time,
         )

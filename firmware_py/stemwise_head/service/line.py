@@ -3,7 +3,7 @@
 import io
 import sys
 
-from stemwise_link import PROTOCOL_VERSION, const
+from stemwise_link import FIRST_VERSION, PROTOCOL_VERSION, const
 from stemwise_link import messages as m
 from stemwise_link.fields import array, check
 from stemwise_link.frames import FrameReader, FrameWriter
@@ -63,6 +63,7 @@ class Line:
         self._measure = Measure()
         self._answers = self._answer_each()
         self._heard_ms = 0
+        self._version = FIRST_VERSION  # of the request at hand
         self.lull = False  # a stem has just ended, so there is time to tidy up
 
     def receive(self, data: "Any", now_ms: int, size: int = -1) -> "Any":
@@ -103,8 +104,10 @@ class Line:
 
     def _answer(self) -> int:
         reader = self._reader
-        if reader.version() != PROTOCOL_VERSION:
-            raise RefusalError(m.BAD_VERSION, f"protocol version {PROTOCOL_VERSION} only")
+        self._writer.body[0] = self._version = reader.version()
+        if not FIRST_VERSION <= self._version <= PROTOCOL_VERSION:
+            self._writer.body[0] = PROTOCOL_VERSION
+            raise RefusalError(m.BAD_VERSION, f"protocol versions up to {PROTOCOL_VERSION} only")
         if self._measure.take(reader.body, reader.payload_end):
             return self._measured(self._measure.trial)
         return self._handle(array(unpack(reader.payload()), 1, _MOST_FIELDS, "a message"))
@@ -121,10 +124,12 @@ class Line:
         if tag in (m.OK, m.REFUSED):  # its own reply, echoed by the line
             return 0
         kind = tag & ~m.TRIAL or tag if type(tag) is int else None
-        if kind not in LAYOUTS:
+        first = self._version == FIRST_VERSION
+        if kind not in LAYOUTS or (first and (kind == m.NAMES or m.END < kind < m.TRIAL)):
             raise ValueError("unknown kind of message")
-        if len(message) != len(LAYOUTS[kind]):
-            raise ValueError(f"message {tag} takes {len(LAYOUTS[kind])} fields")
+        fields = len(LAYOUTS[kind]) - (first and kind == m.STEM)  # which had no time
+        if len(message) != fields:
+            raise ValueError(f"message {tag} takes {fields} fields")
         for at in range(len(message)):
             check(message[at], LAYOUTS[kind][at])
         if kind == m.TRIAL:
@@ -136,6 +141,8 @@ class Line:
         if tag == m.STEM:
             self._controller.erase_trial()  # real work needs the room
         self._controller.turn_to(tag != kind)
+        if kind == m.NAMES:
+            return self._put(m.OK, self._controller.harvester.operator().names(*message))
         if kind < m.STEM:
             self._controller.ledger.catch_up()
             return self._put(m.OK, _HANDLERS[kind](self._office, *message))
@@ -144,7 +151,10 @@ class Line:
     def _work(self, kind: int, fields: "list[Any]") -> int:
         harvester = self._controller.harvester
         harvester.note((kind, fields))
-        _HANDLERS[kind](harvester, *fields)
+        if kind > m.END:
+            harvester.operator().handle(kind, *fields)
+        else:
+            _HANDLERS[kind](harvester, *fields)
         self.lull = kind == m.END
         if self.lull:
             return self._put(m.OK, ())
@@ -155,7 +165,9 @@ class Line:
 
     def _refuse(self, error: Exception) -> int:
         if isinstance(error, RefusalError):
-            return self._put(m.REFUSED, error.args)
+            cause, text = error.args
+            older = cause == m.NOT_MEASURED and self._version == FIRST_VERSION
+            return self._put(m.REFUSED, (m.SEND_STEM_AGAIN if older else cause, text))
         if isinstance(error, ValueError):
             return self._put(m.REFUSED, (m.BAD_MESSAGE, str(error)[:_TEXT_LETTERS]))
         if isinstance(error, OSError):

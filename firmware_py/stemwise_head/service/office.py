@@ -12,9 +12,9 @@ from stemwise_link.status import Hello, Snapshot
 
 from ..bucking.loops import SEEN
 from ..memory import collect_often
-from ..steering.running import Running
+from ..steering.progress import UNSTARTED
 from ..storage.journal import segment_name
-from ..storage.shelf import CRC_BYTES, job_name, load_table, store_job, stored_job
+from ..storage.shelf import CRC_BYTES, job_name, start_job, store_job, stored_job
 from .controller import Controller
 from .refusal import TOO_LARGE, RefusalError
 
@@ -32,7 +32,7 @@ def _fits(data: bytes) -> bool:
     collect_often(True)
     try:
         spare = [bytes(_PIECE_BYTES) for _ in range(_SPARE_PIECES)]
-        Running(load_table(data))
+        start_job(data, UNSTARTED)
     except ValueError as error:
         raise RefusalError(m.BAD_JOB, str(error))
     except ImportError:

@@ -39,6 +39,7 @@ _IMPATIENT_STEMS = const(80)
 _STEMS_A_STEP = const(8)
 MOST_OVERDUE_LOGS = const(20)
 _LONGEST_WAIT_STEMS = const(60)
+_CLOSING_LOGS = const(8)
 _RARE_STEMS_A_LOG = const(2)  # such a buyer would wait long in a corner, so it is kept out of one
 
 
@@ -107,6 +108,12 @@ class Barriers:
     def _overdue_logs(self, k: int) -> int:
         return int(self._idle[k] * BARRIER_LOGS // max(self._barriers[k][BARRIER_STEMS], 1))
 
+    def _is_closing(self, k: int) -> bool:
+        """Whether the job is so near its planned end that a new debt might not be repaid."""
+        stems = self._table.job.stems
+        last = self._barriers[k][BARRIER_STEMS] * _CLOSING_LOGS // BARRIER_LOGS
+        return bool(0 <= stems - self._tally.stems < min(last, stems // 2))
+
     def _price(self, k: int) -> int:
         """In 1/PRICE_ONE. It is the base at 0.6 of the width, and goes on rising below zero."""
         barrier, slack = self._barriers[k], self._tally.slacks[k]
@@ -131,6 +138,7 @@ class Barriers:
             if reserve := self._barriers[k][BARRIER_RESERVE]:
                 stalled = self._overdue_logs(k) >= min(steps, MOST_OVERDUE_LOGS)
                 stalled = stalled or self._idle[k] >= _LONGEST_WAIT_STEMS
+                stalled = stalled and not self._is_closing(k)
                 self._table.cells[self._row(k) + at.RESERVE] = signed(reserve if stalled else 0)
 
     def close_stem(self) -> None:

@@ -1,15 +1,17 @@
 """A job at work: it keeps the table that the loops read in step with the tally and the prices."""
 
 import sys
-from collections import namedtuple
 
 from stemwise_link import const
-from stemwise_link.job import FIXED, LIMIT_SCALE, NO_LIMIT
+from stemwise_link.job import FIXED, LIMIT_SCALE, NO_LIMIT, REVERSE_CM, REVERSE_POINTS
+from stemwise_link.limits import TOP_CM
 from stemwise_link.messages import NO_LOG
 
 from ..bucking import loops as at
+from ..bucking.stem import Stem
 from ..bucking.table import Table, signed
 from .prices import VOLUME_FINER, Prices, is_guarded
+from .progress import UNSTARTED, Progress
 from .tally import Tally
 
 TYPE_CHECKING = False
@@ -17,10 +19,6 @@ if TYPE_CHECKING:
     from ..storage.records import Log
     from .barriers import Barriers
     from .wishes import Wishes
-
-# What must be kept of it. `counts` are the logs of each type from the stem in the head.
-Progress = namedtuple("Progress", "sums bases counts barriers wishes")
-UNSTARTED = Progress(None, None, None, None, None)
 
 _MOST_SLACK = const(1 << 28)  # which leaves a cell room for what a pattern adds
 _MOST_SPREAD = const(1 << 28)
@@ -53,9 +51,22 @@ def _wishes(table: Table, saved: object) -> "Wishes | None":
         sys.modules.pop("stemwise_wishes", None)
 
 
+def _reversing(table: Table) -> object:
+    head = table.job.head
+    if not head or (head[REVERSE_CM] == TOP_CM and not head[REVERSE_POINTS]):
+        return None
+    try:
+        from ..bucking.reversing import Reversing
+
+        return Reversing(table)
+    finally:
+        sys.modules.pop("stemwise_reversing", None)
+
+
 class Running:
     def __init__(self, table: Table, progress: Progress = UNSTARTED) -> None:
         self.table, job = table, table.job
+        table.stem = Stem(table.stem_cells)
         self.tally = Tally(job, progress.sums)
         self._prices = Prices(job, self.tally, progress.bases)
         cells = self.table.cells
@@ -70,6 +81,7 @@ class Running:
         self._show_overdraft()
         self._barriers = _barriers(table, self.tally, progress.barriers)
         self.wishes = _wishes(table, progress.wishes)
+        table.reversing = _reversing(table)
         self.stale = False  # a log has moved the prices
 
     def progress(self) -> Progress:
@@ -88,16 +100,16 @@ class Running:
         else:
             self._show_overdraft()
 
-    def add_log(self, log: "Log") -> None:
-        self.tally.add_log(log)
+    def add_log(self, log: "Log", sign: int = 1) -> None:
+        self.tally.add_log(log, sign)
         if log.log_type != NO_LOG:
             cell = self.table.type_row(self.table.job.types[log.log_type]) + at.CUT_FROM_STEM
-            self.table.cells[cell] = min(self.table.cells[cell] + 1, NO_LIMIT - 1)
+            self.table.cells[cell] = max(0, min(self.table.cells[cell] + sign, NO_LIMIT - 1))
             self._show_tally()
             if self._barriers and self._barriers.add_log():
                 self.stale = True
             if self.wishes:
-                self.wishes.add_log(log)
+                self.wishes.add_log(log, sign)
 
     def close_stem(self) -> None:
         self._prices.end_stem()

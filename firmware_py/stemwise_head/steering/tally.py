@@ -44,18 +44,19 @@ class Tally:
                 self._sums.wholes[k] += 1
         self._settle()
 
-    def add_log(self, log: "Log") -> None:
+    def add_log(self, log: "Log", sign: int = 1) -> None:
+        """With a sign of -1, it takes the log back."""
         row = -1 if log.log_type == NO_LOG else log.log_type
-        self._sums.counts[row] += 1
-        self._sums.volumes_cl[row] += log.volume_cl
+        self._sums.counts[row] += sign
+        self._sums.volumes_cl[row] += sign * log.volume_cl
         if row >= 0:
             kind = self._job.types[row]
-            index = kind.length_index(log.length_cm)
-            self._sums.values[row] += _value(log, kind, index)
-            self._add_to_ratios(log, kind, index)
+            index = kind.booked_index(log.length_cm)
+            self._sums.values[row] += sign * _value(log, kind, index)
+            self._add_to_ratios(log, kind, index, sign)
             self._settle()
 
-    def _add_to_ratios(self, log: "Log", kind: LogType, index: int) -> None:
+    def _add_to_ratios(self, log: "Log", kind: LogType, index: int, sign: int) -> None:
         top_mm = log.top_mm - (log.bark_mm if kind.flags & wire.VOLUME_UNDER_BARK else 0)
         top_mm = scaled_top(kind.scale, kind.round_mm, top_mm)
         measures = (1, log.volume_cl, top_mm, kind.lengths_cm[index], 0, A_LOG, 0)  # COUNT to JOB
@@ -64,9 +65,9 @@ class Tally:
             constraint = self._job.constraints[k]
             counted = constraint.takes(kind, index, top_mm)
             if counted & wire.IN_PART:
-                self._sums.parts[k] += measures[constraint.measure]
+                self._sums.parts[k] += sign * measures[constraint.measure]
             if counted & wire.IN_WHOLE:
-                self._sums.wholes[k] += measures[constraint.per]
+                self._sums.wholes[k] += sign * measures[constraint.per]
 
     def _settle(self) -> None:
         sums = self._sums
@@ -83,6 +84,9 @@ class Tally:
 
 def _value(log: "Log", kind: LogType, index: int) -> int:
     top_mm = kind.sorting_mm(log.top_mm, log.bark_mm)
-    value = log.volume_cl * kind.price(index, top_mm) * kind.factors[log.quality]
+    price = kind.price(index, top_mm)
+    if price < 0:  # the operator booked it in a forbidden cell
+        price = min(own for own in kind.prices if own >= 0)
+    value = log.volume_cl * price * kind.factors[log.quality]
     unit = _CL_A_LITRE * FULL_FACTOR
     return int((value + unit // 2) // unit - kind.cost * _LITRES_A_M3)

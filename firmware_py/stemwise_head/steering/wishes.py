@@ -9,7 +9,6 @@ from array import array
 from stemwise_link import const
 from stemwise_link.job import (
     FULL_FACTOR,
-    PRICED,
     WISH_CLASSES_MM,
     WISH_LOG_CL,
     WISH_SHARES,
@@ -18,6 +17,7 @@ from stemwise_link.job import (
 )
 
 from ..bucking import loops as at
+from ..bucking.patterns import first_log, log_points, points_above
 from ..bucking.table import Table
 
 TYPE_CHECKING = False
@@ -31,6 +31,8 @@ _MOST_MADE = const(60000)
 _MOST_OF_A_LOG = const(4000)
 _FULL_SHORTFALL = const(5 * _A_LOG // 2)  # from which a cell has its full price
 _PURSE_STEMS = const(30)  # a purse with the allowance of this many stems gives the full strength
+_AHEAD = const(40)  # samples, at which the prediction's error is taken
+_TOLL_PARTS = const(4)
 _KEPT_BACK = const(10)  # this fraction of an allowance, since the loss is an estimate
 
 
@@ -59,7 +61,7 @@ class Wishes:
     def saved(self) -> "list[object]":
         return [self._stems, self._allowance, self._purse, bytes(self._made)]
 
-    def add_log(self, log: "Log") -> None:
+    def add_log(self, log: "Log", sign: int) -> None:
         kind, made = self._table.job.types[log.log_type], self._made
         row = _class_of(kind, kind.sorting_mm(log.top_mm, log.bark_mm)) if kind.wish else -1
         if row < 0:
@@ -68,8 +70,8 @@ class Wishes:
         if not kind.flags & WISHED_BY_NUMBER:
             amount = min((log.volume_cl * _A_LOG + usual_cl // 2) // usual_cl, _MOST_OF_A_LOG)
         first = self._first[kind.index] + row * len(kind.lengths_cm)
-        cell = first + kind.length_index(log.length_cm)
-        made[cell] += amount
+        cell = first + kind.booked_index(log.length_cm)
+        made[cell] = max(made[cell] + sign * amount, 0)
         if made[cell] > _MOST_MADE:  # halving them all keeps the shares
             for cell in range(first, first + len(kind.lengths_cm)):
                 made[cell] //= 2
@@ -106,36 +108,17 @@ class Wishes:
         full = self._allowance * _PURSE_STEMS // max(self._stems, 1) + 1
         self._table.cells[at.STRENGTH] = max(0, min(most * self._purse // full, most))
 
-    def _first_log(self, position_cm: int) -> int:
-        """The length that the strategy would cut from there. BEST_POINTS has its pattern's."""
-        stem, job = self._table.stem.cells, self._table.cells
-        stem[at.BEST_POINTS] = at.BIAS
-        if self._table.job.strategy == PRICED:
-            return at.best_first_log(stem, job, self._table.ways, position_cm)
-        rule_set = at.best_rule_set(stem, job, position_cm)
-        return 0 if rule_set < 0 else at.next_log(stem, job, rule_set, position_cm, at.AS_READY)
-
-    def _points(self, length: int, start_cm: int) -> int:
-        table = self._table
-        end_cm = start_cm + table.cells[length + at.CUT_CM]
-        if end_cm > table.stem.cells[at.READY] * 10 - 10:
-            return at.NO_FIT
-        return at.grade(table.stem.cells, table.cells, length, start_cm, end_cm)
-
-    def _points_above(self, length: int, start_cm: int) -> int:
-        self._first_log(start_cm + self._table.cells[length + at.CUT_CM])
-        return self._table.stem.cells[at.BEST_POINTS] - at.BIAS
-
-    def _regret(self, length: int, start_cm: int, position_cm: int) -> int:
+    def _regret(self, length: int, start_cm: int, position_cm: int, toll: int) -> int:
         """What the rest of the stem loses by this log, against the best one for value."""
-        other = self._first_log(position_cm)
-        other_cm = self._table.stem.cells[at.LOG_START_CM]
+        table = self._table
+        other = first_log(table, position_cm)
+        other_cm = table.stem.cells[at.LOG_START_CM]
         if not other or (other == length and other_cm == start_cm):
             return 0
-        regret = self._points(other, other_cm) + self._points_above(other, other_cm)
-        return regret - self._points(length, start_cm) - self._points_above(length, start_cm)
+        regret = toll + log_points(table, other, other_cm) + points_above(table, other, other_cm)
+        return regret - log_points(table, length, start_cm) - points_above(table, length, start_cm)
 
-    def weigh(self, log: "Log", start_cm: int, position_cm: int) -> None:
+    def weigh(self, log: "Log", start_cm: int, position_cm: int, predicted: bool) -> None:
         """An advised log adds its allowance to the purse, and pays for the value that it gave up.
 
         The stem must be as it was imagined for the advice.
@@ -144,7 +127,7 @@ class Wishes:
         kind = table.job.types[log.log_type]
         length = table.length_row(kind, kind.length_index(log.length_cm))
         strength, table.cells[at.STRENGTH] = table.cells[at.STRENGTH], 0
-        points = self._points(length, start_cm)
+        points = log_points(table, length, start_cm)
         if points != at.NO_FIT:
             allowance = max(points, 0) * table.job.wish_loss // FULL_FACTOR
             allowance -= allowance // _KEPT_BACK
@@ -152,5 +135,8 @@ class Wishes:
             self._allowance += allowance
             self._purse += allowance
             if strength:
-                self._purse -= self._regret(length, start_cm, position_cm)
+                # A log that is chosen on a prediction loses more than that prediction says.
+                error_mm = at.mean_error_mm(table.stem.cells, table.stem.cells[at.SEEN] + _AHEAD)
+                toll = max(points, 0) // (_TOLL_PARTS * max(log.top_mm, 1)) * error_mm * predicted
+                self._purse -= self._regret(length, start_cm, position_cm, toll)
         self._set_strength()

@@ -2,6 +2,7 @@
 
 from collections import namedtuple
 
+from stemwise_link import const
 from stemwise_link.status import Sums
 
 from .place import UNKNOWN
@@ -15,13 +16,14 @@ if TYPE_CHECKING:
 Checkpoint = namedtuple(
     "Checkpoint",
     "mark progress first_segment segment offset oldest_job unjournalled damaged reported_logs "
-    "earlier_jobs",
+    "earlier_jobs last_log",
 )
+_FIELDS = const(11)
 
 
 def read_checkpoint(version: int, saved: "Any") -> Checkpoint:
     if version > 1:
-        return Checkpoint(*saved)
+        return Checkpoint(*(saved + [None])[:_FIELDS])
     plain, (first_segment, segment, offset), sums, bases = saved
     identity, job, next_job, oldest_job, stem, stem_open, position_cm, counts, logs = plain[:-2]
     unjournalled, damaged = plain[-2:]
@@ -29,5 +31,5 @@ def read_checkpoint(version: int, saved: "Any") -> Checkpoint:
     mark = Mark(identity, job, next_job, stem, stem_open, position_cm, logs, before, 0, 0)
     return Checkpoint(
         mark, (sums, bases, counts), first_segment, segment, offset, oldest_job, unjournalled,
-        damaged, UNKNOWN, [],
+        damaged, UNKNOWN, [], None,
     )  # fmt: skip

@@ -8,19 +8,21 @@ from stemwise_link import const
 
 from ..bucking.predict import LEARNT_BYTES, Predictor
 from ..memory import collect_often
-from ..steering.running import UNSTARTED, Progress, Running
+from ..steering.progress import UNSTARTED, Progress
 from .checkpoint import Checkpoint, read_checkpoint
 from .files import COUNT_NAME, Files
 from .journal import Journal
 from .place import UNKNOWN, Place
-from .records import Close, Log, Lost, Mark, Open, encode
-from .shelf import job_name, load_table, stored_job
+from .records import Close, Corrected, Log, Lost, Mark, Open, encode
+from .shelf import drop_running_code, job_name, start_job, stored_job
 from .slots import Slots
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
+
+    from ..steering.running import Running
 
 _REMEMBERED_JOBS = const(24)
 
@@ -37,6 +39,7 @@ class Ledger:
         self.damaged = 0  # found so, and not yet reported
         self.reported_logs = 0  # the office has stored these, or knows that they are missing
         self.earlier_jobs: list[Sequence[int]] = []  # job, logs before it, logs through it
+        self.last_log: Log | None = None  # of the stem in the head
         self.full = False
         self.unsaved = False  # the state in memory is ahead of all that is stored
         self.refused: Sequence[Any] = ()  # records that no write succeeded for
@@ -83,6 +86,7 @@ class Ledger:
         journal.offset = saved.offset
         self.oldest_job, self.earlier_jobs = saved.oldest_job, saved.earlier_jobs
         self.unjournalled, self.damaged = saved.unjournalled, saved.damaged
+        self.last_log = saved.last_log and Log(*saved.last_log)
         self.place.go_to(Mark(*saved.mark))
         self.take_up(Progress(*(list(saved.progress) + [None, None])[: len(UNSTARTED)]))
         self._apply(self.place.mark())  # a job may be waiting
@@ -103,13 +107,15 @@ class Ledger:
     def put_job_by(self) -> None:
         """Out of memory, until it is taken up again."""
         self._put_by, self.running = self.progress(), None
+        drop_running_code()
 
     def take_up(self, progress: Progress) -> None:
         self._put_by, self.running = progress, None  # frees the old job's memory first
+        drop_running_code()
         collect_often(True)
         try:
             data = stored_job(self.files, self.place.job) if self.place.job else None
-            self.running = Running(load_table(data), progress) if data else None
+            self.running = start_job(data, progress) if data else None
         except (MemoryError, ImportError):
             pass  # failing here would fail again at every start
         collect_often(False)
@@ -123,6 +129,7 @@ class Ledger:
         state = Checkpoint(
             self.place.mark(), self.progress(), journal.first, journal.segment, journal.offset,
             self.oldest_job, self.unjournalled, self.damaged, self.reported_logs, self.earlier_jobs,
+            self.last_log,
         )  # fmt: skip
         self._slots.save(state, self.predictor.learnt(), LEARNT_BYTES)
         self.unsaved = False
@@ -259,9 +266,14 @@ class Ledger:
         place.follow(record)
         place.start_waiting_job()
         if kind is not Log and (place.logs != logs or (kind is Lost and not record.at_end)):
-            self.damaged = 1
+            self.damaged, self.last_log = 1, None
+        if kind is Log or kind is Corrected or kind is Open:
+            self.last_log = record if kind is Log else record.new if kind is Corrected else None
         if self.running and kind is Log:
             self.running.add_log(record)
+        elif self.running and kind is Corrected:
+            self.running.add_log(record.old, -1)
+            self.running.add_log(record.new)
         elif self.running and kind is Open:
             self.running.open_stem()
         elif self.running and kind is Close:

@@ -30,10 +30,11 @@ Mark = namedtuple(  # the fields of a Place
 Open = namedtuple("Open", "stem")
 Waste = namedtuple("Waste", "length_cm")
 Log = namedtuple("Log", "reason quality log_type rule_set length_cm top_mm bark_mm volume_cl")
-# In format 1 `position_cm` means nothing, and `stem_bits` is None.
+# In format 1 `position_cm` means nothing, and the last two are None.
 Close = namedtuple(
-    "Close", "ending reversed_cm species changes butt_mm position_cm profile stem_bits"
+    "Close", "ending reversed_cm species changes butt_mm position_cm profile stem_bits time"
 )
+Corrected = namedtuple("Corrected", "old new")  # the last Log, as it was and as it is
 Crash = namedtuple("Crash", "text")
 Tail = namedtuple("Tail", "segment offset size")  # begins the file of the count; see journal.py
 # Format 1 only
@@ -53,6 +54,7 @@ _KINDS: "tuple[tuple[Any, str], ...]" = (
     (Mark, "<BIIIIBHIiBI"),
     (Crash, ""),
     (Tail, "<BIHH"),
+    (Corrected, ""),
 )
 _TAGS = {row[0]: tag for tag, row in enumerate(_KINDS, 1)}
 # A Log has this bit in its tag, beside its reason and quality. Its rule-set is above its top.
@@ -63,7 +65,7 @@ _LOG_FORM = "<BBHHBHB"
 _LENGTH_AT = const(2)
 _SIZED_HEAD_BYTES = const(3)
 _CRC_BYTES = const(2)
-_CLOSE_FIELDS = const(8)
+_CLOSE_FIELDS = const(9)
 
 
 def _crc(body: bytes) -> bytes:
@@ -126,7 +128,9 @@ def decode(data: bytes, at: int = 0) -> "tuple[Any, int] | None":
         return kind(*struct.unpack(form, body)[1:]), end
     try:
         fields = unpack(body[_SIZED_HEAD_BYTES:])
-        return kind(*(fields + [None])[:_CLOSE_FIELDS] if kind is Close else fields), end
+        if kind is Corrected:
+            fields = [Log(*own) for own in fields]
+        return kind(*(fields + [None, None])[:_CLOSE_FIELDS] if kind is Close else fields), end
     except (ValueError, TypeError):  # noise that happens to have the right CRC
         return None
 

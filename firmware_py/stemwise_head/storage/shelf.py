@@ -10,11 +10,14 @@ from stemwise_link.limits import MAX_JOB_BYTES
 
 from ..bucking.table import Table
 from ..memory import collect_often
+from ..steering.progress import Progress
 from .files import Files
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+    from ..steering.running import Running
 
 CRC_BYTES = const(4)
 
@@ -60,6 +63,19 @@ def load_table(data: bytes) -> Table:
         table = Table(sizes)
     _laid(job or _parsed(data), table)
     return table
+
+
+def start_job(data: bytes, progress: Progress) -> "Running":
+    """The code that runs a job is loaded last, into the room that reading it took."""
+    table = load_table(data)
+    collect_often(True)
+    from ..steering.running import Running
+
+    return Running(table, progress)
+
+
+def drop_running_code() -> None:
+    sys.modules.pop("stemwise_running", None)
 
 
 def store_job(files: Files, number: int, data: bytes) -> None:

@@ -37,6 +37,7 @@ def load(
     ] = None,
     prediction: o.Predict = True,
     look_ahead: o.LookAhead = 0,
+    machine: o.Machine = None,
     baud: o.Baud = _BAUD,
     as_json: o.Json = False,
 ) -> None:
@@ -52,8 +53,9 @@ def load(
         look_ahead_m=look_ahead,
         baud=baud,
         job_stems=job_stems,
+        machine=machine,
     )
-    for note in made.notes:
+    for note in (*made.notes, *loaded.notes):
         warn(note)
     if not made.feasible:
         warn(f"this plan does not meet its market ({made.status}); the controller does its best")

@@ -41,6 +41,12 @@ Predict = Annotated[
 LookAhead = Annotated[
     float, Option(metavar="METRES", help="Measure this far past a cut before making it.")
 ]
+Machine = Annotated[
+    Path | None,
+    Option(
+        "--machine", metavar="TOML", help="A machine file: the head's geometry and calibration."
+    ),
+]
 Job = Annotated[
     int | None, Option(metavar="N", help="Which job of the folder; by default the last.")
 ]

@@ -55,6 +55,7 @@ def plan(
     job_area: Annotated[
         float | None, Option(metavar="HECTARES", help="Its size as an area instead.")
     ] = None,
+    machine: o.Machine = None,
     area: o.Area = None,
     species: o.Species = None,
     first: Annotated[
@@ -89,7 +90,7 @@ def plan(
 
     if job_stems is not None and job_area is not None:
         raise InputError("give either --job-stems or --job-area")
-    check_apart(output, stand, market)
+    check_apart(output, stand, market, machine)
     if output:
         check_replaceable(output, PLAN, force)
     with progress_bar("Planning"):
@@ -120,6 +121,7 @@ def plan(
             confidence=confidence,
             job_stems=1000 if job_stems is None else job_stems,
             job_area_ha=job_area,
+            machine=machine,
         )
     if output:
         stemwise.save_plan(made, output, force=force)

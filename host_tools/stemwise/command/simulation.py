@@ -31,7 +31,7 @@ def _faults(given: list[str]) -> Faults:
         try:
             if name not in _FAULTS:
                 raise ValueError(f"known: {', '.join(_FAULTS)}")
-            if not re.fullmatch(r"[0-9]*\.?[0-9]+", rate):
+            if not re.fullmatch(r"[-+]?[0-9]*\.?[0-9]+", rate):
                 raise ValueError("the number is missing or malformed")
             rates[name] = float(rate)
             Faults(**rates)
@@ -53,7 +53,9 @@ def _run(plan: "Plan", folder: Path, **options: Any) -> "Simulation":
             options["watch"] = lambda status: show(show_status(status, watching=True))
         else:
             options["progress"] = stack.enter_context(
-                progress_bar(f"Feeding ({options['strategy']})")
+                progress_bar(
+                    "Feeding" + f" ({options['strategy']})" * (options["strategy"] != "auto")
+                )
             )
         return stemwise.simulate(plan, folder, warn=warn, **options)
 
@@ -135,6 +137,10 @@ def simulate(
     species: o.Species = None,
     skip: o.Skip = 0,
     fault: Annotated[list[str] | None, Option(metavar="NAME=X", help=_FAULT_HELP)] = None,
+    machine: o.Machine = None,
+    control_stems: Annotated[
+        int, Option(min=0, metavar="N", help="Calibrate the head on so many stems first.")
+    ] = 0,
     prediction: o.Predict = True,
     look_ahead: o.LookAhead = 0,
     speed: Annotated[
@@ -159,7 +165,6 @@ def simulate(
     if class_stems and replay:
         raise InputError("give either --class-stems or --replay")
     made = ready(stemwise.read_plan(plan), "auto" if compare else strategy)
-    strategy = made.strategy(strategy)
     replayed = stemwise.read_stand(replay, species=species, skip=skip) if replay else None
     for note in (*made.notes, *(replayed.notes if replayed else ())):
         warn(note)
@@ -177,6 +182,8 @@ def simulate(
         "speed_m_s": speed,
         "baud": baud,
         "force": force,
+        "machine": stemwise.read_machine(machine) if machine else None,
+        "control_stems": control_stems,
     }
     if not compare:
         _finish_run(as_json, _run(made, output, strategy=strategy, **options))
@@ -188,7 +195,7 @@ def simulate(
     summaries = {name: simulation_summary(run) for name, run in runs.items()}
     finish(
         as_json,
-        summaries.get(strategy, {}) | {"strategies": summaries},
+        summaries.get(made.strategy(strategy), {}) | {"strategies": summaries},
         show_table(comparison_table(runs)),
         "\nWrote " + ", ".join(str(run.report) for run in runs.values()) + ".",
     )
@@ -216,6 +223,10 @@ def report(
     species: o.Species = None,
     area: o.Area = None,
     skip: o.Skip = 0,
+    machine: Annotated[
+        Path | None,
+        Option("--machine", metavar="TOML", help="Judge the logs by this file's calibration."),
+    ] = None,
     force: o.Force = False,
     as_json: o.Json = False,
 ) -> None:
@@ -229,7 +240,7 @@ def report(
 
     if plan and market:
         raise InputError("give either --plan or --market; a plan holds its market")
-    check_apart(output, source, plan, market)
+    check_apart(output, source, plan, market, machine)
     with progress_bar("Reporting"):
         against = (
             stemwise.read_plan(plan) if plan else stemwise.read_market(market) if market else None
@@ -243,6 +254,7 @@ def report(
             area_ha=area,
             skip=skip,
             force=force,
+            machine=machine,
         )
     if made.production:
         result = job_summary(made.production, made.appraisal)

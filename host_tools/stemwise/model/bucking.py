@@ -44,10 +44,10 @@ def longest_fit(starts: Starts, number: int, rules: Ints) -> tuple[Ints, Logs]:
     cuts = np.array(kind.cuts_cm)[:, np.newaxis]
     room = starts.highest_end_cm(rules[:, QUALITIES]) - starts.start_cm
     possible = (room >= cuts[0]) & (starts.at(profiles.over, 0) <= kind.max_butt_mm)
-    possible &= starts.at(profiles.over, cuts[0] - kind.top_offset_cm) >= rules[:, MIN_TOP]
+    possible &= starts.at(profiles.over, cuts[0] - kind.top_below_cm) >= rules[:, MIN_TOP]
     rows = np.flatnonzero(possible & suits_the_butt_rule(starts, kind))
     rule, index = rules[rows].T, np.arange(len(cuts))[:, np.newaxis]
-    top = starts[rows].at(profiles.diameters(kind.limits_under_bark), cuts - kind.top_offset_cm)
+    top = starts[rows].at(profiles.diameters(kind.limits_under_bark), cuts - kind.top_below_cm)
     fits = (cuts <= room[rows]) & (top >= rule[MIN_TOP]) & (top <= kind.max_top_mm)
     fits &= (index >= rule[FIRST_LENGTH]) & (index <= rule[LAST_LENGTH])
     forbidden = np.isnan(kind.price_table)

@@ -93,8 +93,8 @@ def scaled_tops(kind: LogType, top_mm: Ints) -> Ints:
 def scaled_length_cm(kind: LogType, class_cm: Any, cut_cm: Any) -> Any:
     """The length that the type's scale pays for."""
     if kind.length_basis == CUT_LENGTH_DM:
-        return cut_cm // 10 * 10
-    return class_cm if kind.length_basis == CLASS_LENGTH else cut_cm
+        return (cut_cm - kind.kerf_cm) // 10 * 10
+    return class_cm if kind.length_basis == CLASS_LENGTH else cut_cm - kind.kerf_cm
 
 
 def scale_by_top(kind: LogType, top_mm: Ints, class_cm: Any, cut_cm: Any) -> Ints | None:
@@ -110,7 +110,7 @@ def scale_logs(places: Places, kind: LogType, class_cm: Any, cut_cm: Any) -> tup
     """The scaled top diameter and the volume of logs that start at these places."""
     barkless = kind.volume_under_bark
     diameters = places.profiles.diameters(barkless)
-    scaled = scaled_tops(kind, places.at(diameters, cut_cm - kind.top_offset_cm))
+    scaled = scaled_tops(kind, places.at(diameters, cut_cm - kind.top_below_cm))
     length = scaled_length_cm(kind, class_cm, cut_cm)
     _, scale, needs, _, _ = SCALES[kind.scale]
     other = None
@@ -141,7 +141,7 @@ def grade(starts: Starts, number: int, index: Any, cut_cm: Any = None) -> tuple[
     class_cm = np.array(kind.lengths_cm)[index]
     if cut_cm is None:
         cut_cm = np.array(kind.cuts_cm)[index]
-    top_at = cut_cm - kind.top_offset_cm
+    top_at = cut_cm - kind.top_below_cm
     top = starts.at(profiles.diameters(kind.limits_under_bark), top_at)
     quality, factor = lowest_factor(kind, starts.quality_bits(cut_cm))
     price = kind.price_table[diameter_class(kind, top), index]

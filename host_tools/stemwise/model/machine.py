@@ -3,8 +3,9 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
-from stemwise_link.limits import MAX_DIAMETER_MM
+from stemwise_link.limits import MAX_DIAMETER_MM, SETTLING_CM
 
 from .errors import InputError
 from .student import t_chance, t_quantile
@@ -90,12 +91,21 @@ class Calibration:
         shared = self.diameter_shared_sd_mm
         return None if shared is None else math.sqrt(self.diameter_sd_mm**2 - shared**2)
 
-    def bias_mm(self, true_mm: float) -> float:
+    @property
+    def freedom(self) -> int:
+        """Of Student's t, for the diameters."""
+        return _freedom(self.stems)
+
+    @property
+    def length_freedom(self) -> int:
+        return _freedom(self.length_stems)
+
+    def bias_mm(self, true_mm: Any) -> Any:
         return self.diameter_bias_mm + self.diameter_slope * (true_mm - self.at_diameter_mm)
 
     def true_mm(self, reading_mm: float) -> float:
         """What a caliper would give, on average, where the head reads this."""
-        return reading_mm - self.bias_mm(reading_mm) / (1 + self.diameter_slope)
+        return reading_mm - float(self.bias_mm(reading_mm)) / (1 + self.diameter_slope)
 
     def bias_se_mm(self, true_mm: float | None = None) -> float:
         """It grows away from the diameters that were calipered."""
@@ -129,3 +139,40 @@ class Head:
 
     def __post_init__(self) -> None:
         _check_ranges(self, _HEAD_RANGES)
+        if self.max_reverse_m is not None and self.free_cm < 0:
+            raise InputError(
+                f"max_reverse_m and sensor_to_saw_cm must add up to {SETTLING_CM} cm or more, "
+                "since a top must be measured before it is cut"
+            )
+
+    @property
+    def kerf_cm(self) -> int:
+        """As the controller counts it."""
+        return math.floor(self.kerf_mm / 10 + 0.5)
+
+    @property
+    def length_bias_cm(self) -> int:
+        """What the controller adds to each piece beside that, to make up both."""
+        bias_cm = self.calibration.length_bias_cm if self.calibration else 0
+        return math.floor(self.kerf_mm / 10 + bias_cm + 0.5) - self.kerf_cm
+
+    @property
+    def reverse_cm(self) -> int | None:
+        return None if self.max_reverse_m is None else math.floor(self.max_reverse_m * 100 + 1e-6)
+
+    @property
+    def free_cm(self) -> float:
+        """How far past a cut it may measure, and still come back to it."""
+        reach_cm = math.inf if self.reverse_cm is None else self.reverse_cm
+        return reach_cm + self.sensor_to_saw_cm - SETTLING_CM
+
+    @property
+    def minds_reversing(self) -> bool:
+        return self.max_reverse_m is not None or self.reverse_cost_per_m > 0
+
+    def correction_mm(self, true_mm: Any) -> Any:
+        """What the controller takes off a reading. A level one is in whole mm."""
+        calibration = self.calibration
+        if calibration and calibration.diameter_slope:
+            return calibration.bias_mm(true_mm)
+        return math.ceil(calibration.diameter_bias_mm - 0.5) if calibration else 0

@@ -1,6 +1,7 @@
 """A market: log types in priority order, and constraints on the shipment."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -57,6 +58,7 @@ class LogType:
     classes_follow_window: bool = False  # even where it starts above the length
     butt_log: str = ""  # ONLY or NEVER
     distribution: Distribution | None = None
+    kerf_cm: int = 0  # the head's, not the buyer's; each piece holds its log and then the kerf
 
     @property
     def qualities(self) -> tuple[int, ...]:
@@ -64,8 +66,13 @@ class LogType:
 
     @cached_property
     def cuts_cm(self) -> tuple[int, ...]:
-        """The length that the saw aims at, for each length class."""
-        return tuple(aim_cm(length, *self.window_cm) for length in self.lengths_cm)
+        """From one cut to the next, for each length class."""
+        return tuple(aim_cm(length, *self.window_cm) + self.kerf_cm for length in self.lengths_cm)
+
+    @property
+    def top_below_cm(self) -> int:
+        """How far below the end of its piece a log's top is measured."""
+        return self.top_offset_cm + self.kerf_cm
 
     @cached_property
     def price_table(self) -> Floats:
@@ -128,6 +135,19 @@ class Market:
     species: tuple[Species, ...] = ()
     by_hand: tuple[LogType, ...] = ()  # prices for what only an operator may cut
     max_distribution_loss: float = DEFAULT_LOSS
+
+    @property
+    def kerf_cm(self) -> int:
+        return self.logs[0].kerf_cm
+
+    def with_kerf(self, kerf_cm: int) -> "Market":
+        if kerf_cm == self.kerf_cm:
+            return self
+        return replace(self, logs=tuple(replace(kind, kerf_cm=kerf_cm) for kind in self.logs))
+
+    def with_limits(self, limits: Sequence[float]) -> "Market":
+        pairs = zip(self.constraints, limits, strict=True)
+        return replace(self, constraints=tuple(replace(c, limit=limit) for c, limit in pairs))
 
     @property
     def butt_end_cm(self) -> int:

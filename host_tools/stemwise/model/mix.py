@@ -1,5 +1,6 @@
 """A log mix: what was cut of each type, and where each constraint stands."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -83,6 +84,18 @@ class Mix:
             standings.append(Standing(c, market.label(c), actual))
         rows = zip(market.logs, *totals, strict=False)
         return cls(tuple(LogTotal(kind.name, *row) for kind, *row in rows), tuple(standings))
+
+    @classmethod
+    def from_figures(
+        cls, market: Market, logs: Iterable[Sequence[float]], actuals: Iterable[float | None]
+    ) -> "Mix":
+        """As it was stored: each type's count, m³ and value, and each constraint's figure."""
+        totals = zip(market.logs, logs, strict=True)
+        standings = zip(market.constraints, actuals, strict=True)
+        return cls(
+            tuple(LogTotal(kind.name, *row) for kind, row in totals),
+            tuple(Standing(c, market.label(c), actual) for c, actual in standings),
+        )
 
     @property
     def value(self) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from .arrays import Floats, Ints
 from .distribution import Trade
 from .logs import Logs
+from .machine import Head
 from .market import Market
 from .mix import Mix
 from .rules import RuleSet
@@ -72,6 +73,8 @@ class Steering:
     joint_gain: float  # how strongly all prices move together
     outlooks: dict[str, Outlook] = field(default_factory=dict)  # by strategy; format 1 has none
     sample_bound: float = 0.0  # the LP bound of the stems that those rest on
+    limits: tuple[float, ...] = ()  # that it steers for, with a margin for the head; or none
+    losses: tuple[float, ...] = ()  # the share that a downgraded log of each type loses
 
     @property
     def recommended(self) -> str:
@@ -114,6 +117,7 @@ class Plan:
     risk: Risk | None = None
     notes: tuple[str, ...] = ()
     trades: tuple[Trade, ...] = ()  # what apportionment costs, from bucking for value upwards
+    head: Head | None = None  # whose kerf is in the market
 
     @cached_property
     def mix(self) -> Mix:

@@ -1,14 +1,20 @@
 """What one job really produced, and what its plan expected."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from .arrays import Ints
+from .delivery import Delivered
 from .demands import Demands
 from .logs import Logs
+from .machine import Calibration, Head
 from .market import Market
+from .mill import Shipment, outcomes
 from .mix import LogTotal, Mix
 from .plan import Plan
 from .rules import RuleSet
@@ -19,6 +25,7 @@ UNCLASSIFIED = "(unclassified)"
 IN_THE_HEAD = "in the head"
 OWN_CUTS = "the machine's own cuts"  # the strategy of a commercial harvester
 SIMULATED_STEMS = "These stems were simulated, not measured in the woods."
+_SLACK_TOLERANCE = 1e-3  # in the model's integer units
 
 
 @dataclass(frozen=True)
@@ -52,6 +59,13 @@ class JobTerms:
     rule_sets: tuple[RuleSet, ...]
     forecast: Forecast | None
     decimals: int = 0  # to which the controller holds its prices
+    head: Head | None = None  # as the controller was told it
+    steered_limits: tuple[float, ...] = field(default=(), compare=False)  # with their margins
+
+    @property
+    def extra_cm(self) -> int:
+        """By how much the controller's pieces are longer than their logs."""
+        return self.head.kerf_cm + self.head.length_bias_cm if self.head else 0
 
 
 @dataclass(frozen=True)
@@ -69,6 +83,7 @@ class ProducedStem:
     ending: str = "finished"
     reversed_cm: int = 0
     rejects: tuple[tuple[int, int, float], ...] = ()  # pieces that fit no type: start, end, m3
+    time: datetime | None = None  # by the harvester's own clock
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +102,9 @@ class Production:
     machine: str = ""  # a GUID for the controller
     job: int = 1  # the controller's number for it
     lapsed: bool = False  # the controller lost the job, and recorded nothing more for it
+    delivered: Delivered | None = None  # only a simulator knows it
+    control: Calibration | None = None  # to judge by, in place of the job's own
+    off_grade: int = 0  # logs of constrained types that an operator booked outside specification
 
     @cached_property
     def unknown_species(self) -> dict[str, int]:
@@ -147,6 +165,44 @@ class Production:
         return self.mix.met and not self.doubts and self.demands.filled
 
     @property
+    def met_as_delivered(self) -> bool:
+        """As far as that is known."""
+        if not self.delivered:
+            return self.met
+        species = {stem.stem.species for stem in self.stems if stem.stem}
+        demands = Demands.of(self.order.market, self.delivered.mix, species, self.planned)
+        return self.delivered.mix.met and demands.filled and not self.doubts
+
+    @property
+    def good(self) -> bool:
+        """Both as recorded and as delivered."""
+        return self.met and self.met_as_delivered
+
+    @property
+    def calibration(self) -> Calibration | None:
+        return self.control or (self.order.head.calibration if self.order.head else None)
+
+    @cached_property
+    def chance(self) -> float | None:
+        """That every constraint holds on the mill's scale. None for an uncalibrated head."""
+        market = self.order.market
+        if not (self.calibration and market.constraints) or self.doubts:
+            return None
+        if not self.demands.filled:
+            return 0.0
+        needs = np.array([c.need(self.hectares, 1.0) for c in market.constraints])
+        slacks = self.logs.terms(market)[:, 1:].sum(axis=0) - needs
+        known = np.array([bool(own.stem) for own in self.stems])
+        if (rows := known[self.logs.stem]).any():
+            logs = self.logs[rows]
+            logs = replace(logs, stem=(np.cumsum(known) - 1)[logs.stem])
+            stems = [own.stem for own in self.stems if own.stem]
+            shipment = Shipment(market, stems, logs, np.full(len(logs), len(rows) / len(logs)))
+            found = outcomes(shipment, self.calibration, self.order.head or Head())
+            return float((slacks + found.slacks >= -_SLACK_TOLERANCE).all(axis=1).mean())
+        return None
+
+    @property
     def hectares(self) -> float:
         """As given; or else the area that this many stems stand on, by the plan."""
         forecast = self.order.forecast
@@ -156,6 +212,11 @@ class Production:
     @cached_property
     def mix(self) -> Mix:
         return Mix.of(self.order.market, self.logs, hectares=self.hectares)
+
+    @property
+    def reversing_cost(self) -> float:
+        a_metre = self.order.head.reverse_cost_per_m if self.order.head else 0.0
+        return a_metre * sum(stem.reversed_cm for stem in self.stems) / 100
 
     @property
     def rejects(self) -> LogTotal:
@@ -186,6 +247,16 @@ class Simulation:
     @property
     def constraints_met(self) -> bool:
         return self.production.met
+
+    @property
+    def delivered_value(self) -> float:
+        """On the logs' true sizes."""
+        delivered = self.production.delivered
+        return delivered.mix.value if delivered else self.value
+
+    @property
+    def delivered_met(self) -> bool:
+        return self.production.met_as_delivered
 
     @property
     def hindsight_value(self) -> float:

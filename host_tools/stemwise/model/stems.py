@@ -33,9 +33,9 @@ class Stem:
 def settle(readings: Sequence[int] | Ints) -> Ints:
     """The profile that the controller makes of these readings."""
     diameters = np.asarray(readings, dtype=np.int16)
-    steps = diameters[:-1] - diameters[1:]
-    if diameters.all() and ((steps >= 0) & (steps <= diameters[1:])).all():
+    if diameters.all() and (diameters[:-1] >= diameters[1:]).all():
         return diameters
     stem = HeadStem()
+    stem.whole = True
     stem.add(0, array("i", diameters.tolist()), len(diameters))
     return np.array(stem.diameters_mm(), dtype=np.int16)

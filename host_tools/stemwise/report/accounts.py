@@ -1,5 +1,10 @@
 """The tables that account for a job: its difference from the plan, and how it was handled."""
 
+from datetime import date
+
+import numpy as np
+
+from ..model.constraints import CL_PER_M3
 from ..model.production import Production
 from .excesses import above_bound
 from .tables import Table, money
@@ -40,6 +45,8 @@ def handling_table(production: Production) -> Table | None:
         ["Cuts overridden by the operator", f"{reasons.get('override', 0):,}"],
         ["Cuts that missed the cutting window", f"{reasons.get('missed window', 0):,}"],
         ["Cuts made with no advice", f"{reasons.get('no advice', 0):,}"],
+        ["Logs that the operator corrected", f"{reasons.get('corrected', 0):,}"],
+        ["Logs booked outside their specification", f"{reasons.get('off grade', 0):,}"],
         ["Pieces that fit no log type", f"{rejects.count:,} ({rejects.volume_m3:,.1f} m³)"],
         ["Stems that broke", f"{sum(stem.ending == 'broke' for stem in stems):,}"],
         [
@@ -48,4 +55,32 @@ def handling_table(production: Production) -> Table | None:
         ],
         ["Reversing", f"{reversed_m:,.0f} m ({reversed_m / max(len(stems), 1):.2f} m a stem)"],
     ]
+    if cost := production.reversing_cost:
+        rows.append(["What that cost, beside the value", money(cost, production.order.market)])
     return Table("Overrides and reversing", ("", ""), rows)
+
+
+def days_table(production: Production) -> Table | None:
+    """A stem whose time is not known counts with the one before it."""
+    day = next((stem.time.date() for stem in production.stems if stem.time), None)
+    if day is None:
+        return None
+    days: list[date] = []
+    for stem in production.stems:
+        days.append(day := stem.time.date() if stem.time else day)
+    known, places = np.unique([own.isoformat() for own in days], return_inverse=True)
+    logs, market = production.logs, production.order.market
+    sums = [
+        np.bincount(places[logs.stem], column, len(known))
+        for column in (None, logs.volume_cl / CL_PER_M3, logs.value)
+    ]
+    rows = [
+        [name, f"{stems:,}", f"{count:,.0f}", f"{volume:,.1f}", money(value, market)]
+        for name, stems, count, volume, value in zip(
+            known.tolist(), np.bincount(places), *sums, strict=True
+        )
+    ]
+    title = (
+        "By day, on the " + ("simulator's" if production.simulated else "harvester's") + " clock"
+    )
+    return Table(title, ("Day", "Stems", "Logs", "m³", "Value"), rows)

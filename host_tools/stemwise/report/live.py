@@ -43,10 +43,13 @@ def _next_cut(status: Status) -> str:
         return "waiting for measurements"
     if advice.action == m.NO_ADVICE:
         return "no advice: there is a gap in the measurements"
-    if advice.log == m.NO_LOG:
+    if advice.end_cm == advice.start_cm:
         return "the stem is finished" if advice.action == m.DONE else "feed on"
-    name = status.order.market.logs[advice.log].name
-    rules = f", rule-set {advice.rule_set + 1}" if len(status.order.rule_sets) > 1 else ""
+    name = "a piece" if advice.log >= m.REJECT else status.order.market.logs[advice.log].name
+    follows = len(status.order.rule_sets) > 1 and advice.rule_set != m.NO_RULE_SET
+    rules = f", rule-set {advice.rule_set + 1}" * follows + ", forced" * bool(
+        advice.flags & m.FORCED
+    )
     cut = f"{name}, {advice.start_cm / 100:.2f} to {advice.end_cm / 100:.2f} m{rules}"
     return ("SAW " if advice.action == m.SAW else "feed for ") + cut
 

@@ -58,6 +58,10 @@ def outlooks_table(plan: Plan) -> Table | None:
         "These are for a sample of stems that vary as real ones do, each known whole. Live "
         "sensing earns less; 'stemwise simulate --compare' shows by how much.",
     ]
+    if steering.limits:
+        pairs = zip(market.constraints, steering.limits, strict=True)
+        steered = [f"{market.label(c)}, {c.show(limit)}" for c, limit in pairs if limit != c.limit]
+        notes.append(f"With margins for the head's errors, they steer for: {'; '.join(steered)}.")
     header = ["Strategy", "Expected", "Of the bound", *["Degree"] * wished, "Order"]
     title = f"What each strategy is expected to earn, {plan.stand.basis}"
     return Table(title, header, rows, total=True, notes=notes)

@@ -11,7 +11,8 @@ from ..model.production import ProducedStem, Production
 from ..model.stems import Stem
 from ..model.wording import counted
 from . import charts, tables, verdicts
-from .accounts import difference_table, handling_table
+from .accounts import days_table, difference_table, handling_table
+from .at_the_mill import delivered_table, margins_table
 from .drawings import Draughtsman, Drawing
 from .figures import Figure, job_figures, planned_degree
 from .heat_maps import COLOUR_KEY, heat_maps
@@ -103,7 +104,7 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
         title=production.title,
         strategy=production.order.strategy,
         simulated=production.simulated,
-        good=production.met,
+        good=production.good,
         caution=" ".join(reservations(production)),
         causes=shortfall_causes(production),
         only_wishes=verdicts.has_only_wishes(mix),
@@ -119,6 +120,9 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
         ),
         mix_charts=mix_charts,
         constraints=tables.constraints_table(mix, "Realized", planned, production.demands.unfilled),
+        delivered=delivered_table(production),
+        margins=margins_table(production),
+        days=days_table(production),
         running=running,
         heat_maps=heat_maps(mix),
         distributions=distributions,

@@ -21,6 +21,7 @@ _UNADVISED = {
     "override": "overridden by the operator",
     "missed window": "outside the cutting window",
     "no advice": "made with no advice",
+    "off grade": "booked outside the specification",
 }
 
 
@@ -80,6 +81,8 @@ def _handling(production: Production) -> Iterator[str]:
     if rejects.volume_m3 > _TELLING * production.mix.volume_m3:
         pieces = counted(rejects.count, "piece", "fits", "fit")
         yield f"{pieces} no log type, so {rejects.volume_m3:,.1f} m³ earned nothing."
+    if production.order.head and production.order.head.max_reverse_m is not None:
+        yield f"The head may reverse only {production.order.head.max_reverse_m:g} m."
     unfinished = sum(stem.ending != "finished" for stem in stems)
     if unfinished > _TELLING * len(stems):
         what = ("broke or was not finished", "broke or were not finished")

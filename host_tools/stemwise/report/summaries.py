@@ -47,6 +47,19 @@ def _reservation_notes(production: Production) -> list[str]:
     return [*notes[:-1], " ".join([notes[-1], *shortfall_causes(production)])] if notes else []
 
 
+def _delivered(production: Production) -> dict[str, Any] | None:
+    delivered = production.delivered
+    if not delivered:
+        return None
+    return {
+        "value": delivered.mix.value,
+        "constraints_met": production.met_as_delivered,
+        "downgraded": delivered.downgraded,
+        "rejects": delivered.rejected,
+        **mix_document(delivered.mix),
+    }
+
+
 def job_summary(production: Production, appraisal: Appraisal | None = None) -> dict[str, Any]:
     mix, planned = production.mix, production.planned
     forecast = production.order.forecast
@@ -59,6 +72,10 @@ def job_summary(production: Production, appraisal: Appraisal | None = None) -> d
         "value": mix.value,
         "currency": production.order.market.currency,
         "constraints_met": production.met,
+        "calibrated": production.calibration is not None,
+        "chance_at_mill": production.chance,
+        "delivered": _delivered(production),
+        "reversing_cost": production.reversing_cost,
         "missing_logs": production.missing_logs,
         "simulated": production.simulated,
         "hindsight_value": production.hindsight and production.hindsight.value,
@@ -98,6 +115,8 @@ def _degree(production: Production) -> str:
 def _outcome(production: Production) -> str:
     if not production.met:
         return "NOT MET"
+    if not production.met_as_delivered:
+        return "NOT MET as delivered"
     if not production.mix.constraints:
         return "no constraints"
     return "met in part" if production.demands.unplanned else "met"

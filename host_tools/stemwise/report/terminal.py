@@ -13,6 +13,7 @@ from ..model.plan import Plan
 from ..model.production import Production
 from . import accuracy, tables, verdicts
 from .accounts import handling_table
+from .at_the_mill import delivered_table
 from .figures import job_figures, planned_degree
 from .heat_maps import heat_maps
 from .outlooks import outlooks_table
@@ -99,7 +100,7 @@ def show_job(production: Production, extra: Table | None = None) -> RenderableTy
     title = "Realized mix" + " against the plan" * bool(planned)
     reserved = reservations(production)
     good = "default" if verdicts.has_only_wishes(mix) else "green"
-    colour = "red" if not production.met else "yellow" if reserved else good
+    colour = "red" if not production.good else "yellow" if reserved else good
     return Group(
         plain(f"{production.title} ({production.order.strategy})", "bold"),
         plain(verdicts.job_verdict(production), f"bold {colour}"),
@@ -111,6 +112,7 @@ def show_job(production: Production, extra: Table | None = None) -> RenderableTy
             tables.mix_table(title, production.order.market, mix, planned, production.rejects)
         ),
         show_table(tables.constraints_table(mix, "Realized", planned, production.demands.unfilled)),
+        show_table(delivered_table(production)),
         *_show_heat_maps(mix, "realized"),
         show_table(extra),
         show_table(handling),

@@ -13,6 +13,7 @@ from ..model.production import Forecast, Production
 from ..model.stand import Stand
 from ..model.wording import counted, listed
 from ..solve.appraisal import Appraisal
+from .at_the_mill import head_note
 from .excesses import is_above
 from .tables import Table, money
 
@@ -133,6 +134,10 @@ def job_verdict(production: Production) -> str:
         return f"The order was not met: {'; '.join(missed)}."
     if production.uncut:
         return "The order was not met: none of its logs were cut."
+    if production.delivered and not production.met_as_delivered:
+        missed = [s.label for s in production.delivered.mix.constraints if not s.met]
+        what = "; ".join(missed[:_MOST_MISSES_NAMED]) or "an ordered log type was all downgraded"
+        return f"The order holds as recorded, but not as delivered: {what}."
     if production.mix.constraints:
         return "The order was met."
     return "The order has no constraints." + _wishes(production.mix)
@@ -178,7 +183,7 @@ def job_notes(production: Production) -> list[str]:
         )
     elif hindsight and production.mix.value > hindsight.value and not production.mix.met:
         notes.append("The value is above the bound only because the order was not met.")
-    return notes
+    return [*notes, *filter(None, [head_note(production)])]
 
 
 def optimum_table(appraisal: Appraisal) -> Table:

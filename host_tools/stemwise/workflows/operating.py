@@ -13,8 +13,10 @@ from ..machine.production.database import DATABASE_NAME, open_database
 from ..machine.production.logs_csv import write_logs_csv
 from ..machine.production.pull import Pulled, pull_journal
 from ..model.errors import InputError
+from ..model.machine import Head
 from ..model.plan import AUTO, Plan
-from .sources import Source
+from ..model.stand import check_job_stems
+from .sources import Source, head_at
 
 LOGS_NAME = "logs.csv"
 REPORT_NAME = "report.html"
@@ -30,6 +32,15 @@ def ready(plan: Plan, strategy: str) -> Plan:
     return with_outlooks(plan)
 
 
+def fitted(plan: Plan, head: Head | None, job_stems: int | None = None) -> Plan:
+    """For that head; with none, as it was planned."""
+    if head is None:
+        return plan
+    from ..solve.steering.fitting import fit_to_head
+
+    return fit_to_head(plan, head, job_stems)
+
+
 def load(
     plan: Plan,
     port: str,
@@ -39,15 +50,21 @@ def load(
     look_ahead_m: float = 0,
     baud: int = DEFAULT_BAUD,
     job_stems: int | None = None,
+    machine: Head | Source | None = None,
 ) -> Loaded:
     """Put the plan on the controller as a new job, with a new tally.
 
-    A volume of the whole job is spread over `job_stems`, by default the plan's.
+    A volume of the whole job is spread over `job_stems`, by default the plan's. `machine` takes
+    the place of any that the plan was made for.
     """
-    plan = ready(plan, strategy)
+    if job_stems is not None:
+        check_job_stems(job_stems)
+    known = plan.notes
+    plan = fitted(ready(plan, strategy), head_at(machine), job_stems)
     job = encode_job(plan, strategy, predict, look_ahead_m, job_stems)
     with connect(port, baud) as client:
-        return replace(client.load(job), strategy=plan.strategy(strategy))
+        notes = tuple(note for note in plan.notes if note not in known)
+        return replace(client.load(job), strategy=plan.strategy(strategy), notes=notes)
 
 
 def status(port: str, *, baud: int = DEFAULT_BAUD) -> Status:

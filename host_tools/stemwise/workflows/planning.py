@@ -6,11 +6,13 @@ from ..formats.disk.kinds import PLAN
 from ..formats.disk.replacing import write_text
 from ..formats.market.reader import read_market
 from ..formats.plan.writer import plan_json
+from ..model.machine import Head
 from ..model.market import Market
 from ..model.plan import Plan
 from ..model.stand import Stand
 from ..solve.planner import PlanOptions, solve
-from .sources import Source, read_stand
+from ..solve.steering.fitting import fit_to_head
+from .sources import Source, head_at, read_stand
 
 
 def plan(
@@ -25,6 +27,7 @@ def plan(
     confidence: float | None = None,
     job_stems: int = 1000,
     job_area_ha: float | None = None,
+    machine: Head | Source | None = None,
 ) -> Plan:
     """Find the best way to buck the stand. Check the plan's `feasible` before you use it."""
     options = PlanOptions(
@@ -37,11 +40,17 @@ def plan(
         job_stems=job_stems,
         job_area_ha=job_area_ha,
     )
-    return solve(
-        stand if isinstance(stand, Stand) else read_stand(stand),
-        market if isinstance(market, Market) else read_market(market),
-        options,
-    )
+    head = head_at(machine)
+    stems = stand if isinstance(stand, Stand) else read_stand(stand)
+    terms = market if isinstance(market, Market) else read_market(market)
+    if head is None:
+        return solve(stems, terms.with_kerf(0), options)
+    made = fit_to_head(solve(stems, terms.with_kerf(head.kerf_cm), options), head)
+    if head.minds_reversing:
+        from .rehearsal import rehearsed
+
+        return rehearsed(made)
+    return made
 
 
 def save_plan(plan: Plan, path: Source, *, force: bool = False) -> None:

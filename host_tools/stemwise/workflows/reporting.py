@@ -10,6 +10,7 @@ from ..formats.options import StandOptions
 from ..formats.plan.reader import read_plan
 from ..machine.production.reader import read_production
 from ..model.errors import InputError
+from ..model.machine import Calibration, Head
 from ..model.market import Market
 from ..model.plan import Plan
 from ..model.production import OWN_CUTS, Forecast, JobTerms, Production
@@ -20,7 +21,7 @@ from ..solve.appraisal import Appraisal, appraise
 from ..solve.cautions import check_bark_is_known
 from ..solve.patterns.linear import hindsight
 from .operating import REPORT_NAME
-from .sources import Source, production_at
+from .sources import Source, head_at, production_at
 
 
 @dataclass(frozen=True)
@@ -48,20 +49,26 @@ def report_job(
     job: int | None = None,
     against: Plan | Market | None = None,
     force: bool = False,
+    control: Calibration | None = None,
 ) -> Report:
     path = output or database.with_name(REPORT_NAME)
     check_replaceable(path, REPORT, force)
-    production = read_production(database, job, against)
+    production = replace(read_production(database, job, against), control=control)
     production = _with_hindsight(production, production.order.market)
     write_text(path, job_page(production), REPORT, force)
     return Report(path, production)
 
 
 def _report_harvest(
-    source: Path, against: Plan | Market, output: Path, options: StandOptions, force: bool
+    source: Path,
+    against: Plan | Market,
+    output: Path,
+    options: StandOptions,
+    force: bool,
+    control: Calibration | None,
 ) -> Report:
     check_replaceable(output, REPORT, force)
-    market = against.market if isinstance(against, Plan) else against
+    market = (against.market if isinstance(against, Plan) else against).with_kerf(0)
     forecast = Forecast.of(against) if isinstance(against, Plan) else None
     if any(c.per_area for c in market.constraints) and not (options.area_ha or forecast):
         raise InputError(f"{source}: a volume per hectare needs the area; give --area")
@@ -80,7 +87,7 @@ def _report_harvest(
     appraisal = appraise(f"{harvest.name} for {market.name}", wanted, order, options.area_ha)
     production = appraisal.production
     production = replace(production, notes=(*notes, *production.notes), simulated=harvest.simulated)
-    production = _with_hindsight(production, market)
+    production = _with_hindsight(replace(production, control=control), market)
     write_text(output, job_page(production, optimum_table(appraisal)), REPORT, force)
     return Report(output, production, appraisal)
 
@@ -95,19 +102,27 @@ def write_report(
     area_ha: float | None = None,
     skip: int = 0,
     force: bool = False,
+    machine: Head | Source | None = None,
 ) -> Report:
-    """Write one HTML file. A harvester's file is reported `against` a plan or a market."""
+    """Write one HTML file. A harvester's file is reported `against` a plan or a market.
+
+    The calibration of `machine` judges the logs, in place of any that the job was cut with.
+    """
+    head = head_at(machine)
+    if head and not head.calibration:
+        raise InputError("the machine file has no [calibration]; 'stemwise accuracy' writes one")
+    control = head.calibration if head else None
     path = Path(output) if output else None
     if not isinstance(source, Plan):
         file = Path(source)
         if database := production_at(file):
-            return report_job(database, path, job, against, force)
+            return report_job(database, path, job, against, force, control)
         if not file.exists():
             raise InputError(f"{file}: no such file or folder")
         path = path or Path(file.resolve().stem + ".html")
         if is_harvest(file) and against:
             options = StandOptions(species=species, area_ha=area_ha, skip=skip)
-            return _report_harvest(file, against, path, options, force)
+            return _report_harvest(file, against, path, options, force, control)
         if not_read(file.name):
             read_harvest(file)  # which says what it is
         if is_harvest(file):

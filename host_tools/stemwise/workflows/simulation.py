@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -25,15 +26,19 @@ from ..machine.production.account import read_account
 from ..machine.production.database import DATABASE_NAME, transaction
 from ..machine.production.logs_csv import LOGS, write_logs_csv
 from ..machine.production.pull import sealed_segments, store_simulated
+from ..machine.production.reader import read_production
 from ..machine.production.simulations import (
     check_free_for_simulation,
     claimed_for_simulation,
     erase_simulated,
+    keep_delivered,
     keep_hindsight,
 )
 from ..machine.running.feed import Feed, FeedOptions, true_stem
 from ..machine.running.local import LocalController
+from ..machine.running.truth import calibrate_on, delivered, faults_of
 from ..model.errors import InputError, MachineError
+from ..model.machine import Head
 from ..model.plan import AUTO, Plan
 from ..model.production import Hindsight, Simulation
 from ..model.stand import Stand
@@ -42,8 +47,8 @@ from ..model.variation import Variation, class_stems, draw_stems
 from ..model.wording import counted
 from ..solve.cautions import check_bark_is_known
 from ..solve.patterns.linear import hindsight
-from .operating import LOGS_NAME, REPORT_NAME, Progress, ready
-from .sources import Source
+from .operating import LOGS_NAME, REPORT_NAME, Progress, fitted, ready
+from .sources import Source, head_at
 
 MAX_STEMS = 200_000
 _MEMORY_DISK = "/dev/shm"
@@ -159,19 +164,28 @@ def simulate(
     watch: Callable[[Status], None] | None = None,
     warn: Callable[[str], None] | None = None,
     force: bool = False,
+    machine: Head | Source | None = None,
+    control_stems: int = 0,
 ) -> Simulation:
     """Feed `stems` drawn from the plan's stand (1,000 by default), or the stems of `replay`.
 
     Without a `port` it starts its own controller, and replaces an earlier office run in `folder`.
     With one, it runs as a trial beside that controller's own job, and is added to the folder.
+    With `control_stems`, the head is first calibrated on so many stems.
     """
     folder = Path(folder)
-    options = FeedOptions(
-        sensing=sensing, faults=faults or Faults(), seed=seed, speed_m_s=speed_m_s, baud=baud
-    )
-    plan = ready(plan, strategy)
-    strategy = plan.strategy(strategy)
+    head = head_at(machine)
+    faults = faults_of(head or plan.head, faults or Faults())
+    options = FeedOptions(sensing=sensing, faults=faults, seed=seed, speed_m_s=speed_m_s, baud=baud)
     fed = stems_to_feed(plan, stems, seed, variation or Variation(), replay)
+    if control_stems:
+        thinnest_mm = min(kind.min_top_mm for kind in plan.market.logs)
+        calibration = calibrate_on(fed, control_stems, thinnest_mm, faults, seed)
+        head = replace(head or plan.head or Head(), calibration=calibration)
+    known = plan.notes
+    plan = fitted(ready(plan, strategy), head, len(fed))
+    strategy = plan.strategy(strategy)
+    options = replace(options, head=plan.head or Head())
     job = encode_job(plan, strategy, predict, look_ahead_m, len(fed))
     if port and options.faults.power:
         raise InputError(
@@ -186,6 +200,9 @@ def simulate(
             if warn:
                 warn(warning)
 
+    for note in plan.notes:
+        if note not in known:
+            tell(note)
     # A plan of format 1 may rest on trees with no bark. Its notes say so, and it still runs.
     strangers = {stem.species for stem in fed} - {stem.species for stem in plan.stand.stems}
     check_bark_is_known(plan.market, strangers, "the stems to feed")
@@ -227,6 +244,8 @@ def simulate(
             hectares = len(fed) / plan.stand.trees if plan.stand.per_hectare else 0
             bound = hindsight([true_stem(stem) for stem in record], plan.market, hectares)
             number, found = _keep(client, database, bound, not port)
+            stored = read_production(folder / DATABASE_NAME, number)
+            keep_delivered(database, number, delivered(stored, record))
     for warning in found:
         tell(warning)
     write_logs_csv(folder / DATABASE_NAME, folder / LOGS_NAME, force)

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
+from ..formats.machine.reader import read_machine
 from ..formats.options import StandOptions
 from ..formats.stand import read_stand_file
 from ..model.errors import InputError
+from ..model.machine import Head
 from ..model.stand import Stand
 from ..model.taper import Taper
 
@@ -69,3 +71,7 @@ def read_stand(
         first=first,
     )
     return stand_from(source, options)
+
+
+def head_at(machine: Head | Source | None) -> Head | None:
+    return machine if machine is None or isinstance(machine, Head) else read_machine(machine)

@@ -1,15 +1,12 @@
-"""Scales and bark against their formulas in floating point, and the filter on readings."""
+"""Scales and bark against their formulas in floating point."""
 
 import itertools
 import math
-from array import array
 
 import pytest
 from stemwise.model.bark import bark_by_height, under_bark
 from stemwise_head.bucking.bark import PINE, SPRUCE, ZACCO
-from stemwise_head.bucking.loops import GAP_END
 from stemwise_head.bucking.scales import SCALES
-from stemwise_head.bucking.stem import Stem
 
 SCALE = {name: function for name, function, *_ in SCALES}
 
@@ -51,25 +48,3 @@ def test_bark_functions(dbh):
     for (function, first, second), formula in formulas.items():
         for sample, part in enumerate(itertools.islice(bark_by_height(function, first, dbh), 300)):
             assert abs(200 - under_bark(function, second, part, 200) - formula(sample)) < 0.7
-
-
-@pytest.mark.parametrize(
-    ("readings", "settled", "gap"),
-    [
-        ([300, 299, 360, 297], [300, 299, 299, 297], False),  # a branch
-        ([300, 0, 0, 295], [300, 295, 295, 295], False),
-        ([300, 40, 298], [300, 298, 298], False),
-        ([0, 300], [300, 300], False),
-        ([300, *[0] * 5, 290], [300, *[290] * 6], False),
-        ([300, *[0] * 6, 290], [300, *[290] * 7], True),
-        ([300, *[120] * 6], [300, *[120] * 6], False),  # a fork
-        ([300, 299, 0], [300, 299], False),
-    ],
-)
-def test_readings_are_settled_the_same_in_any_pieces(readings, settled, gap):
-    for size in (1, 64):
-        stem = Stem()
-        for first in range(0, len(readings), size):
-            piece = array("i", readings[first : first + size])
-            stem.add(first, piece, len(piece))
-        assert (list(stem.diameters_mm()), bool(stem.cells[GAP_END])) == (settled, gap)

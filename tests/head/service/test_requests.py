@@ -84,7 +84,8 @@ def test_a_repeat_counts_once_even_across_a_restart(loaded, port, client, ask):
         (1216, 0, m.ADVISED, ("(reject)", "missed window")),
         (410, m.NO_LOG, m.OVERRIDE, ("export-short", "override")),
         (410, 4, m.OVERRIDE, ("saw-small", "override")),
-        (333, 4, m.OVERRIDE, ("(reject)", "override")),
+        (333, 4, m.OVERRIDE, ("saw-small", "off grade")),
+        (333, m.NO_LOG, m.OVERRIDE, ("(reject)", "override")),
     ],
 )
 def test_the_journal_has_what_was_really_cut(

@@ -11,8 +11,11 @@ from stemwise.machine.firmware.build import MODULE
 from stemwise.machine.firmware.linker import link
 from stemwise.machine.jobs.encoding import encode_job
 from stemwise.machine.running.feed import Feed, FeedOptions
+from stemwise.model.machine import Calibration, Head
 from stemwise.model.stems import Stem
 from stemwise.model.taper import Taper
+from stemwise.solve.steering.fitting import fit_to_head
+from stemwise_sim.faults import Faults
 
 from tests.direct import pull
 from tests.fuzzing import frames
@@ -64,16 +67,15 @@ def test_integers_stay_small_on_the_path_of_a_sample(plan, port, client, tmp_pat
         assert not isinstance(value, float), function
         return value
 
-    for name, source in link("stemwise_head.service.board", MODULE, native=False).items():
+    for name, source in link("stemwise_head.service.board", MODULE, False, short=False).items():
         module = ModuleType(name)
         vars(module).update(watch=watch, ptr8=None, ptr16=None, ptr32=None)
         mocker.patch.dict(sys.modules, {name: module})
         tree = ast.fix_missing_locations(Watched().visit(ast.parse(source)))
         exec(compile(tree, name, "exec"), vars(module))
     firmware = vars(sys.modules[MODULE])
-    firmware["sys"] = SimpleNamespace(
-        modules={}, implementation=sys.implementation
-    )  # so that it drops no module
+    for name in (MODULE, "stemwise_running"):  # so that it drops no module
+        sys.modules[name].sys = SimpleNamespace(modules={}, implementation=sys.implementation)
     largest.clear()
     port.line = firmware["Line"](firmware["Controller"](firmware["Files"](str(port.folder)), 7))
     giants = [
@@ -81,9 +83,15 @@ def test_integers_stay_small_on_the_path_of_a_sample(plan, port, client, tmp_pat
         Stem(np.full(641, 2000, dtype=np.int16), ((0, 1),), "spruce"),
     ]
     rich = stemwise.plan(random_stand(5), random_market(7, rich=True, search=True))
-    for own, strategy in itertools.product((plan, rich), ("fixed", "adaptive", "priced")):
+    rough = Calibration(
+        diameter_bias_mm=-50, at_diameter_mm=200, diameter_slope=-0.4, diameter_bias_se_mm=9,
+        diameter_sd_mm=100, stems=3, diameters=9,
+    )  # fmt: skip
+    real = fit_to_head(rich, Head("", 60, 9, 1, 1000, rough))
+    for own, strategy in itertools.product((plan, rich, real), ("fixed", "adaptive", "priced")):
         client.load(encode_job(own, strategy))
-        list(Feed(client, own.market, FeedOptions()).run(giants + rough_stems(1, 5)))
+        options = FeedOptions(faults=Faults(noise=2 * (own is real)), head=own.head or Head())
+        list(Feed(client, own.market, options).run(giants + rough_stems(1, 5)))
     assert pull(client, tmp_path / "db").new_logs > 100
     assert {"settle", "grade", "guard", "best_first_log", "predict_rest", "strip_bark"} <= set(
         largest

@@ -28,7 +28,7 @@ def test_a_log_takes_at_most_16_bytes_beside_the_profiles(plan, port, client):
     profiles = sum((len(d) + d[0] - d[-1] + 7) // 8 for d in (s.tree.diameters_mm for s in record))
     journal = port.controller.ledger.journal
     used = (journal.segment - 1) * 4096 + journal.offset
-    shapes = profiles + 12 * len(record)  # with species, qualities, butt and length
+    shapes = profiles + 17 * len(record)  # with species, qualities, butt, length and time
     assert (used - shapes) / cuts(record) <= 16
 
 

@@ -27,7 +27,7 @@ def test_the_file_has_a_key_for_each_field():
 
 @pytest.mark.parametrize(
     "head",
-    [Head(), Head('Åke\'s "8" \\ #2', max_reverse_m=0, calibration=NEW), read_machine(SAMPLE)],
+    [Head(), Head('Åke\'s "8" \\ #2', 30, max_reverse_m=0, calibration=NEW), read_machine(SAMPLE)],
 )
 def test_what_is_written_is_read(file, head):
     file.write_text(machine_toml(head), "utf-8")

@@ -41,7 +41,10 @@ def _is_market(document: dict[str, Any]) -> bool:
 
 
 def head_from(text: str, name: str) -> Head:
-    document = parse_toml(text, name)
+    return head_of(parse_toml(text, name), name)
+
+
+def head_of(document: dict[str, Any], name: str) -> Head:
     if not document:
         raise InputError(f"{name}: holds only comments")
     if _is_market(document):

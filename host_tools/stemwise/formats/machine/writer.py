@@ -1,9 +1,11 @@
 """Writes a machine file, or a new calibration into one that the user has edited."""
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 from ...model.errors import InputError
 from ...model.machine import Calibration, Head
@@ -64,6 +66,15 @@ def _calibration_table(calibration: Calibration) -> str:
         *lines(_LENGTHS),
     ]
     return "\n".join(table) + "\n"
+
+
+def machine_document(head: Head) -> dict[str, Any]:
+    """The keys of its file, for a plan or a job to carry."""
+
+    def given(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+        return {key: value for key, value in pairs if value not in (None, "")}
+
+    return {"format": MACHINE_FORMAT, **asdict(head, dict_factory=given)}
 
 
 def machine_toml(head: Head) -> str:

@@ -15,7 +15,7 @@ from ...model.errors import InputError
 from ...model.grading import Starts, grade
 from ...model.logs import Logs
 from ...model.market import Market
-from ...model.mix import LogTotal, Mix, Standing
+from ...model.mix import Mix
 from ...model.plan import Barrier, Control, Outlook, Patterns, Plan, Risk, Steering
 from ...model.profiles import Profiles
 from ...model.rules import Rule, RuleSet
@@ -23,6 +23,7 @@ from ...model.stand import Inventory, Stand, StemClass
 from ...model.stems import Stem, settle
 from ...model.taper import Taper
 from ..disk.text import MB, decode, read_bytes
+from ..machine.reader import head_of
 from ..market.reader import market_from
 from ..schema import validate
 from .format_1 import from_format_1
@@ -59,8 +60,9 @@ def read_plan(source: str | PathLike[str]) -> Plan:
     market = market_from(keys.market, f"{name}: market")
     if keys.format == 1:
         market = from_format_1(keys, market)
+    head = head_of(keys.machine, f"{name}: machine") if keys.machine else None
     try:
-        return _plan(keys, market)
+        return replace(_plan(keys, market.with_kerf(head.kerf_cm if head else 0)), head=head)
     except ValueError as error:
         raise InputError(f"{name}: {error}") from None
 
@@ -179,18 +181,16 @@ def _control(keys: ControlKeys) -> Control:
 def _outlook(keys: OutlookKeys, market: Market) -> Outlook:
     if (len(keys.logs), len(keys.constraints)) != (len(market.logs), len(market.constraints)):
         raise ValueError("its market is not the one that it was planned for; plan again")
-    totals = zip(market.logs, keys.logs, strict=True)
-    actuals = zip(market.constraints, keys.constraints, strict=True)
-    mix = Mix(
-        tuple(LogTotal(kind.name, *row) for kind, row in totals),
-        tuple(Standing(c, market.label(c), actual) for c, actual in actuals),
-    )
-    return Outlook(mix, keys.apportionment)
+    return Outlook(Mix.from_figures(market, keys.logs, keys.constraints), keys.apportionment)
 
 
 def _steering(keys: SteeringKeys, market: Market) -> Steering:
     if keys.outlooks and not {"adaptive", "priced"} <= set(keys.outlooks):
         raise ValueError("steering, outlooks: must have both adaptive and priced")
+    if len(keys.limits) not in (0, len(market.constraints)):
+        raise ValueError("steering, limits: must have one for each constraint")
+    if len(keys.losses) not in (0, len(market.logs)):
+        raise ValueError("steering, losses: must have one for each log type")
     return Steering(
         tuple(_rules(rows, market) for rows in keys.book),
         tuple(map(_control, keys.adaptive)),
@@ -198,4 +198,6 @@ def _steering(keys: SteeringKeys, market: Market) -> Steering:
         keys.joint_gain,
         {name: _outlook(row, market) for name, row in keys.outlooks.items()},
         keys.sample_bound,
+        tuple(keys.limits),
+        tuple(keys.losses),
     )

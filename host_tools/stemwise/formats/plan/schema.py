@@ -98,6 +98,8 @@ class SteeringKeys(Strict):
     joint_gain: Annotated[float, Field(ge=0, le=1e6)]
     outlooks: dict[Literal["fixed", "adaptive", "priced"], OutlookKeys] = {}
     sample_bound: float = 0
+    limits: list[Amount] = []
+    losses: list[Annotated[float, Field(ge=0, le=1)]] = []
 
 
 class RiskKeys(Strict):
@@ -125,6 +127,7 @@ class PlanKeys(Strict):
     rules: list[RuleKeys] | None
     summary: dict[str, Any]  # for people; the figures are worked out again on reading
     market: dict[str, Any]
+    machine: dict[str, Any] | None = None
     stand: StandKeys
     patterns: list[PatternKeys] | None
     steering: SteeringKeys | None

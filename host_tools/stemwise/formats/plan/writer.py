@@ -11,6 +11,7 @@ from ...model.mix import Mix
 from ...model.plan import Plan, Steering
 from ...model.rules import RuleSet
 from ...model.stand import Stand
+from ..machine.writer import machine_document
 from ..market.writer import market_document
 from .reader import PLAN_FORMAT, PLAN_KIND
 
@@ -67,6 +68,7 @@ def _outlooks(steering: Steering | None) -> dict[str, Any]:
         "strategy": steering.recommended,
         "strategies": expected,
         "sample_bound": steering.sample_bound,
+        **({"steered_limits": steering.limits} if steering.limits else {}),
     }
 
 
@@ -175,6 +177,7 @@ def _steering(steering: Steering, market: Market) -> dict[str, Any]:
             for name, outlook in steering.outlooks.items()
         },
         "sample_bound": steering.sample_bound,
+        **({"limits": steering.limits, "losses": steering.losses} if steering.losses else {}),
     }
 
 
@@ -186,6 +189,7 @@ def plan_json(plan: Plan) -> str:
         "rules": summary.pop("rules"),
         "summary": summary,
         "market": market_document(plan.market),
+        **({"machine": machine_document(plan.head)} if plan.head else {}),
         "stand": _stand(plan.stand),
         "patterns": None if plan.rules else patterns_document(plan),
         "steering": plan.steering and _steering(plan.steering, plan.market),

@@ -1,5 +1,7 @@
 """A job's production as a StanForD 2010 .hpr."""
 
+from datetime import datetime
+
 import numpy as np
 from stemwise_head.bucking.bark import BARK_FUNCTIONS, BREAST_SAMPLE, PINE, ZACCO
 from stemwise_link.limits import MAX_QUALITY
@@ -63,6 +65,11 @@ def _add_machine(root: Element, production: Production) -> Element:
     return machine
 
 
+def _with_offset(time: datetime) -> str:
+    """The harvester's clock is taken to be in the office's time zone."""
+    return time.replace(tzinfo=datetime.now().astimezone().tzinfo).isoformat()
+
+
 class _Writer:
     def __init__(self, production: Production) -> None:
         self._production = production
@@ -112,6 +119,7 @@ class _Writer:
             ObjectKey=production.job,
             SpeciesGroupKey=self._species[name],
             OperatorKey=1,
+            **({"HarvestDate": _with_offset(produced.time)} if produced.time else {}),
             StemNumber=produced.number,
             ProcessingCategory="SingleTreeProcessing" if pieces else "SingleTreeFelling",
         )
@@ -135,9 +143,9 @@ class _Writer:
             )
         # A log's start is the sum of the lengths before it, so waste must be written too.
         ends = [0, *sorted(end for _, end, _ in pieces)]
-        waste = [
-            (end, p[0], -1) for end, p in zip(ends, sorted(pieces), strict=False) if p[0] > end
-        ]
+        kerf_cm = max(production.order.extra_cm, 0)  # which no harvester writes
+        gaps = zip(ends, sorted(pieces), strict=False)
+        waste = [(end, piece[0], -1) for end, piece in gaps if piece[0] > end + kerf_cm]
         self.waste += len(waste)
         heights = np.arange(len(stem.diameters_mm)) * 10
         for key, (start, end, row) in enumerate(sorted(pieces + waste), 1):

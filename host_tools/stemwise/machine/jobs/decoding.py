@@ -15,6 +15,7 @@ from ...model.mix import LogTotal, Mix, Standing
 from ...model.production import Forecast, JobTerms
 from ...model.rules import Rule
 from .encoding import FORECAST_A_M3, FORECAST_FINER, FORECAST_STEMS, WireForecast
+from .heads import unpack_head
 
 _BUTT_FLAGS = wire.ONLY_BUTT | wire.NEVER_BUTT
 _A_PER_CENT = wire.FULL_FACTOR / 100
@@ -87,6 +88,10 @@ def decode_job(data: bytes) -> JobTerms:
         if any(kind.wish for kind in job.types)
         else DEFAULT_LOSS,
     )
+    head, steered = None, tuple(c.limit for c in market.constraints)
+    if planned.head:
+        head, own = unpack_head(planned.head)
+        market = market.with_limits(own).with_kerf(head.kerf_cm)
     totals = zip(market.logs, planned.counts, planned.volumes, planned.values, strict=True)
     mix = Mix(
         tuple(
@@ -116,4 +121,5 @@ def decode_job(data: bytes) -> JobTerms:
         )
         for rules in job.rule_sets
     )
-    return JobTerms(market, wire.STRATEGIES[job.strategy], rule_sets, forecast, job.decimals)
+    strategy = wire.STRATEGIES[job.strategy]
+    return JobTerms(market, strategy, rule_sets, forecast, job.decimals, head, steered)

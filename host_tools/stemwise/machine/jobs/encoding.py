@@ -23,6 +23,7 @@ from ...model.plan import AUTO, Control, Plan
 from ...model.production import Forecast
 from ...model.rules import Rule, open_rule, quality_bits
 from ...model.stand import check_job_stems
+from .heads import look_ahead_cm, pack_head, wire_head
 
 FORECAST_STEMS = 10_000  # the planned mix travels in whole numbers, for this many stems
 FORECAST_FINER = 10_000
@@ -42,6 +43,7 @@ class WireForecast(NamedTuple):
     values: list[int]
     actuals: list[int | None]
     apportionment: int | None = None
+    head: bytes | None = None
 
 
 def _decimals(market: Market) -> int:
@@ -190,7 +192,7 @@ def _control(control: Control, c: Constraint, points_for_money: float) -> list[i
     )
 
 
-def _forecast(forecast: Forecast, unit: int) -> list[Any]:
+def _forecast(forecast: Forecast, unit: int, head: bytes | None) -> list[Any]:
     mix, money = forecast.mix.times(FORECAST_STEMS), FORECAST_STEMS * unit
     degree = forecast.apportionment
     sent = WireForecast(
@@ -203,8 +205,9 @@ def _forecast(forecast: Forecast, unit: int) -> list[Any]:
             None if s.actual is None else round(s.actual * FORECAST_FINER) for s in mix.constraints
         ],
         apportionment=None if degree is None else round(degree * FORECAST_FINER),
+        head=head,
     )
-    return list(sent[:-1] if degree is None else sent)  # format 1 ends before it
+    return list(sent if head else sent[:-2] if degree is None else sent[:-1])  # as in format 1
 
 
 def encode_job(
@@ -218,8 +221,7 @@ def encode_job(
     strategy = plan.strategy(strategy)
     if job_stems is not None:
         check_job_stems(job_stems)
-    if not 0 <= look_ahead_m * 100 <= limits.MAX_LOOK_AHEAD_CM:
-        raise InputError(f"the look-ahead must be from 0 to {limits.MAX_LOOK_AHEAD_CM // 100} m")
+    head, ahead_cm = plan.head, look_ahead_cm(plan.head, look_ahead_m)
     if strategy not in wire.STRATEGIES:
         raise InputError(
             f"unknown strategy {strategy!r}; known: {', '.join((*wire.STRATEGIES, AUTO))}"
@@ -237,6 +239,11 @@ def encode_job(
         rule_sets, controls = list(steering.book), list(steering.adaptive)
     else:
         rule_sets, controls = [], list(steering.priced)
+    steered = (
+        market.with_limits(steering.limits) if controls and steering and steering.limits else market
+    )
+    losses = steering.losses if steering and steering.losses else (0,) * len(market.logs)
+    carried = pack_head(head, [c.limit for c in market.constraints]) if head else None
     decimals = _decimals(market)
     unit = 10**decimals
     forecast = Forecast.of(plan, strategy)
@@ -248,16 +255,17 @@ def encode_job(
     points_for_money = unit * times / 2**shift * CL_PER_M3 / VOLUME_FINER
     wishes = market.wishes and strategy != "fixed"
     has_wish = any(kind.distribution for kind in market.logs)
+    paced = any(c.per_job for c in market.constraints) or any(own.barrier for own in controls)
     job_stems = job_stems or plan.stand.job_stems or round(plan.stand.trees)
     job = laid_out(
         layouts.JOB,
-        format=_format(market, controls),
+        format=wire.JOB_FORMAT if head else _format(market, controls),
         name=market.name,
         currency=market.currency,
         decimals=decimals,
         species=[wire.Species(species.name, *species.bark) for species in market.species],
         types=types,
-        constraints=[_constraint(c, plan.stand.trees) for c in market.constraints],
+        constraints=[_constraint(c, plan.stand.trees) for c in steered.constraints],
         strategy=wire.STRATEGIES.index(strategy),
         rule_sets=[
             [_rule(*pair) for pair in zip(rules, market.logs, strict=True)] for rules in rule_sets
@@ -269,15 +277,16 @@ def encode_job(
         joint_gain=round(steering.joint_gain * JOINT_ONE) if steering and controls else 0,
         overdraft=sum(control.overdraft << k for k, control in enumerate(controls)),
         predict=int(predict),
-        look_ahead_cm=round(look_ahead_m * 100),
-        forecast=_forecast(forecast, unit),
-        stems=job_stems if any(c.per_job for c in market.constraints) else 0,
+        look_ahead_cm=ahead_cm,
+        forecast=_forecast(forecast, unit, carried),
+        stems=job_stems if paced else 0,
         wish_loss=round(market.max_distribution_loss * wire.FULL_FACTOR) if has_wish else 0,
         wish_price=min(
             math.ceil(_wish_price(market) * unit * times / 2**shift), layouts.MOST_WISH_PRICE
         )
         if wishes
         else 0,
+        head=head and wire_head(head, losses, points_for_money),
     )
     data: bytes = msgpack.packb(job)
     if len(data) > limits.MAX_JOB_BYTES:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import msgpack
 from stemwise_head.storage.records import Mark
+from stemwise_link import FIRST_VERSION
 from stemwise_link import messages as m
 from stemwise_link.limits import CHUNK_BYTES
 from stemwise_link.requester import LinkError, RefusedError, Requester
@@ -34,6 +35,7 @@ class Loaded:
     active: bool  # False: it starts when the stem in the head has ended
     size_bytes: int
     strategy: str = ""
+    notes: tuple[str, ...] = ()
 
 
 def _as(kind: Any, items: list[Any] | None) -> Any:
@@ -60,12 +62,17 @@ class Client:
         self.identity: int = _as(Hello, self._ask(m.HELLO)).identity
         self._requester = self.requester(port)
 
-    def requester(self, port: "Port", patience_s: float = _PATIENCE_S) -> Requester:
+    def requester(
+        self, port: "Port", patience_s: float = _PATIENCE_S, version: int = FIRST_VERSION
+    ) -> Requester:
+        """The office needs nothing of protocol 2, and so reaches older controllers too."""
+
         def encode(message: Any) -> bytes:
             packed: bytes = msgpack.packb((message[0] + self._kind_offset, *message[1:]))
             return packed
 
-        return Requester(port, time.monotonic, patience_s, self._retry_s, (encode, msgpack.unpackb))
+        codec = encode, msgpack.unpackb
+        return Requester(port, time.monotonic, patience_s, self._retry_s, codec, version)
 
     def _ask(self, *message: object) -> list[Any]:
         try:

@@ -83,7 +83,7 @@ class StatusReader:
             stem=now.hello.stem if now.hello.stem_open else None,
             measured_cm=max(now.samples - 1, 0) * 10,
             diameter_mm=now.diameter_mm,
-            advice=Advice._make([*now.advice, flags]) if now.advice else None,
+            advice=Advice._make([*now.advice, flags, job]) if now.advice else None,
             rejects_m3=sums.volumes_cl[-1] / CL_PER_M3 if order else 0,
             not_stored=bool(flags & m.NOT_STORED),
             unknown_species=bool(flags & m.UNKNOWN_SPECIES),

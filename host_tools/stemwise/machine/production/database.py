@@ -10,8 +10,9 @@ from ...model.errors import InputError
 
 DATABASE_NAME = "production.sqlite"
 REJECT = "(reject)"
+OFF_GRADE = "off grade"
 # As the journal numbers them
-REASONS = ("advised", "override", "no advice", "missed window")
+REASONS = ("advised", "override", "no advice", "missed window", "corrected", OFF_GRADE)
 ENDINGS = ("finished", "broke", "dropped", "abandoned")
 _APPLICATION_ID = 0x5354454D
 _PATIENCE_S = 60  # for another program's pull to commit
@@ -69,6 +70,12 @@ _STEPS = (
     UPDATE logs SET log_index = CAST(substr(log, 7) AS INTEGER) - 1
         WHERE log_index IS NULL AND value IS NULL;
     CREATE TABLE simulations (token INTEGER PRIMARY KEY)  -- those that are running
+    """,
+    """
+    -- by the harvester's clock, as 2026-01-05 07:00:00
+    ALTER TABLE stems ADD time TEXT;
+    -- JSON: a simulated job on its true sizes
+    ALTER TABLE jobs ADD delivered TEXT
     """,
 )
 DATABASE_FORMAT = len(_STEPS)

@@ -5,6 +5,7 @@ import sqlite3
 import uuid
 from collections import defaultdict
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -27,8 +28,9 @@ from ...model.production import (
 from ...model.stems import Stem
 from ...model.wording import counted, listed
 from ..jobs.decoding import decode_job
-from .database import open_database
-from .store import valuation
+from .database import OFF_GRADE, open_database
+from .simulations import delivered_from
+from .store import Measures, valuation
 
 # A folder of format 1 may hold simulated jobs beside real ones. Then only the real ones count.
 ONE_KIND = (
@@ -148,7 +150,7 @@ def _order(wire: bytes | None, job: JobCount, plan: Plan | Market | None) -> Job
             "loaded with --plan, or pick another job with --job"
         )
     if isinstance(plan, Plan):
-        return JobTerms(plan.market, "strategy not known", (), Forecast.of(plan))
+        return JobTerms(plan.market, "strategy not known", (), Forecast.of(plan), head=plan.head)
     return JobTerms(plan, "strategy not known", (), None)
 
 
@@ -158,9 +160,9 @@ def _production(
     def rows(query: str) -> sqlite3.Cursor:
         return database.execute(query, (job.id,))
 
-    wire, bound, attainable, controller, number = rows(
-        "SELECT wire, hindsight_value, hindsight_attainable, controller, number FROM jobs "
-        "WHERE id = ?"
+    wire, bound, attainable, controller, number, delivered = rows(
+        "SELECT wire, hindsight_value, hindsight_attainable, controller, number, delivered "
+        "FROM jobs WHERE id = ?"
     ).fetchone()
     order = _order(wire, job, plan)
     rejects = defaultdict(list)
@@ -177,21 +179,24 @@ def _production(
             ending or (IN_THE_HEAD if stem == last else "its end is not recorded"),
             back,
             tuple(rejects[stem]),
+            datetime.fromisoformat(time) if time else None,
         )
-        for stem, ending, back, *shape in rows(
-            "SELECT stem, ending, reversed_cm, species, qualities, diameters_mm FROM stems "
+        for stem, ending, back, time, *shape in rows(
+            "SELECT stem, ending, reversed_cm, time, species, qualities, diameters_mm FROM stems "
             "WHERE job = ? ORDER BY stem"
         )
     )
     table = rows(
         "SELECT stem, log_index, start_cm, start_cm + length_cm, length_class_cm, top_mm, "
         f"scaled_mm, quality, round(volume_m3 * {CL_PER_M3}), value, bark_mm, "
-        "coalesce(rule_set, 0) FROM logs WHERE job = ? AND log_index NOT NULL ORDER BY number"
+        f"reason = '{OFF_GRADE}', coalesce(rule_set, 0) "
+        "FROM logs WHERE job = ? AND log_index NOT NULL ORDER BY number"
     ).fetchall()
     if not wire:
-        table = [_valued(order.market, *row) for row in table]
+        table = [_valued(order, *row) for row in table]
         notes.append("The controller's copy of this job was damaged; the plan given stands for it.")
     logs = Logs.from_rows([_log_row(order.market, *row) for row in table])
+    constrained = order.market.constrained()
     logs.stem[:] = np.searchsorted([stem.number for stem in stems], logs.stem)
     return Production(
         title=order.market.name,
@@ -207,19 +212,25 @@ def _production(
         simulated=job.simulated,
         machine=str(uuid.uuid5(_MACHINES, str(controller))),
         job=number,
+        delivered=delivered_from(delivered, order.market) if delivered else None,
+        off_grade=sum(row[-2] for row in table if row[1] in constrained),
     )
 
 
 def _log_row(market: Market, *row: Any) -> tuple[Any, ...]:
-    stem, kind, start, end, class_cm, top, scaled, quality, volume, value, bark, _ = row
+    stem, kind, start, end, class_cm, top, scaled, quality, volume, value, bark, *_ = row
     sorting = top - bark * market.logs[kind].limits_under_bark
     return stem, kind, start, end, class_cm, top, scaled, sorting, quality, volume, value
 
 
-def _valued(market: Market, *row: Any) -> tuple[Any, ...]:
-    stem, kind, start, end, _, top, _, quality, volume, _, bark, rule_set = row
+def _valued(order: JobTerms, *row: Any) -> tuple[Any, ...]:
+    """With no job to say otherwise, its piece was stored as its length."""
+    stem, kind, start, end, _, top, _, quality, volume, _, bark, off_grade, rule_set = row
+    end -= order.extra_cm
     try:
-        class_cm, scaled, value = valuation(market, kind, end - start, top, bark, quality, volume)
+        measures = Measures(end - start, top, bark, quality, volume, off_grade)
+        class_cm, scaled, value = valuation(order.market, kind, measures)
     except ValueError as error:
         raise ValueError(f"it was not cut by this plan: {error}") from None
-    return stem, kind, start, end, class_cm, top, scaled, quality, volume, value, bark, rule_set
+    sizes = start, end, class_cm, top, scaled, quality, volume
+    return stem, kind, *sizes, value, bark, off_grade, rule_set

@@ -32,6 +32,7 @@ class JournalStem:
     ending: int | None = None  # None: it ends in a later segment
     reversed_cm: int = 0
     stem: Stem | None = None
+    time: int | None = None  # seconds since 1970 by the harvester's clock
 
     @property
     def diameters(self) -> bytes | None:
@@ -58,6 +59,7 @@ class Segment:
     jobs: dict[int, JobSpan] = field(default_factory=dict)
     stems: dict[int, JournalStem] = field(default_factory=dict)
     logs: list[JournalLog] = field(default_factory=list)
+    corrections: list[JournalLog] = field(default_factory=list)
     crashes: list[str] = field(default_factory=list)
     damaged: bool = False  # more than a power cut explains
 
@@ -151,9 +153,13 @@ def _read_run(segment: Segment, run: list[Any], place: Place, sure: bool) -> Non
             segment.boot = place.boot
         elif isinstance(record, Log):
             segment.logs.append(JournalLog(record, place.logs, place.job, stem, start_cm, sure))
+        elif isinstance(record, records.Corrected) and sure:
+            start_cm -= record.new.length_cm
+            corrected = JournalLog(record.new, place.logs, place.job, stem, start_cm, sure)
+            segment.corrections.append(corrected)
         elif isinstance(record, Close):
-            shape = _shape(record) if record.profile else None
-            segment.stems[stem] = JournalStem(place.job, record.ending, record.reversed_cm, shape)
+            facts = record.ending, record.reversed_cm, _shape(record) if record.profile else None
+            segment.stems[stem] = JournalStem(place.job, *facts, record.time)
         if place.stem_open and header_format <= 1:  # a later header knows no laps; its mark does
             segment.stems.setdefault(stem, JournalStem(place.job))
         if segment.logs_before is None:

@@ -1,12 +1,16 @@
 """Keeps simulated production and real production out of each other's folders."""
 
+import json
 import secrets
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ...model.delivery import Delivered
 from ...model.errors import InputError
+from ...model.market import Market
+from ...model.mix import Mix
 from ...model.production import Hindsight
 from .database import open_database, transaction
 
@@ -76,3 +80,20 @@ def keep_hindsight(
     row = database.execute("SELECT max(id) FROM jobs WHERE controller = ?", (controller,))
     job: int | None = row.fetchone()[0]
     return job
+
+
+def keep_delivered(database: sqlite3.Connection, job: int, delivered: Delivered) -> None:
+    document = {
+        "logs": [[total.count, total.volume_m3, total.value] for total in delivered.mix.logs],
+        "constraints": [standing.actual for standing in delivered.mix.constraints],
+        "downgraded": delivered.downgraded,
+        "rejected": delivered.rejected,
+    }
+    with transaction(database):
+        database.execute("UPDATE jobs SET delivered = ? WHERE id = ?", (json.dumps(document), job))
+
+
+def delivered_from(text: str, market: Market) -> Delivered:
+    document = json.loads(text)
+    mix = Mix.from_figures(market, document["logs"], document["constraints"])
+    return Delivered(mix, document["downgraded"], document["rejected"])

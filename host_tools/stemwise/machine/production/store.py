@@ -3,14 +3,18 @@
 import json
 import sqlite3
 from collections.abc import Callable
+from datetime import datetime, timedelta
 from functools import cache
+from typing import NamedTuple
 
+import numpy as np
 from stemwise_head.bucking.scales import scaled_top
-from stemwise_link.messages import NO_LOG, NO_RULE_SET
+from stemwise_link.messages import NO_LOG, NO_RULE_SET, OFF_GRADE
 
 from ...model.constraints import CL_PER_M3
 from ...model.grading import log_value
 from ...model.market import Market
+from ...model.production import JobTerms
 from ..jobs.decoding import decode_job
 from .account import Account
 from .database import ENDINGS, REASONS, REJECT
@@ -18,9 +22,11 @@ from .segments import JobSpan, JournalLog, JournalStem, Segment
 from .simulations import refuse_real
 from .twins import Twins
 
+_EPOCH = datetime(1970, 1, 1)
+
 
 class Store:
-    """For one pull. Nothing that is stored is ever replaced, so a repeat changes nothing."""
+    """For one pull. Only an operator's correction replaces a log, so a repeat changes nothing."""
 
     def __init__(
         self,
@@ -31,10 +37,10 @@ class Store:
         self._database = database
         self.wire = cache(fetch_job)
         self._simulated = simulated
-        self._jobs: dict[tuple[int, int], tuple[int, Market | None]] = {}
+        self._jobs: dict[tuple[int, int], tuple[int, JobTerms | None]] = {}
         self.twins = Twins(database, self.wire)
 
-    def _job(self, controller: int, number: int) -> tuple[int, Market | None]:
+    def _job(self, controller: int, number: int) -> tuple[int, JobTerms | None]:
         key = (controller, number)
         if key in self._jobs:
             return self._jobs[key]
@@ -54,7 +60,7 @@ class Store:
                 (number, *key, *facts),
             )
             row = ask(query, key).fetchone()
-        self._jobs[key] = row[0], order.market if order else None
+        self._jobs[key] = row[0], order
         return self._jobs[key]
 
     def add(self, segment: Segment) -> int:
@@ -78,20 +84,29 @@ class Store:
         rows = [_log_row(log, *self._job(controller, log.job)) for log in logs]
         query = f"INSERT OR IGNORE INTO logs VALUES ({','.join('?' * 16)})"
         new = max(0, self._database.executemany(query, rows).rowcount)
+        for log in segment.corrections:
+            self._correct(_log_row(log, *self._job(controller, log.job)))
         for number, span in segment.jobs.items():
             self._widen(controller, number, span)
         facts = (segment.number, segment.boot, segment.logs_through, segment.damaged, segment.data)
         ask("INSERT INTO segments VALUES (?,?,?,?,?,?)", (controller, *facts))
         return new
 
+    def _correct(self, row: tuple[object, ...]) -> None:
+        """A log that was pulled into another folder is not brought here by its correction."""
+        ask = self._database.execute
+        if ask("DELETE FROM logs WHERE job = ? AND number = ?", row[:2]).rowcount:
+            ask(f"INSERT INTO logs VALUES ({','.join('?' * len(row))})", row)
+
     def _add_stem(self, job: int, number: int, stem: JournalStem) -> None:
         ask, shape = self._database.execute, stem.stem
         ask("DELETE FROM stems WHERE job = ? AND stem = ? AND ending IS NULL", (job, number))
         ending = None if stem.ending is None else ENDINGS[stem.ending]
         facts = (shape and shape.species, shape and json.dumps(shape.qualities), stem.diameters)
+        time = str(_EPOCH + timedelta(seconds=stem.time)) if stem.time else None
         ask(
-            "INSERT OR IGNORE INTO stems VALUES (?,?,?,?,?,?,?)",
-            (job, number, ending, stem.reversed_cm, *facts),
+            "INSERT OR IGNORE INTO stems VALUES (?,?,?,?,?,?,?,?)",
+            (job, number, ending, stem.reversed_cm, *facts, time),
         )
 
     def _widen(self, controller: int, number: int, span: JobSpan) -> None:
@@ -131,36 +146,50 @@ class Store:
         )
 
 
-def valuation(
-    market: Market, number: int, length_cm: int, top_mm: int, bark_mm: int, quality: int, cl: int
-) -> tuple[int, int, float]:
+class Measures(NamedTuple):
+    length_cm: int
+    top_mm: int
+    bark_mm: int
+    quality: int
+    volume_cl: int
+    off_grade: bool  # the operator booked it as its type, whatever the specification says
+
+
+def valuation(market: Market, number: int, log: Measures) -> tuple[int, int, float]:
     """A log's length class, scaled top and value. ValueError if it cannot be of that type."""
     kind = market.logs[number] if number < len(market.logs) else None
-    index = kind.length_index(length_cm) if kind else -1
-    if kind is None or index < 0 or quality not in kind.qualities:
-        raise ValueError(f"a log of {length_cm / 100:g} m does not fit log type {number + 1}")
-    top = top_mm - bark_mm * kind.limits_under_bark
+    index = kind.length_index(log.length_cm) if kind else -1
+    if kind and log.off_grade:
+        index = max(kind.length_index(min(log.length_cm, kind.longest_cm)), 0)
+    if kind is None or index < 0 or log.quality not in kind.qualities:
+        raise ValueError(f"a log of {log.length_cm / 100:g} m does not fit log type {number + 1}")
+    top = log.top_mm - log.bark_mm * kind.limits_under_bark
     price = kind.prices[sum(top >= low for low in kind.classes_mm[1:])][index]
+    if price is None and not log.off_grade:
+        raise ValueError(f"a log of {log.length_cm / 100:g} m is forbidden as {kind.name}")
     if price is None:
-        raise ValueError(f"a log of {length_cm / 100:g} m is forbidden as {kind.name}")
-    scaled = scaled_top(kind.scale, kind.round_mm, top_mm - bark_mm * kind.volume_under_bark)
-    return kind.lengths_cm[index], scaled, log_value(kind, cl, price, kind.factor(quality))
+        price = float(np.nanmin(kind.price_table))
+    top = log.top_mm - log.bark_mm * kind.volume_under_bark
+    value = log_value(kind, log.volume_cl, price, kind.factor(log.quality))
+    return kind.lengths_cm[index], scaled_top(kind.scale, kind.round_mm, top), value
 
 
-def _log_row(log: JournalLog, job: int, market: Market | None) -> tuple[object, ...]:
+def _log_row(log: JournalLog, job: int, order: JobTerms | None) -> tuple[object, ...]:
     cut = log.record
+    length_cm = max(cut.length_cm - (order.extra_cm if order else 0), 0)
     name, class_cm, scaled, value = REJECT, None, None, None
     if cut.log_type == NO_LOG:
         value = 0.0
-    elif market is None:
+    elif order is None:
         name = f"(type {cut.log_type + 1})"
     else:
-        measures = (cut.length_cm, cut.top_mm, cut.bark_mm, cut.quality, cut.volume_cl)
-        class_cm, scaled, value = valuation(market, cut.log_type, *measures)
-        name = market.logs[cut.log_type].name
+        sizes = (length_cm, cut.top_mm, cut.bark_mm, cut.quality, cut.volume_cl)
+        measures = Measures(*sizes, cut.reason == OFF_GRADE)
+        class_cm, scaled, value = valuation(order.market, cut.log_type, measures)
+        name = order.market.logs[cut.log_type].name
     return (
         job, log.number, log.stem, name, None if cut.log_type == NO_LOG else cut.log_type,
-        log.start_cm, cut.length_cm, class_cm, cut.top_mm, cut.bark_mm, scaled, cut.quality,
+        log.start_cm, length_cm, class_cm, cut.top_mm, cut.bark_mm, scaled, cut.quality,
         cut.volume_cl / CL_PER_M3, value, REASONS[cut.reason],
         None if cut.rule_set == NO_RULE_SET else cut.rule_set + 1,
     )  # fmt: skip

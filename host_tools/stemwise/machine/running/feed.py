@@ -4,14 +4,16 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from stemwise_link import PROTOCOL_VERSION
 from stemwise_link.requester import LinkError
 from stemwise_sim.cable import Cable
 from stemwise_sim.conversation import Advice
 from stemwise_sim.faults import Faults
-from stemwise_sim.harvester import Harvester, Processed
+from stemwise_sim.harvester import Geometry, Harvester, Processed
 from stemwise_sim.tree import Tree
 
 from ...model.errors import InputError, MachineError
+from ...model.machine import Head
 from ...model.market import Market
 from ...model.stems import Stem
 from ..link.client import Client
@@ -26,6 +28,7 @@ class FeedOptions:
     seed: int = 0
     speed_m_s: float | None = None  # pace the feed like a real head
     baud: int | None = None  # pace the bytes like a real cable
+    head: Head = field(default_factory=Head)
 
     def __post_init__(self) -> None:
         if self.sensing not in SENSINGS:
@@ -56,17 +59,18 @@ class Feed:
         self._watch = watch
 
     def run(self, stems: Sequence[Stem]) -> Iterator[Processed]:
-        options, market = self._options, self._market
+        options, market, head = self._options, self._market, self._options.head
         try:
             harvester = Harvester(
                 self.cable,
-                lambda: self._client.requester(self.cable),
+                lambda: self._client.requester(self.cable, version=PROTOCOL_VERSION),
                 options.sensing == "scan",
                 options.faults,
                 sorted({quality for kind in market.logs for quality in kind.qualities}),
                 options.seed,
                 options.speed_m_s,
                 self._watch,
+                Geometry(head.sensor_to_saw_cm, head.kerf_mm / 10, head.reverse_cm),
             )
             for stem in stems:
                 species = market.species_named(stem.species).name

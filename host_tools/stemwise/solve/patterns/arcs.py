@@ -37,7 +37,7 @@ class Arc:
 def _adds_up(kind: LogType) -> bool:
     """Whether every piece of a stem is worth the same whichever log it goes into."""
     solid = SCALES[kind.scale][2] == SOLID and kind.length_basis == CUT_LENGTH
-    return solid and not kind.top_offset_cm and len({p for row in kind.prices for p in row}) == 1
+    return solid and not kind.top_below_cm and len({p for row in kind.prices for p in row}) == 1
 
 
 class _TypeArcs:
@@ -72,7 +72,7 @@ class _TypeArcs:
         """The room above each row; None if the tariff alone bars every log that cannot be cut."""
         grid, kind = self._grid, self._kind
         any_butt = kind.max_butt_mm >= MAX_DIAMETER_MM
-        if grid.profiles.uniform and any_butt and grid.step_cm == 10 and not kind.top_offset_cm:
+        if grid.profiles.uniform and any_butt and grid.step_cm == 10 and not kind.top_below_cm:
             return None
         room = self._room(list(kind.qualities))
         if not any_butt:
@@ -122,7 +122,7 @@ class _TypeArcs:
                 bands = grid.fine(self._cuts.bands.of(self._tops))
         for place, cut in enumerate(self._tariff.cuts.tolist()):
             cut_cm = int(self._cuts.cut_cm[cut])
-            steps, top_row = cut_cm // step, (cut_cm - kind.top_offset_cm) // step
+            steps, top_row = cut_cm // step, (cut_cm - kind.top_below_cm) // step
             rows = min(grid.height - steps, usable_rows - top_row)
             if kind.butt_log == ONLY:
                 rows = min(rows, butt_rows)

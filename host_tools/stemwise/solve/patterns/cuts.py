@@ -45,10 +45,11 @@ class Cuts:
         for number, kind in enumerate(market.logs):
             low, high = kind.window_cm
             for index, (length, aim) in enumerate(zip(kind.lengths_cm, kind.cuts_cm, strict=True)):
-                for cut in range(length + low, length + high + 1) if whole_windows else [aim]:
-                    if kind.length_index(cut) == index:
+                window = range(length + low + kind.kerf_cm, length + high + kind.kerf_cm + 1)
+                for cut in window if whole_windows else [aim]:
+                    if kind.length_index(cut - kind.kerf_cm) == index:
                         rows.append((number, index, length, cut))
-                        step = math.gcd(step, cut, _solid_length(kind, length, cut))
+                        step = math.gcd(step, cut, kind.kerf_cm, _solid_length(kind, length, cut))
         self.kind, self.index, self.class_cm, self.cut_cm = np.array(rows).T
         self.step_cm = step
         self.bands = Bands(market)

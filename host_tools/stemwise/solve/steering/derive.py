@@ -25,7 +25,7 @@ from .sample import varied_sample
 
 SAMPLE_STEMS = 300
 _BOOK_STEMS = 150
-_BLOCKS = 30
+BLOCKS = 30
 
 
 class _Derivation:
@@ -34,7 +34,7 @@ class _Derivation:
         self._market = market = problem.market
         self._sample = varied_sample(problem.stand, SAMPLE_STEMS, seed)
         self._profiles = Profiles(self._sample.stems, market)
-        self._columns = Columns(self._sample, market, _BLOCKS).solve()
+        self._columns = Columns(self._sample, market, BLOCKS).solve()
         self._best = Responses(self._columns)
         self._scales = Scales(self._best, self._columns.prices)
         harmless = problem.space.rule_set(fallback(problem))
@@ -69,7 +69,7 @@ class _Derivation:
 
     def steering(self, book: tuple[RuleSet, ...], fixed: RuleSet | None) -> Steering:
         sample, market = self._sample, self._market
-        by_book = Columns(sample, market, _BLOCKS, BookWays(self._profiles, book)).solve()
+        by_book = Columns(sample, market, BLOCKS, BookWays(self._profiles, book)).solve()
         outlooks, found = {}, []
         if fixed:
             patterns = Patterns.one_each(sample, buck_profiles(self._profiles, fixed))
@@ -90,6 +90,12 @@ def derive_steering(problem: Problem, first: Ints, seed: int, fixed: RuleSet | N
     """`first` is the choice of the book's first rule-set."""
     derivation = _Derivation(problem, seed)
     return derivation.steering(derivation.book(first), fixed)
+
+
+def steering_for_book(
+    problem: Problem, book: tuple[RuleSet, ...], seed: int, fixed: RuleSet | None
+) -> Steering:
+    return _Derivation(problem, seed).steering(book, fixed)
 
 
 def with_outlooks(plan: Plan) -> Plan:

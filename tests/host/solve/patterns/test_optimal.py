@@ -7,6 +7,7 @@ from stemwise.solve.patterns.cuts import Cuts
 from stemwise.solve.patterns.optimal import buck_optimally
 from stemwise_head.bucking.grading import _fits, _graded, _value
 from stemwise_head.bucking.species import species_index, types_taking
+from stemwise_head.bucking.stem import Stem
 from stemwise_head.storage.shelf import load_table
 
 from tests.generators import plan_of, random_market, random_rules, rough_stems
@@ -19,6 +20,7 @@ def test_optimal_bucking_equals_a_plain_search_by_the_centimetre(seed):
     if seed % 2:
         stems = [replace(stem, qualities=stem.qualities[:1]) for stem in stems]
     table = load_table(encode_job(plan_of(stems, market, random_rules(0, market)), "fixed"))
+    table.stem = Stem(table.stem_cells)
     job, own = table.job, table.stem
     logs = buck_optimally(stems, market)
     for number, stem in enumerate(stems):
@@ -26,6 +28,7 @@ def test_optimal_bucking_equals_a_plain_search_by_the_centimetre(seed):
         own.begin(job.species[species] if species >= 0 else None)
         for change in stem.qualities:
             own.set_quality(*change)
+        own.whole = True
         own.add(0, stem.diameters_mm.tolist(), len(stem.diameters_mm))
         own.hold_up_to(0)
         step = np.gcd.reduce([10, *(cut for kind in job.types for cut in kind.cuts_cm)])
@@ -35,8 +38,8 @@ def test_optimal_bucking_equals_a_plain_search_by_the_centimetre(seed):
             for kind in types_taking(job, species):
                 for index, cut in enumerate(kind.cuts_cm):
                     end = start + cut
-                    if end <= stem.length_cm and _fits(own, table, kind, index, start, end):
-                        worth = _value(kind, index, _graded(own, kind, end, True)) / 1e5
+                    if end <= stem.length_cm and _fits(table, kind, index, start, end):
+                        worth = _value(kind, index, _graded(table, kind, end, True)) / 1e5
                         value = (worth - kind.cost) / 10**job.decimals
                         best[start] = max(best[start], value + best[end])
         assert logs.value[logs.stem == number].sum() == pytest.approx(best[0], rel=1e-5)

@@ -21,7 +21,7 @@ class CutTables:
         self._kinds = kinds = posts.profiles.market.logs
         rows = [
             # The diameters under bark follow those over bark, a whole line further on.
-            (number, length, cut, cut - k.top_offset_cm + k.limits_under_bark * posts.line_cm)
+            (number, length, cut, cut - k.top_below_cm + k.limits_under_bark * posts.line_cm)
             for number, k in enumerate(kinds)
             for length, cut in zip(k.lengths_cm, k.cuts_cm, strict=True)
         ]
@@ -69,7 +69,7 @@ class CutTables:
             else:
                 scaled_mm[own] = scaled_tops(kind, top_mm[own])
                 volume_cl[own] = volumes.take(cell[own] - self.first[number] * TOPS)
-            over_mm[own] = posts.diameters.take((end[own] - kind.top_offset_cm) // 10)
+            over_mm[own] = posts.diameters.take((end[own] - kind.top_below_cm) // 10)
             quality[own] = self._qualities[number].take(stretches[own])
             factor = self._factors[number].take(quality[own])
             value[own] = log_value(kind, volume_cl[own], prices[own], factor)

@@ -62,7 +62,7 @@ class Signposts:
         """For each stretch, the place above which no log from it ends under such a rule."""
         stretches = self.profiles.stretches
         thick = (self._most_from_here[int(kind.limits_under_bark)] >= min_top_mm).sum(axis=1)
-        by_diameter = (thick * 10 - 1 + kind.top_offset_cm) * self.profiles.takes(kind)
+        by_diameter = (thick * 10 - 1 + kind.top_below_cm) * self.profiles.takes(kind)
         ends = np.minimum(stretches.highest_end_cm(accepted), by_diameter[stretches.stem])
         places: Ints = ends + stretches.stem * self.span_cm
         return places
@@ -77,7 +77,7 @@ class Signposts:
             ends = self.highest_ends(kind, least_top_mm(kind), quality_bits(kind.qualities))
             might = (ends - kind.cuts_cm[0]).take(self.stretch).reshape(bits.shape) >= places
             might &= self.diameters[0] <= kind.max_butt_mm
-            highest_top = np.arange(samples) + (9 + kind.cuts_cm[-1] - kind.top_offset_cm) // 10
+            highest_top = np.arange(samples) + (9 + kind.cuts_cm[-1] - kind.top_below_cm) // 10
             thinnest = self.least_so_far[int(kind.limits_under_bark)]
             might &= thinnest.take(highest_top, axis=1, mode="clip") <= kind.max_top_mm
             bits |= might * unsigned.type(1 << number)

@@ -1,0 +1,32 @@
+"""Measures a piece as the type that the operator says it is, though it misses its specification."""
+
+from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH_DM, VOLUME_UNDER_BARK, LogType
+
+from . import loops as at
+from .grading import Piece
+from .scales import BUTT, SCALES, SOLID, scaled_top, volume_cl
+from .table import Table
+
+
+def _paid_cm(kind: LogType, piece_cm: int) -> int:
+    length_cm: int = max(piece_cm - kind.extra_cm, 0)
+    if kind.length_basis == CLASS_LENGTH:
+        return int(min(length_cm, kind.lengths_cm[kind.booked_index(piece_cm)]))
+    return length_cm - length_cm % 10 * int(kind.length_basis == CUT_LENGTH_DM)
+
+
+def book_as(table: Table, kind: LogType, start: int, end: int) -> Piece:
+    """It takes the quality with the type's lowest factor. The stem must be ready to its end."""
+    stem, cells = table.stem, table.stem.cells
+    top_at = max(end - table.cells[table.type_row(kind) + at.TOP_OFFSET_CM], start) // 10
+    row = at.OVER_MM + (cells[at.BARK_SHIFT] if kind.flags & VOLUME_UNDER_BARK else 0)
+    paid_cm, needs = _paid_cm(kind, end - start), SCALES[kind.scale].needs
+    if needs == SOLID:
+        volume = at.solid_to_cl(cells, row, min(start + paid_cm, end))
+        volume -= at.solid_to_cl(cells, row, start)
+    else:
+        other = cells[row + (start if needs == BUTT else start + paid_cm // 2) // 10]
+        top = scaled_top(kind.scale, kind.round_mm, cells[row + top_at])
+        volume = max(volume_cl(kind.scale, top, paid_cm, other - other % kind.round_mm), 0)
+    _, quality = min((factor, q) for q, factor in enumerate(kind.factors) if factor >= 0)
+    return Piece(kind.index, quality, stem.over_mm(top_at), stem.bark_mm(top_at), volume, False)

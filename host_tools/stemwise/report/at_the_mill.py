@@ -1,0 +1,81 @@
+"""What is known of a job's logs as the mill will measure them."""
+
+from ..model.production import Production
+from ..model.wording import counted
+from .tables import Table, money
+
+LIKELY = 0.9  # a verdict with a smaller chance is not green
+_SURE = 0.99  # the method can tell no more
+
+
+def shown_chance(chance: float) -> str:
+    if chance > _SURE:
+        return f"over {_SURE:.0%}"
+    return f"under {1 - _SURE:.0%}" if chance < 1 - _SURE else f"{chance:.0%}"
+
+
+def doubt_of_the_head(production: Production) -> str | None:
+    """Of an order that was met as recorded."""
+    if not (production.met and production.mix.constraints):
+        return None
+    if production.calibration is None and not production.delivered:
+        return (
+            "The head is uncalibrated, so this is true of its readings, and may not be of the "
+            "logs. 'stemwise accuracy' makes a machine file of control measurements, for --machine."
+        )
+    if production.chance is not None and production.chance < LIKELY:
+        return f"The chance that it holds at the mill is only {shown_chance(production.chance)}."
+    return None
+
+
+def head_note(production: Production) -> str | None:
+    own = production.calibration
+    if not production.mix.constraints:
+        return None
+    if own is None:
+        said = doubt_of_the_head(production)
+        return None if said else "The head is uncalibrated, so no margin was kept for its errors."
+    return (
+        f"The head's calibration rests on {counted(own.stems, 'control stem')}: a bias of "
+        f"{own.diameter_bias_mm:+.1f} mm, with a standard error of {own.diameter_bias_se_mm:.1f}."
+    )
+
+
+def _differs(production: Production) -> bool:
+    delivered = production.delivered
+    return bool(delivered and abs(delivered.mix.value - production.mix.value) > 1e-6)
+
+
+def delivered_table(production: Production) -> Table | None:
+    """None where the simulated head made no error."""
+    delivered, recorded, market = production.delivered, production.mix, production.order.market
+    if not delivered or not (_differs(production) or delivered.mix.met != recorded.met):
+        return None
+    rows = []
+    for own, true in zip(recorded.constraints, delivered.mix.constraints, strict=True):
+        c = own.constraint
+        figures = ["no logs" if s.actual is None else c.show(s.actual) for s in (own, true)]
+        rows.append([own.label, c.shown_limit, *figures, "met" if true.met else "NOT MET"])
+    rows.append(["Logs", "", f"{recorded.count:,.0f}", f"{delivered.mix.count:,.0f}", ""])
+    rows.append(
+        ["Value", "", money(recorded.value, market), money(delivered.mix.value, market), ""]
+    )
+    note = (
+        "Each log is graded again on its true size, which only a simulator knows. "
+        f"{counted(delivered.downgraded, 'log')} missed the specification; "
+        f"{delivered.rejected:,} of those gave no other log."
+    )
+    header = ["", "Limit", "Recorded", "Delivered", ""]
+    return Table("As delivered", header, rows, text_columns=2, total=True, notes=[note])
+
+
+def margins_table(production: Production) -> Table | None:
+    order = production.order
+    if not (order.head and order.head.calibration) or order.strategy == "fixed":
+        return None
+    rows = [
+        [order.market.label(c), c.shown_limit, c.show(limit), c.show(abs(limit - c.limit))]
+        for c, limit in zip(order.market.constraints, order.steered_limits, strict=True)
+    ]
+    header = ["Constraint", "Limit", "Steered for", "Margin"]
+    return Table("Margins for the head's errors", header, rows, text_columns=2)

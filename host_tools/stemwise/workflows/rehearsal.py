@@ -1,0 +1,52 @@
+"""What a head's limits on reversing cost each strategy. The LP knows whole stems, so cannot say."""
+
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ..machine.jobs.encoding import encode_job
+from ..machine.link.client import Client
+from ..machine.link.status import StatusReader
+from ..machine.running.feed import Feed, FeedOptions
+from ..machine.running.local import LocalController
+from ..model.machine import Head
+from ..model.plan import Plan
+from ..model.variation import Variation, draw_stems
+
+_STEMS = 150
+
+
+def _earned(client: Client, plan: Plan, strategy: str, head: Head) -> float:
+    """Less the cost of reversing."""
+    client.load(encode_job(replace(plan, head=head), strategy))
+    stems = draw_stems(plan.stand, _STEMS, plan.seed, Variation())
+    record = list(Feed(client, plan.market, FeedOptions(head=head)).run(stems))
+    mix = StatusReader(client).read().mix
+    cost = head.reverse_cost_per_m * sum(stem.reversed_cm for stem in record) / 100
+    return (mix.value if mix else 0) - cost
+
+
+def rehearsed(plan: Plan) -> Plan:
+    """The controller cuts a sample live, with and without those limits."""
+    assert plan.head and plan.steering
+    head = replace(plan.head, calibration=None)
+    free = replace(head, max_reverse_m=None, reverse_cost_per_m=0)
+    outlooks, costs = {}, []
+    with (
+        TemporaryDirectory("", "stemwise-", ignore_cleanup_errors=True) as scratch,
+        closing(LocalController("cpython", Path(scratch))) as local,
+    ):
+        client = Client(local.port, "the cpython controller")
+        for name, outlook in plan.steering.outlooks.items():
+            whole = _earned(client, plan, name, free)
+            kept = min(max(_earned(client, plan, name, head) / whole, 0), 1) if whole > 0 else 1
+            logs = tuple(replace(total, value=total.value * kept) for total in outlook.mix.logs)
+            outlooks[name] = replace(outlook, mix=replace(outlook.mix, logs=logs))
+            costs.append(f"{name} {1 - kept:.1%}")
+    note = (
+        f"This head's limits on reversing cost {', '.join(costs)}, in a live trial of {_STEMS} "
+        "stems. What each strategy is expected to earn allows for that."
+    )
+    steering = replace(plan.steering, outlooks=outlooks)
+    return replace(plan, steering=steering, notes=(*plan.notes, note))

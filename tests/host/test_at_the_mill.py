@@ -1,0 +1,156 @@
+"""Logs as delivered, the margins for a head's errors, and the chance that the order holds."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import stemwise
+from stemwise.formats.machine.writer import machine_toml
+from stemwise.formats.market.reader import market_from
+from stemwise.machine.jobs.decoding import decode_job
+from stemwise.machine.jobs.encoding import encode_job
+from stemwise.machine.running.truth import calibrate_on, delivered
+from stemwise.model.bucking import buck_by_rules
+from stemwise.model.delivery import regrade
+from stemwise.model.machine import Calibration, Head
+from stemwise.model.mill import profiles_for
+from stemwise.model.rules import open_rule
+from stemwise.model.stems import Stem
+from stemwise.report.reservations import reservations
+from stemwise.report.verdicts import job_verdict
+from stemwise.solve.steering.fitting import NO_ROOM, fit_to_head
+from stemwise_sim.faults import Faults
+
+from tests.conftest import run, run_json
+from tests.direct import run_job
+from tests.generators import plan_of, random_market, random_rules, rough_stems, varied
+
+SAW = {"name": "saw", "length_m": [4, 5], "min_diameter_cm": 20, "scale": "top", "price": 90}
+PULP = {"name": "pulp", "length_m": 3, "min_diameter_cm": 8, "scale": "top", "price": 30}
+
+
+def calibration(se_mm=0.6, bias_mm=0, stems=10):
+    return Calibration(
+        diameter_bias_mm=bias_mm, at_diameter_mm=250, diameter_bias_se_mm=se_mm, diameter_sd_mm=4,
+        stems=stems, diameters=200, length_bias_se_cm=0.3, length_sd_cm=2, length_stems=10,
+        lengths=50,
+    )  # fmt: skip
+
+
+@pytest.fixture(scope="module")
+def cut(plan):
+    return run_job(plan, varied(plan, 150), "priced")[0]
+
+
+@pytest.mark.parametrize(
+    ("more_mm", "more_cm", "becomes"),
+    [(0, -5, [0, 500]), (-1, 0, [1, 300]), (0, -6, [0, 400]), (0, 6, [0, 400]), (-130, 0, [])],
+)
+def test_a_log_that_misses_its_specification_is_downgraded(more_mm, more_cm, becomes):
+    market = market_from({"log": [SAW, PULP]}, "m")
+    stems = [Stem(np.full(52, 200, dtype=np.int16), ((0, 1),))]
+    logs = buck_by_rules(stems, market, tuple(map(open_rule, market.logs)))
+    errors = np.array([[more_mm], [more_cm]])
+    found = regrade(profiles_for(stems, logs, market), logs, *errors)
+    assert [*found.logs.kind, *found.logs.class_cm] == becomes
+    assert found.missed.tolist() == [
+        more_cm > 0 or more_mm < 0
+    ]  # 4.94 m is a log of the next class
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_head_with_no_error_delivers_what_it_records(seed):
+    market = random_market(seed, rich=True)
+    plan = plan_of(rough_stems(seed, 30), market, random_rules(seed, market))
+    production, record = run_job(plan, plan.stand.stems)
+    true = delivered(production, record)
+    assert true.downgraded == 0 and true.mix.value == pytest.approx(production.mix.value)
+
+
+def test_control_stems_find_the_heads_errors(plan):
+    faults = Faults(bias=-3, drift=4, noise=2, length=2, slip=1)
+    own = calibrate_on(varied(plan, 50), 60, 100, faults, seed=1)
+    assert (own.diameter_bias_mm, own.diameter_sd_mm) == pytest.approx((-3, 4.1), abs=0.7)
+    assert (own.length_bias_cm, own.length_sd_cm) == pytest.approx((1, 2), abs=0.4)
+
+
+def test_margins_grow_with_the_uncertainty_and_travel_with_the_job(plan):
+    sure, unsure = (fit_to_head(plan, Head("H", calibration=calibration(se))) for se in (0.3, 1.5))
+    limits = zip(plan.market.constraints, sure.steering.limits, unsure.steering.limits, strict=True)
+    assert all(c.sign * (a - c.limit) > 0 and c.sign * (b - c.limit) > 0 for c, a, b in limits)
+    assert unsure.steering.limits[0] - 28 == pytest.approx(2.26 * 0.15, abs=0.08)
+    job = decode_job(encode_job(unsure, "priced"))
+    assert (job.head, job.market.constraints) == (unsure.head, plan.market.constraints)
+    assert job.steered_limits == pytest.approx(unsure.steering.limits, abs=0.001)
+    assert fit_to_head(unsure, Head()).steering.limits == ()
+
+
+def test_a_margin_does_not_end_the_order_that_it_is_for():
+    limits = [{"log": "saw", "length_m": m, "min_volume_share": 0.495} for m in (4, 5)]
+    market = market_from({"log": [SAW, PULP], "constraint": limits}, "m")
+    plan = stemwise.plan(
+        "thesis:20", market, machine=Head(calibration=calibration()), job_stems=200
+    )
+    assert any(note.startswith(NO_ROOM) for note in plan.notes)
+    assert plan.steering.outlooks["priced"].mix.logs[0].count > 100
+
+
+def test_the_chance_follows_the_calibration(cut):
+    own = (calibration(0.1, -10), calibration(0.1), calibration(20, stems=3), calibration(0.1, 10))
+    thin, right, vague, thick = (replace(cut, control=c).chance for c in own)
+    assert thin > 0.8 and right > vague > 0.2 and thick < 0.01
+    assert cut.chance is None
+
+
+def test_a_verdict_is_green_only_if_it_is_likely_to_hold(cut):
+    assert job_verdict(cut) == "The order was met."
+    assert "uncalibrated" in reservations(cut)[0]
+    assert "only under 1%" in reservations(replace(cut, control=calibration(0.1, 10)))[0]
+
+
+def test_a_thick_reading_head_misses_unless_it_is_calibrated(plan_file, tmp_path):
+    options = [
+        "--stems",
+        150,
+        "--fault",
+        "bias=15,drift=4,noise=2,length=2",
+        "-o",
+        tmp_path / "run",
+    ]
+    blind = run_json("simulate", plan_file, *options)
+    assert blind["constraints_met"] and not blind["delivered"]["constraints_met"]
+    assert blind["delivered"]["value"] < blind["value"] and blind["chance_at_mill"] is None
+    page = (tmp_path / "run/report.html").read_text("utf-8")
+    assert "but not as delivered" in page and "uncalibrated" in page
+    assert run_json("report", tmp_path / "run")["delivered"] == blind["delivered"]
+    checked = run_json("simulate", plan_file, *options, "--control-stems", 10)
+    assert checked["delivered"]["constraints_met"] and checked["chance_at_mill"] > 0.9
+
+
+def test_a_plan_keeps_its_machine(tmp_path):
+    head = Head("Harvester 1", 60, 9, 1.5, 0.05, calibration(bias_mm=-6))
+    (tmp_path / "m.toml").write_text(machine_toml(head), "utf-8")
+    market = market_from({"log": [SAW, PULP], "constraint": [{"min_mean_diameter_cm": 20}]}, "m")
+    made = stemwise.plan("thesis:3", market, machine=tmp_path / "m.toml")
+    assert any("limits on reversing cost" in note for note in made.notes)
+    stemwise.save_plan(made, tmp_path / "plan.json")
+    plan = stemwise.read_plan(tmp_path / "plan.json")
+    assert (plan.head, plan.steering, plan.method) == (head, made.steering, made.method)
+    simulated = stemwise.simulate(plan, tmp_path / "run", stems=30)
+    assert simulated.production.order.head == head
+    assert simulated.delivered_value == pytest.approx(simulated.value, rel=0.04)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        ("max_reverse_m = 0.1", [], "must add up to 30 cm"),
+        ("max_reverse_m = 1", ["--look-ahead", 2], "can come back from 0.7 m"),
+        ("kerf_mm = 8", ["--fault", "bias=-60"], "from -50 to 50"),
+        ("kerf_mm = 8", ["--control-stems", 5000], "from 0 to 1,000"),
+    ],
+)
+def test_bad_input_is_named(plan_file, tmp_path, text, options, cause):
+    (tmp_path / "m.toml").write_text(text, "utf-8")
+    options = [*options, "--machine", tmp_path / "m.toml", "--stems", 5, "-o", tmp_path / "run"]
+    assert cause in " ".join(run("simulate", plan_file, *options, status=2).stderr.split())
