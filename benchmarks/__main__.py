@@ -15,6 +15,7 @@ GROUPS = (
     "strategies",
     "orders",
     "distributions",
+    "sensors",
     "files",
     "real_stems",
     "measured_stems",

@@ -1,7 +1,7 @@
 """Random orders by length, each cut live by the default strategy on MicroPython.
 
 Even seeds are on the thesis's stands, and odd ones on the real spruces: planned on 300 drawn at
-random, and cut on 400 others. The steering was tuned on seeds below 200.
+random, and cut on 400 others. The steering was tuned on seeds below 1,300.
 """
 
 import functools
@@ -15,8 +15,8 @@ from tests.orders import SPRUCE_GRADES, random_order
 
 from .measure import SPRUCES, Figure, on_all_cores
 
-SEEDS = range(1000, 1200)
-IN_ORDER_SEEDS = range(1201, 1241, 2)
+SEEDS = range(2000, 2200)
+IN_ORDER_SEEDS = range(2201, 2241, 2)
 PLANNED, STEMS = 300, 400
 
 
