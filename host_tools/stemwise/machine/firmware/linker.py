@@ -175,7 +175,7 @@ def link(
 
     Without `native`, the viper functions are left as plain ones. `lasting` names classes whose
     objects outlive the module apart that makes them, and would keep all of it in memory.
-    Without `short`, the viper functions keep their names.
+    Without `short`, no name is shortened.
     """
     linker = _Linker()
     names = linker.link(importlib.import_module(entry))
@@ -183,12 +183,16 @@ def link(
     passing = set().union(*linker.apart.values())
     drop_annotations(linker.body)
     drop_unused_methods(linker.body)
-    shorten_attributes(linker.body)
-    kept = entries | passing | {node.name for node in linker.body if is_viper(node) and not short}
-    shorten_parameters(linker.body, shorten_globals(linker.body, kept))
     # An ESP32 never frees machine code, so none may be in a module that is loaded again and again.
-    entries |= {node.name for node in linker.body if is_viper(node)}
-    modules = {name: _needed([n for n in linker.body if _defines(n) not in passing], entries)}
+    loops = [node for node in linker.body if is_viper(node)]
+    lasting_nodes = [node for node in linker.body if _defines(node) not in passing]
+    modules = {name: _needed(lasting_nodes, entries | {node.name for node in loops})}
+    if short:
+        others = {
+            own for node in linker.body if node not in modules[name] and (own := _defines(node))
+        }
+        shorten_attributes(linker.body, others)
+        shorten_parameters(linker.body, shorten_globals(linker.body, entries | passing, others))
     held = {_defines(node) for node in modules[name]} - {None}
     for apart, wanted in linker.apart.items():
         reached = [node for node in linker.body if _defines(node) not in passing - wanted]

@@ -1,6 +1,7 @@
 """Shrinks the linked controller: MicroPython keeps every name and every method in its heap.
 
-Functions keep their names, since a crash is journalled by them. Only the viper loops get numbers.
+A crash is journalled by the names of functions, so most of those stay. Only the viper loops, and
+the private functions of the modules apart, get numbers.
 """
 
 import ast
@@ -16,6 +17,10 @@ def is_viper(node: ast.stmt) -> TypeGuard[ast.FunctionDef]:
 
 def _short(place: int) -> str:
     return f"_{place}"
+
+
+def _is_private(name: str) -> bool:
+    return name.startswith("_") and not name.startswith("__")
 
 
 def _nodes(body: Iterable[ast.AST]) -> Iterator[ast.AST]:
@@ -46,32 +51,36 @@ def shorten_parameters(body: list[ast.stmt], first: int) -> None:
             _rename([function], names)
 
 
-def shorten_globals(body: list[ast.stmt], kept: set[str]) -> int:
-    """Those of data and of viper functions. Returns how many names that took."""
+def shorten_globals(body: list[ast.stmt], kept: set[str], apart: set[str]) -> int:
+    """Those of data, of viper functions and of private ones `apart`. Returns how many."""
     names: dict[str, str] = {}
     for node in body:
         if isinstance(node, ast.Assign) and isinstance(target := node.targets[0], ast.Name):
             if target.id not in kept:
                 names[target.id] = _short(len(names))
-        elif is_viper(node) and node.name not in kept:
-            node.name = names.setdefault(node.name, _short(len(names)))
+        elif isinstance(node, ast.FunctionDef) and node.name not in kept:
+            nameless = is_viper(node) or (node.name in apart and _is_private(node.name))
+            if nameless:
+                node.name = names.setdefault(node.name, _short(len(names)))
     _rename(body, names)
     return len(names)
 
 
-def shorten_attributes(body: list[ast.stmt]) -> None:
-    """Each class numbers its private data from 0, or on from its base's."""
-    methods = {node.name for node in _nodes(body) if isinstance(node, ast.FunctionDef)}
+def shorten_attributes(body: list[ast.stmt], apart: set[str]) -> None:
+    """Each class numbers its private data, on from its base's; one that is `apart`, its methods."""
+    lasting = [node for node in body if getattr(node, "name", "") not in apart]
+    methods = {node.name for node in _nodes(lasting) if isinstance(node, ast.FunctionDef)}
     classes: dict[str, dict[str, str]] = {}
     for kind in body:
         if isinstance(kind, ast.ClassDef):
             bases = (classes.get(ast.unparse(base), {}) for base in kind.bases)
             names = classes[kind.name] = dict(next(bases, {}))
             for node in ast.walk(kind):
-                if isinstance(node, ast.Attribute) and ast.unparse(node.value) == "self":
-                    private = node.attr[0] == "_" != node.attr[1]
-                    if private and node.attr not in methods:
-                        node.attr = names.setdefault(node.attr, _short(len(names)))
+                own = isinstance(node, ast.Attribute) and ast.unparse(node.value) == "self"
+                field = "attr" if own else "name" if isinstance(node, ast.FunctionDef) else ""
+                name = getattr(node, field) if field else ""
+                if _is_private(name) and name not in methods:
+                    setattr(node, field, names.setdefault(name, _short(len(names))))
 
 
 def drop_unused_methods(body: list[ast.stmt]) -> None:
