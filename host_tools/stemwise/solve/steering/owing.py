@@ -60,7 +60,8 @@ def owing(market: Market, patterns: Patterns, has_fallback: bool) -> Owing:
     ratios = np.array([not c.is_volume for c in constraints], dtype=bool)
     shares = np.array([c.kind.is_share for c in constraints], dtype=bool)
     slacks = logs.terms(market)[:, 1:] * ratios
-    may_stall = _unearned(slacks, _ENOUGH * stems)
+    # Where such logs are merely rare, the strict guard loses little, and never ends in a debt.
+    may_stall = _unearned(slacks, _ENOUGH * stems * any(c.ranged for c in constraints))
     may_stall |= _unearned(_every_kind_of_log(market).terms(market)[:, 1:] * shares, 0)
     if not has_fallback:
         first = slacks[logs.start_cm < market.butt_end_cm]
