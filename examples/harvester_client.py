@@ -113,7 +113,7 @@ class Head:
             self.cut_cm = max(self.saw_cm, start)  # that was waste
             return
         reason = OVERRIDE if flags & FORCED else ADVISED
-        if action != SAW or abs(self.saw_cm - end) > ON_THE_MARK_CM:
+        if not flags & FORCED and (action != SAW or abs(self.saw_cm - end) > ON_THE_MARK_CM):
             log_type, rule_set, reason = NO_TYPE, NO_RULE_SET, OVERRIDE
         self.told = [message for message in self.told if message[0] != FORCE]
         self.tell(CUT, self.number, self.cut_cm, self.saw_cm, log_type, rule_set, reason)

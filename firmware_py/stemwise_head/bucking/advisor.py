@@ -72,6 +72,7 @@ class Advisor:
     def take(self, first: int, readings: "array[int]", count: int) -> None:
         """Readings that were asked for only to bear one out do not move the decision."""
         stem, stop = self.stem, (self.look_cm + 19) // 10
+        stem.cells[loops.LOOK] = stop - 1
         asked = stem.cells[SEEN] < stop <= stem.cells[RECEIVED]
         if not asked or stem.whole or count + len(stem.readings.waiting_mm) > _MOST_WAITING:
             stop = MAX_SAMPLES

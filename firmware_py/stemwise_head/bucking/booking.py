@@ -16,7 +16,7 @@ def _paid_cm(kind: LogType, piece_cm: int) -> int:
 
 
 def book_as(table: Table, kind: LogType, start: int, end: int) -> Piece:
-    """It takes the quality with the type's lowest factor. The stem must be ready to its end."""
+    """A quality that the type does not take counts as its lowest. The stem must be ready."""
     stem, cells = table.stem, table.stem.cells
     top_at = max(end - table.cells[table.type_row(kind) + at.TOP_OFFSET_CM], start) // 10
     row = at.OVER_MM + (cells[at.BARK_SHIFT] if kind.flags & VOLUME_UNDER_BARK else 0)
@@ -28,5 +28,7 @@ def book_as(table: Table, kind: LogType, start: int, end: int) -> Piece:
         other = cells[row + (start if needs == BUTT else start + paid_cm // 2) // 10]
         top = scaled_top(kind.scale, kind.round_mm, cells[row + top_at])
         volume = max(volume_cl(kind.scale, top, paid_cm, other - other % kind.round_mm), 0)
-    _, quality = min((factor, q) for q, factor in enumerate(kind.factors) if factor >= 0)
+    found = at.qualities(cells, start // 10, end // 10)
+    taken = found if found & kind.qualities == found else kind.qualities
+    _, quality = min((factor, q) for q, factor in enumerate(kind.factors) if taken >> q & 1)
     return Piece(kind.index, quality, stem.over_mm(top_at), stem.bark_mm(top_at), volume, False)

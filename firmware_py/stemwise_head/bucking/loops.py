@@ -48,8 +48,9 @@ _LOG_POINTS = const(17)  # signed
 _LOG_TERMS = const(18)
 BEST_POINTS = const(19)  # signed: of the pattern that was chosen last
 UNCHANGED = const(20)  # samples that are as they were when their volumes were added up
+LOOK = const(21)  # the sample at which the next decision is made
 # stem: rows
-CHANGES = const(21)  # pairs of a first sample and a quality
+CHANGES = const(22)  # pairs of a first sample and a quality
 TAKERS = const(CHANGES + 2 * 33)  # the log types that take its species
 EXPECTED = const(TAKERS + 64)  # the expected drop from the butt to each metre, in 1/64 mm
 OVER_MM = const(EXPECTED + 66)  # a diameter every 10 cm, and then the volume up to each
@@ -164,6 +165,7 @@ AS_POSSIBLE = const(1)  # only what has been measured can rule a log out
 AS_PREDICTED = const(2)
 
 _STEEP_MM = const(5)  # with a share of the diameter: one real step in 200 is steeper
+_UNEVEN_MM = const(3)
 _STEEP_PARTS = const(32)
 _PLAIN_FROM = const(21)  # below, a steep step may be down from a false first reading
 _GAIN_BITS = const(12)
@@ -182,7 +184,13 @@ DEBT_STEPS = const(16)  # debts are in this fraction of what one stem moves a sl
 @micropython.viper
 def steepest_mm(stem: ptr32) -> int:
     """The greatest drop to the next sample that is believed at once."""
-    return _STEEP_MM + stem[OVER_MM + stem[SEEN] - 1] // _STEEP_PARTS + stem[RISE_MM]
+    last = OVER_MM + stem[SEEN] - 1
+    most = _STEEP_MM + stem[last] // _STEEP_PARTS
+    if stem[SEEN] == stem[LOOK] and stem[SEEN] > 1:  # a cut may hang on this one
+        uneven = _UNEVEN_MM + 2 * (stem[last - 1] - stem[last])
+        if uneven < most:
+            most = uneven
+    return most + stem[RISE_MM]
 
 
 @micropython.viper
@@ -215,7 +223,7 @@ def settle_plain(stem: ptr32, readings: ptr32, at: int, stop: int) -> int:
             last = stem[OVER_MM + stem[SEEN] - 1]
         if reading == 0 or reading > last + stem[RISE_MM]:
             break
-        if reading < last - _STEEP_MM and reading < last - int(steepest_mm(stem)):
+        if reading < last - _UNEVEN_MM and reading < last - int(steepest_mm(stem)):
             if at + 2 >= stop or stem[SEEN] <= _PLAIN_FROM:
                 break
             if readings[at + 1] > reading or readings[at + 2] > readings[at + 1]:

@@ -5,7 +5,7 @@ weighed with what its reversing and its failure would cost. docs/sensors.md give
 """
 
 from stemwise_link import const
-from stemwise_link.job import REVERSE_CM, REVERSE_POINTS, SENSOR_CM
+from stemwise_link.job import FIXED, REVERSE_CM, REVERSE_POINTS, SENSOR_CM
 from stemwise_link.limits import SETTLING_CM, TOP_CM
 from stemwise_link.messages import DONE, FEED, NO_LOG, NO_RULE_SET, REJECT
 from stemwise_link.samples import ACTION, END_CM, LOG_TYPE, RULE_SET, START_CM
@@ -77,11 +77,11 @@ class Reversing:
         place = rule_set * job[at.TYPE_COUNT] + job[kind + at.NUMBER]
         return 0 if rule_set == NO_RULE_SET else job[at.RULE_SETS] + place * at.RULE_CELLS
 
-    def _spare_mm(self, advisor: "Advisor", length: int, sample: int) -> int:
+    def _spare_mm(self, length: int, sample: int, rule: int) -> int:
         """How far that log's top is above the least that it may have."""
         stem, job = self._table.stem.cells, self._table.cells
         kind, last = job[length + at.TYPE], stem[at.SEEN] - 1
-        rule, known = self._rule(advisor, kind), min(sample, last)
+        known = min(sample, last)
         top = stem[at.OVER_MM + job[kind + at.LIMITS_UNDER] * stem[at.BARK_SHIFT] + known]
         if sample > last:
             top += at.predicted_mm(stem, sample) - stem[at.OVER_MM + last]
@@ -98,7 +98,9 @@ class Reversing:
         if sample < stem[at.SEEN] or not advisor.growing:
             return 0
         width = _SURE_ERRORS * at.mean_error_mm(stem, sample)
-        near = max(width - self._spare_mm(advisor, length, sample), 0)
+        fixed = self._table.job.strategy == FIXED
+        rule = self._rule(advisor, self._table.cells[length + at.TYPE]) if fixed else 0
+        near = max(width - self._spare_mm(length, sample, rule), 0)
         return min(_CHANCE_ONE * near * near // (2 * width * width), _CHANCE_ONE)
 
     def _keeps_the_rule(self, advisor: "Advisor", length: int) -> bool:
@@ -113,7 +115,7 @@ class Reversing:
             job[rule + at.RULE_FIRST_LENGTH] <= index <= job[rule + at.RULE_LAST_LENGTH]
             and job[kind + at.CUT_FROM_STEM] < job[rule + at.RULE_MAX_COUNT]
             and not found & ~job[rule + at.RULE_QUALITIES]
-            and self._spare_mm(advisor, length, self._top_sample(advisor, length)) >= 0
+            and self._spare_mm(length, self._top_sample(advisor, length), rule) >= 0
         )
 
     def _options(self, advisor: "Advisor", lowest_cm: int) -> "list[tuple[int, int, int]]":
@@ -122,9 +124,10 @@ class Reversing:
         for length in self._lengths(advisor):
             end_cm = start + table.cells[length + at.CUT_CM]
             points = log_points(table, length, start) if end_cm >= lowest_cm else at.NO_FIT
-            allowed = points != at.NO_FIT and at.guard(table.stem.cells, table.cells, at.SLACK)
-            if allowed and self._keeps_the_rule(advisor, length):
+            if points != at.NO_FIT and at.guard(table.stem.cells, table.cells, at.SLACK):
                 options.append((end_cm, length, points))
+        if table.job.strategy == FIXED:  # which has no prices to hold the order by
+            options = [own for own in options if self._keeps_the_rule(advisor, own[1])] or options
         return sorted(options)
 
     def _failure(self, points: int, back_cm: int) -> int:
@@ -149,7 +152,8 @@ class Reversing:
             if total > best_total:
                 best, best_total = length, total
         if best:
-            advisor.aim_at(best, advisor.advice[RULE_SET], start)
+            ruled = self._keeps_the_rule(advisor, best)
+            advisor.aim_at(best, advisor.advice[RULE_SET] if ruled else NO_RULE_SET, start)
             self._look_in_time(advisor, best, options)
         elif advisor.advice[END_CM] < lowest_cm:
             self._cut_off(advisor, lowest_cm)

@@ -95,11 +95,11 @@ class Stem:
             self.readings.weigh(stop, self.whole)
 
     def hold_up_to(self, sample: int) -> None:
-        """The saw may land past the last reading, which then stands for the rest."""
+        """The saw may land past the last reading. The rest then loses 1 cm a metre."""
         self.readings.weigh(sample + 1, True)
         seen = self.cells[SEEN]
         for at in range(seen, sample + 1):
-            self.cells[OVER_MM + at] = self.over_mm(seen - 1)
+            self.cells[OVER_MM + at] = max(self.over_mm(seen - 1) - (at - seen), 1)
         self.make_ready(max(seen, sample + 1))
 
     def make_ready(self, count: int) -> None:

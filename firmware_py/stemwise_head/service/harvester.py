@@ -6,6 +6,7 @@ a restart of either end. All but END leave their answer in the advisor's `advice
 
 import sys
 
+from stemwise_link import const
 from stemwise_link import messages as m
 from stemwise_link.job import GAIN, OFFSET, SENSOR_CM
 from stemwise_link.limits import ENDED_STEMS, MAX_SAMPLES
@@ -21,6 +22,8 @@ from .refusal import RefusalError
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .operator import Operator
+
+_UNREAD_SAMPLES = const(5)  # by which a cut may lie above the last reading
 
 
 class Harvester:
@@ -155,6 +158,8 @@ class Harvester:
         stem = self.advisor.stem
         if not stem.cells[SEEN] or (end // 10 > stem.cells[RECEIVED] and not stem.whole):
             raise RefusalError(m.NOT_MEASURED, "the log has not been measured")
+        if end // 10 > stem.cells[RECEIVED] + _UNREAD_SAMPLES:
+            raise ValueError(f"the stem's top is at {stem.cells[RECEIVED] * 10 - 10} cm")
 
     def _weigh(self, log: records.Log, start: int) -> None:
         wishes = self.ledger.running and self.ledger.running.wishes
@@ -167,6 +172,8 @@ class Harvester:
         piece = grade_cut(advisor.table, advisor.kinds, wanted, start, end, advised)
         if not advised and piece.log_type != wanted < len(advisor.table.job.types):
             piece, reason = self.operator().book_as(wanted, start, end), m.OFF_GRADE
+        if piece.log_type != m.NO_LOG and end // 10 > advisor.stem.cells[SEEN] + _UNREAD_SAMPLES:
+            reason = m.OFF_GRADE  # its top is a guess
         return records.Log(
             m.OFF_WINDOW if advised and not piece.in_window else reason,
             piece.quality,

@@ -114,7 +114,7 @@ class Operator:
             raise ValueError("only the last log of the stem in the head can be corrected")
         harvester.check_measured(end)
         new = harvester.log(end - old.length_cm, end, log_type, m.NO_RULE_SET, m.CORRECTED)
-        if new.log_type == old.log_type:
+        if (new.log_type, new.top_mm, new.volume_cl) == (old.log_type, old.top_mm, old.volume_cl):
             return
         # Unlike a cut, it has not happened unless it is stored.
         try:

@@ -88,6 +88,7 @@ def test_no_advice_needs_more_reversing_than_the_head_has(plan, strategy, head, 
     stems, own = varied(plan, 60), fit_to_head(plan, head)
     limited = run_job(own, stems, strategy)[0]
     assert limited.mix.value > 0.95 * run_job(plan, stems, strategy)[0].mix.value
+    assert limited.rejects.volume_m3 < 0.015 * limited.mix.volume_m3
     rough = run_job(own, rough_stems(2, 40), strategy)[0]
     assert [call.args[2] for call in sawn.call_args_list] == sawn.spy_return_list
     assert (limited.reasons | rough.reasons).keys() == {"advised"}

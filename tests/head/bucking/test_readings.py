@@ -79,7 +79,7 @@ def test_noise_does_not_drag_the_profile_down(plan):
     assert abs(np.mean(errors)) < 0.2 and np.std(errors) < 2
 
 
-@pytest.mark.parametrize("times", [0.75, 0.4, 1.4])
+@pytest.mark.parametrize("times", [0.75, 0.96, 0.4, 1.4])
 def test_an_outlier_where_a_cut_is_decided_changes_none(plan, times, monkeypatch):
     stems = varied(plan, 8)
     clean = [stem.cuts for stem in run_job(plan, stems, "priced")[1]]

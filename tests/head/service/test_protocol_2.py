@@ -150,6 +150,16 @@ def test_a_stretch_is_measured_again(cab):
     assert cab.measure(60, 122) == right
 
 
+def test_no_log_is_booked_on_wood_that_was_never_read(cab, client, tmp_path):
+    cab.begin(10)
+    cab.tell(m.MEASURE, 10, 1, [0] * 35, 1)
+    cab.cut(0, 410, m.NO_LOG)
+    with pytest.raises(RefusedError, match="top is at 440 cm"):
+        cab.cut(410, 820, m.NO_LOG)
+    assert booked(client, tmp_path / "db") == [("export-short", 410, "off grade")]
+    assert query(tmp_path / "db", "SELECT top_mm FROM logs") == [(PROFILE[40],)]
+
+
 def test_the_species_is_changed(tmp_path):
     market = random_market(3, rich=True)
     port, client = machine(
