@@ -14,7 +14,7 @@ from stemwise.model.machine import Head
 
 from .measure import Figure, on_all_cores
 
-FIRST_SEED = 90_000
+FIRST_SEED = 91_000
 STANDS = range(1, 24)
 FEW_STANDS = STANDS[1::5]
 HEADS = {

@@ -58,6 +58,15 @@ def test_a_log_that_misses_its_specification_is_downgraded(more_mm, more_cm, bec
     ]  # 4.94 m is a log of the next class
 
 
+def test_a_buyer_with_an_order_takes_no_rejects_of_another():
+    logs = [SAW, PULP | {"name": "post", "price": 60}, PULP]
+    market = market_from({"log": logs, "constraint": [{"log": "post", "min_volume_m3": 1}]}, "m")
+    stems = [Stem(np.full(52, 200, dtype=np.int16), ((0, 1),))]
+    logs = buck_by_rules(stems, market, tuple(map(open_rule, market.logs)))
+    found = regrade(profiles_for(stems, logs, market), logs, np.array([-1]), np.array([0]))
+    assert found.logs.kind.tolist() == [2]
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_a_head_with_no_error_delivers_what_it_records(seed):
     market = random_market(seed, rich=True)
@@ -105,7 +114,8 @@ def test_the_chance_follows_the_calibration(cut):
 def test_a_verdict_is_green_only_if_it_is_likely_to_hold(cut):
     assert job_verdict(cut) == "The order was met."
     assert "uncalibrated" in reservations(cut)[0]
-    assert "only under 1%" in reservations(replace(cut, control=calibration(0.1, 10)))[0]
+    thick = replace(cut, control=calibration(0.1, 10))
+    assert "only under 1%" in reservations(thick)[0] and "probably not" in job_verdict(thick)
 
 
 def test_a_thick_reading_head_misses_unless_it_is_calibrated(plan_file, tmp_path):

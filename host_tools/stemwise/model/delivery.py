@@ -72,12 +72,19 @@ def _as_its_type(starts: Starts, number: int, cut_cm: Ints, true_cm: Ints) -> tu
 
 
 def _downgraded(starts: Starts, was: Logs, true_cm: Ints) -> tuple[Ints, Logs]:
-    """The dearest other log, worth no more, that can be cut from each one's butt end."""
-    best = np.zeros(len(was))
-    found = []
-    for number, kind in enumerate(starts.profiles.market.logs):
+    """The dearest other log, worth no more, that can be cut from each one's butt end.
+
+    A buyer with an order does not take another buyer's rejects.
+    """
+    market, best, found = starts.profiles.market, np.zeros(len(was)), []
+    ordered = {number for c in market.constraints for number in c.part}
+    for number, kind in enumerate(market.logs):
+        taken = [
+            number not in ordered or own is kind or own.group == kind.group != ""
+            for own in market.logs
+        ]
         for index, (class_cm, aim_cm) in enumerate(zip(kind.lengths_cm, kind.cuts_cm, strict=True)):
-            other = (was.kind != number) | (was.class_cm != class_cm)
+            other = ((was.kind != number) | (was.class_cm != class_cm)) & np.take(taken, was.kind)
             cut_cm = np.minimum(np.minimum(true_cm, aim_cm), was.end_cm - was.start_cm)
             rows = np.flatnonzero(other & (_length_classes(kind, cut_cm) == index))
             if len(rows):

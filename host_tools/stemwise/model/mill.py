@@ -34,6 +34,20 @@ class Shipment:
     logs: Logs
     weights: Floats
 
+    def as_ordered(self) -> "Shipment":
+        """Only the logs that a constraint measures, each as often as a trial has room for.
+
+        Among a few logs, one that is downgraded matters more than any spread would say.
+        """
+        own = np.isin(self.logs.kind, list(self.market.constrained()))
+        logs, weights = self.logs[own], self.weights[own]
+        used, stem = np.unique(logs.stem, return_inverse=True)
+        usual = round(weights.mean()) if len(logs) else 1
+        copies = max(1, min(usual, _LOGS_A_TRIAL // max(len(logs), 1)))
+        logs = Logs.join([replace(logs, stem=stem + copy * len(used)) for copy in range(copies)])
+        stems = [self.stems[place] for place in used.tolist()] * copies
+        return Shipment(self.market, stems, logs, np.tile(weights / copies, copies))
+
 
 @dataclass(frozen=True, eq=False)
 class Outcomes:
@@ -79,7 +93,7 @@ def _features(shared: Floats) -> Floats:
 
 
 def _thinned(shipment: Shipment) -> Shipment:
-    every = math.ceil(len(shipment.stems) / _MOST_STEMS)
+    every = max(1, math.ceil(len(shipment.stems) / _MOST_STEMS))
     own = shipment.logs.stem % every == 0
     logs = shipment.logs[own]
     logs = replace(logs, stem=logs.stem // every)

@@ -25,6 +25,7 @@ UNCLASSIFIED = "(unclassified)"
 IN_THE_HEAD = "in the head"
 OWN_CUTS = "the machine's own cuts"  # the strategy of a commercial harvester
 SIMULATED_STEMS = "These stems were simulated, not measured in the woods."
+_EVEN_CHANCE = 0.5
 _SLACK_TOLERANCE = 1e-3  # in the model's integer units
 
 
@@ -175,8 +176,10 @@ class Production:
 
     @property
     def good(self) -> bool:
-        """Both as recorded and as delivered."""
-        return self.met and self.met_as_delivered
+        """As recorded; and as delivered, or else more likely than not at the mill."""
+        if self.delivered or not self.met:
+            return self.met and self.met_as_delivered
+        return self.chance is None or self.chance >= _EVEN_CHANCE
 
     @property
     def calibration(self) -> Calibration | None:
@@ -198,7 +201,7 @@ class Production:
             logs = replace(logs, stem=(np.cumsum(known) - 1)[logs.stem])
             stems = [own.stem for own in self.stems if own.stem]
             shipment = Shipment(market, stems, logs, np.full(len(logs), len(rows) / len(logs)))
-            found = outcomes(shipment, self.calibration, self.order.head or Head())
+            found = outcomes(shipment.as_ordered(), self.calibration, self.order.head or Head())
             return float((slacks + found.slacks >= -_SLACK_TOLERANCE).all(axis=1).mean())
         return None
 

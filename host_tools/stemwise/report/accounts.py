@@ -45,7 +45,7 @@ def handling_table(production: Production) -> Table | None:
         ["Cuts overridden by the operator", f"{reasons.get('override', 0):,}"],
         ["Cuts that missed the cutting window", f"{reasons.get('missed window', 0):,}"],
         ["Cuts made with no advice", f"{reasons.get('no advice', 0):,}"],
-        ["Logs that the operator corrected", f"{reasons.get('corrected', 0):,}"],
+        ["Logs corrected to a type that they fit", f"{reasons.get('corrected', 0):,}"],
         ["Logs booked outside their specification", f"{reasons.get('off grade', 0):,}"],
         ["Pieces that fit no log type", f"{rejects.count:,} ({rejects.volume_m3:,.1f} m³)"],
         ["Stems that broke", f"{sum(stem.ending == 'broke' for stem in stems):,}"],

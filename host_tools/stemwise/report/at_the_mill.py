@@ -23,6 +23,10 @@ def doubt_of_the_head(production: Production) -> str | None:
             "The head is uncalibrated, so this is true of its readings, and may not be of the "
             "logs. 'stemwise accuracy' makes a machine file of control measurements, for --machine."
         )
+    if production.calibration and not (
+        production.calibration.diameter_sd_mm or production.delivered
+    ):
+        return "The head's control found no spread at all, which no real head gives; check it."
     if production.chance is not None and production.chance < LIKELY:
         return f"The chance that it holds at the mill is only {shown_chance(production.chance)}."
     return None
@@ -41,7 +45,7 @@ def head_note(production: Production) -> str | None:
     )
 
 
-def _differs(production: Production) -> bool:
+def differs_as_delivered(production: Production) -> bool:
     delivered = production.delivered
     return bool(delivered and abs(delivered.mix.value - production.mix.value) > 1e-6)
 
@@ -49,7 +53,7 @@ def _differs(production: Production) -> bool:
 def delivered_table(production: Production) -> Table | None:
     """None where the simulated head made no error."""
     delivered, recorded, market = production.delivered, production.mix, production.order.market
-    if not delivered or not (_differs(production) or delivered.mix.met != recorded.met):
+    if not delivered or not (differs_as_delivered(production) or delivered.mix.met != recorded.met):
         return None
     rows = []
     for own, true in zip(recorded.constraints, delivered.mix.constraints, strict=True):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..model.plan import Plan
 from ..model.production import Production
 from ..model.wording import counted
-from .at_the_mill import shown_chance
+from .at_the_mill import differs_as_delivered, shown_chance
 from .excesses import above_bound, above_plan
 from .tables import money
 from .trades import bought
@@ -46,8 +46,10 @@ def job_figures(production: Production) -> list[Figure]:
         caption = f"of the hindsight bound of {money(hindsight.value, market)}"
         caption += _because(above_bound(production))
         figures.append(Figure(f"{value / hindsight.value:.1%}", caption))
-    if production.met and production.chance is not None:
-        caption = "chance that the order holds at the mill"
+    if production.delivered and differs_as_delivered(production):
+        figures.insert(1, Figure(money(production.delivered.mix.value, market), "as delivered"))
+    if production.met and production.met_as_delivered and production.chance is not None:
+        caption = "chance that the order holds at the mill, if the head is as calibrated"
         figures.append(Figure(shown_chance(production.chance), caption))
     degree, forecast = production.mix.apportionment, production.order.forecast
     if degree is not None:

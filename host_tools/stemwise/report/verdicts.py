@@ -138,6 +138,8 @@ def job_verdict(production: Production) -> str:
         missed = [s.label for s in production.delivered.mix.constraints if not s.met]
         what = "; ".join(missed[:_MOST_MISSES_NAMED]) or "an ordered log type was all downgraded"
         return f"The order holds as recorded, but not as delivered: {what}."
+    if not production.good:
+        return "The order holds as recorded, but probably not at the mill."
     if production.mix.constraints:
         return "The order was met."
     return "The order has no constraints." + _wishes(production.mix)

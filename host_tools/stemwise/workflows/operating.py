@@ -32,13 +32,15 @@ def ready(plan: Plan, strategy: str) -> Plan:
     return with_outlooks(plan)
 
 
-def fitted(plan: Plan, head: Head | None, job_stems: int | None = None) -> Plan:
+def fitted(plan: Plan, head: Head | None, strategy: str, job_stems: int | None = None) -> Plan:
     """For that head; with none, as it was planned."""
     if head is None:
         return plan
     from ..solve.steering.fitting import fit_to_head
+    from .rehearsal import rehearsed
 
-    return fit_to_head(plan, head, job_stems)
+    plan = fit_to_head(plan, head, job_stems)
+    return rehearsed(plan) if strategy == AUTO and plan.steering and head.minds_reversing else plan
 
 
 def load(
@@ -60,7 +62,7 @@ def load(
     if job_stems is not None:
         check_job_stems(job_stems)
     known = plan.notes
-    plan = fitted(ready(plan, strategy), head_at(machine), job_stems)
+    plan = fitted(ready(plan, strategy), head_at(machine), strategy, job_stems)
     job = encode_job(plan, strategy, predict, look_ahead_m, job_stems)
     with connect(port, baud) as client:
         notes = tuple(note for note in plan.notes if note not in known)

@@ -8,10 +8,9 @@ from ..formats.market.reader import read_market
 from ..formats.plan.writer import plan_json
 from ..model.machine import Head
 from ..model.market import Market
-from ..model.plan import Plan
+from ..model.plan import AUTO, Plan
 from ..model.stand import Stand
 from ..solve.planner import PlanOptions, solve
-from ..solve.steering.fitting import fit_to_head
 from .sources import Source, head_at, read_stand
 
 
@@ -43,14 +42,12 @@ def plan(
     head = head_at(machine)
     stems = stand if isinstance(stand, Stand) else read_stand(stand)
     terms = market if isinstance(market, Market) else read_market(market)
+    made = solve(stems, terms.with_kerf(head.kerf_cm if head else 0), options)
     if head is None:
-        return solve(stems, terms.with_kerf(0), options)
-    made = fit_to_head(solve(stems, terms.with_kerf(head.kerf_cm), options), head)
-    if head.minds_reversing:
-        from .rehearsal import rehearsed
+        return made
+    from .operating import fitted
 
-        return rehearsed(made)
-    return made
+    return fitted(made, head, AUTO)
 
 
 def save_plan(plan: Plan, path: Source, *, force: bool = False) -> None:

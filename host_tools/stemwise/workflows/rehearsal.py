@@ -13,6 +13,7 @@ from ..machine.running.local import LocalController
 from ..model.machine import Head
 from ..model.plan import Plan
 from ..model.variation import Variation, draw_stems
+from ..solve.steering.fitting import REVERSING
 
 _STEMS = 150
 
@@ -45,7 +46,7 @@ def rehearsed(plan: Plan) -> Plan:
             outlooks[name] = replace(outlook, mix=replace(outlook.mix, logs=logs))
             costs.append(f"{name} {1 - kept:.1%}")
     note = (
-        f"This head's limits on reversing cost {', '.join(costs)}, in a live trial of {_STEMS} "
+        f"{REVERSING} {', '.join(costs)}, in a live trial of {_STEMS} "
         "stems. What each strategy is expected to earn allows for that."
     )
     steering = replace(plan.steering, outlooks=outlooks)

@@ -175,7 +175,8 @@ def simulate(
     """
     folder = Path(folder)
     head = head_at(machine)
-    faults = faults_of(head or plan.head, faults or Faults())
+    given = faults or Faults()
+    faults = faults_of(head or plan.head, given)
     options = FeedOptions(sensing=sensing, faults=faults, seed=seed, speed_m_s=speed_m_s, baud=baud)
     fed = stems_to_feed(plan, stems, seed, variation or Variation(), replay)
     if control_stems:
@@ -183,7 +184,7 @@ def simulate(
         calibration = calibrate_on(fed, control_stems, thinnest_mm, faults, seed)
         head = replace(head or plan.head or Head(), calibration=calibration)
     known = plan.notes
-    plan = fitted(ready(plan, strategy), head, len(fed))
+    plan = fitted(ready(plan, strategy), head, strategy, len(fed))
     strategy = plan.strategy(strategy)
     options = replace(options, head=plan.head or Head())
     job = encode_job(plan, strategy, predict, look_ahead_m, len(fed))
@@ -203,6 +204,8 @@ def simulate(
     for note in plan.notes:
         if note not in known:
             tell(note)
+    if given.mismeasures and plan.head and plan.head.calibration and not control_stems:
+        tell("The simulated head errs as --fault says, and is corrected as its machine file says.")
     # A plan of format 1 may rest on trees with no bark. Its notes say so, and it still runs.
     strangers = {stem.species for stem in fed} - {stem.species for stem in plan.stand.stems}
     check_bark_is_known(plan.market, strangers, "the stems to feed")
@@ -228,12 +231,10 @@ def simulate(
             for stem in feed.run(fed):
                 record.append(stem)
                 behind = behind + 1 if stem.flags & BEHIND else 0
-                if behind == _SHORTFALL_STEMS and not shortfall:
+                due = behind and behind % _SHORTFALL_STEMS == 0 and not shortfall
+                if due and (missed := _missed(reader.read())):  # else only a margin is short
                     shortfall = len(record)
-                    tell(
-                        f"Shortfall after {shortfall:,} stems ({strategy}): "
-                        f"{_missed(reader.read())}."
-                    )
+                    tell(f"Shortfall after {shortfall:,} stems ({strategy}): {missed}.")
                 if stem.flags & STORAGE_FULL:
                     tell(
                         "The controller's storage is full, so some logs are tallied but not "

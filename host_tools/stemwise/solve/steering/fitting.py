@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.arrays import Floats
 from ...model.bucking import buck_by_rules
-from ...model.machine import Head
+from ...model.machine import Calibration, Head
 from ...model.market import Market
 from ...model.mill import Shipment, outcomes
 from ...model.plan import Outlook, Patterns, Plan
@@ -20,6 +20,7 @@ _SHARES_OF_THE_MARGIN = (1, 0.5, 0.25, 0)
 _LEAST_VALUE = 0.85  # a margin that leaves less of the value, or
 _LEAST_SERVED = 0.25  # of a buyer's logs, would rather end the order than secure it
 NO_ROOM = "The order has no room for the whole margin that this head's calibration calls for"
+REVERSING = "This head's limits on reversing cost"
 
 
 def _best(columns: Columns) -> Patterns:
@@ -38,17 +39,28 @@ def _wholes(columns: Columns) -> Floats:
     )
 
 
-def _margins(columns: Columns, head: Head, seed: int) -> tuple[Floats, Floats]:
-    """For each constraint, in the units of its limit; and each type's loss."""
-    assert head.calibration
+def _shipment(columns: Columns) -> Shipment:
     patterns, market, sample = _best(columns), columns.market, columns.stand
     logs = patterns.logs
     weights = patterns.trees[logs.stem] / sample.jobs
     logs = replace(logs, stem=patterns.stem[logs.stem], end_cm=logs.end_cm - market.kerf_cm)
-    found = outcomes(Shipment(market, sample.stems, logs, weights), head.calibration, head, seed)
-    lost = np.maximum(-np.quantile(found.slacks, 1 - SURE, axis=0), 0) * sample.jobs
-    wholes = _wholes(columns) * [c.kind.units for c in market.constraints]
-    return np.divide(lost, wholes, out=np.zeros_like(lost), where=wholes > 1e-9), found.losses
+    return Shipment(market, sample.stems, logs, weights)
+
+
+def slack_at_risk(shipment: Shipment, truth: Calibration, applied: Head, seed: int) -> Floats:
+    """For each constraint, the slack that the mill's scale is unlikely to take more than."""
+    found = outcomes(shipment.as_ordered(), truth, applied, seed)
+    at_risk: Floats = np.maximum(-np.quantile(found.slacks, 1 - SURE, axis=0), 0)
+    return at_risk
+
+
+def _margins(columns: Columns, head: Head, seed: int) -> Floats:
+    """In the units of each limit."""
+    assert head.calibration
+    lost = slack_at_risk(_shipment(columns), head.calibration, head, seed) * columns.stand.jobs
+    wholes = _wholes(columns) * [c.kind.units for c in columns.market.constraints]
+    margins: Floats = np.divide(lost, wholes, out=np.zeros_like(lost), where=wholes > 1e-9)
+    return margins
 
 
 def _tightened(market: Market, margins: Floats) -> Market:
@@ -79,12 +91,15 @@ def fit_to_head(plan: Plan, head: Head, job_stems: int | None = None) -> Plan:
     """It keeps its rule-sets. `job_stems`, by default the plan's, is what the margins are for."""
     market, old = plan.market.with_kerf(head.kerf_cm), plan.steering
     new_kerf = market is not plan.market
-    notes = tuple(note for note in plan.notes if not note.startswith(NO_ROOM))
+    notes = tuple(note for note in plan.notes if not note.startswith((NO_ROOM, REVERSING)))
+    if plan.head and plan.head.calibration and not head.calibration:
+        notes += ("This machine has no calibration, so the plan's own is dropped.",)
+    rehearsed = bool(plan.head and plan.head.minds_reversing)
     plan = replace(plan, market=market, head=head, notes=notes)
     if new_kerf and plan.rules:
         logs = buck_by_rules(plan.stand.stems, market, plan.rules)
         plan = replace(plan, patterns=Patterns.one_each(plan.stand, logs))
-    if not old or not (new_kerf or head.calibration or old.losses):
+    if not old or not (new_kerf or head.calibration or old.losses or rehearsed):
         return plan
     steered = market
     losses: Floats = np.zeros(0)
@@ -92,7 +107,8 @@ def fit_to_head(plan: Plan, head: Head, job_stems: int | None = None) -> Plan:
         sample = varied_sample(plan.stand, SAMPLE_STEMS, plan.seed)
         sample = replace(sample, job_stems=job_stems or sample.job_stems)
         columns = Columns(sample, market, BLOCKS).solve()
-        margins, losses = _margins(columns, head, plan.seed)
+        losses = outcomes(_shipment(columns), head.calibration, head, plan.seed).losses
+        margins = _margins(columns, head, plan.seed)
         steered, share = _affordable(columns, margins) if margins.any() else (market, 1)
         if share < 1:
             kept = f"{share:.0%} of it is kept" if share else "none is kept"
