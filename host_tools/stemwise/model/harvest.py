@@ -1,6 +1,7 @@
 """What a commercial harvester recorded: its stems, and the logs that it cut from them."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 from .stems import Stem
 
@@ -26,6 +27,7 @@ class HarvestedStem:
     stem: Stem | None
     rebuilt: bool = False  # the profile was rebuilt from the logs' measurements
     skipped: str = ""  # why there is no stem
+    time: datetime | None = None  # by the machine's own clock, with no time zone
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 import io
 import zipfile
+from datetime import datetime
 
 import pytest
 import stemwise
@@ -154,3 +155,18 @@ def test_a_folder_passes_over_no_production_in_silence(tmp_path):
     notes = " ".join(harvest.notes)
     assert len(harvest.stems) == 3 and "other logs count apart: 2." in notes
     assert "Not read: wednesday.hpr.gz, an archive" in notes and "settings" not in notes
+
+
+def test_stems_carry_the_time_of_the_machines_own_clock(read):
+    dates = ["2024-03-15T08:43:05.347+01:00", "0001-01-01T00:00:00+00:00", "yesterday"]
+    stems = [
+        stem_xml(key).replace("<Extension>", f"<HarvestDate>{date}</HarvestDate><Extension>")
+        for key, date in enumerate(dates, 1)
+    ]
+    harvest = read("a.hpr", hpr(*stems))
+    assert [s.time for s in harvest.stems] == [datetime(2024, 3, 15, 8, 43, 5, 347000), None, None]
+    assert harvest.notes[0].endswith("a.hpr: 2 stems have no readable time.")
+    classic = stm(1, 2, 3).replace("270 1 1~", "270 1 1~523 6 \n20210106084602~")
+    classic = classic.replace("270 1 2~", f"270 1 2~18 4 \n20210107120000~523 6 \n{'0' * 14}~")
+    times = [datetime(2021, 1, 6, 8, 46, 2), datetime(2021, 1, 7, 12), None]
+    assert [stem.time for stem in read("a.stm", classic).stems] == times

@@ -1,6 +1,7 @@
 """Reads the stems and logs of a StanForD 2010 .hpr or .hqc."""
 
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 from lxml import etree
@@ -62,8 +63,18 @@ def species_name(definition: Element) -> str:
     return "" if name == UNNAMED_SPECIES else name
 
 
+def _time(given: str) -> datetime | None:
+    """A clock that was never set stands in the year 1. The stem is good without its time."""
+    try:
+        time = datetime.fromisoformat(given)
+    except ValueError:
+        return None
+    return time.replace(tzinfo=None) if time.year > 1 else None
+
+
 def _stem(stem: Element, machine: str) -> Recorded:
     record = Recorded(machine, text(stem, "StemKey"), text(stem, "SpeciesGroupKey"), [])
+    record.time = _time(text(stem, "HarvestDate"))
     body = find(stem, "SingleTreeProcessedStem")
     if body is None:
         body = find(stem, "MultiTreeProcessedStem")

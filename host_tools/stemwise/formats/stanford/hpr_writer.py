@@ -183,7 +183,8 @@ def harvested_production(production: Production) -> tuple[str, list[str]]:
             writer.add_stem(place, stem, (over[:, column], under[:, column]))
     account = [
         *production.notes,
-        "The controller has no clock, so the dates are those of this export.",
+        "A stem has the time that the harvester gave it, if any. The other dates are those of "
+        "this export.",
         "The reason and the rule-set of each cut stay in logs.csv.",
         *losses(market),
     ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 
 import numpy as np
 from stemwise_link import limits
@@ -25,6 +26,7 @@ class Recorded:
     grades: list[tuple[int, int]] = field(default_factory=list)  # (height, grade)
     marks: list[tuple[int, int]] = field(default_factory=list)  # other diameters: (height, mm)
     skipped: str = ""
+    time: datetime | None = None
 
 
 def grades_are_in_dm(records: Sequence[Recorded]) -> bool:
@@ -65,7 +67,7 @@ def to_stem(record: Recorded, grade_unit_cm: int = 1) -> HarvestedStem:
         rebuilt = stem is not None and not measured
         logs = tuple(record.logs)
         return HarvestedStem(
-            record.machine, record.key, record.species, logs, stem, rebuilt, skipped
+            record.machine, record.key, record.species, logs, stem, rebuilt, skipped, record.time
         )
 
     if record.skipped:
@@ -104,4 +106,7 @@ def to_stems(
         notes.append(f"{source}: the heights of the grades fit the cuts as dm, and were read so.")
     if ungraded := sum(not record.grades and not record.skipped for record in records):
         notes.append(f"{source}: {counted(ungraded, 'stem')} with no grade got grade 1.")
+    timeless = sum(record.time is None for record in records)
+    if 0 < timeless < len(records):
+        notes.append(f"{source}: {counted(timeless, 'stem', 'has', 'have')} no readable time.")
     return tuple(to_stem(record, unit_cm) for record in records), notes

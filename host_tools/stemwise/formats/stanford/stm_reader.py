@@ -1,5 +1,8 @@
 """Reads the stems and logs of a StanForD Classic .stm."""
 
+from contextlib import suppress
+from datetime import datetime
+
 import numpy as np
 
 from ...model.arrays import Floats
@@ -10,6 +13,7 @@ from .classic import Variable, Variables, integers, read_variables, strings
 from .recorded import Recorded, to_stems
 
 _PLAIN = b"0123456789 \r\n"
+_TIMES = ((18, 4), (523, 6))  # of a stem's felling, and of its coordinates
 
 
 def read_classic(data: bytes, source: str) -> Harvest:
@@ -67,6 +71,15 @@ def _grade(mask: int) -> int:
     return (mask & -mask).bit_length()
 
 
+def _time(stem: Variables) -> datetime | None:
+    for variable in _TIMES:
+        digits = stem.get(variable, "").strip()
+        if len(digits) == len("yyyymmddhhmmss") and digits.isdigit():
+            with suppress(ValueError):  # such as all zeros, where the receiver had no fix
+                return datetime.fromisoformat(f"{digits[:8]}T{digits[8:]}")
+    return None
+
+
 def _stem(stem: Variables, header: Variables, place: int) -> Recorded:
     code = (integers(stem, (110, 1), (110, 2)) or [0])[0]
     names = strings(stem, (120, 2)) or strings(header, (120, 1))[max(code - 1, 0) : code]
@@ -101,4 +114,5 @@ def _stem(stem: Variables, header: Variables, place: int) -> Recorded:
         logs=logs,
         profile=_profile(stem, header),
         grades=[(max(0, at), _grade(mask)) for at, mask in zip(heights, masks, strict=True)],
+        time=_time(stem),
     )
