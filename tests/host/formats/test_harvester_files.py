@@ -6,6 +6,7 @@ import pytest
 import stemwise
 from stemwise.formats import harvest as harvest_module
 from stemwise.formats.harvest import read_harvest
+from stemwise.formats.stanford import hpr_reader
 
 from tests.conftest import FAULTS
 from tests.harvester_files import PROFILE, hpr, stem_xml, stm
@@ -170,3 +171,33 @@ def test_stems_carry_the_time_of_the_machines_own_clock(read):
     classic = classic.replace("270 1 2~", f"270 1 2~18 4 \n20210107120000~523 6 \n{'0' * 14}~")
     times = [datetime(2021, 1, 6, 8, 46, 2), datetime(2021, 1, 7, 12), None]
     assert [stem.time for stem in read("a.stm", classic).stems] == times
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("", ""),
+        ("</DiameterValue>", "</DiameterValue>\r\n\t"),
+        ('0">', '0" diameterMeasurementCategory="Average">'),
+        ("<DiameterValue ", '<DiameterValue diameterMeasurementCategory="Average" '),
+        (">300<", ">300.4<"),
+        (">300<", ">-300<"),
+        (">300<", "><"),
+        (">300<", "><!-- 7 -->300<"),
+        ('<DiameterValue diameterPosition="0"', '<DiameterValue\ndiameterPosition="0"'),
+        ('diameterPosition="20"', 'diameterPosition="10"'),
+    ],
+)
+def test_packed_profiles_read_as_the_xml_does(read, monkeypatch, old, new):
+    def outcome(text):
+        try:
+            return [stem.stem.diameters_mm.tolist() for stem in read("a.hpr", text).stems]
+        except stemwise.InputError as error:
+            return str(error)
+
+    first = stem_xml(1).replace(old, new)
+    texts = [hpr(first, stem_xml(2)), hpr(first, stem_xml(2).replace(">400<", ">long<"))]
+    packed = list(map(outcome, texts))
+    assert b"DiameterValue" not in hpr_reader.with_packed_profiles(stem_xml(2).encode())
+    monkeypatch.setattr(hpr_reader, "with_packed_profiles", bytes)
+    assert packed == list(map(outcome, texts)) and "line" in packed[1]

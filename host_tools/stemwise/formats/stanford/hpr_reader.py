@@ -1,5 +1,6 @@
 """Reads the stems and logs of a StanForD 2010 .hpr or .hqc."""
 
+from collections import defaultdict
 from dataclasses import replace
 from datetime import datetime
 
@@ -9,12 +10,15 @@ from lxml import etree
 from ...model.arrays import Floats
 from ...model.errors import InputError
 from ...model.harvest import Harvest, HarvestedLog
+from .profile_text import PACKED, with_packed_profiles
 from .recorded import Recorded, to_stems
 from .xml_reader import NAMESPACE, Element, Message, find, find_all, local, number, tag, text
 
 UNNAMED_SPECIES = "Unspecified"
 SIMULATED_MACHINE = "Stemwise simulator"
 _BREAST_CM = 120
+_PRODUCT, _VOLUME, _MEASUREMENT = map(tag, ("ProductKey", "LogVolume", "LogMeasurement"))
+_DIAMETER, _LENGTH = map(tag, ("LogDiameter", "LogLength"))
 _VALUES = {
     part: etree.XPath(f"s:DiameterValue/{part}", namespaces={"s": NAMESPACE}, smart_strings=False)
     for part in ("text()", "@diameterPosition", "@diameterMeasurementCategory")
@@ -29,7 +33,7 @@ def read_stanford(data: bytes, source: str) -> Harvest:
     species: dict[tuple[str, str], tuple[str, int]] = {}
     products: dict[tuple[str, str], str] = {}
     records: list[Recorded] = []
-    for part in message.parts():
+    for part in message.parts(prepare=with_packed_profiles):
         name = local(part)
         try:
             if name == "Stem":
@@ -94,44 +98,61 @@ def _stem(stem: Element, machine: str) -> Recorded:
     return record
 
 
-def _profile(diameters: Element) -> Floats | None:
+def _readings(diameters: Element) -> tuple[Floats, list[str]]:
+    """Rows of heights and of diameters, and their categories where those may differ."""
+    for packed in diameters.iterchildren(tag(PACKED)):
+        numbers = np.fromstring(packed.text or "", dtype=np.int64, sep=" ")
+        return numbers.reshape(-1, 2).T.astype(np.float32), []
     values, heights, categories = (list(path(diameters)) for path in _VALUES.values())  # type: ignore[arg-type]
     if len(values) != len(heights):
         raise ValueError("a DiameterValue lacks its value or its diameterPosition")
-    if not values:
+    return np.array([heights, values], dtype=np.float32), list(map(str, categories))
+
+
+def _profile(diameters: Element) -> Floats | None:
+    points, categories = _readings(diameters)
+    if not points.size:
         return None
-    points = np.array([heights, values], dtype=np.float32)
     if not np.isfinite(points).all() or points.min() < 0:
         raise ValueError("a DiameterValue or its position is negative or not a number")
     if (np.diff(points[0]) > 0).all():
         return points
     # Several readings at each height: the machine's average, or else our own.
-    if "Average" in categories and len(categories) == len(values):
+    if "Average" in categories and len(categories) == points.shape[1]:
         points = points[:, np.array(categories) == "Average"]
     at, which = np.unique(points[0], return_inverse=True)
     return np.array([at, np.bincount(which, points[1]) / np.bincount(which)])
 
 
-def _log(log: Element) -> HarvestedLog:
-    def by_machine(name: str) -> list[Element]:
-        found = list(log.iterchildren(tag(name)))
-        return [e for e in found if e.get("logMeasurementCategory") == "Machine"] or found
+def _by_machine(elements: list[Element]) -> list[Element]:
+    return [e for e in elements if e.get("logMeasurementCategory") == "Machine"] or elements
 
+
+def _children(parent: Element) -> dict[str, list[Element]]:
+    """By their tags. One pass is several times as fast as a search for each."""
+    children = defaultdict(list)
+    for child in parent:
+        children[child.tag].append(child)
+    return children
+
+
+def _log(log: Element) -> HarvestedLog:
+    parts = _children(log)
     volumes = {
-        e.get("logVolumeCategory"): number(e.text, "LogVolume") for e in by_machine("LogVolume")
+        e.get("logVolumeCategory"): number(e.text, "LogVolume") for e in _by_machine(parts[_VOLUME])
     }
-    measurements = by_machine("LogMeasurement")
-    if not measurements:
+    if not parts[_MEASUREMENT]:
         raise ValueError("a Log has no LogMeasurement")
+    sizes = _children(_by_machine(parts[_MEASUREMENT])[0])
     diameters = {
         e.get("logDiameterCategory"): round(number(e.text, "LogDiameter"))
-        for e in measurements[0].iterchildren(tag("LogDiameter"), reversed=True)
+        for e in reversed(sizes[_DIAMETER])
     }
-    length = round(number(measurements[0].findtext(tag("LogLength")), "LogLength"))
+    length = round(number(sizes[_LENGTH][0].text if sizes[_LENGTH] else None, "LogLength"))
     if length < 0:
         raise ValueError("a LogLength is negative")
     return HarvestedLog(
-        (log.findtext(tag("ProductKey")) or "").strip(),
+        (parts[_PRODUCT][0].text or "").strip() if parts[_PRODUCT] else "",
         length,
         diameters.get("Top ob"),
         diameters.get("Top ub"),

@@ -3,7 +3,8 @@
 import codecs
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+import string
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from lxml import etree
@@ -78,8 +79,13 @@ class Message:
         self._source = source
         self.form = ""
 
-    def parts(self, names: Sequence[str] = _PARTS) -> Iterator[Element]:
-        """Stems, definitions and keys, each complete. One is emptied when the next is asked for."""
+    def parts(
+        self, names: Sequence[str] = _PARTS, prepare: Callable[[bytes], bytes] = bytes
+    ) -> Iterator[Element]:
+        """Stems, definitions and keys, each complete. One is emptied when the next is asked for.
+
+        `prepare` may rewrite each piece of the text, as UTF-8, before it is parsed.
+        """
         parser = etree.XMLPullParser(
             events=("end",),
             tag=[tag(name) for name in names],
@@ -95,16 +101,16 @@ class Message:
         if not prolog or not prolog[1] or prolog[1] == "<!":
             cause = "declares a DOCTYPE or XML entities, which are refused"
             raise InputError(f"{self._source}: {cause if prolog and prolog[1] else 'is not XML'}")
-        end = self._data[-_END_BYTES:].replace(b"\0", b"")
+        end = self._data[-_END_BYTES:].translate(None, b"\0" + string.whitespace.encode())
         if len(self._data) > _END_BYTES and not any(
-            f"{name}>".encode() in re.sub(rb"\s", b"", end) for name in _MESSAGES
+            f"{name}>".encode() in end for name in _MESSAGES
         ):
             raise InputError(
                 f"{self._source}: has no end of a StanForD message; is it cut short (truncated)?"
             )
         try:
             for chunk in itertools.chain([first], chunks):
-                parser.feed(chunk.rstrip("\0\x1a").encode())
+                parser.feed(prepare(chunk.rstrip("\0\x1a").encode()))
                 element: Element
                 for _, element in parser.read_events():
                     self._check(element.getroottree().getroot())
