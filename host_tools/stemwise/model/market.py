@@ -1,8 +1,9 @@
 """A market: log types in priority order, and constraints on the shipment."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import isnan
 
 import numpy as np
 from stemwise_head.bucking.scales import JAS_EVEN_MM
@@ -22,6 +23,15 @@ class Species:
     name: str
     bark: tuple[int, int, int] = (0, 0, 0)  # function and parameters, as in stemwise_head.bark
     user_id: str = ""  # what a commercial harvester computer calls it
+    start_grade: int | None = None  # the grade at which that computer starts a stem
+
+
+@dataclass(frozen=True)
+class Imported:
+    """The harvester's products that one log type was made of. Only the formats look inside."""
+
+    name: str  # the log type's, at the import
+    packed: str = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -59,6 +69,7 @@ class LogType:
     butt_log: str = ""  # ONLY or NEVER
     distribution: Distribution | None = None
     kerf_cm: int = 0  # the head's, not the buyer's; each piece holds its log and then the kerf
+    imported: str = field(default="", compare=False)  # a name in Market.imported
 
     @property
     def qualities(self) -> tuple[int, ...]:
@@ -78,6 +89,11 @@ class LogType:
     def price_table(self) -> Floats:
         """Prices by diameter class and length; NaN in a forbidden cell."""
         return np.array(self.prices, dtype=float)
+
+    def with_prices(self, table: Floats) -> "LogType":
+        """`table` is like `price_table`."""
+        rows = (tuple(None if isnan(price) else price for price in row) for row in table.tolist())
+        return replace(self, prices=tuple(rows))
 
     @property
     def longest_cm(self) -> int:
@@ -135,6 +151,7 @@ class Market:
     species: tuple[Species, ...] = ()
     by_hand: tuple[LogType, ...] = ()  # prices for what only an operator may cut
     max_distribution_loss: float = DEFAULT_LOSS
+    imported: tuple[Imported, ...] = ()
 
     @property
     def kerf_cm(self) -> int:

@@ -153,7 +153,12 @@ def test_real_distributions_go_in_and_out(imported, tmp_path, name, by_number, l
     market = stemwise.read_market(tmp_path / "real.toml")
     back = imported(pin(market))[0]
     assert market.max_distribution_loss == back.max_distribution_loss == loss
-    first, second = ([k.distribution for k in m.logs if k.distribution] for m in (market, back))
+    notes = product_instruction(market, None)[1]
+    earlier_versions = {note.partition(": is not written")[0] for note in notes}
+    first = [
+        k.distribution for k in market.logs if k.distribution and k.name not in earlier_versions
+    ]
+    second = [kind.distribution for kind in back.logs if kind.distribution]
     assert {own.by_number for own in first} == {by_number}
     for own, again in zip(first, second, strict=True):
         assert own.classes_mm == again.classes_mm

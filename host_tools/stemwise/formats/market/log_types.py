@@ -133,6 +133,7 @@ def log_type(keys: LogKeys, species: tuple[str, ...]) -> LogType:
         search=_search(keys),
         butt_log=keys.butt_log or "",
         distribution=_distribution(keys),
+        imported=keys.imported or "",
     )
     if kind.longest_cm < kind.lengths_cm[-1] + high:
         raise ValueError("max_length_m is below the end of the longest length's cutting window")

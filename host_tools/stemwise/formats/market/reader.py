@@ -11,15 +11,16 @@ from stemwise_link import limits
 
 from ...model.constraints import Constraint
 from ...model.errors import InputError
-from ...model.market import LogType, Market, Species
-from ..disk.text import MB, decode, read_bytes
+from ...model.market import Imported, LogType, Market, Species
+from ..disk.text import decode, read_bytes
 from ..harvest import not_read
 from ..schema import validate
 from ..toml_text import parse_toml
 from .checks import one_of
 from .constraints import constraints_of
+from .imported import check_link, unpack
 from .log_types import log_type
-from .schema import MARKET_FORMAT, MarketKeys, SpeciesKeys
+from .schema import MARKET_FORMAT, MAX_MARKET_BYTES, MarketKeys, SpeciesKeys
 
 _ONLY_AT_THE_TOP = ("max_distribution_loss", "currency")
 
@@ -35,7 +36,7 @@ def read_market(source: str | PathLike[str]) -> Market:
     path = Path(source)
     if kind := not_read(name):
         raise InputError(f"{name}: is {kind}, not a market")
-    text = decode(read_bytes(path, 2 * MB), name)
+    text = decode(read_bytes(path, MAX_MARKET_BYTES), name)
     if text.lstrip().startswith("<"):
         raise InputError(
             f"{name}: is not TOML; 'stemwise import' makes a market of an .hpr or .pin"
@@ -70,6 +71,13 @@ def market_from(document: Any, source: str, default_name: str = "market") -> Mar
                 raise ValueError("is listed twice")
             species[row.name.casefold()] = _species(row)
         barked = {row.name.casefold() for row in keys.species if row.bark}
+        imported: dict[str, Imported] = {}
+        for number, kept in enumerate(keys.imported, 1):
+            place = f"{source}: imported {number} ({kept.name})"
+            if kept.name in imported:
+                raise ValueError("is listed twice")
+            unpack(kept.packed)
+            imported[kept.name] = Imported(kept.name, kept.packed)
         logs: list[LogType] = []
         by_hand: list[LogType] = []
         for table, rows, kinds in (("log", keys.log, logs), ("by_hand", keys.by_hand, by_hand)):
@@ -77,6 +85,7 @@ def market_from(document: Any, source: str, default_name: str = "market") -> Mar
                 place = f"{source}: {table} {number} ({log.name})"
                 if log.name in [kind.name for kind in kinds]:
                     raise ValueError("another log has the same name")
+                check_link(log.imported, imported, logs + by_hand)
                 own = [species.setdefault(n.casefold(), Species(n)).name for n in log.species or ()]
                 kinds.append(log_type(log, tuple(own)))
                 known = {name.casefold() for name in own} <= barked if own else bool(barked)
@@ -111,15 +120,16 @@ def market_from(document: Any, source: str, default_name: str = "market") -> Mar
         tuple(species.values()),
         tuple(by_hand),
         keys.max_distribution_loss,
+        tuple(imported.values()),
     )
 
 
 def _species(keys: SpeciesKeys) -> Species:
     function = one_of((keys.bark or "none").lower(), BARK_FUNCTIONS, "bark function")
     needed = {ZACCO: {"bark_constant_mm", "bark_factor"}, PINE: {"latitude"}}.get(function, set())
-    if keys.model_fields_set - {"name", "user_id", "bark"} != needed:
+    if keys.model_fields_set - {"name", "user_id", "start_grade", "bark"} != needed:
         takes = " and ".join(sorted(needed)) or "no parameters"
         raise ValueError(f"bark {BARK_FUNCTIONS[function]!r} takes {takes}")
     first = (keys.bark_constant_mm or 0) * 1000 + (keys.latitude or 0) * 100
     bark = (function, round(first), round((keys.bark_factor or 0) * 100_000))
-    return Species(keys.name, bark, keys.user_id or "")
+    return Species(keys.name, bark, keys.user_id or "", keys.start_grade)

@@ -11,6 +11,7 @@ from ...model.distribution import DEFAULT_LOSS
 from ..schema import Strict
 
 MARKET_FORMAT = 2
+MAX_MARKET_BYTES = 2_000_000
 FORBIDDEN = "x"
 LENGTH_BASES = ("class", "cut", "cut-dm")
 
@@ -92,15 +93,22 @@ class LogKeys(Strict):
     ) = None
     distribution_by: Literal["volume", "number"] | None = None
     search: SearchKeys | None = None
+    imported: Name | None = None
 
 
 class SpeciesKeys(Strict):
     name: Name
     user_id: Name | None = None
+    start_grade: Annotated[int, Field(ge=1, le=limits.MAX_QUALITY)] | None = None
     bark: str | None = None
     bark_constant_mm: Annotated[float, Field(ge=0, le=60)] | None = None
     bark_factor: Annotated[float, Field(ge=0, le=0.5)] | None = None
     latitude: Annotated[float, Field(ge=0, le=72)] | None = None
+
+
+class ImportedKeys(Strict):
+    name: Name
+    packed: str
 
 
 class _Selection(Strict):
@@ -128,3 +136,4 @@ class MarketKeys(Strict):
     log: Annotated[list[LogKeys], Field(min_length=1, max_length=limits.MAX_LOG_TYPES)]
     constraint: list[ConstraintKeys] = []
     by_hand: Annotated[list[LogKeys], Field(max_length=limits.MAX_LOG_TYPES)] = []
+    imported: Annotated[list[ImportedKeys], Field(max_length=2 * limits.MAX_LOG_TYPES)] = []

@@ -13,6 +13,12 @@ from ...model.market import DEFAULT_WINDOW_CM, LogType, Market, Search, Species
 from ..toml_text import toml_value
 from .schema import FORBIDDEN, LENGTH_BASES, MARKET_FORMAT
 
+_ABOVE_IMPORTED = (
+    "",
+    "# The harvester's own products, packed, so that a .pin can send them back as they came.",
+    "# Do not edit the [[imported]] tables: make your changes in [[log]].",
+)
+
 
 def _without(keys: dict[str, Any], **defaults: Any) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if value not in (None, defaults.get(key))}
@@ -27,6 +33,7 @@ def _species(species: Species) -> dict[str, Any]:
     keys = {
         "name": species.name,
         "user_id": species.user_id or None,
+        "start_grade": species.start_grade,
         "bark": BARK_FUNCTIONS[function],
     }
     parameters = {
@@ -59,6 +66,7 @@ def _log(kind: LogType) -> dict[str, Any]:
     flat = kind.classes_mm == (0,)
     keys = {
         "name": kind.name,
+        "imported": kind.imported or None,
         "group": kind.group or None,
         "species": _one_or_more(kind.species),
         "length_m": _one_or_more([cm / 100 for cm in kind.lengths_cm]),
@@ -132,6 +140,7 @@ def market_document(market: Market) -> dict[str, Any]:
         "log": [_log(kind) for kind in market.logs],
         "constraint": [_constraint(c, market) for c in market.constraints] or None,
         "by_hand": [_log(kind) for kind in market.by_hand] or None,
+        "imported": [{"name": i.name, "packed": i.packed} for i in market.imported] or None,
     }
     return _without(keys)
 
@@ -142,6 +151,7 @@ def market_toml(market: Market, comments: Sequence[str] = ()) -> str:
         if not isinstance(value, list):
             lines.append(f"{key} = {toml_value(value)}")
             continue
+        lines += _ABOVE_IMPORTED if key == "imported" else ()
         for table in value:
             lines += [
                 "",

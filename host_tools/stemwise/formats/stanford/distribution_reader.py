@@ -11,6 +11,7 @@ from .xml_reader import Element, find_all, number, text
 
 BY_NUMBER, BY_VOLUME = "Number of logs", "Volume of logs"
 _SETTING = "LengthDistributionDefinition/"
+_LOW, _LENGTH = "diameterClassLowerLimit", "lengthClassLowerLimit"
 _MOST_DEVIATION_PERCENT = 50  # the greatest max_distribution_loss that a market may state
 
 Cell = tuple[int, int]  # the lower limits of a diameter class and of a length class
@@ -25,11 +26,7 @@ class Wish:
 
 
 def cell_of(item: Element) -> Cell:
-    low, length = (
-        round(number(item.get(name), name))
-        for name in ("diameterClassLowerLimit", "lengthClassLowerLimit")
-    )
-    return low, length
+    return round(number(item.get(_LOW), _LOW)), round(number(item.get(_LENGTH), _LENGTH))
 
 
 def deviation_percent(product: Element) -> float | None:

@@ -15,7 +15,8 @@ from ...model.rules import open_rule
 from ...model.stems import Stem
 from .hpr_reader import SIMULATED_MACHINE, UNNAMED_SPECIES
 from .pin_reader import BARK_NAMES
-from .pin_writer import add_product, losses
+from .pin_writer import losses
+from .product_writer import add_product
 from .xml_reader import Element
 from .xml_writer import OPEN, add, fill, message, now, to_text
 

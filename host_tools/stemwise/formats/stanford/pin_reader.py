@@ -3,6 +3,7 @@
 Whatever a market cannot hold is named in the notes.
 """
 
+from copy import deepcopy
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,8 @@ from ..market.schema import FORBIDDEN
 from .currencies import currency_of
 from .distribution_reader import Wish, deviation_percent, fit_distributions, loss_keys
 from .hpr_reader import UNNAMED_SPECIES, species_name
+from .marks import is_marked
+from .originals import Originals
 from .product import LeftOutError, by_hand_keys, log_keys
 from .xml_reader import Element, Message, find, local, number, text
 
@@ -31,6 +34,10 @@ BARK_NAMES = {
 class _Product:
     name: str
     species_key: str
+    definition: Element
+    user_id: str
+    date: str
+    marked: bool
     keys: dict[str, Any] | None = None
     by_hand: dict[str, Any] | None = None
     deviation_percent: float | None = None
@@ -47,15 +54,17 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
         raise InputError(f"{path}: products are imported from one .hpr or .pin")
     groups: dict[str, tuple[dict[str, Any], list[str]]] = {}
     products = []
+    originals = Originals()
     document: dict[str, Any] = {"name": f"Products of {path.name}"[:60]}
     for part in Message(files[0][1], str(path)).parts():
         try:
             if local(part) == "SpeciesGroupDefinition":
                 groups[text(part, "SpeciesGroupKey")] = _species(part)
+                originals.add_species(part)
             elif local(part) == "CountryCode" and (currency := currency_of(part)):
                 document["currency"] = currency
-            elif (product := find(part, "ClassifiedProductDefinition")) is not None:
-                products.append(_product(product))
+            elif find(part, "ClassifiedProductDefinition") is not None:
+                products.append(_product(deepcopy(part)))
         except ValueError as error:
             raise InputError(f"{path}: line {part.sourceline}: {error}") from None
 
@@ -65,12 +74,22 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
     hand_only: list[dict[str, Any]] = []
     wishes: list[Wish] = []
     twins: list[tuple[dict[str, Any], dict[str, Any]]] = []  # a log, and its cells by hand
-    for product in products:
+    steered = _steered(products)
+    for place, product in enumerate(products):
         own, remarks = groups.get(product.species_key) or _undefined_species(product)
         name = own["name"]
         if species and name.casefold() != species.casefold():
             continue
         label = f"{product.name} ({name})" if name else product.name
+        if place in steered:
+            if all(at in steered for at, p in enumerate(products) if p.user_id == product.user_id):
+                raise InputError(
+                    f"{path}: line {product.definition.sourceline}: {label} has Stemwise's "
+                    "steering prices, which are not money; use the market that it was steered "
+                    "by, or import a file from before the steering"
+                )
+            notes.append(f"{label}: its versions with steering prices are left out.")
+            continue
         notes += [f"{label}: {note}." for note in product.notes]
         log, by_hand = (
             keys and _named(keys, product.name, name) for keys in (product.keys, product.by_hand)
@@ -86,6 +105,10 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
             twins += [(log, by_hand)] if by_hand else []
         elif by_hand and by_hand not in hand_only:
             hand_only.append(by_hand)
+        if keys := log or by_hand:
+            tables = logs if log else hand_only
+            remarks = originals.add(tables[tables.index(keys)], product.definition, name)
+            notes += [f"{label}: {remark}." for remark in remarks]
     if not logs:
         known = ", ".join(sorted({keys["name"] for keys, _ in groups.values()})) or "none defined"
         raise InputError(f"{path}: has no priced product that can be used; its species: {known}")
@@ -97,8 +120,14 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
     by_hand_tables = [cells | {"name": log["name"]} for log, cells in twins] + hand_only
     document |= {"species": list(used.values()), "log": logs}
     document["by_hand"] = by_hand_tables[: limits.MAX_LOG_TYPES]
-    market_from(document, str(path))
+    notes += originals.pack_into(document, market_from(document, str(path)))
     return document, list(dict.fromkeys(notes))
+
+
+def _steered(products: list[_Product]) -> set[int]:
+    """Their places. Those of one .pin have one date, which tells those too small for a mark."""
+    dates = {product.date for product in products if product.marked}
+    return {at for at, own in enumerate(products) if own.marked or own.date in dates - {""}}
 
 
 def _named(keys: dict[str, Any], name: str, species: str) -> dict[str, Any]:
@@ -128,7 +157,9 @@ def _undefined_species(product: _Product) -> tuple[dict[str, Any], list[str]]:
     note = (
         f"{name}: the file has no bark function or name for this species; set them in [[species]]."
     )
-    return {"name": name, "bark": "none"}, [note] if name else []
+    known_by_id = text(product.definition, "*/SpeciesGroupUserID") == name  # as in a .pin
+    user_id = {"user_id": name} if known_by_id else {}
+    return {"name": name, **user_id, "bark": "none"}, [note] if name else []
 
 
 def _species(definition: Element) -> tuple[dict[str, Any], list[str]]:
@@ -136,6 +167,9 @@ def _species(definition: Element) -> tuple[dict[str, Any], list[str]]:
     keys: dict[str, Any] = {"name": name}
     if user_id := text(definition, "SpeciesGroupUserID"):
         keys["user_id"] = user_id
+    start = text(definition, "Grades/StartGrade")
+    if start in map(str, range(1, limits.MAX_QUALITY + 1)):
+        keys["start_grade"] = int(start)
     function = find(definition, "BarkFunction")
     category = "None" if function is None else function.get("barkFunctionCategory", "None")
     keys["bark"] = next((key for key, known in BARK_NAMES.items() if known == category), "none")
@@ -152,9 +186,17 @@ def _species(definition: Element) -> tuple[dict[str, Any], list[str]]:
     return keys, notes
 
 
-def _product(definition: Element) -> _Product:
+def _product(whole: Element) -> _Product:
+    definition = find(whole, "ClassifiedProductDefinition")
     species = text(definition, "SpeciesGroupKey") or text(definition, "SpeciesGroupUserID")
-    product = _Product(text(definition, "ProductName", "unnamed"), species)
+    product = _Product(
+        name=text(definition, "ProductName", "unnamed"),
+        species_key=species,
+        definition=whole,
+        user_id=text(whole, ".//ProductUserID"),
+        date=text(definition, "ModificationDate"),
+        marked=is_marked(definition),
+    )
     try:
         product.keys = log_keys(definition, product.notes)
         if "distribution" in product.keys:

@@ -9,7 +9,7 @@ from ...model.market import NEVER, ONLY
 from ...model.wording import counted
 from ..market.schema import FORBIDDEN
 from .distribution_reader import Cell, cell_of, distribution_keys
-from .xml_reader import Element, find, find_all, number, text
+from .xml_reader import Element, find, find_all, number, tag, text
 
 Cells = dict[Cell, float]  # prices
 
@@ -25,11 +25,27 @@ LENGTH_NAMES = {
     "cut-dm": "Rounded downwards to nearest dm-module",
 }
 CONDITION_NAMES = {"": "Buck always", ONLY: "Buck butt-log only", NEVER: "Do not buck butt log"}
+NO_LIMITATION = "No limitation"
+# By whether each diameter class, and each length class, has a limit of its own
+VOLUME_LIMITATIONS = {
+    (False, False): "Total volume, m3 per product",
+    (True, False): "Volume per diameter class per product",
+    (False, True): "Volume per length class per product",
+    (True, True): "Volume per cell (log size class) per product and tree species",
+}
+NUMBER_LIMITATIONS = {
+    split: name.replace("Volume", "Number").replace("volume, m3", "number, quantity")
+    for split, name in VOLUME_LIMITATIONS.items()
+}
+AUTOMATIC = "No limit"
+FORBIDDEN_CELL = "Forbidden to buck the log even manually"
+HAND_CELL = "Only logs bucked manually allowed"
 _BY_HAND = "Only logs bucked manually"
+_PRICE, _CRITERIA = tag("Price"), tag("BuckingCriteria")
 # A setting, the values that a market can stand for, and what is lost otherwise.
 _SETTINGS = (
     ("ProductCondition", tuple(CONDITION_NAMES.values()), "its rule on butt logs is not kept"),
-    ("LimitationDefinition/LimitationCategory", ("No limitation",),
+    ("LimitationDefinition/LimitationCategory", (NO_LIMITATION,),
      "its production limit is not kept; add a constraint with max_volume_m3 instead"),
     ("ManualFreeBuck", ("false", "0"), "free lengths by hand are never advised"),
     ("TopLogFreeBuck", ("false", "0"), "free lengths for the top log are never advised"),
@@ -56,32 +72,63 @@ def _is_true(element: Element, path: str) -> bool:
     return text(element, path) in ("true", "1")
 
 
+def items_of(product: Element) -> dict[Cell, Element]:
+    return {cell_of(item): item for item in find_all(product, "ProductMatrixes/ProductMatrixItem")}
+
+
+def criterion_of(item: Element) -> str:
+    """AUTOMATIC, HAND_CELL or FORBIDDEN_CELL."""
+    criterion = " ".join(_child_text(item, _CRITERIA).split())
+    if criterion.startswith("Forbidden"):
+        return FORBIDDEN_CELL
+    return HAND_CELL if criterion.startswith(_BY_HAND) else AUTOMATIC
+
+
+def automatic_items(product: Element) -> dict[Cell, Element]:
+    """Those that the machine may cut by itself."""
+    return {cell: i for cell, i in items_of(product).items() if criterion_of(i) == AUTOMATIC}
+
+
+def price_of(item: Element) -> float:
+    return number(_child_text(item, _PRICE).strip(), "Price")
+
+
+def _child_text(item: Element, name: str) -> str:
+    """Several times as fast as a path, and a matrix has thousands of these."""
+    for child in item:
+        if child.tag == name:
+            return child.text or ""
+    return ""
+
+
 def _cells(product: Element) -> tuple[Cells, Cells]:
     """Those that the machine may cut by itself, and those that only the operator may."""
-    automatic: Cells = {}
-    by_hand: Cells = {}
-    for item in find_all(product, "ProductMatrixes/ProductMatrixItem"):
-        criterion = text(item, "BuckingCriteria")
-        if not criterion.startswith("Forbidden"):
-            cells = by_hand if criterion.startswith(_BY_HAND) else automatic
-            cells[cell_of(item)] = number(text(item, "Price"), "Price")
-    return automatic, by_hand
+    cells: dict[str, Cells] = {AUTOMATIC: {}, HAND_CELL: {}}
+    for cell, item in items_of(product).items():
+        if (criterion := criterion_of(item)) in cells:
+            cells[criterion][cell] = price_of(item)
+    return cells[AUTOMATIC], cells[HAND_CELL]
 
 
-def _grades(product: Element) -> list[int]:
+def grades_of(product: Element) -> list[int]:
     permitted = find_all(product, "PermittedGradesDefinition/PermittedGradeNumber")
     return sorted(round(number(grade.text, "PermittedGradeNumber")) for grade in permitted)
 
 
-def _lows(product: Element) -> list[int]:
+def classes_of(product: Element) -> list[int]:
     classes = find_all(product, "DiameterDefinition/DiameterClasses/DiameterClass")
     return sorted(_integer(row, "DiameterClassLowerLimit") for row in classes)
+
+
+def lengths_of(product: Element) -> list[int]:
+    classes = find_all(product, "LengthDefinition/LengthClass")
+    return sorted(_integer(row, "LengthClassLowerLimit") for row in classes)
 
 
 def log_keys(product: Element, notes: list[str]) -> dict[str, Any]:
     """What the machine may cut by itself."""
     cells, by_hand = _cells(product)
-    grades = _grades(product)
+    grades = grades_of(product)
     if not cells:
         raise LeftOutError("it may only be cut by hand" if by_hand else "it has no prices")
     if not grades:
@@ -95,7 +142,7 @@ def log_keys(product: Element, notes: list[str]) -> dict[str, Any]:
     for rule in (ONLY, NEVER):
         if text(product, "ProductCondition") == CONDITION_NAMES[rule]:
             keys["butt_log"] = rule
-    keys |= distribution_keys(product, _lows(product), cells, notes)
+    keys |= distribution_keys(product, classes_of(product), cells, notes)
     return keys | {"quality": {str(grade): 1.0 for grade in grades}}
 
 
@@ -103,7 +150,7 @@ def by_hand_keys(product: Element) -> dict[str, Any] | None:
     """What only the operator may cut, whatever its grade. It has every length, to class a log."""
     automatic, cells = _cells(product)
     lengths = sorted({max(cm, limits.MIN_LENGTH_CM) for _, cm in automatic | cells})
-    if not _grades(product):
+    if not grades_of(product):
         cells |= automatic
     # A product for short waste has classes below the shortest log. The last of them stands for it.
     cells = {(low, max(cm, limits.MIN_LENGTH_CM)): cells[low, cm] for low, cm in sorted(cells)}
@@ -119,7 +166,7 @@ def _keys(product: Element, cells: Cells, lengths: list[int], notes: list[str]) 
         raise LeftOutError(
             f"it has a length under {limits.MIN_LENGTH_CM} cm or over {limits.MAX_LENGTHS} lengths"
         )
-    lows = _lows(product)
+    lows = classes_of(product)
     if not 0 < len(lows) <= limits.MAX_DIAMETER_CLASSES:
         raise LeftOutError(f"it has not 1 to {limits.MAX_DIAMETER_CLASSES} diameter classes")
     if not any(low in lows and cm in lengths for low, cm in cells):

@@ -7,7 +7,7 @@ from typing import Any
 from lxml import etree
 
 from .currencies import PRICES_IN, country_of
-from .xml_reader import NAMESPACE, Element, tag
+from .xml_reader import NAMESPACE, Element, find, tag
 
 OPEN = {"modificationRestricted": "false"}
 
@@ -24,8 +24,13 @@ def add(parent: Element, name: str, value: object = None, **attributes: object) 
     return element
 
 
+def put(parent: Element, path: str, value: object) -> None:
+    """Give another value to an element that is there."""
+    find(parent, path).text = _legal(str(value))
+
+
 def _legal(text: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in text)
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
 
 
 def fill(parent: Element, **children: object) -> Element:
