@@ -27,13 +27,13 @@ class _Option(NamedTuple):
     cell: int
 
 
-class _Tally:
+class Tally:
     """What has been cut so far, in the logs or m³ that each cell counts."""
 
-    def __init__(self, cells: Cells) -> None:
+    def __init__(self, cells: Cells, by_cell: Floats | None = None) -> None:
         self._cells = cells
-        self._by_cell = np.zeros(len(cells))
-        self._by_class = np.zeros(len(cells.class_kind))
+        self._by_cell = np.zeros(len(cells)) if by_cell is None else by_cell.copy()
+        self._by_class = cells.class_sums(self._by_cell)
 
     def add(self, cell: int, volume_cl: float) -> None:
         amount = 1.0 if self._cells.by_number[cell] else volume_cl / CL_PER_M3
@@ -71,7 +71,7 @@ class _Batch:
             return NO_CELL
         return int(self._cuts.cell[arc.cut, arc.band[row, stem]])
 
-    def buck(self, stem: int, deviation: float, tally: _Tally) -> Iterator[tuple[int, int, int]]:
+    def buck(self, stem: int, deviation: float, tally: Tally) -> Iterator[tuple[int, int, int]]:
         """The stem, the start row and the cut of each log."""
         best, row = self._best[:, stem], 0
         while best[row] > 0:
@@ -96,7 +96,7 @@ def buck_near_optimally(stems: Sequence[Stem], market: Market, deviation: float)
     `deviation` is StanForD's MAXDeviation as a share: of the value of what is left of the stem.
     """
     cuts = Cuts(market)
-    tally, size, found = _Tally(cuts.cells), batch_size(stems, cuts), []
+    tally, size, found = Tally(cuts.cells), batch_size(stems, cuts), []
     for first in range(0, len(stems), size):
         profiles = Profiles(stems[first : first + size], market)
         batch = _Batch(profiles, cuts)
