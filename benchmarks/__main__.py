@@ -17,6 +17,7 @@ GROUPS = (
     "distributions",
     "sensors",
     "files",
+    "pins",
     "real_stems",
     "measured_stems",
 )
