@@ -72,6 +72,8 @@ CONSTRAINT = (
     ("shortest_cm", INTEGER, 0, limits.MAX_LENGTH_CM, 0),
     ("longest_cm", INTEGER, 0, limits.MAX_LENGTH_CM, limits.MAX_LENGTH_CM),
     ("tops_mm", 4, 0, _WIDEST, None),  # the least and greatest of the part, then of part and whole
+    ("due", INTEGER, -HUGE, HUGE, 0),  # slack that the job must add, evenly over its stems
+    ("in_hand", INTEGER, -HUGE, HUGE, 0),  # slack that it starts with
 )
 
 RULE = (

@@ -23,6 +23,7 @@ _USUAL_REQUESTS = 25  # to a stem: a fault strikes at one of them
 
 # Its clock: shifts of ten hours from a Monday morning, and a stem a minute.
 _FIRST_SHIFT_S = int(datetime(2026, 1, 5, 7, tzinfo=UTC).timestamp())
+_BUSY_STEM_S = 10
 _CLOCK_STEMS = 1_000_000
 _STEM_S, _STEMS_A_SHIFT, _DAY_S = 60, 600, 86400
 
@@ -97,11 +98,13 @@ class Harvester:
         speed_m_s: float | None = None,
         watch: Callable[[Processed, Advice], None] | None = None,
         geometry: Geometry | None = None,
+        start: datetime | None = None,
     ) -> None:
         """`classes` are the qualities that the operator may choose from."""
         self._cable = cable
         self._link: Any = _RestartingLink(connect)
         self._scan = scan
+        self._start_s = int(start.replace(tzinfo=UTC).timestamp()) if start else 0
         self._geometry = geometry or Geometry()
         # A scanner stands before the head, and sees the butt too.
         self._faults = replace(faults, butt=max(faults.butt, self._geometry.sensor_cm * (not scan)))
@@ -125,6 +128,8 @@ class Harvester:
         self._plan_strikes(rng)
         cuts_left = rng.randrange(3) if rng.random() < faults.drops else -1
         now_s = clock_s(stem.number % _CLOCK_STEMS - 1)
+        if self._start_s:  # then it works on without a break
+            now_s = self._start_s + self._count * _BUSY_STEM_S
         talk = Conversation(lambda: self._link, stem.number, stem.tree, self._scan, now_s)
         self._due = time.monotonic()
         advice = talk.begin()

@@ -78,6 +78,8 @@ class Tally:
             if constraint.per == wire.JOB:  # it falls due evenly over the job's stems
                 due = min(due // max(self._job.stems, 1), constraint.limit)
             slack = constraint.sign * (sums.parts[k] * LIMIT_SCALE - due) // LIMIT_SCALE
+            stems = max(self._job.stems, 1)
+            slack += constraint.in_hand + -constraint.due * min(self.stems, stems) // stems
             self.slacks[k] = max(-_MOST_SLACK, min(_MOST_SLACK, slack))
             self.behind = self.behind or slack < 0
 

@@ -41,7 +41,10 @@ def load(
     baud: o.Baud = _BAUD,
     as_json: o.Json = False,
 ) -> None:
-    """Put a plan on the controller, as a new job with a new tally."""
+    """Put a plan on the controller, as a new job.
+
+    It starts a new tally, unless it is for the same site of the same order.
+    """
     import stemwise
 
     made = stemwise.read_plan(plan)
@@ -57,7 +60,7 @@ def load(
     )
     for note in (*made.notes, *loaded.notes):
         warn(note)
-    if not made.feasible:
+    if not made.feasible and not made.share:
         warn(f"this plan does not meet its market ({made.status}); the controller does its best")
     when = "It is active." if loaded.active else "It starts with the next stem."
     what = f"{made.market.name} ({loaded.strategy}, {loaded.size_bytes:,} bytes)"

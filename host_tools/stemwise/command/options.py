@@ -41,6 +41,8 @@ Predict = Annotated[
 LookAhead = Annotated[
     float, Option(metavar="METRES", help="Measure this far past a cut before making it.")
 ]
+Runtime = Annotated[str, Option(metavar="NAME", help="cpython or micropython.")]
+DbhBias = Annotated[float, Option(metavar="X", help="0.95: trees are 5% thinner than cruised.")]
 Machine = Annotated[
     Path | None,
     Option(

@@ -111,7 +111,7 @@ def simulate(
     sensing: Annotated[
         str, Option(metavar="NAME", help="live, or scan to see the whole stem first.")
     ] = "live",
-    runtime: Annotated[str, Option(metavar="NAME", help="cpython or micropython.")] = "cpython",
+    runtime: o.Runtime = "cpython",
     port: Annotated[
         str | None,
         Option(
@@ -120,9 +120,7 @@ def simulate(
             help="Try it on the controller there, which must be idle and pulled.",
         ),
     ] = None,
-    dbh_bias: Annotated[
-        float, Option(metavar="X", help="0.95: trees are 5% thinner than cruised.")
-    ] = 1.0,
+    dbh_bias: o.DbhBias = 1.0,
     dbh_drift: Annotated[
         float, Option(metavar="X", help="-0.2: from 10% thicker to 10% thinner.")
     ] = 0.0,

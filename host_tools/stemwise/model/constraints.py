@@ -4,7 +4,7 @@ To add a kind, append a row to KINDS. The market file, the solvers, the controll
 reports all work from that row.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from stemwise_link.job import COUNT, DIAMETER, JOB, LENGTH, NUMBER, STEMS, VOLUME
 from stemwise_link.limits import MAX_DIAMETER_MM, MAX_LENGTH_CM
@@ -51,6 +51,7 @@ class Constraint:
     lengths_cm: tuple[int, int] = ANY_LENGTH  # the part takes in these length classes only
     tops_mm: tuple[int, int] = ANY_TOP  # and these tops only, as the log type's limits take them
     within_mm: tuple[int, int] = ANY_TOP  # logs with other tops are in neither part nor whole
+    due: float = 0.0  # slack that a job must add as its share of an order; if negative, may take
 
     @property
     def sign(self) -> int:
@@ -92,12 +93,20 @@ class Constraint:
 
     def need(self, hectares: float, jobs: float) -> float:
         """What the logs' slacks must add up to."""
-        return self.sign * self.limit * self.kind.units * self.extent(hectares, jobs)
+        own = self.sign * self.limit * self.kind.units * self.extent(hectares, jobs)
+        return own + self.due * jobs
+
+    def settled(self, whole: float, jobs: float) -> "Constraint":
+        """With what is due worked into the limit, for logs with that divisor."""
+        if not self.due or whole <= 0:
+            return self
+        limit = self.limit + self.sign * self.due * jobs / (whole * self.kind.units)
+        return replace(self, limit=limit, due=0.0)
 
     def show(self, value: float, decimals: int = 2) -> str:
         return f"{value * self.kind.shown_times:,.{decimals}f} {self.kind.unit}".replace(" %", "%")
 
     @property
     def shown_limit(self) -> str:
-        limit = f"{self.limit * self.kind.shown_times:g} {self.kind.unit}"
+        limit = f"{round(self.limit * self.kind.shown_times, 3):g} {self.kind.unit}"
         return ("at least " if self.least else "at most ") + limit.replace(" %", "%")

@@ -162,6 +162,10 @@ class Market:
             return self
         return replace(self, logs=tuple(replace(kind, kerf_cm=kerf_cm) for kind in self.logs))
 
+    def with_dues(self, dues: Sequence[float]) -> "Market":
+        pairs = zip(self.constraints, dues, strict=True)
+        return replace(self, constraints=tuple(replace(c, due=due) for c, due in pairs))
+
     def with_limits(self, limits: Sequence[float]) -> "Market":
         pairs = zip(self.constraints, limits, strict=True)
         return replace(self, constraints=tuple(replace(c, limit=limit) for c, limit in pairs))

@@ -37,7 +37,7 @@ class Standing:
 
     @property
     def met(self) -> bool:
-        return (self.slack or 0.0) >= -LIMIT_TOLERANCE * self.constraint.limit
+        return (self.slack or 0.0) >= -LIMIT_TOLERANCE * abs(self.constraint.limit)
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Mix:
         for c, (part, whole) in zip(market.constraints, sums, strict=True):
             whole = c.extent(hectares, jobs) if c.is_volume else whole
             actual = part / whole / c.kind.units if whole > 1e-9 else None
-            standings.append(Standing(c, market.label(c), actual))
+            standings.append(Standing(c.settled(whole, jobs), market.label(c), actual))
         rows = zip(market.logs, *totals, strict=False)
         return cls(tuple(LogTotal(kind.name, *row) for kind, *row in rows), tuple(standings))
 

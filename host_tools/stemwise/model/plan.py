@@ -12,6 +12,7 @@ from .machine import Head
 from .market import Market
 from .mix import Mix
 from .rules import RuleSet
+from .share import Share
 from .stand import Stand
 
 AUTO = "auto"  # as a strategy: the one that the plan recommends
@@ -118,6 +119,7 @@ class Plan:
     notes: tuple[str, ...] = ()
     trades: tuple[Trade, ...] = ()  # what apportionment costs, from bucking for value upwards
     head: Head | None = None  # whose kerf is in the market
+    share: Share | None = None  # whose dues are in the market
 
     @cached_property
     def mix(self) -> Mix:

@@ -18,6 +18,7 @@ from .mill import Shipment, outcomes
 from .mix import LogTotal, Mix
 from .plan import Plan
 from .rules import RuleSet
+from .share import Share
 from .stems import Stem
 from .wording import counted, listed
 
@@ -62,6 +63,11 @@ class JobTerms:
     decimals: int = 0  # to which the controller holds its prices
     head: Head | None = None  # as the controller was told it
     steered_limits: tuple[float, ...] = field(default=(), compare=False)  # with their margins
+    share: Share | None = None
+
+    def market_after(self, stems: int) -> Market:
+        """With what is due of its share by then."""
+        return self.market.with_dues(self.share.due_after(stems)) if self.share else self.market
 
     @property
     def extra_cm(self) -> int:
@@ -152,6 +158,8 @@ class Production:
 
     @cached_property
     def demands(self) -> Demands:
+        if self.order.share and not any(c.due > 0 for c in self.market.constraints):
+            return Demands()  # other sites may cut all that is ordered
         species = {stem.stem.species for stem in self.stems if stem.stem}
         return Demands.of(self.order.market, self.mix, species, self.planned)
 
@@ -188,7 +196,7 @@ class Production:
     @cached_property
     def chance(self) -> float | None:
         """That every constraint holds on the mill's scale. None for an uncalibrated head."""
-        market = self.order.market
+        market = self.market
         if not (self.calibration and market.constraints) or self.doubts:
             return None
         if not self.demands.filled:
@@ -212,9 +220,13 @@ class Production:
         density = forecast.stems_per_ha if forecast else None
         return self.area_ha or (len(self.stems) / density if density else 0.0)
 
+    @property
+    def market(self) -> Market:
+        return self.order.market_after(len(self.stems))
+
     @cached_property
     def mix(self) -> Mix:
-        return Mix.of(self.order.market, self.logs, hectares=self.hectares)
+        return Mix.of(self.market, self.logs, hectares=self.hectares)
 
     @property
     def reversing_cost(self) -> float:

@@ -53,7 +53,7 @@ def _chart(production: Production, constraints: Sequence[Constraint]) -> str:
     return svg_of(figure)
 
 
-def running_charts(production: Production) -> list[tuple[str, str]]:
+def running_charts(production: Production, ended: bool = True) -> list[tuple[str, str]]:
     """Captions and charts. Limits on one figure share a chart, and the missed ones come first."""
     by_figure: dict[Constraint, list[Constraint]] = {}
     for standing in sorted(production.mix.constraints, key=lambda standing: standing.met):
@@ -63,7 +63,7 @@ def running_charts(production: Production) -> list[tuple[str, str]]:
     missed = {standing.constraint for standing in production.mix.constraints if not standing.met}
     return [
         (
-            "NOT MET: " * (own[0] in missed)
+            "NOT MET: " * (ended and own[0] in missed)
             + f"{production.order.market.label(own[0])}, "
             + " and ".join(c.shown_limit for c in sorted(own, key=lambda c: c.limit)),
             _chart(production, own),

@@ -119,6 +119,14 @@ def ordered_names(market: Market, places: Sequence[int]) -> str:
 
 
 def job_verdict(production: Production) -> str:
+    """A site answers only for its share."""
+    verdict, share = _verdict(production), production.order.share
+    return (
+        verdict.replace("The order", f"{share.site}'s share of the order", 1) if share else verdict
+    )
+
+
+def _verdict(production: Production) -> str:
     missed = [s.label for s in production.mix.constraints if not s.met]
     if len(missed) > _MOST_MISSES_NAMED + 1:
         missed[_MOST_MISSES_NAMED:] = [f"and {len(missed) - _MOST_MISSES_NAMED} more"]

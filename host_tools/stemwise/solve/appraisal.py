@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,11 +38,17 @@ def _product_name(log_type: str) -> set[str]:
     return {name.casefold() for name in (log_type, bare, re.sub(r" \([^()]*\)$", "", bare))}
 
 
-def appraise(
-    title: str, harvested: Sequence[HarvestedStem], order: JobTerms, area_ha: float | None
-) -> Appraisal:
-    market = replace(order.market, logs=order.market.logs + order.market.by_hand)
-    advised = len(order.market.logs)
+class OwnCuts(NamedTuple):
+    logs: Logs  # whose types are the market's, and then those that are cut by hand
+    stems: tuple[ProducedStem, ...]
+    obeys: Bools
+    notes: list[str]
+
+
+def read_cuts(harvested: Sequence[HarvestedStem], market: Market) -> OwnCuts:
+    """The stems must have profiles."""
+    advised = len(market.logs)
+    market = replace(market, logs=market.logs + market.by_hand)
     stems = [stem.stem for stem in harvested if stem.stem]
     profiles = Profiles(stems, market)
     pieces = [(i, log) for i, stem in enumerate(harvested) for log in stem.logs]
@@ -97,17 +104,27 @@ def appraise(
             f"lowest price: {counted(off, 'log')}."
         )
     produced = tuple(
-        ProducedStem(int(s.key) if s.key.isdigit() else i + 1, s.stem, rejects=tuple(rejects[i]))
+        ProducedStem(
+            int(s.key) if s.key.isdigit() else i + 1, s.stem, rejects=tuple(rejects[i]), time=s.time
+        )
         for i, s in enumerate(harvested)
     )
-    optimal = buck_optimally(stems, order.market, whole_windows=True)
     breaches = (rank < _IN_WINDOW) & (products != "") & ((rank > _NONE) | ~foreign)
-    order, logs = _under_their_names(order, logs)
+    return OwnCuts(logs, produced, np.bincount(stem, breaches, len(stems)) == 0, notes)
+
+
+def appraise(
+    title: str, harvested: Sequence[HarvestedStem], order: JobTerms, area_ha: float | None
+) -> Appraisal:
+    logs, produced, obeys, notes = read_cuts(harvested, order.market)
+    stems = [stem.stem for stem in harvested if stem.stem]
+    optimal = buck_optimally(stems, order.market, whole_windows=True)
+    order, logs = under_their_names(order, logs)
     return Appraisal(
         Production(title, order, produced, logs, area_ha=area_ha, notes=tuple(notes)),
         np.bincount(logs.stem, logs.value, len(stems)).astype(float),
         np.bincount(optimal.stem, optimal.value, len(stems)).astype(float),
-        np.bincount(stem, breaches, len(stems)) == 0,
+        obeys,
     )
 
 
@@ -125,7 +142,7 @@ def _read_as(starts: Starts, market: Market, number: int, length: Ints) -> tuple
     return replace(logs, value=value), rank
 
 
-def _under_their_names(order: JobTerms, logs: Logs) -> tuple[JobTerms, Logs]:
+def under_their_names(order: JobTerms, logs: Logs) -> tuple[JobTerms, Logs]:
     """A log cut by hand counts with the type of its name. One with no such type gets a row."""
     market = order.market
     kinds = list(market.logs)

@@ -75,7 +75,7 @@ def search(problem: Problem, method: str, stop: Stop, seed: int) -> tuple[str, O
     return method, monte_carlo(problem, stop, seed, diameters, neighbourhood=method == "mc3")
 
 
-def _check(stand: Stand, market: Market) -> None:
+def check_stand(stand: Stand, market: Market) -> None:
     species = {stem.species for stem in stand.stems}
     if not any(map(market.buys, species)):
         wanted = ", ".join(sorted({name for kind in market.logs for name in kind.species}))
@@ -90,14 +90,14 @@ def _check(stand: Stand, market: Market) -> None:
 
 def _best_patterns(columns: Columns) -> tuple[Patterns, tuple[Trade, ...]]:
     if not columns.market.wishes:
-        return columns.patterns(columns.master.solution()[1]), ()
+        return columns.best(), ()
     best = apportion_best(columns)
     return best.patterns, best.trades
 
 
 def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool = True) -> Plan:
     """Without `for_machine` the plan has no steering and no risk, which saves most of the time."""
-    _check(stand, market)
+    check_stand(stand, market)
     if options.job_area_ha is not None:
         if not stand.per_hectare:
             raise InputError(f"{stand.name}: --job-area needs the stand's own area; give --area")

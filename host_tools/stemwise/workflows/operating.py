@@ -6,16 +6,18 @@ from pathlib import Path
 
 from ..formats.disk.replacing import make_folder
 from ..machine.jobs.encoding import encode_job
-from ..machine.link.client import Loaded, connect
+from ..machine.link.client import Client, Loaded, connect
 from ..machine.link.ports import DEFAULT_BAUD
 from ..machine.link.status import Status, StatusReader
 from ..machine.production.database import DATABASE_NAME, open_database
 from ..machine.production.logs_csv import write_logs_csv
 from ..machine.production.pull import Pulled, pull_journal
+from ..model.carrying import for_stems
 from ..model.errors import InputError
 from ..model.machine import Head
 from ..model.plan import AUTO, Plan
 from ..model.stand import check_job_stems
+from .carrying import over_the_job
 from .sources import Source, head_at
 
 LOGS_NAME = "logs.csv"
@@ -54,7 +56,7 @@ def load(
     job_stems: int | None = None,
     machine: Head | Source | None = None,
 ) -> Loaded:
-    """Put the plan on the controller as a new job, with a new tally.
+    """Put the plan on the controller as a new job. Only a site's share of an order keeps a tally.
 
     A volume of the whole job is spread over `job_stems`, by default the plan's. `machine` takes
     the place of any that the plan was made for.
@@ -63,10 +65,25 @@ def load(
         check_job_stems(job_stems)
     known = plan.notes
     plan = fitted(ready(plan, strategy), head_at(machine), strategy, job_stems)
-    job = encode_job(plan, strategy, predict, look_ahead_m, job_stems)
+    if plan.share and job_stems:
+        plan = for_stems(plan, job_stems)
+    encode_job(plan, strategy, predict, look_ahead_m, job_stems)  # a bad one needs no port
     with connect(port, baud) as client:
-        notes = tuple(note for note in plan.notes if note not in known)
-        return replace(client.load(job), strategy=plan.strategy(strategy), notes=notes)
+        return load_onto(client, plan, strategy, (predict, look_ahead_m, job_stems), known)
+
+
+def load_onto(
+    client: Client,
+    plan: Plan,
+    strategy: str,
+    options: tuple[bool, float, int | None] = (True, 0, None),
+    known: tuple[str, ...] = (),
+) -> Loaded:
+    """`options` are those of encode_job. The plan's notes that are not `known` are passed on."""
+    plan, notes = over_the_job(plan, StatusReader(client).read())
+    notes = [note for note in plan.notes if note not in known] + notes
+    loaded = client.load(encode_job(plan, strategy, *options))
+    return replace(loaded, strategy=plan.strategy(strategy), notes=tuple(notes))
 
 
 def status(port: str, *, baud: int = DEFAULT_BAUD) -> Status:

@@ -54,7 +54,7 @@ def report_job(
     path = output or database.with_name(REPORT_NAME)
     check_replaceable(path, REPORT, force)
     production = replace(read_production(database, job, against), control=control)
-    production = _with_hindsight(production, production.order.market)
+    production = _with_hindsight(production, production.market)
     write_text(path, job_page(production), REPORT, force)
     return Report(path, production)
 

@@ -37,6 +37,7 @@ from ..machine.production.simulations import (
 from ..machine.running.feed import Feed, FeedOptions, true_stem
 from ..machine.running.local import LocalController
 from ..machine.running.truth import calibrate_on, delivered, faults_of
+from ..model.carrying import for_stems
 from ..model.errors import InputError, MachineError
 from ..model.machine import Head
 from ..model.plan import AUTO, Plan
@@ -66,7 +67,7 @@ def stems_to_feed(
     if stems is not None and not 1 <= stems <= MAX_STEMS:
         raise InputError(f"the number of stems is {stems}, but must be from 1 to {MAX_STEMS:,}")
     if replay is None:
-        planned = plan.stand.job_stems if _has_job_volume(plan) else None
+        planned = plan.stand.job_stems if _has_job_volume(plan) or plan.share else None
         return draw_stems(plan.stand, stems or min(planned or 1000, MAX_STEMS), seed, variation)
     if variation != Variation():
         raise InputError(
@@ -81,7 +82,7 @@ def stems_to_feed(
     return fed
 
 
-def _memory_disk() -> str | None:
+def memory_disk() -> str | None:
     """The controller writes once for every log, which is much quicker where there is one."""
     usable = os.access(_MEMORY_DISK, os.W_OK) and shutil.disk_usage(_MEMORY_DISK).free > 1 << 30
     return _MEMORY_DISK if usable else None
@@ -98,7 +99,7 @@ def _controller(
                 yield trial, None
         return
     with (
-        TemporaryDirectory("", "stemwise-", _memory_disk(), ignore_cleanup_errors=True) as scratch,
+        TemporaryDirectory("", "stemwise-", memory_disk(), ignore_cleanup_errors=True) as scratch,
         closing(LocalController(runtime, Path(scratch))) as local,
     ):
         try:
@@ -183,7 +184,7 @@ def simulate(
         thinnest_mm = min(kind.min_top_mm for kind in plan.market.logs)
         calibration = calibrate_on(fed, control_stems, thinnest_mm, faults, seed)
         head = replace(head or plan.head or Head(), calibration=calibration)
-    known = plan.notes
+    known, plan = plan.notes, for_stems(plan, len(fed)) if plan.share else plan
     plan = fitted(ready(plan, strategy), head, strategy, len(fed))
     strategy = plan.strategy(strategy)
     options = replace(options, head=plan.head or Head())
@@ -243,7 +244,9 @@ def simulate(
                 if progress:
                     progress(len(record), len(fed))
             hectares = len(fed) / plan.stand.trees if plan.stand.per_hectare else 0
-            bound = hindsight([true_stem(stem) for stem in record], plan.market, hectares)
+            market = plan.market
+            market = market.with_dues(plan.share.due_after(len(fed))) if plan.share else market
+            bound = hindsight([true_stem(stem) for stem in record], market, hectares)
             number, found = _keep(client, database, bound, not port)
             stored = read_production(folder / DATABASE_NAME, number)
             keep_delivered(database, number, delivered(stored, record))

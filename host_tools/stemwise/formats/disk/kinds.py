@@ -7,7 +7,7 @@ from pathlib import Path
 from ...model.errors import InputError
 
 _START_BYTES = 1 << 16
-_DATABASE = re.compile(rb"SQLite format 3\0.{52}STEM", re.S)
+_DATABASE = re.compile(rb"SQLite format 3\0.{52}ST(EM|OR)", re.S)
 _BY_STEMWISE = (
     r".*<ApplicationVersionCreated>Stemwise [^<]*</\w+>\s*<ApplicationVersionModified>Stemwise "
 )

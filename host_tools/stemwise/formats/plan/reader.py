@@ -19,6 +19,7 @@ from ...model.mix import Mix
 from ...model.plan import Barrier, Control, Outlook, Patterns, Plan, Risk, Steering
 from ...model.profiles import Profiles
 from ...model.rules import Rule, RuleSet
+from ...model.share import Account, Share
 from ...model.stand import Inventory, Stand, StemClass
 from ...model.stems import Stem, settle
 from ...model.taper import Taper
@@ -33,6 +34,7 @@ from .schema import (
     PatternKeys,
     PlanKeys,
     RuleKeys,
+    ShareKeys,
     StandKeys,
     SteeringKeys,
 )
@@ -62,13 +64,25 @@ def read_plan(source: str | PathLike[str]) -> Plan:
         market = from_format_1(keys, market)
     head = head_of(keys.machine, f"{name}: machine") if keys.machine else None
     try:
-        return replace(_plan(keys, market.with_kerf(head.kerf_cm if head else 0)), head=head)
+        share = _share(keys.share, market) if keys.share else None
+        market = market.with_dues(share.dues) if share else market
+        market = market.with_kerf(head.kerf_cm if head else 0)
+        return replace(_plan(keys, market), head=head, share=share)
     except ValueError as error:
         raise InputError(f"{name}: {error}") from None
 
 
+def _share(keys: ShareKeys, market: Market) -> Share:
+    lists = keys.dues, keys.in_hand, keys.before.parts, keys.before.wholes
+    if {len(own) for own in lists} != {len(market.constraints)}:
+        raise ValueError("its constraints are not those of its order; plan the order again")
+    dues, in_hand, parts, wholes = map(tuple, lists)
+    before = Account(keys.before.stems, parts, wholes)
+    return Share(keys.order, keys.site, keys.revision, keys.stems, dues, in_hand, before)
+
+
 def _plan(keys: PlanKeys, market: Market) -> Plan:
-    stand = replace(_stand(keys.stand), job_stems=keys.stand.job_stems)
+    stand = replace(stand_of(keys.stand), job_stems=keys.stand.job_stems)
     rules = None if keys.rules is None else _rules(keys.rules, market)
     if rules:
         patterns = Patterns.one_each(stand, buck_by_rules(stand.stems, market, rules))
@@ -110,7 +124,7 @@ def _plan(keys: PlanKeys, market: Market) -> Plan:
     )
 
 
-def _stand(keys: StandKeys) -> Stand:
+def stand_of(keys: StandKeys) -> Stand:
     if keys.taper and keys.classes:
         classes = tuple(
             StemClass(

@@ -6,11 +6,12 @@ from pydantic import Field
 from stemwise_link import limits
 
 from ...model.stand import MAX_JOB_STEMS
-from ..market.schema import Diameter, Pair
+from ..market.schema import Diameter, Name, Pair
 from ..schema import Strict
 
 Quality = Annotated[int, Field(ge=1, le=limits.MAX_QUALITY)]
 Amount = Annotated[float, Field(ge=0)]
+Slack = Annotated[float, Field(ge=-1e15, le=1e15)]
 Trees = Annotated[float, Field(gt=0, le=1e9)]
 Index = Annotated[int, Field(ge=0, le=1_000_000)]
 Section = Annotated[tuple[Annotated[float, Field(ge=0, le=64)], Quality], Field(strict=False)]
@@ -121,6 +122,22 @@ class SolutionKeys(Strict):
     notes: list[str]
 
 
+class AccountKeys(Strict):
+    stems: Annotated[int, Field(ge=0)]
+    parts: list[float]
+    wholes: list[float]
+
+
+class ShareKeys(Strict):
+    order: Annotated[str, Field(max_length=40)]
+    site: Name
+    revision: Index
+    stems: Annotated[int, Field(ge=1, le=MAX_JOB_STEMS)]
+    dues: list[Slack]
+    in_hand: list[Slack]
+    before: AccountKeys
+
+
 class PlanKeys(Strict):
     kind: str
     format: int
@@ -128,6 +145,7 @@ class PlanKeys(Strict):
     summary: dict[str, Any]  # for people; the figures are worked out again on reading
     market: dict[str, Any]
     machine: dict[str, Any] | None = None
+    share: ShareKeys | None = None
     stand: StandKeys
     patterns: list[PatternKeys] | None
     steering: SteeringKeys | None

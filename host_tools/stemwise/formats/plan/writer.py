@@ -119,7 +119,7 @@ def patterns_document(plan: Plan) -> list[dict[str, Any]]:
     return rows
 
 
-def _stand(stand: Stand) -> dict[str, Any]:
+def stand_document(stand: Stand) -> dict[str, Any]:
     keys: dict[str, Any] = {
         "name": stand.name,
         "per_hectare": stand.per_hectare,
@@ -190,7 +190,8 @@ def plan_json(plan: Plan) -> str:
         "summary": summary,
         "market": market_document(plan.market),
         **({"machine": machine_document(plan.head)} if plan.head else {}),
-        "stand": _stand(plan.stand),
+        **({"share": asdict(plan.share)} if plan.share else {}),
+        "stand": stand_document(plan.stand),
         "patterns": None if plan.rules else patterns_document(plan),
         "steering": plan.steering and _steering(plan.steering, plan.market),
         "solution": {

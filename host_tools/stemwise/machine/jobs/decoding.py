@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import msgpack
 import numpy as np
 from stemwise_head.bucking.scales import JAS, JAS_WHOLE_METRES
 from stemwise_head.loading import parse_job
@@ -14,6 +15,7 @@ from ...model.market import NEVER, ONLY, LogType, Market, Species
 from ...model.mix import LogTotal, Mix, Standing
 from ...model.production import Forecast, JobTerms
 from ...model.rules import Rule
+from ...model.share import Account, Share
 from .encoding import FORECAST_A_M3, FORECAST_FINER, FORECAST_STEMS, WireForecast
 from .heads import unpack_head
 
@@ -72,6 +74,11 @@ def _read_constraint(c: wire.Constraint, stems_per_ha: float) -> Constraint:
     return Constraint(kind, c.sign > 0, limit, part, tuple(c.whole) or part, *ranges)
 
 
+def _read_share(data: bytes) -> Share:
+    order, site, revision, stems, dues, in_hand, before = msgpack.unpackb(data, use_list=False)
+    return Share(order, site, revision, stems, dues, in_hand, Account(*before))
+
+
 def decode_job(data: bytes) -> JobTerms:
     job = parse_job(data)
     unit = 10**job.decimals
@@ -121,5 +128,6 @@ def decode_job(data: bytes) -> JobTerms:
         )
         for rules in job.rule_sets
     )
+    share = _read_share(planned.share) if planned.share else None
     strategy = wire.STRATEGIES[job.strategy]
-    return JobTerms(market, strategy, rule_sets, forecast, job.decimals, head, steered)
+    return JobTerms(market, strategy, rule_sets, forecast, job.decimals, head, steered, share)

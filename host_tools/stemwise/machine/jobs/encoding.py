@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import astuple, replace
 from typing import Any, NamedTuple
 
 import msgpack
@@ -22,6 +22,7 @@ from ...model.mix import LogTotal
 from ...model.plan import AUTO, Control, Plan
 from ...model.production import Forecast
 from ...model.rules import Rule, open_rule, quality_bits
+from ...model.share import Share
 from ...model.stand import check_job_stems
 from .heads import look_ahead_cm, pack_head, wire_head
 
@@ -44,6 +45,7 @@ class WireForecast(NamedTuple):
     actuals: list[int | None]
     apportionment: int | None = None
     head: bytes | None = None
+    share: bytes | None = None
 
 
 def _decimals(market: Market) -> int:
@@ -134,7 +136,7 @@ def _log_type(kind: LogType, market: Market, unit: int, total: LogTotal) -> list
     )
 
 
-def _constraint(c: Constraint, trees: float) -> list[Any]:
+def _constraint(c: Constraint, trees: float, in_hand: float) -> list[Any]:
     limit = c.limit * c.kind.units * wire.LIMIT_SCALE / (trees if c.per_area else 1)
     shortest_cm, longest_cm = c.lengths_cm
     return laid_out(
@@ -148,6 +150,8 @@ def _constraint(c: Constraint, trees: float) -> list[Any]:
         shortest_cm=shortest_cm,
         longest_cm=longest_cm,
         tops_mm=[*c.tops_mm, *c.within_mm] if c.by_top else None,
+        due=math.ceil(c.due),
+        in_hand=math.floor(in_hand),
     )
 
 
@@ -192,7 +196,7 @@ def _control(control: Control, c: Constraint, points_for_money: float) -> list[i
     )
 
 
-def _forecast(forecast: Forecast, unit: int, head: bytes | None) -> list[Any]:
+def _forecast(forecast: Forecast, unit: int, head: bytes | None, share: Share | None) -> list[Any]:
     mix, money = forecast.mix.times(FORECAST_STEMS), FORECAST_STEMS * unit
     degree = forecast.apportionment
     sent = WireForecast(
@@ -206,8 +210,12 @@ def _forecast(forecast: Forecast, unit: int, head: bytes | None) -> list[Any]:
         ],
         apportionment=None if degree is None else round(degree * FORECAST_FINER),
         head=head,
+        share=msgpack.packb(astuple(share)) if share else None,
     )
-    return list(sent if head else sent[:-2] if degree is None else sent[:-1])  # as in format 1
+    fields = list(sent)
+    while fields[-1] is None:  # as in format 1
+        fields.pop()
+    return fields
 
 
 def encode_job(
@@ -259,13 +267,16 @@ def encode_job(
     job_stems = job_stems or plan.stand.job_stems or round(plan.stand.trees)
     job = laid_out(
         layouts.JOB,
-        format=wire.JOB_FORMAT if head else _format(market, controls),
+        format=wire.JOB_FORMAT if head or plan.share else _format(market, controls),
         name=market.name,
         currency=market.currency,
         decimals=decimals,
         species=[wire.Species(species.name, *species.bark) for species in market.species],
         types=types,
-        constraints=[_constraint(c, plan.stand.trees) for c in steered.constraints],
+        constraints=[
+            _constraint(c, plan.stand.trees, plan.share.in_hand[k] if plan.share else 0)
+            for k, c in enumerate(steered.constraints)
+        ],
         strategy=wire.STRATEGIES.index(strategy),
         rule_sets=[
             [_rule(*pair) for pair in zip(rules, market.logs, strict=True)] for rules in rule_sets
@@ -278,8 +289,8 @@ def encode_job(
         overdraft=sum(control.overdraft << k for k, control in enumerate(controls)),
         predict=int(predict),
         look_ahead_cm=ahead_cm,
-        forecast=_forecast(forecast, unit, carried),
-        stems=job_stems if paced else 0,
+        forecast=_forecast(forecast, unit, carried, plan.share),
+        stems=plan.share.stems if plan.share else job_stems if paced else 0,
         wish_loss=round(market.max_distribution_loss * wire.FULL_FACTOR) if has_wish else 0,
         wish_price=min(
             math.ceil(_wish_price(market) * unit * times / 2**shift), layouts.MOST_WISH_PRICE

@@ -10,6 +10,7 @@ from ...model.constraints import CL_PER_M3
 from ...model.demands import Demands
 from ...model.mix import Mix
 from ...model.production import JobTerms
+from ...model.share import Account
 from ..jobs.decoding import decode_job
 from .client import Client
 
@@ -35,6 +36,7 @@ class Status:
     rejects_m3: float = 0.0
     not_stored: bool = False  # no write succeeds
     unknown_species: bool = False  # of the stem in the head
+    account: Account | None = None  # for its site, over all the jobs that it carries on from
 
     @property
     def met(self) -> bool | None:
@@ -54,7 +56,13 @@ def _mix(order: JobTerms, sums: Sums) -> Mix:
     ]
     density = order.forecast.stems_per_ha if order.forecast else None
     ratios = [list(pair) for pair in zip(sums.parts, sums.wholes, strict=True)]
-    return Mix.from_totals(order.market, totals, ratios, sums.stems / density if density else 0)
+    hectares = sums.stems / density if density else 0
+    return Mix.from_totals(order.market_after(sums.stems), totals, ratios, hectares)
+
+
+def _account(order: JobTerms, sums: Sums) -> Account | None:
+    own = Account(sums.stems, tuple(sums.parts), tuple(sums.wholes))
+    return order.share.before.plus(own) if order.share else None
 
 
 class StatusReader:
@@ -87,4 +95,5 @@ class StatusReader:
             rejects_m3=sums.volumes_cl[-1] / CL_PER_M3 if order else 0,
             not_stored=bool(flags & m.NOT_STORED),
             unknown_species=bool(flags & m.UNKNOWN_SPECIES),
+            account=_account(order, sums) if order else None,
         )

@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from ...model.errors import InputError
 
@@ -81,6 +82,18 @@ _STEPS = (
 DATABASE_FORMAT = len(_STEPS)
 
 
+class Schema(NamedTuple):
+    what: str
+    made_by: str
+    application_id: int
+    steps: tuple[str, ...]
+
+
+_PRODUCTION = Schema(
+    "production database", "'stemwise pull' or 'stemwise simulate'", _APPLICATION_ID, _STEPS
+)
+
+
 @contextmanager
 def transaction(database: sqlite3.Connection) -> Iterator[None]:
     """What is read inside it cannot change before what is written has been committed."""
@@ -89,23 +102,23 @@ def transaction(database: sqlite3.Connection) -> Iterator[None]:
         yield
 
 
-def _format(database: sqlite3.Connection, path: Path) -> int:
+def _format(database: sqlite3.Connection, path: Path, schema: Schema) -> int:
     if not database.execute("SELECT 1 FROM sqlite_master").fetchone():
         return 0
-    if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
-        raise InputError(f"{path}: is not a Stemwise production database")
+    if database.execute("PRAGMA application_id").fetchone()[0] != schema.application_id:
+        raise InputError(f"{path}: is not a Stemwise {schema.what}")
     version: int = database.execute("PRAGMA user_version").fetchone()[0]
-    if version > DATABASE_FORMAT:
+    if version > len(schema.steps):
         raise InputError(f"{path}: has database format {version}; update Stemwise to read it")
     return version
 
 
-def _migrate(database: sqlite3.Connection, path: Path) -> None:
+def _migrate(database: sqlite3.Connection, path: Path, schema: Schema) -> None:
     with transaction(database):
-        for step in _STEPS[_format(database, path) :]:
+        for step in schema.steps[_format(database, path, schema) :]:
             for statement in step.split(";\n"):  # executescript() would commit
                 database.execute(statement)
-        database.execute(f"PRAGMA user_version = {DATABASE_FORMAT}")
+        database.execute(f"PRAGMA user_version = {len(schema.steps)}")
 
 
 def _sync_folders(path: Path) -> None:
@@ -124,27 +137,29 @@ def _sync_folders(path: Path) -> None:
 
 
 @contextmanager
-def open_database(path: Path, create: bool = False) -> Iterator[sqlite3.Connection]:
+def open_database(
+    path: Path, create: bool = False, schema: Schema = _PRODUCTION
+) -> Iterator[sqlite3.Connection]:
     """With `create` it is for writing, and migrates an earlier format. Reading changes nothing."""
     new = not path.is_file()
     if new and not create:
-        raise InputError(f"{path}: no such file; 'stemwise pull' or 'stemwise simulate' makes it")
+        raise InputError(f"{path}: no such file; {schema.made_by} makes it")
     try:
         with closing(sqlite3.connect(path, timeout=_PATIENCE_S)) as database:
             # A commit is the deletion of the rollback journal, and only EXTRA waits for that.
             database.execute("PRAGMA synchronous = EXTRA")
             database.execute("PRAGMA fullfsync = ON")
-            current = _format(database, path) == DATABASE_FORMAT
+            current = _format(database, path, schema) == len(schema.steps)
             if current or create:
                 if not current:
-                    _migrate(database, path)
+                    _migrate(database, path, schema)
                 if new:
                     _sync_folders(path)
                 yield database
                 return
             with closing(sqlite3.connect("")) as copy:
                 database.backup(copy)
-                _migrate(copy, path)
+                _migrate(copy, path, schema)
                 yield copy
     except sqlite3.DatabaseError as error:
         raise InputError(f"{path}: {error}") from None

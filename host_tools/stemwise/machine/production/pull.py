@@ -39,9 +39,10 @@ def pull_journal(
     database: sqlite3.Connection,
     keep: bool = False,
     progress: Callable[[int, int], None] | None = None,
+    simulated: bool = False,
 ) -> Pulled:
     """Space is freed only after the commit, so a pull that is cut short just goes on next time."""
-    store = Store(database, client.job)
+    store = Store(database, client.job, simulated)
     account = read_account(client)  # before the seal, so that all it counts can be pulled
     numbers = client.seal()
     store.twins.begin(account, numbers.start)

@@ -86,6 +86,7 @@ def keep_delivered(database: sqlite3.Connection, job: int, delivered: Delivered)
     document = {
         "logs": [[total.count, total.volume_m3, total.value] for total in delivered.mix.logs],
         "constraints": [standing.actual for standing in delivered.mix.constraints],
+        "limits": [standing.constraint.limit for standing in delivered.mix.constraints],
         "downgraded": delivered.downgraded,
         "rejected": delivered.rejected,
     }
@@ -95,5 +96,7 @@ def keep_delivered(database: sqlite3.Connection, job: int, delivered: Delivered)
 
 def delivered_from(text: str, market: Market) -> Delivered:
     document = json.loads(text)
+    if limits := document.get("limits"):  # those of a share depend on the logs
+        market = market.with_limits(limits)
     mix = Mix.from_figures(market, document["logs"], document["constraints"])
     return Delivered(mix, document["downgraded"], document["rejected"])

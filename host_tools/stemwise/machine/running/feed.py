@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 
 import numpy as np
 from stemwise_link import PROTOCOL_VERSION
@@ -29,6 +30,7 @@ class FeedOptions:
     speed_m_s: float | None = None  # pace the feed like a real head
     baud: int | None = None  # pace the bytes like a real cable
     head: Head = field(default_factory=Head)
+    start: datetime | None = None  # on the harvester's clock
 
     def __post_init__(self) -> None:
         if self.sensing not in SENSINGS:
@@ -71,6 +73,7 @@ class Feed:
                 options.speed_m_s,
                 self._watch,
                 Geometry(head.sensor_to_saw_cm, head.kerf_mm / 10, head.reverse_cm),
+                options.start,
             )
             for stem in stems:
                 species = market.species_named(stem.species).name

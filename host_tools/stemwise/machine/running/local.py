@@ -51,7 +51,8 @@ class LocalController:
             (folder / "run.py").write_text(script("terminals.txt"), "utf-8")
             heap = ["-X", f"heapsize={heap_kib}k"] if heap_kib else []
             program = [find_micropython(), *heap, str(folder / "run.py")]
-            build_firmware(folder, this_computer())
+            if not (folder / "package.json").exists():  # it is only switched on again
+                build_firmware(folder, this_computer())
             self._environment["MICROPYPATH"] = str(folder / "lib")
         self.port = SocketPort() if sockets else TerminalPort()
         self._command = [*program, str(folder / "store"), str(capacity_bytes), self.port.name]

@@ -84,7 +84,7 @@ def delivered(production: Production, record: Sequence[Processed]) -> Delivered:
         for place, stem in enumerate(stems)
         for cut, length_cm in zip(stem.cuts, stem.lengths_cm, strict=True)
     }
-    logs, market = production.logs, production.order.market
+    logs, market = production.logs, production.market
     places = zip(logs.stem.tolist(), logs.start_cm.tolist(), strict=True)
     more_cm = np.array([true_cm[place] for place in places]) - (logs.end_cm - logs.start_cm)
     profiles = profiles_for([true_stem(stem) for stem in stems], logs, market)

@@ -45,13 +45,14 @@ class Columns:
         market: Market,
         blocks: int | None = None,
         network: Ways | None = None,
+        needs: Floats | None = None,
     ) -> None:
         self.stand = stand
         self.market = market
         self._pool = Pool(stand, market, blocks or _BLOCKS)
         self._blocks = self._pool.blocks
         self.network = network or Network(stand.stems, market, keep=True)
-        self.needs = stand.needs(market)
+        self.needs = stand.needs(market) if needs is None else needs
         logs = self.network.best_logs()
         weighted = np.abs(logs.terms(market)) * stand.weights[logs.stem, np.newaxis]
         scales = np.maximum(weighted.sum(axis=0), np.concatenate([[0], np.abs(self.needs)]))
@@ -118,9 +119,13 @@ class Columns:
     def patterns(self, shares: Floats) -> Patterns:
         return self._pool.patterns(shares)
 
+    def best(self) -> Patterns:
+        """Those of the LP's solution."""
+        return self.patterns(self.master.solution()[1])
+
     def constraint_costs(self) -> tuple[float, ...]:
         """What making each limit one step tighter costs, at the margin."""
-        patterns = self.patterns(self.master.solution()[1])
+        patterns = self.best()
         costs = []
         for c, price in zip(self.market.constraints, self.prices, strict=True):
             wholes = patterns.logs.sums(c, len(self.market.logs))[1]
@@ -144,4 +149,4 @@ def hindsight(stems: Sequence[Stem], market: Market, hectares: float) -> Hindsig
     """`hectares` is 0 where the area is not known, and then no constraint may need it."""
     stand = replace(Stand.from_stems("", stems, hectares or None), job_stems=len(stems))
     columns = Columns(stand, market, blocks=60).solve()
-    return Hindsight(columns.bound * (hectares or 1), not columns.missing.any())
+    return Hindsight(float(columns.bound * (hectares or 1)), not columns.missing.any())

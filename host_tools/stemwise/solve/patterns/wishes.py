@@ -165,7 +165,7 @@ def apportion_best(columns: Columns, drawn: bool = True) -> Apportioned:
     Unless the curve is to be `drawn`, it has only its ends.
     """
     market, cells = columns.market, columns.network.cuts.cells
-    start = columns.patterns(columns.master.solution()[1])
+    start = columns.best()
     mix = start.mix(market)
     if mix.apportionment is None:
         return Apportioned(start, columns.prices, cells.by_type(np.zeros(len(cells))), 0.0, ())

@@ -8,7 +8,7 @@ from stemwise_head.steering.prices import FIRST_HORIZON
 from stemwise_link.job import A_LOG, NUMBER, VOLUME
 
 from ...model.arrays import Floats
-from ...model.constraints import CL_PER_M3
+from ...model.constraints import CL_PER_M3, Constraint
 from ...model.logs import Logs, add_by
 from ...model.plan import Barrier, Control
 from ..patterns.linear import Columns
@@ -17,9 +17,15 @@ _STEP = 0.04  # a price step moves a stem's adjusted value by about this share o
 _MOST_STEPS = 30
 _MARGIN = 1.8  # in standard deviations of the slack under steering
 _UNGUARDED_MARGIN = 4.0  # for a least volume, which no guard can hold
+STEERED_SPREAD = math.sqrt(FIRST_HORIZON / 2)  # of the slack under steering, in those of one stem's
 _LEAST_RESPONSE = 0.1
 _JOINT_GAIN = 0.7
 _LEAST_JOINT_RESPONSE = 0.02
+
+
+def margin_in_spreads(c: Constraint) -> float:
+    """The slack that the controller keeps in hand, in standard deviations of one stem's."""
+    return (_MARGIN if c.guarded else _UNGUARDED_MARGIN) * STEERED_SPREAD
 
 
 class Responses:
@@ -68,8 +74,7 @@ def controls(
             low, high = np.maximum(prices - shift, 0), prices + shift
             gained = (own.terms(high) - own.terms(low))[:, 1 + k].mean()
             response = max(gained / (high[k] - low[k]), _LEAST_RESPONSE * spreads[k] / steps[k])
-            margin = _MARGIN if c.guarded else _UNGUARDED_MARGIN
-            margin *= spreads[k] * math.sqrt(FIRST_HORIZON / 2)
+            margin = margin_in_spreads(c) * spreads[k]
         price, response, spread, margin = (
             float(f"{x:.6g}") for x in (prices[k], response, spreads[k], margin)
         )

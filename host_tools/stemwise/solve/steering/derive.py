@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from stemwise_link.job import STEMS
 
-from ...model.arrays import Ints
+from ...model.arrays import Floats, Ints
 from ...model.bucking import buck_profiles
 from ...model.plan import Barrier, Control, Patterns, Plan, Steering
 from ...model.profiles import Profiles
@@ -29,14 +29,16 @@ BLOCKS = 30
 
 
 class _Derivation:
-    def __init__(self, problem: Problem, seed: int) -> None:
+    def __init__(self, problem: Problem, seed: int, shared: Floats | None = None) -> None:
+        """An order's `shared` prices take the place of the site's own, which are ill defined."""
+        self._shared = shared
         self._problem, self._seed = problem, seed
         self._market = market = problem.market
         self._sample = varied_sample(problem.stand, SAMPLE_STEMS, seed)
         self._profiles = Profiles(self._sample.stems, market)
         self._columns = Columns(self._sample, market, BLOCKS).solve()
         self._best = Responses(self._columns)
-        self._scales = Scales(self._best, self._columns.prices)
+        self._scales = Scales(self._best, self._prices(self._columns))
         harmless = problem.space.rule_set(fallback(problem))
         self._has_fallback = len(buck_profiles(self._profiles, harmless)) > 0
         self.mixes = bool(self._owing(self._columns).may_stall.any())
@@ -45,8 +47,11 @@ class _Derivation:
             c.by_top or c.kind.per > STEMS or not c.guarded for c in market.constraints
         )
 
+    def _prices(self, columns: Columns) -> Floats:
+        return columns.prices if self._shared is None else self._shared
+
     def _owing(self, columns: Columns) -> Owing:
-        patterns = columns.patterns(columns.master.solution()[1])
+        patterns = columns.best()
         return owing(self._market, patterns, self._has_fallback)
 
     def book(self, first: Ints) -> tuple[RuleSet, ...]:
@@ -59,12 +64,12 @@ class _Derivation:
         return book.rule_sets
 
     def _controls(self, columns: Columns, own: Responses, owes: Owing) -> tuple[Control, ...]:
-        scales = Scales(own, columns.prices) if self._mixed_book else self._scales
+        scales = Scales(own, self._prices(columns)) if self._mixed_book else self._scales
         found: list[Barrier | None] = [None] * len(self._market.constraints)
         if self.mixes:
-            patterns = columns.patterns(columns.master.solution()[1])
+            patterns = columns.best()
             free = own.logs(np.zeros_like(scales.prices))
-            found = list(barriers(self._market, columns.prices, patterns, free, owes))
+            found = list(barriers(self._market, self._prices(columns), patterns, free, owes))
         return tuple(controls(own, scales, found, self._has_fallback))
 
     def steering(self, book: tuple[RuleSet, ...], fixed: RuleSet | None) -> Steering:
@@ -86,16 +91,22 @@ class _Derivation:
         return Steering(book, found[0], found[1], joint, outlooks, self._columns.bound)
 
 
-def derive_steering(problem: Problem, first: Ints, seed: int, fixed: RuleSet | None) -> Steering:
+def derive_steering(
+    problem: Problem, first: Ints, seed: int, fixed: RuleSet | None, shared: Floats | None = None
+) -> Steering:
     """`first` is the choice of the book's first rule-set."""
-    derivation = _Derivation(problem, seed)
+    derivation = _Derivation(problem, seed, shared)
     return derivation.steering(derivation.book(first), fixed)
 
 
 def steering_for_book(
-    problem: Problem, book: tuple[RuleSet, ...], seed: int, fixed: RuleSet | None
+    problem: Problem,
+    book: tuple[RuleSet, ...],
+    seed: int,
+    fixed: RuleSet | None,
+    shared: Floats | None,
 ) -> Steering:
-    return _Derivation(problem, seed).steering(book, fixed)
+    return _Derivation(problem, seed, shared).steering(book, fixed)
 
 
 def with_outlooks(plan: Plan) -> Plan:

@@ -23,13 +23,9 @@ NO_ROOM = "The order has no room for the whole margin that this head's calibrati
 REVERSING = "This head's limits on reversing cost"
 
 
-def _best(columns: Columns) -> Patterns:
-    return columns.patterns(columns.master.solution()[1])
-
-
 def _wholes(columns: Columns) -> Floats:
     """What each ratio is divided by."""
-    patterns, market = _best(columns), columns.market
+    patterns, market = columns.best(), columns.market
     weights = patterns.trees[patterns.logs.stem]
     return np.array(
         [
@@ -40,7 +36,7 @@ def _wholes(columns: Columns) -> Floats:
 
 
 def _shipment(columns: Columns) -> Shipment:
-    patterns, market, sample = _best(columns), columns.market, columns.stand
+    patterns, market, sample = columns.best(), columns.market, columns.stand
     logs = patterns.logs
     weights = patterns.trees[logs.stem] / sample.jobs
     logs = replace(logs, stem=patterns.stem[logs.stem], end_cm=logs.end_cm - market.kerf_cm)
@@ -83,7 +79,7 @@ def _affordable(columns: Columns, margins: Floats) -> tuple[Market, float]:
 
 def _against(outlook: Outlook, market: Market) -> Outlook:
     pairs = zip(market.constraints, outlook.mix.constraints, strict=True)
-    standings = tuple(replace(own, constraint=c) for c, own in pairs)
+    standings = tuple(own if c.due else replace(own, constraint=c) for c, own in pairs)
     return replace(outlook, mix=replace(outlook.mix, constraints=standings))
 
 
@@ -108,13 +104,15 @@ def fit_to_head(plan: Plan, head: Head, job_stems: int | None = None) -> Plan:
         sample = replace(sample, job_stems=job_stems or sample.job_stems)
         columns = Columns(sample, market, BLOCKS).solve()
         losses = outcomes(_shipment(columns), head.calibration, head, plan.seed).losses
-        margins = _margins(columns, head, plan.seed)
+        # An order keeps the margins for all its sites.
+        margins = np.zeros(0) if plan.share else _margins(columns, head, plan.seed)
         steered, share = _affordable(columns, margins) if margins.any() else (market, 1)
         if share < 1:
             kept = f"{share:.0%} of it is kept" if share else "none is kept"
             plan = replace(plan, notes=(*notes, f"{NO_ROOM}; {kept}."))
+    shared = np.array(plan.shadow_prices) if plan.share else None
     steering = steering_for_book(
-        Problem(plan.stand, steered), old.book, plan.seed, plan.fixed_rules
+        Problem(plan.stand, steered), old.book, plan.seed, plan.fixed_rules, shared
     )
     steering = replace(
         steering,

@@ -44,7 +44,7 @@ def _patterns(columns: Columns, unserved: Bools) -> Patterns:
         columns = Columns(columns.stand, market, _BLOCKS, columns.network).solve()
     if market.wishes:
         return apportion_best(columns, drawn=False).patterns
-    return columns.patterns(columns.master.solution()[1])
+    return columns.best()
 
 
 def steered_outlook(columns: Columns, controls: Sequence[Control], unserved: Bools) -> Outlook:

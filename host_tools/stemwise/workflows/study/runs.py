@@ -95,7 +95,7 @@ def _case(
     seeds = iter(_seeds(200, seed, stand, market_set, price_set))
     case = Case()
     columns = Columns(problem.stand, problem.market).solve()
-    case.figures["LP"] = _describe(problem, columns.patterns(columns.master.solution()[1]))
+    case.figures["LP"] = _describe(problem, columns.best())
     case.figures["IP"] = _describe(problem, solve_integer(columns))
     outcomes = {
         "exact": Enumeration(problem).best(),
