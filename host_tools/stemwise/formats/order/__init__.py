@@ -1,0 +1,1 @@
+"""An order's file: a market and its sites, as TOML."""

@@ -1,0 +1,82 @@
+"""Reads an order's file, and the market, stands and machine files that it names."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from stemwise_link.limits import MAX_QUALITY
+
+from ...model.errors import InputError
+from ...model.order import COMMERCIAL, Order, Site
+from ...model.stand import MAX_JOB_STEMS, Stand
+from ..disk.text import MB, decode, read_bytes
+from ..machine.reader import read_machine
+from ..market.reader import read_market
+from ..options import StandOptions
+from ..schema import validate
+from ..toml_text import parse_toml
+from .schema import ORDER_FORMAT, OrderKeys, SiteKeys
+
+StandReader = Callable[[str, StandOptions], Stand]
+
+
+def _beside(order: Path, name: str) -> str:
+    """An order that was written on Windows has backslashes."""
+    if name.lower().startswith("thesis:"):
+        return name
+    return str(order.parent / name.replace("\\", "/"))
+
+
+def _grades(keys: SiteKeys) -> dict[int, int]:
+    if (keys.grades or keys.start_grade) and keys.machine != COMMERCIAL:
+        raise InputError(f'grades and start_grade are for machine = "{COMMERCIAL}"')
+    for quality in keys.grades:
+        if not (quality.isdecimal() and 1 <= int(quality) <= MAX_QUALITY):
+            raise InputError(f"grades: {quality!r} is no quality class from 1 to {MAX_QUALITY}")
+    return {int(quality): grade for quality, grade in keys.grades.items()}
+
+
+def _stand(keys: SiteKeys, path: Path, read_stand: StandReader) -> Stand:
+    chosen = keys.model_dump(include=set(StandOptions.__dataclass_fields__) - {"area_ha"})
+    source = _beside(path, keys.stand)
+    stand = read_stand(source, StandOptions(area_ha=keys.sample_ha, **chosen))
+    if stand.per_hectare:
+        return stand
+    stand = read_stand(source, StandOptions(area_ha=keys.area_ha, **chosen))
+    note = (
+        f"{keys.stand} does not say what area its trees stand on, so they are taken as all of the "
+        "site's. If they are a sample, give its area as sample_ha."
+    )
+    return replace(stand, notes=(*stand.notes, note))
+
+
+def _site(keys: SiteKeys, path: Path, read_stand: StandReader) -> Site:
+    head = read_machine(_beside(path, keys.machine_file)) if keys.machine_file else None
+    stand = _stand(keys, path, read_stand)
+    facts = keys.machine, head, _grades(keys), keys.start_grade
+    site = Site(keys.name, stand, keys.area_ha, *facts)
+    if not 1 <= site.stems <= MAX_JOB_STEMS:
+        raise InputError(
+            f"{keys.area_ha:g} ha hold {site.stems:,} stems; a site has 1 to {MAX_JOB_STEMS:,}"
+        )
+    return site
+
+
+def read_order(path: Path, read_stand: StandReader) -> Order:
+    document = parse_toml(decode(read_bytes(path, 2 * MB), str(path)), str(path))
+    if "log" in document and "site" not in document:
+        raise InputError(f"{path}: is a market; an order names one, and has [[site]] tables")
+    version = document.get("format")
+    if isinstance(version, int) and version != ORDER_FORMAT:
+        raise InputError(f"{path}: has order format {version}; update Stemwise to read it")
+    keys = validate(OrderKeys, document, str(path))
+    market = read_market(_beside(path, keys.market))
+    sites: dict[str, Site] = {}
+    for number, row in enumerate(keys.site, 1):
+        try:
+            if row.name.casefold() in sites:
+                raise InputError("another site has the same name")
+            sites[row.name.casefold()] = _site(row, path, read_stand)
+        except InputError as error:
+            raise InputError(f"{path}: site {number} ({row.name}): {error}") from None
+    return Order(keys.name or market.name, market, tuple(sites.values()), keys.update_stems)

@@ -1,0 +1,1 @@
+"""Plans the sites of an order together. docs/orders.md gives the method."""

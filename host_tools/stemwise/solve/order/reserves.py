@@ -1,0 +1,59 @@
+"""The slack that an order keeps in reserve, for what its machines may do otherwise than planned."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...model.arrays import Floats
+from ...model.machine import Head
+from ...model.order import SoFar
+from ..steering.controls import STEERED_SPREAD, margin_in_spreads
+from ..steering.fitting import slack_at_risk
+from .joint import Joint
+
+# In standard deviations of the slack of the last batch, which nothing can correct. The sample and
+# the drift are uncertain too, and add about a third to that.
+_SURE_SPREADS = 3.6
+
+
+def in_hand(joint: Joint, so_far: SoFar, place: int) -> Floats:
+    """What a controller starts with. Its guard keeps it from spending more."""
+    most = 2 * math.sqrt(so_far.left[place])
+    times = [min(margin_in_spreads(c), most) for c in joint.market.constraints]
+    return joint.spreads(place) * times
+
+
+def for_steering(joint: Joint, so_far: SoFar) -> Floats:
+    order, size = so_far.order, len(joint.market.constraints)
+    commercial = [place for place in joint.stands if order.sites[place].commercial]
+    held, variance = np.zeros(size), np.zeros(size)
+    for place in joint.stands:
+        if place not in commercial:
+            held += in_hand(joint, so_far, place)
+            variance += np.square(joint.spreads(place)) * min(STEERED_SPREAD**2, so_far.left[place])
+    if not commercial:
+        return held
+    left = float(so_far.left[commercial].sum())
+    # The last batch may be of one site alone, if they are cut in turn.
+    each = [np.square(joint.spreads(place)) * so_far.left[place] / left for place in commercial]
+    variance += np.sum(each, axis=0) * min(order.update_stems, left)
+    reserve: Floats = np.maximum(held, _SURE_SPREADS * np.sqrt(variance))
+    return reserve
+
+
+def for_the_mill(joint: Joint, so_far: SoFar) -> Floats:
+    """For the calibrated heads' errors, on all that their sites have cut and will cut.
+
+    Sites may share a head, so their margins add up.
+    """
+    total = np.zeros(len(joint.market.constraints))
+    for place, stand in joint.stands.items():
+        site = so_far.order.sites[place]
+        if site.head and site.head.calibration and stand.trees:
+            own = joint.shipment(place)
+            stems = so_far.left[place] + so_far.stems[place]
+            own = replace(own, weights=own.weights * stems / stand.trees)
+            applied = Head() if site.commercial else site.head
+            total += slack_at_risk(own, site.head.calibration, applied, place)
+    return total
