@@ -1,0 +1,1 @@
+"""An order's record, and the production that it takes in."""
