@@ -23,15 +23,41 @@ if TYPE_CHECKING:
     from .workflows.batching import batch
     from .workflows.exchange import export, import_market
     from .workflows.operating import load, pull, status
+    from .workflows.order.planning import plan_order
+    from .workflows.order.simulating import simulate_order
+    from .workflows.order.updating import update_order
     from .workflows.planning import plan, save_plan
     from .workflows.reporting import write_report
     from .workflows.simulation import simulate
     from .workflows.sources import read_stand
 
 __all__ = [
-    "Faults", "InputError", "MachineError", "Market", "Plan", "Stand", "StemwiseError", "Taper",
-    "Variation", "accuracy", "batch", "export", "import_market", "load", "plan", "pull",
-    "read_machine", "read_market", "read_plan", "read_stand", "save_plan", "simulate", "status",
+    "Faults",
+    "InputError",
+    "MachineError",
+    "Market",
+    "Plan",
+    "Stand",
+    "StemwiseError",
+    "Taper",
+    "Variation",
+    "accuracy",
+    "batch",
+    "export",
+    "import_market",
+    "load",
+    "plan",
+    "plan_order",
+    "pull",
+    "read_machine",
+    "read_market",
+    "read_plan",
+    "read_stand",
+    "save_plan",
+    "simulate",
+    "simulate_order",
+    "status",
+    "update_order",
     "write_report",
 ]  # fmt: skip
 
@@ -50,6 +76,9 @@ _HOMES = {
     ".workflows.batching": ("batch",),
     ".workflows.exchange": ("export", "import_market"),
     ".workflows.operating": ("load", "pull", "status"),
+    ".workflows.order.planning": ("plan_order",),
+    ".workflows.order.simulating": ("simulate_order",),
+    ".workflows.order.updating": ("update_order",),
     ".workflows.planning": ("plan", "save_plan"),
     ".workflows.reporting": ("write_report",),
     ".workflows.simulation": ("simulate",),

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ..model.errors import StemwiseError
-from . import accuracy, files, machine, planning, simulation
+from . import accuracy, files, machine, order, planning, simulation
 
 app = typer.Typer(
     help="Plan how a harvester bucks a stand, load the plan, and compare the result with it.",
@@ -39,6 +39,20 @@ for _name, _function, _example in (
     ("study", planning.study, "-o study"),
 ):
     app.command(_name, epilog=f"\b\nExample: stemwise {_name} {_example}")(_function)
+
+_order = typer.Typer(
+    help="One order from many sites and machines.",
+    epilog="Example: stemwise order plan order.toml -o shipment",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+app.add_typer(_order, name="order")
+for _name, _step, _example in (
+    ("plan", order.plan, "order.toml -o shipment"),
+    ("update", order.update, "shipment --site north monday.hpr"),
+    ("simulate", order.simulate, "order.toml -o trial --every 400"),
+):
+    _order.command(_name, epilog=f"\b\nExample: stemwise order {_name} {_example}")(_step)
 
 
 def _print_version(wanted: bool) -> None:

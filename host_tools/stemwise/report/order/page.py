@@ -1,0 +1,41 @@
+"""An order's HTML report."""
+
+from ...model.outlook import OrderPlan
+from .. import charts
+from ..heat_maps import COLOUR_KEY, heat_maps
+from ..pages import render
+from ..running import running_charts
+from . import tables, verdicts
+
+
+def order_page(plan: OrderPlan) -> str:
+    production = plan.so_far.production
+    with charts.chart_style():
+        running = running_charts(production, plan.complete)
+    return render(
+        "order.html",
+        title=plan.so_far.order.name,
+        simulated=production.simulated,
+        good=verdicts.is_good(plan),
+        only_wishes=not plan.complete,
+        verdict=verdicts.verdict(plan),
+        caution=" ".join(verdicts.reservations(plan)),
+        causes=plan.remedies,
+        figures=verdicts.figures(plan),
+        notes=verdicts.notes(plan),
+        constraints=tables.constraints_table(plan),
+        running=running,
+        heat_maps=heat_maps(production.mix) if plan.stems else [],
+        colour_key=COLOUR_KEY,
+        sections=[
+            make(plan)
+            for make in (
+                tables.order_mix_table,
+                tables.instructions_table,
+                tables.pins_table,
+                tables.by_site,
+                tables.by_machine,
+                tables.by_day,
+            )
+        ],
+    )

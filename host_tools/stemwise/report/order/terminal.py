@@ -1,0 +1,68 @@
+"""An order in the terminal, and as the object that --json prints."""
+
+from typing import Any
+
+from rich.console import Group, RenderableType
+
+from ...formats.plan.writer import mix_document
+from ...model.outlook import OrderPlan
+from ..terminal import plain, show_notes, show_table
+from . import tables, verdicts
+
+
+def show_order(plan: OrderPlan) -> RenderableType:
+    reserved = verdicts.reservations(plan)
+    calm = "green" if plan.complete else "default"
+    colour = "red" if not verdicts.is_good(plan) else "yellow" if reserved else calm
+    made = (tables.constraints_table, tables.by_site, tables.instructions_table, tables.pins_table)
+    return Group(
+        plain(plan.so_far.order.name, "bold"),
+        plain(verdicts.verdict(plan), f"bold {colour}"),
+        *(plain(text, "bold yellow") for text in reserved),
+        *(plain(f"- {remedy}", "yellow") for remedy in plan.remedies),
+        *(plain(f"{own.figure} {own.caption}.") for own in verdicts.figures(plan)),
+        *show_notes(verdicts.notes(plan)),
+        *(show_table(make(plan)) for make in made),
+    )
+
+
+def _site(plan: OrderPlan, place: int) -> dict[str, Any]:
+    so_far, own = plan.so_far, plan.sites.get(place)
+    site = so_far.order.sites[place]
+    return {
+        "name": site.name,
+        "machine": site.machine,
+        "stems": int(so_far.stems[place]),
+        "stems_left": int(so_far.left[place]),
+        "instruction": own and own.instruction,
+        "value": own and own.mix.value,
+        "share": own and [{"constraint": s.label, "actual": s.actual} for s in own.mix.constraints],
+        "pin_mix": mix_document(own.expected)["mix"] if own and own.expected else None,
+    }
+
+
+def order_summary(plan: OrderPlan) -> dict[str, Any]:
+    so_far = plan.so_far
+    return {
+        "verdict": verdicts.verdict(plan),
+        "feasible": plan.feasible,
+        "value": plan.value,
+        "lp_bound": plan.lp_bound,
+        "separate_bound": plan.separate_bound,
+        "hindsight_value": plan.hindsight_value,
+        "currency": so_far.order.market.currency,
+        "stems": plan.stems,
+        "new_stems": plan.new_stems,
+        "logs": plan.logs,
+        "value_so_far": so_far.production.mix.value,
+        "constraints_met": plan.constraints_met,
+        "complete": plan.complete,
+        "revision": plan.revision,
+        **mix_document(so_far.production.mix),
+        "forecast": mix_document(plan.forecast),
+        "sites": [_site(plan, place) for place in range(len(so_far.order.sites))],
+        "warnings": verdicts.reservations(plan),
+        "remedies": plan.remedies,
+        "notes": verdicts.notes(plan),
+        "report": plan.report,
+    }

@@ -1,0 +1,1 @@
+"""An order of several sites: plan it, update it, or simulate it."""

@@ -1,0 +1,131 @@
+"""Plans what is left of an order, and writes its instructions and its report."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import TypeVar
+
+from ...formats.disk.kinds import REPORT, check_replaceable
+from ...formats.disk.replacing import make_folder, write_text
+from ...formats.order.reader import read_order
+from ...machine.orders.record import Record, open_record
+from ...machine.orders.stems import so_far
+from ...machine.production.database import transaction
+from ...model.errors import InputError
+from ...model.order import Order
+from ...model.outlook import OrderPlan
+from ...solve.order.joint import site_stand
+from ...solve.order.sharing import share_out
+from ...solve.planner import check_stand
+from ..operating import REPORT_NAME, Progress
+from ..sources import Source, stand_from
+from ..workers import executor_or_cores
+from .instructions import PLAN_STEMS, Task, check_instructions, write_instruction
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+_FEW_SITES = 12  # for these, starting other processes takes longer than it saves
+
+
+def each(
+    function: Callable[[Item], Result], items: Sequence[Item], workers: int | None
+) -> Iterator[Result]:
+    """In order; with `workers` of 1, in this process."""
+    if workers == 1:
+        yield from map(function, items)
+        return
+    with executor_or_cores(None, workers) as executor:
+        yield from executor.map(function, items)
+
+
+def order_at(source: Source) -> Order:
+    order = read_order(Path(source), stand_from)
+    for number, site in enumerate(order.sites, 1):
+        try:
+            check_stand(site.stand, order.market)
+        except InputError as error:
+            raise InputError(f"{source}: site {number} ({site.name}): {error}") from None
+    return order
+
+
+def check_folder(folder: Path, order: Order, force: bool) -> None:
+    check_instructions(folder, order.sites, force)
+    check_replaceable(folder / REPORT_NAME, REPORT, force)
+
+
+def revise(
+    record: Record,
+    order: Order,
+    *,
+    now: datetime | None = None,
+    workers: int | None = 1,
+    progress: Progress | None = None,
+    force: bool = False,
+) -> OrderPlan:
+    """`now` is on the machines' clock."""
+    number, date = record.next_revision((now or datetime.now()).replace(microsecond=0))
+    cut = so_far(record, order)
+    sharing = share_out(cut, number)
+    plan = sharing.plan
+    tasks = [
+        Task(
+            folder=record.path.parent,
+            site=order.sites[place],
+            market=order.market,
+            stand=site_stand(cut, place, PLAN_STEMS),
+            allotment=allotment,
+            outlook=plan.sites[place],
+            prices=plan.prices,
+            identity=record.identity,
+            revision=number,
+            date=date.astimezone(),
+            left=int(cut.left[place]),
+            account=cut.accounts[place],
+            force=force,
+        )
+        for place, allotment in sharing.allotments.items()
+    ]
+    sites = {}
+    written = each(write_instruction, tasks, workers if len(tasks) > _FEW_SITES else 1)
+    for place, outlook in zip(sharing.allotments, written, strict=True):
+        sites[place] = outlook
+        if progress:
+            progress(len(sites), len(tasks))
+    if tasks:
+        with transaction(record.database):
+            record.add_revision(number, date, plan.prices)
+    return replace(plan, sites=sites, revision=record.revisions)
+
+
+def reported(plan: OrderPlan, folder: Path, force: bool) -> OrderPlan:
+    from ...report.order.page import order_page
+
+    plan = replace(plan, report=folder / REPORT_NAME)
+    write_text(folder / REPORT_NAME, order_page(plan), REPORT, force)
+    return plan
+
+
+def plan_order(
+    order: Source,
+    folder: Source,
+    *,
+    workers: int | None = 1,
+    progress: Progress | None = None,
+    force: bool = False,
+) -> OrderPlan:
+    """Plan all sites together. A folder that has the order's production keeps it.
+
+    `workers` is the number of processes for many sites; None is one for each core.
+    """
+    terms, folder = order_at(order), Path(folder)
+    check_folder(folder, terms, force)
+    make_folder(folder)
+    with open_record(folder, create=True) as record:
+        with transaction(record.database):
+            if record.is_office_run:
+                record.erase()
+            record.set_terms(terms, office_run=False)
+        plan = revise(record, terms, workers=workers, progress=progress, force=force)
+    notes = [f"{site.name}: {note}" for site in terms.sites for note in site.stand.notes]
+    return reported(replace(plan, notes=tuple(notes)), folder, force)

@@ -1,0 +1,49 @@
+from datetime import datetime
+
+import pytest
+import stemwise
+from stemwise.machine.commercial.harvester import CommercialHarvester
+from stemwise.model.variation import draw_stems
+
+ORDER = """
+market = "thesis:m6p1"
+update_stems = 100
+
+[[site]]
+name = "north"
+stand = "thesis:20"
+area_ha = 0.6
+
+[[site]]
+name = "south"
+stand = "thesis:10"
+area_ha = 0.6
+machine = "stanford"
+"""
+
+
+@pytest.fixture
+def order_file(tmp_path):
+    (tmp_path / "order.toml").write_text(ORDER, "utf-8")
+    return tmp_path / "order.toml"
+
+
+@pytest.fixture
+def planned(order_file, tmp_path):
+    return stemwise.plan_order(order_file, tmp_path / "o")
+
+
+@pytest.fixture
+def cut_south(tmp_path):
+    """Has a commercial machine cut so many stems by the latest .pin. Gives its .hpr."""
+    machine, files = CommercialHarvester("south's", ()), []
+
+    def cut(count, cumulative=False, stand="thesis:10"):
+        machine.load((tmp_path / "o/south.pin").read_text("utf-8"))
+        stems = draw_stems(stemwise.read_stand(stand), count, len(files), stemwise.Variation())
+        machine.cut(stems, [datetime(2026, 3, 2 + len(files))] * count)
+        files.append(tmp_path / f"{len(files)}.hpr")
+        files[-1].write_text(machine.report(cumulative), "utf-8")
+        return files[-1]
+
+    return cut

@@ -1,0 +1,127 @@
+import shutil
+
+import pytest
+import stemwise
+from stemwise.machine.link.status import StatusReader
+from stemwise.report.order.verdicts import reservations, verdict
+from stemwise.workflows.operating import load_onto
+
+from tests.conftest import ROOT, run_json
+from tests.direct import feed, machine, pull
+
+
+def figures(plan):
+    return plan.stems, plan.logs, plan.so_far.production.mix
+
+
+def test_each_stem_counts_once_in_any_order(planned, cut_south, tmp_path):
+    first, second, both = cut_south(30), cut_south(20), cut_south(10, cumulative=True)
+    other = shutil.copytree(tmp_path / "o", tmp_path / "other")
+    once = stemwise.update_order(other, "south", both)
+    news = [
+        stemwise.update_order(tmp_path / "o", "South", files).new_stems
+        for files in (second, [first, second], both)
+    ]
+    pin = (tmp_path / "o/south.pin").read_text("utf-8").partition("</ProductInstructionHeader>")[2]
+    again = stemwise.update_order(tmp_path / "o", "north", both)
+    assert news == [20, 30, 10] and figures(again) == figures(once) and again.revision == 4
+    assert "counted for the site south before" in again.notes[-1]
+    assert (tmp_path / "o/south.pin").read_text("utf-8").endswith(pin)
+
+
+def test_a_bad_file_takes_in_nothing(planned, cut_south, tmp_path):
+    good, bad = cut_south(5), cut_south(5)
+    bad.write_bytes(bad.read_bytes()[:-5000])
+    with pytest.raises(stemwise.InputError, match="cut short"):
+        stemwise.update_order(tmp_path / "o", "south", [good, bad])
+    with pytest.raises(stemwise.InputError, match="did you mean 'south'"):
+        stemwise.update_order(tmp_path / "o", "suoth", good)
+    assert run_json("order", "update", tmp_path / "o", "--site", "south", good)["new_stems"] == 5
+
+
+def test_it_plans_from_the_stems_as_they_are(planned, cut_south, tmp_path):
+    later = stemwise.update_order(tmp_path / "o", "south", cut_south(150, stand="thesis:3"))
+    assert later.prices[0] > planned.prices[0] and later.value < 0.8 * planned.value
+    assert verdict(later) == "The order is on course."
+
+
+def test_it_says_early_that_the_order_is_lost(planned, cut_south, order_file, tmp_path):
+    order_file.write_text(order_file.read_text("utf-8").replace("m6p1", "m1p1"), "utf-8")
+    stemwise.plan_order(order_file, tmp_path / "o")
+    stemwise.update_order(tmp_path / "o", "south", cut_south(280, stand="thesis:3"))
+    text = order_file.read_text("utf-8").replace("m1p1", "m6p1").replace("0.6\n\n", "0.05\n\n")
+    order_file.write_text(text, "utf-8")
+    lost = stemwise.plan_order(order_file, tmp_path / "o")
+    assert lost.stems == 280 and not lost.complete and len(lost.remedies) == 2
+    assert verdict(lost).startswith("The order can no longer be met: export: mean diameter")
+
+
+def test_a_site_that_has_cut_stays_in_the_order(planned, cut_south, order_file, tmp_path):
+    stemwise.update_order(tmp_path / "o", "south", cut_south(5))
+    order_file.write_text(order_file.read_text("utf-8").replace("south", "east"), "utf-8")
+    with pytest.raises(stemwise.InputError, match="holds production from south"):
+        stemwise.plan_order(order_file, tmp_path / "o")
+
+
+def slacks(port):
+    return port.controller.ledger.running.tally.slacks
+
+
+def test_a_new_load_keeps_what_is_owed(planned, plan, tmp_path):
+    own = stemwise.read_plan(tmp_path / "o/north.json")
+    port, client = machine(tmp_path / "store")
+    assert load_onto(client, own, "priced").notes == ()
+    feed(client, own, 20, overrides=0.5)
+    owed = list(slacks(port))
+    assert "carries on" in load_onto(client, own, "adaptive").notes[0]
+    assert slacks(port) == pytest.approx(owed, abs=3)
+
+    # The order takes over what has been pulled. What is cut after the pull stays with the site.
+    pull(client, tmp_path / "production.sqlite")
+    updated = stemwise.update_order(tmp_path / "o", "north", tmp_path / "production.sqlite")
+    new = stemwise.read_plan(tmp_path / "o/north.json")
+    feed(client, own, 5, seed=2, overrides=0.5)
+    since = StatusReader(client).read().account.slacks(own.market)
+    load_onto(client, new, "priced")
+    sums = zip(new.share.in_hand, since, updated.so_far.slacks, new.share.dues, strict=True)
+    expected = [hand + now - then - due * 5 / new.share.stems for hand, now, then, due in sums]
+    assert slacks(port) == pytest.approx(expected, abs=3)
+
+    feed(client, own, 2)
+    assert "job 3 (2 stems) ends here" in load_onto(client, plan, "priced").notes[0]
+    assert slacks(port) == [0, 0, 0]
+
+
+def test_a_pulled_folder_and_its_export_are_the_same_stems(planned, plan, order_file, tmp_path):
+    own = stemwise.read_plan(tmp_path / "o/north.json")
+    _, client = machine(tmp_path / "store", plan)
+    feed(client, plan, 3)
+    load_onto(client, own, "priced")
+    feed(client, own, 12)
+    (site := tmp_path / "site").mkdir()
+    pull(client, site / "production.sqlite")
+    stemwise.export(site, tmp_path / "site.hpr")
+    first = stemwise.update_order(tmp_path / "o", "north", tmp_path / "site.hpr")
+    second = stemwise.update_order(tmp_path / "o", "north", site, finished=True)
+    assert (first.stems, second.stems, second.logs) == (12, 12, first.logs)
+    assert "not loaded for this order: job 1" in second.notes[0] and 0 not in second.sites
+    done = stemwise.update_order(tmp_path / "o", "south", finished=True)
+    assert done.complete and verdict(done).startswith("The order was not met")
+
+
+def test_missing_logs_keep_an_order_from_being_confirmed(planned, tmp_path):
+    own = stemwise.read_plan(tmp_path / "o/north.json")
+    _, client = machine(tmp_path / "store", own, "priced")
+    for name in ("lost", "kept"):
+        feed(client, own, 4)
+        pull(client, tmp_path / f"{name}.sqlite")
+    done = stemwise.update_order(tmp_path / "o", "north", tmp_path / "kept.sqlite")
+    assert "logs are missing" in reservations(done)[0] and not done.constraints_met
+
+
+def test_a_record_of_format_1_opens_whole(tmp_path):
+    folder = shutil.copytree(ROOT / "tests/formats/3/order", tmp_path / "o")
+    assert stemwise.read_plan(folder / "north.json").share.site == "north"
+    done = stemwise.update_order(folder, "south", finished=True)
+    assert (done.stems, done.logs) == (9, 58) and list(done.sites) == [0]
+    assert stemwise.plan_order(folder / "order.toml", folder).stems == 9
