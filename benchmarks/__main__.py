@@ -16,6 +16,8 @@ GROUPS = (
     "orders",
     "distributions",
     "sensors",
+    "shared_orders",
+    "large_orders",
     "files",
     "pins",
     "real_stems",
