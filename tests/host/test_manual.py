@@ -58,7 +58,7 @@ def installed(tmp_path_factory):
     "page",
     [
         "README.md",
-        *(f"docs/guide-{job}.md" for job in ("load", "simulate", "compare")),
+        *(f"docs/guide-{job}.md" for job in ("load", "simulate", "compare", "order")),
         "docs/deployment.md",
     ],
 )
@@ -67,6 +67,8 @@ def test_a_page_word_for_word(installed, page, tmp_path):
         number = str(free.getsockname()[1])
     lines = "".join(blocks(page, "sh")).replace("7000", number).splitlines()
     assert lines
+    if page.endswith("guide-order.md"):
+        (tmp_path / "order.toml").write_text(blocks(page, "toml")[0])
     with ExitStack() as running:
         for line in lines:
             name, *arguments = shlex.split(line)
