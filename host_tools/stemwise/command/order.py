@@ -57,6 +57,9 @@ def update(
         ),
     ] = None,
     finished: Annotated[bool, Option("--finished", help="The site has no more stems.")] = False,
+    anew: Annotated[
+        bool, Option("--anew", help="First forget all that was taken in for the site.")
+    ] = False,
     workers: o.Workers = None,
     force: o.Force = False,
     as_json: o.Json = False,
@@ -67,7 +70,7 @@ def update(
     with if_interrupted("run it again; no stem counts twice"), progress_bar("Updating") as progress:
         made = stemwise.update_order(
             folder, site, sources or [],
-            finished=finished, workers=workers, progress=progress, force=force,
+            finished=finished, anew=anew, workers=workers, progress=progress, force=force,
         )  # fmt: skip
     _finish(as_json, made, f"Took in {counted(made.new_stems, 'new stem')}.\n")
 

@@ -20,6 +20,8 @@ def _hint(text: str, message: str) -> str:
     line = text.split("\n")[int(place[1]) - 1].split("#")[0] if place else ""
     if re.search(r"=\s*\d+,\d", line):
         return "; write decimals with a point, not a comma"
+    if re.search(r'"[^"]*\\', line):
+        return "; write a path with / between its folders, or in 'single quotes'"
     if re.search("[“”‘’„]", line):
         return '; use straight quotes (")'
     return "; the line holds a no-break space" if "\xa0" in line else ""

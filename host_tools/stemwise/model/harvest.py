@@ -28,6 +28,7 @@ class HarvestedStem:
     rebuilt: bool = False  # the profile was rebuilt from the logs' measurements
     skipped: str = ""  # why there is no stem
     time: datetime | None = None  # by the machine's own clock, with no time zone
+    serial: tuple[str, int] | None = None  # its object, and its number there, which runs from 1
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """An order: a market, and the sites that fill it together."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,7 @@ from .stems import Stem
 
 CONTROLLER, COMMERCIAL = "stemwise", "stanford"  # a site's machine
 DEFAULT_UPDATE_STEMS = 400
+_OVERRUN = 0.05  # of a cruise
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +69,7 @@ class SoFar:
     drifts: Mapping[int, Floats]  # by how much a stem's terms have exceeded those at its prices
     finished: frozenset[int]
     doubts: tuple[str, ...]  # why these logs cannot answer for the shipment
+    gaps: tuple[str, ...]  # why they may not
     simulated_stems: int
 
     @cached_property
@@ -76,10 +78,17 @@ class SoFar:
 
     @cached_property
     def left(self) -> Ints:
+        """A site that is past its cruise is taken to have a little more, until it is finished."""
         planned = np.array([site.stems for site in self.order.sites])
-        left: Ints = np.maximum(planned - self.stems, 0)
+        more = np.clip(np.rint(planned * _OVERRUN).astype(int), 1, self.order.update_stems)
+        left: Ints = np.where(planned > self.stems, planned - self.stems, more)
         left[list(self.finished)] = 0
         return left
+
+    @property
+    def past_the_cruise(self) -> list[Site]:
+        sites = enumerate(self.order.sites)
+        return [s for place, s in sites if self.left[place] and self.stems[place] >= s.stems]
 
     @property
     def commercial_left(self) -> bool:
@@ -99,11 +108,22 @@ class SoFar:
         ]
 
     @cached_property
+    def sound(self) -> Production:
+        """Without the logs that are outside their specification."""
+        own = self.production
+        return (
+            own if own.outside is None else replace(own, logs=own.logs[~own.outside], outside=None)
+        )
+
+    @cached_property
     def slacks(self) -> Floats:
-        total: Floats = np.sum([own.slacks(self.order.market) for own in self.accounts], axis=0)
-        return total
+        """The mill may take the logs that are outside their specification, or may not."""
+        market = self.production.order.market
+        both = (own.logs.terms(market)[:, 1:].sum(axis=0) for own in (self.production, self.sound))
+        least: Floats = np.minimum(*both)
+        return least
 
     @property
     def met(self) -> bool:
         """By the logs so far, whatever is left to cut."""
-        return self.production.met and not self.doubts
+        return self.production.met and self.sound.met and not self.doubts

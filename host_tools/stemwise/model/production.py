@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .arrays import Ints
+from .arrays import Bools, Ints
 from .delivery import Delivered
 from .demands import Demands
 from .logs import Logs
@@ -111,7 +111,16 @@ class Production:
     lapsed: bool = False  # the controller lost the job, and recorded nothing more for it
     delivered: Delivered | None = None  # only a simulator knows it
     control: Calibration | None = None  # to judge by, in place of the job's own
-    off_grade: int = 0  # logs of constrained types that an operator booked outside specification
+    outside: Bools | None = None  # for each log: it was booked as a type that it does not fit
+
+    @property
+    def off_grade(self) -> int:
+        """How many of those the constraints count."""
+        if self.outside is None:
+            return 0
+        return int(
+            np.isin(self.logs.kind[self.outside], list(self.order.market.constrained())).sum()
+        )
 
     @cached_property
     def unknown_species(self) -> dict[str, int]:

@@ -11,6 +11,7 @@ from ..model.production import UNCLASSIFIED
 from ..model.wording import counted
 from . import tables
 from .terminal import plain, show_table
+from .verdicts import SHARE_NOTE
 
 _CM_A_CHARACTER = 60
 
@@ -87,4 +88,6 @@ def show_status(status: Status, watching: bool = False) -> RenderableType:
             show_table(tables.mix_table("Mix so far", order.market, mix, planned, rejects))
         )
         lines.append(show_table(tables.constraints_table(mix, "So far")))
+        if order.share and mix.constraints:
+            lines.append(plain(SHARE_NOTE))
     return Group(*lines, *(plain(warning, "yellow") for warning in status_warnings(status)))

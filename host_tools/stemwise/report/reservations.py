@@ -20,7 +20,7 @@ def _off_grade(production: Production) -> str | None:
     if not (production.off_grade and production.met):
         return None
     return (
-        f"It counts {counted(production.off_grade, 'log')} that the operator booked outside the "
+        f"It counts {counted(production.off_grade, 'log')} booked outside the "
         "specification, which the mill may not accept."
     )
 

@@ -17,6 +17,10 @@ from .at_the_mill import head_note
 from .excesses import is_above
 from .tables import Table, money
 
+SHARE_NOTE = (
+    "The limits are not the order's own. They are what this job's logs must reach by now for the "
+    "site's share, with what it had in hand or owed."
+)
 _LIKELY_ENOUGH = 0.9
 _MOST_MISSES_NAMED = 4
 _METHODS = {
@@ -168,6 +172,7 @@ def _wishes(mix: Mix) -> str:
 
 def job_notes(production: Production) -> list[str]:
     notes = list(production.notes)
+    notes += [SHARE_NOTE] * bool(production.order.share and production.mix.constraints)
     kinds = production.order.market.logs
     if low := [k.name for k in kinds if k.scale == JAS_WHOLE_METRES and not k.whole_metres_suffice]:
         notes.append(

@@ -43,6 +43,7 @@ class OwnCuts(NamedTuple):
     stems: tuple[ProducedStem, ...]
     obeys: Bools
     notes: list[str]
+    outside: Bools  # for each log: it is outside its own product's specification
 
 
 def read_cuts(harvested: Sequence[HarvestedStem], market: Market) -> OwnCuts:
@@ -79,7 +80,7 @@ def read_cuts(harvested: Sequence[HarvestedStem], market: Market) -> OwnCuts:
         rank[rows[better]], value[rows[better]] = own[better], logs.value[better]
         readings.append((rows[better], logs[better]))
     owners = np.concatenate([rows for rows, _ in readings])[::-1]
-    _, last = np.unique(owners, return_index=True)
+    owned, last = np.unique(owners, return_index=True)
     logs = Logs.join([logs for _, logs in readings])[len(owners) - 1 - last]
 
     solid = (starts.solid_cl(False, length) - starts.solid_cl(False, 0)) / CL_PER_M3
@@ -110,18 +111,21 @@ def read_cuts(harvested: Sequence[HarvestedStem], market: Market) -> OwnCuts:
         for i, s in enumerate(harvested)
     )
     breaches = (rank < _IN_WINDOW) & (products != "") & ((rank > _NONE) | ~foreign)
-    return OwnCuts(logs, produced, np.bincount(stem, breaches, len(stems)) == 0, notes)
+    obeys = np.bincount(stem, breaches, len(stems)) == 0
+    return OwnCuts(logs, produced, obeys, notes, rank[owned] == _BY_NAME)
 
 
 def appraise(
     title: str, harvested: Sequence[HarvestedStem], order: JobTerms, area_ha: float | None
 ) -> Appraisal:
-    logs, produced, obeys, notes = read_cuts(harvested, order.market)
+    logs, produced, obeys, notes, outside = read_cuts(harvested, order.market)
     stems = [stem.stem for stem in harvested if stem.stem]
     optimal = buck_optimally(stems, order.market, whole_windows=True)
     order, logs = under_their_names(order, logs)
     return Appraisal(
-        Production(title, order, produced, logs, area_ha=area_ha, notes=tuple(notes)),
+        Production(
+            title, order, produced, logs, area_ha=area_ha, notes=tuple(notes), outside=outside
+        ),
         np.bincount(logs.stem, logs.value, len(stems)).astype(float),
         np.bincount(optimal.stem, optimal.value, len(stems)).astype(float),
         obeys,

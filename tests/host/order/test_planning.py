@@ -1,7 +1,9 @@
 import pytest
 import stemwise
+from stemwise.formats.market.writer import market_toml
 
 from tests.conftest import run, run_json
+from tests.host.order.conftest import ORDER
 
 SAW = """
 [[log]]
@@ -36,11 +38,14 @@ def test_sharing_gains_over_the_sites_own_bounds(order_file, tmp_path):
     assert result["lp_bound"] > result["separate_bound"]
     assert result["feasible"] and result["lp_bound"] > result["value"] > 0.97 * result["lp_bound"]
     north, south = (site["share"][0]["actual"] for site in result["sites"])
-    assert north < 28 < south and result["sites"][1]["pin_mix"][0]["count"] > 0
+    assert north < result["forecast"]["constraints"][0]["actual"] < south
+    assert result["sites"][1]["pin_mix"][0]["count"] > 0
     assert "The order can be met." in (tmp_path / "o/report.html").read_text("utf-8")
 
 
-def test_a_sites_plan_holds_its_share_and_not_the_orders_limit(planned, tmp_path):
+def test_a_sites_plan_holds_its_share_and_not_the_orders_limit(order_file, tmp_path):
+    order_file.write_text(ORDER.replace("thesis:20", "thesis:3"), "utf-8")
+    planned = stemwise.plan_order(order_file, tmp_path / "o")
     plan = stemwise.read_plan(tmp_path / "o/north.json")
     assert plan.shadow_prices == planned.prices and plan.fixed_rules
     done = stemwise.simulate(plan, tmp_path / "run", sensing="scan")
@@ -102,3 +107,12 @@ def test_the_whole_loop_meets_the_order_through_files_and_a_controller(order_fil
 def test_a_simulation_never_replaces_a_real_order(planned, order_file, tmp_path):
     with pytest.raises(stemwise.InputError, match="holds a real order"):
         stemwise.simulate_order(order_file, tmp_path / "o")
+
+
+def test_a_narrow_window_is_aimed_at_in_its_middle(tmp_path):
+    market = market_toml(stemwise.read_market("thesis:m1p1"))
+    market += '[[constraint]]\nlog = "export-long"\nmin_volume_m3 = 150\nmax_volume_m3 = 160\n'
+    (tmp_path / "market.toml").write_text(market, "utf-8")
+    (tmp_path / "o.toml").write_text(ORDER.replace("thesis:m6p1", "market.toml"), "utf-8")
+    made = stemwise.plan_order(tmp_path / "o.toml", tmp_path / "o")
+    assert 153 < made.forecast.constraints[0].actual < 157 and "at risk" in made.warnings[0]

@@ -2,12 +2,14 @@ import shutil
 
 import pytest
 import stemwise
+from stemwise.formats.market.writer import market_toml
 from stemwise.machine.link.status import StatusReader
 from stemwise.report.order.verdicts import reservations, verdict
 from stemwise.workflows.operating import load_onto
 
 from tests.conftest import ROOT, run_json
 from tests.direct import feed, machine, pull
+from tests.host.order.conftest import ORDER
 
 
 def figures(plan):
@@ -106,17 +108,57 @@ def test_a_pulled_folder_and_its_export_are_the_same_stems(planned, plan, order_
     assert (first.stems, second.stems, second.logs) == (12, 12, first.logs)
     assert "not loaded for this order: job 1" in second.notes[0] and 0 not in second.sites
     done = stemwise.update_order(tmp_path / "o", "south", finished=True)
-    assert done.complete and verdict(done).startswith("The order was not met")
+    assert done.complete and "Finished with no stems: south" in " ".join(reservations(done))
 
 
-def test_missing_logs_keep_an_order_from_being_confirmed(planned, tmp_path):
+@pytest.mark.parametrize("reload", [False, True])
+def test_what_is_missing_does_not_depend_on_the_order_of_folders(planned, tmp_path, reload):
     own = stemwise.read_plan(tmp_path / "o/north.json")
     _, client = machine(tmp_path / "store", own, "priced")
-    for name in ("lost", "kept"):
+    mon, tue, wed = days = [tmp_path / f"{day}.sqlite" for day in range(3)]
+    for day in days:
+        if reload:
+            load_onto(client, own, "priced")
         feed(client, own, 4)
-        pull(client, tmp_path / f"{name}.sqlite")
-    done = stemwise.update_order(tmp_path / "o", "north", tmp_path / "kept.sqlite")
-    assert "logs are missing" in reservations(done)[0] and not done.constraints_met
+        pull(client, day)
+    for given in ([wed, mon], mon):
+        done = stemwise.update_order(tmp_path / "o", "north", given)
+        assert "are missing" in reservations(done)[0] and not done.constraints_met
+    assert not stemwise.update_order(tmp_path / "o", "north", tue).so_far.doubts
+
+
+def test_a_gap_in_a_machines_numbers_is_named(planned, cut_south, tmp_path):
+    first, second, third = cut_south(10), cut_south(10), cut_south(10)
+    done = stemwise.update_order(tmp_path / "o", "south", [third, first])
+    assert "numbered 11 to 20 were never" in " ".join(reservations(done))
+    assert not stemwise.update_order(tmp_path / "o", "south", second).so_far.gaps
+
+
+def test_logs_outside_their_specification_fill_no_order(order_file, cut_south, tmp_path):
+    order_file.write_text(ORDER.replace("thesis:m6p1", "market.toml"), "utf-8")
+    market = market_toml(stemwise.read_market("thesis:m1p1"))
+    market += '[[constraint]]\nlog = "export-long"\nmin_volume_m3 = 5\n'
+    (tmp_path / "market.toml").write_text(market, "utf-8")
+    stemwise.plan_order(order_file, tmp_path / "o")
+    file = cut_south(30)
+    stemwise.update_order(tmp_path / "o", "north", finished=True)
+    assert stemwise.update_order(tmp_path / "o", "south", file, finished=True).constraints_met
+    assert not (tmp_path / "o/south.pin").exists()
+    file.write_text(
+        file.read_text("utf-8").replace("<LogLength>1210<", "<LogLength>1100<"), "utf-8"
+    )
+    done = stemwise.update_order(tmp_path / "o", "south", file, finished=True, anew=True)
+    assert done.stems == 30 and done.so_far.production.met and not done.constraints_met
+    assert verdict(done).startswith("The order was not met: export-long")
+
+
+def test_only_finished_closes_a_site(order_file, cut_south, tmp_path):
+    order_file.write_text(ORDER.replace("0.6", "0.05"), "utf-8")
+    stemwise.plan_order(order_file, tmp_path / "o")
+    stemwise.update_order(tmp_path / "o", "north", finished=True)
+    done = stemwise.update_order(tmp_path / "o", "south", cut_south(40))
+    assert not done.complete and done.sites[1].instruction.exists()
+    assert "Finished with no stems: north" in " ".join(reservations(done))
 
 
 def test_a_record_of_format_1_opens_whole(tmp_path):

@@ -1,5 +1,6 @@
 """Reads the stems and logs of a StanForD 2010 .hpr or .hqc."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 from datetime import datetime
@@ -79,6 +80,8 @@ def _time(given: str) -> datetime | None:
 def _stem(stem: Element, machine: str) -> Recorded:
     record = Recorded(machine, text(stem, "StemKey"), text(stem, "SpeciesGroupKey"), [])
     record.time = _time(text(stem, "HarvestDate"))
+    if re.fullmatch("[0-9]{1,9}", serial := text(stem, "StemNumber")):
+        record.serial = text(stem, "ObjectKey"), int(serial)
     body = find(stem, "SingleTreeProcessedStem")
     if body is None:
         body = find(stem, "MultiTreeProcessedStem")

@@ -27,6 +27,7 @@ class Recorded:
     marks: list[tuple[int, int]] = field(default_factory=list)  # other diameters: (height, mm)
     skipped: str = ""
     time: datetime | None = None
+    serial: tuple[str, int] | None = None
 
 
 def grades_are_in_dm(records: Sequence[Recorded]) -> bool:
@@ -66,9 +67,8 @@ def to_stem(record: Recorded, grade_unit_cm: int = 1) -> HarvestedStem:
     def harvested(stem: Stem | None, skipped: str = "") -> HarvestedStem:
         rebuilt = stem is not None and not measured
         logs = tuple(record.logs)
-        return HarvestedStem(
-            record.machine, record.key, record.species, logs, stem, rebuilt, skipped, record.time
-        )
+        names = record.machine, record.key, record.species
+        return HarvestedStem(*names, logs, stem, rebuilt, skipped, record.time, record.serial)
 
     if record.skipped:
         return harvested(None, record.skipped)

@@ -115,4 +115,5 @@ def _stem(stem: Variables, header: Variables, place: int) -> Recorded:
         profile=_profile(stem, header),
         grades=[(max(0, at), _grade(mask)) for at, mask in zip(heights, masks, strict=True)],
         time=_time(stem),
+        serial=next((("", n) for n in integers(stem, (270, 3), (270, 1)) if 0 < n < 10**9), None),
     )

@@ -3,12 +3,14 @@
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from ...formats.harvest import read_harvest
+from ...model.arrays import Bools
 from ...model.errors import InputError
 from ...model.harvest import HarvestedStem
 from ...model.logs import Logs
@@ -16,7 +18,7 @@ from ...model.market import Market
 from ...model.order import Site
 from ...model.production import ProducedStem, Production
 from ...model.stems import Stem
-from ...model.wording import listed
+from ...model.wording import counted, listed
 from ...solve.appraisal import read_cuts
 from ...solve.cautions import check_bark_is_known
 from ..production.database import open_database
@@ -42,12 +44,16 @@ class StemRow(NamedTuple):
     species: str | None
     qualities: str | None
     diameters_mm: bytes | None
+    job: int | None
 
 
 @dataclass
 class Intake:
     rows: list[StemRow] = field(default_factory=list)
-    doubts: dict[str, str] = field(default_factory=dict)  # by source; empty if it has none
+    # Rows of the record's tables with these names
+    doubts: list[tuple[str, str]] = field(default_factory=list)
+    counts: list[tuple[str, str, int, int, int]] = field(default_factory=list)
+    serials: list[tuple[str, str, str, int, int]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
@@ -61,7 +67,9 @@ def unpacked_logs(blobs: Sequence[bytes]) -> Logs:
     return replace(logs, stem=np.repeat(np.arange(len(blobs)), counts))
 
 
-def _packed_logs(logs: Logs, stems: int) -> list[bytes]:
+def _packed_logs(logs: Logs, outside: Bools | None, stems: int) -> list[bytes]:
+    if outside is not None:
+        logs = replace(logs, quality=np.where(outside, 0, logs.quality))
     logs = logs.in_order()
     rows = np.zeros(len(logs), LOG_ROW)
     for own in fields(Logs)[1:]:
@@ -122,14 +130,17 @@ def from_pulled(path: Path, market: Market, identity: str, site: str) -> Intake:
         name = share.site if share else site
         if name != site:
             intake.notes.append(f"{source}: has jobs for the site {name}, which count there.")
-        doubts = "; ".join(job.doubts)
-        intake.doubts[f"{job.machine}/{job.job}"] = doubts and f"at {name}, {doubts}"
-        blobs = _packed_logs(_in_the_orders_types(job, market, source), len(job.stems))
+        # What is missing from this folder may come in another.
+        intake.doubts += [(name, doubt) for doubt in replace(job, missing_logs=0).doubts]
+        cut = len(job.logs) + round(job.rejects.count) + job.missing_logs
+        stems = share.before.stems + len(job.stems) if share else 0
+        intake.counts.append((name, job.machine, job.job, cut, stems))
+        blobs = _packed_logs(_in_the_orders_types(job, market, source), job.outside, len(job.stems))
         for stem, logs in zip(job.stems, blobs, strict=True):
             rank = _PULLED + _ENDED * bool(stem.stem) + len(logs) // LOG_ROW.itemsize
             facts = _facts(stem, job.simulated, logs)
             intake.rows.append(
-                StemRow._make((name, job.machine, str(stem.number), "", rank, *facts))
+                StemRow._make((name, job.machine, str(stem.number), "", rank, *facts, job.job))
             )
     return intake
 
@@ -154,18 +165,23 @@ def _key(stem: HarvestedStem) -> str:
 def _valued(stems: list[HarvestedStem], market: Market) -> Iterator[tuple[ProducedStem, bytes]]:
     for first in range(0, len(stems), _BATCH_STEMS):
         cuts = read_cuts(stems[first : first + _BATCH_STEMS], market)
-        yield from zip(cuts.stems, _packed_logs(cuts.logs, len(cuts.stems)), strict=True)
+        yield from zip(
+            cuts.stems, _packed_logs(cuts.logs, cuts.outside, len(cuts.stems)), strict=True
+        )
 
 
-def _unvalued(stems: list[HarvestedStem], market: Market, site: Site) -> dict[str, str]:
-    """A doubt for each stem whose ordered logs cannot be measured."""
+def _unvalued(stems: list[HarvestedStem], market: Market, site: Site) -> list[tuple[str, str]]:
+    """A doubt if ordered logs cannot be measured."""
     ordered = {market.logs[number].name.casefold() for number in market.constrained()}
-    cause = f"at {site.name}, ordered logs from stems with no profile could not be counted"
-    return {
-        f"{stem.machine}/stem {_key(stem)}": cause
-        for stem in stems
-        if any(log.product.casefold() in ordered for log in stem.logs)
-    }
+    lost = any(log.product.casefold() in ordered for stem in stems for log in stem.logs)
+    return [(site.name, "ordered logs from stems with no profile could not be counted")] * lost
+
+
+def _runs(stems: Sequence[HarvestedStem], site: Site) -> Iterator[tuple[str, str, str, int, int]]:
+    serials = sorted({(stem.machine, *stem.serial) for stem in stems if stem.serial})
+    for _, run in groupby(enumerate(serials), lambda pair: (*pair[1][:2], pair[1][2] - pair[0])):
+        own = [serial for _, serial in run]
+        yield site.name, *own[0], own[-1][2]
 
 
 def from_harvester(path: Path, market: Market, site: Site) -> Intake:
@@ -183,6 +199,9 @@ def from_harvester(path: Path, market: Market, site: Site) -> Intake:
     check_bark_is_known(market, {s.species for s in measured if market.buys(s.species)}, str(path))
     unmeasured = [stem for stem in stems if not stem.stem]
     intake = Intake(doubts=_unvalued(unmeasured, market, site), notes=list(harvest.notes))
+    intake.serials = list(_runs(harvest.stems, site)) if site.commercial else []
+    if others := len(harvest.stems) - len(stems):
+        intake.notes.append(f"{path}: left out, as of other species: {counted(others, 'stem')}.")
     names = {kind.name.casefold() for kind in market.logs + market.by_hand}
     products = {log.product for stem in measured for log in stem.logs if log.product}
     if foreign := sorted(
@@ -198,5 +217,5 @@ def from_harvester(path: Path, market: Market, site: Site) -> Intake:
     ):
         rank = _MEASURED * bool(stem.stem and not stem.rebuilt) + len(stem.logs)
         facts = _mark(stem), rank, *_facts(cut, harvest.simulated, logs)
-        intake.rows.append(StemRow._make((site.name, stem.machine, _key(stem), *facts)))
+        intake.rows.append(StemRow._make((site.name, stem.machine, _key(stem), *facts, None)))
     return intake

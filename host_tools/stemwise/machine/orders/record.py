@@ -45,11 +45,20 @@ _STEPS = (
         mark TEXT NOT NULL,  -- tells apart stems whose machine has started its numbers again
         rank INTEGER NOT NULL,  -- a fuller account of the stem replaces it
         time TEXT, simulated INTEGER NOT NULL, rejects INTEGER NOT NULL, rejects_m3 REAL NOT NULL,
-        logs BLOB NOT NULL,  -- rows of intake.LOG_ROW
-        species TEXT, qualities TEXT, diameters_mm BLOB  -- null unless measured to its end
+        logs BLOB NOT NULL,  -- rows of intake.LOG_ROW; quality 0 is outside its specification
+        species TEXT, qualities TEXT, diameters_mm BLOB,  -- null unless measured to its end
+        job INTEGER  -- a controller's
     );
     CREATE INDEX stems_by_site ON stems (site, time, id);
-    CREATE TABLE doubts (source TEXT PRIMARY KEY, cause TEXT NOT NULL);
+    CREATE TABLE doubts (site TEXT NOT NULL, cause TEXT NOT NULL, UNIQUE (site, cause));
+    CREATE TABLE counts (  -- a controller's own: the job's logs, and the site's stems up to its end
+        site TEXT NOT NULL, machine TEXT NOT NULL, job INTEGER NOT NULL, logs INTEGER NOT NULL,
+        stems INTEGER NOT NULL, UNIQUE (site, machine, job, logs, stems)
+    );
+    CREATE TABLE serials (  -- runs of a commercial machine's stem numbers that were handed in
+        site TEXT NOT NULL, machine TEXT NOT NULL, object TEXT NOT NULL, first INTEGER NOT NULL,
+        last INTEGER NOT NULL, UNIQUE (site, machine, object, first, last)
+    );
     CREATE TABLE revisions (
         number INTEGER PRIMARY KEY, time TEXT NOT NULL, prices TEXT NOT NULL,
         basis TEXT NOT NULL  -- changes with all that it was planned from
@@ -58,6 +67,7 @@ _STEPS = (
     PRAGMA application_id = {_APPLICATION_ID}
     """,
 )
+_BY_SITE = ("stems", "doubts", "counts", "serials", "drifts")
 _SCHEMA = Schema("order's record", "'stemwise order plan'", _APPLICATION_ID, _STEPS)
 
 
@@ -145,8 +155,18 @@ class Record:
             self.ask("INSERT INTO sites VALUES (?,?,?,?,?,?)", row)
 
     def erase(self) -> None:
-        for table in ("terms", "sites", "stems", "doubts", "revisions", "drifts"):
+        for table in ("terms", "sites", "revisions", *_BY_SITE):
             self.ask(f"DELETE FROM {table}")
+
+    def forget(self, site: str) -> None:
+        """All that was taken in for it. It is open again."""
+        for table in _BY_SITE:
+            self.ask(f"DELETE FROM {table} WHERE site = ?", (site,))
+        self.ask("UPDATE sites SET finished = 0 WHERE name = ?", (site,))
+        self.ask("UPDATE revisions SET basis = ''")
+
+    def is_finished(self, site: str) -> bool:
+        return bool(self.ask("SELECT 1 FROM sites WHERE name = ? AND finished", (site,)).fetchone())
 
     def finish(self, site: str) -> None:
         self.ask("UPDATE sites SET finished = 1 WHERE name = ?", (site,))

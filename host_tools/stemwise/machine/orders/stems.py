@@ -2,17 +2,21 @@
 
 import json
 from collections import Counter, defaultdict
+from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Floats
+from ...model.arrays import Bools, Floats
+from ...model.logs import Logs
+from ...model.market import Market
 from ...model.order import Order, SoFar
 from ...model.production import JobTerms, ProducedStem, Production
 from ...model.stems import Stem
 from ...model.wording import counted
 from ...solve.appraisal import under_their_names
+from .gaps import doubts, gaps
 from .intake import Intake, StemRow, unpacked_logs
 from .record import Record
 
@@ -68,10 +72,9 @@ class Keeper:
     def add(self, intake: Intake) -> None:
         for row in intake.rows:
             self._keep(row)
-        for source, cause in intake.doubts.items():
-            self._ask("DELETE FROM doubts WHERE source = ?", (source,))
-            if cause:
-                self._ask("INSERT INTO doubts VALUES (?,?)", (source, cause))
+        for table in ("doubts", "counts", "serials"):
+            for own in getattr(intake, table):
+                self._ask(f"INSERT OR IGNORE INTO {table} VALUES ({','.join('?' * len(own))})", own)
 
     @property
     def notes(self) -> list[str]:
@@ -100,6 +103,19 @@ def _recent(record: Record, site: str) -> list[Stem]:
     return [shape_of(*row) for row in record.ask(query, (site, RECENT_STEMS))]
 
 
+def _outside(logs: Logs, market: Market) -> Bools:
+    """As they were cut, or by a specification that has been tightened since."""
+    outside = np.zeros(len(logs), dtype=bool)
+    for number, kind in enumerate(market.logs + market.by_hand):
+        own = logs.kind == number
+        tops = logs.sorting_mm[own]
+        fits = np.isin(logs.quality[own], kind.qualities) & np.isin(
+            logs.class_cm[own], kind.lengths_cm
+        )
+        outside[own] = ~fits | (tops < kind.min_top_mm) | (tops > kind.max_top_mm)
+    return outside
+
+
 def so_far(record: Record, order: Order) -> SoFar:
     """It does not depend on the order in which the files came."""
     rows = record.ask(
@@ -118,20 +134,24 @@ def so_far(record: Record, order: Order) -> SoFar:
         )
         for number, (time, count, m3) in enumerate(zip(times, rejects, rejects_m3, strict=True), 1)
     )
-    terms, logs = under_their_names(JobTerms(order.market, "order", (), None), unpacked_logs(blobs))
+    logs = unpacked_logs(blobs)
+    outside = _outside(logs, order.market)
+    terms, logs = under_their_names(JobTerms(order.market, "order", (), None), logs)
+    production = Production(order.name, terms, stems, logs, area_ha=order.area_ha)
     places = {site.name: place for place, site in enumerate(order.sites)}
     names = {name: place for place, name in enumerate(dict.fromkeys(machines))}
     cut = sorted(set(sites))
     drifts = {places[name]: _drift(record, name) for name in cut}
     return SoFar(
         order,
-        Production(order.name, terms, stems, logs, area_ha=order.area_ha, simulated=any(simulated)),
+        replace(production, simulated=any(simulated), outside=outside),
         np.array([places[name] for name in sites], dtype=int),
         np.array([names[name] for name in machines], dtype=int),
         tuple(names),
         {places[name]: _recent(record, name) for name in cut},
         {place: drift for place, drift in drifts.items() if drift is not None},
         frozenset(place for (place,) in record.ask("SELECT place FROM sites WHERE finished")),
-        tuple(cause for (cause,) in record.ask("SELECT DISTINCT cause FROM doubts ORDER BY 1")),
+        tuple(doubts(record)),
+        tuple(gaps(record)),
         sum(simulated),
     )

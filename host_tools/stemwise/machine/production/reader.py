@@ -196,7 +196,6 @@ def _production(
         table = [_valued(order, *row) for row in table]
         notes.append("The controller's copy of this job was damaged; the plan given stands for it.")
     logs = Logs.from_rows([_log_row(order.market, *row) for row in table])
-    constrained = order.market.constrained()
     logs.stem[:] = np.searchsorted([stem.number for stem in stems], logs.stem)
     return Production(
         title=order.market.name,
@@ -213,7 +212,7 @@ def _production(
         machine=str(uuid.uuid5(_MACHINES, str(controller))),
         job=number,
         delivered=delivered_from(delivered, order.market) if delivered else None,
-        off_grade=sum(row[-2] for row in table if row[1] in constrained),
+        outside=np.array([row[-2] for row in table], dtype=bool),
     )
 
 

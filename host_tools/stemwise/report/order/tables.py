@@ -16,12 +16,13 @@ def _actual(standing: Standing) -> str:
 
 
 def constraints_table(plan: OrderPlan) -> Table:
-    production, rows = plan.so_far.production, []
+    production, sound, rows = plan.so_far.production, plan.so_far.sound, []
     for k, (now, end) in enumerate(
         zip(production.mix.constraints, plan.forecast.constraints, strict=True)
     ):
         figures = [_actual(now)] * bool(plan.stems) + [_actual(end)] * (not plan.complete)
-        met = end.met and not (plan.complete and k in production.demands.unfilled)
+        missed = k in sound.demands.unfilled or not sound.mix.constraints[k].met
+        met = end.met and not (plan.complete and missed)
         outcome = "NOT MET" if not met else "met" if plan.complete else ""
         rows.append([end.label, end.constraint.shown_limit, *figures, outcome])
     header = ["Delivered" if plan.complete else "So far"] * bool(plan.stems)

@@ -24,7 +24,7 @@ def lower_limits(forecast: Mix) -> Iterator[str]:
             reached = c.sign * math.floor(c.sign * standing.actual / step) * step
             changes.append(f"{standing.label} from {c.show(c.limit)} to {c.show(reached)}")
     if changes:
-        yield f"The buyer could ease {', and '.join(changes)}. That is the nearest it can come."
+        yield f"The buyer could ease {', and '.join(changes)}."
 
 
 def _meets(so_far: SoFar, stands: dict[int, Stand], more: Stand, needs: Floats) -> bool:
@@ -49,6 +49,6 @@ def more_area(so_far: SoFar, stands: dict[int, Stand], needs: Floats) -> Iterato
             low, high = (low, middle) if enough else (middle, high)
         yield (
             f"At least {high / site.stand.trees:.2g} ha more like {site.name} ({high:,.0f} stems) "
-            "would mend it, if all that is left is cut for the order alone."
+            "would mend it, if they are cut for the constraints alone."
         )
         return

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from .joint import Joint
 # In standard deviations of the slack of the last batch, which nothing can correct. The sample and
 # the drift are uncertain too, and add about a third to that.
 _SURE_SPREADS = 3.6
+_OF_A_WINDOW = 0.9
 
 
 def in_hand(joint: Joint, so_far: SoFar, place: int) -> Floats:
@@ -57,3 +59,17 @@ def for_the_mill(joint: Joint, so_far: SoFar) -> Floats:
             applied = Head() if site.commercial else site.head
             total += slack_at_risk(own, site.head.calibration, applied, place)
     return total
+
+
+def within_windows(joint: Joint, reserve: Floats, needs: Floats) -> Floats:
+    """The share of each reserve that fits between a least and a greatest limit on one figure."""
+    spare = np.sum([joint.terms(place)[1:] for place in joint.stands], axis=0) - needs
+    figures = [replace(c, least=True, limit=0) for c in joint.market.constraints]
+    least = [c.least for c in joint.market.constraints]
+    shares = np.ones(len(figures))
+    for pair in map(list, combinations(range(len(figures)), 2)):
+        one, other = pair
+        if figures[one] == figures[other] and least[one] != least[other] and reserve[pair].any():
+            fits = _OF_A_WINDOW * max(spare[pair].sum(), 0) / reserve[pair].sum()
+            shares[pair] = np.minimum(shares[pair], fits)
+    return shares

@@ -65,9 +65,8 @@ def _aim(so_far: SoFar, needs: Floats, reserve: Floats, share: float, haste: flo
     ratios = np.array([not c.is_volume for c in so_far.order.market.constraints], dtype=bool)
     hastes = np.where(ratios, haste, 1)  # a volume falls due evenly
     # Slack that is in hand is not spent merely because the whole reserve is out of reach.
-    aim: Floats = level + np.where(
-        lacking > 0, lacking * hastes, np.minimum(needs + reserve - level, 0)
-    )
+    unspent = np.where(ratios, np.minimum(needs + reserve - level, 0), lacking)
+    aim: Floats = level + np.where(lacking > 0, lacking * hastes, unspent)
     return aim
 
 
@@ -175,9 +174,10 @@ def _holds_the_margins(so_far: SoFar) -> bool:
 
 def _at_the_end(so_far: SoFar, revision: int) -> OrderPlan:
     mix, needs = so_far.production.mix, so_far.order.needs - so_far.slacks
-    held = not mix.met or _holds_the_margins(so_far)
-    remedies = () if mix.met else (*lower_limits(mix), *more_area(so_far, {}, needs))
-    return OrderPlan(so_far, revision, mix.met, mix, None, None, (), {}, held, remedies=remedies)
+    worse = so_far.sound.mix if mix.met else mix
+    held = not worse.met or _holds_the_margins(so_far)
+    remedies = () if worse.met else (*lower_limits(worse), *more_area(so_far, {}, needs))
+    return OrderPlan(so_far, revision, worse.met, mix, None, None, (), {}, held, remedies=remedies)
 
 
 def share_out(so_far: SoFar, revision: int) -> Sharing:
@@ -191,9 +191,10 @@ def share_out(so_far: SoFar, revision: int) -> Sharing:
     share, warnings = 0.0, []
     if bare.feasible:
         reserve = reserves.for_steering(bare, so_far) + reserves.for_the_mill(bare, so_far)
-        joint, share = _with_reserve(bare, so_far, needs, reserve)
-        if share < _SAFE_SHARE:
-            kept = f"only {share:.0%}" if share else "none"
+        fitting = reserves.within_windows(bare, reserve, needs)
+        joint, share = _with_reserve(bare, so_far, needs, reserve * fitting)
+        if (least := share * fitting.min(initial=1)) < _SAFE_SHARE:
+            kept = f"only {least:.0%}" if least else "none"
             warnings.append(
                 f"The order is at risk: there is room for {kept} of the reserve that it should "
                 "keep. Update it more often."

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...formats.disk.kinds import PIN, PLAN, FileKind, check_replaceable
+from ...formats.disk.kinds import PIN, PLAN, FileKind, check_replaceable, is_of_kind
 from ...formats.disk.replacing import write_text
 from ...formats.plan.writer import plan_json
 from ...formats.stanford.caps import is_cap
@@ -57,6 +57,13 @@ def instruction_of(folder: Path, site: Site) -> tuple[Path, FileKind]:
 def check_instructions(folder: Path, sites: tuple[Site, ...], force: bool) -> None:
     for site in sites:
         check_replaceable(*instruction_of(folder, site), force)
+
+
+def withdraw(folder: Path, site: Site) -> None:
+    """So that nobody sends an outdated one."""
+    path, kind = instruction_of(folder, site)
+    if is_of_kind(path, kind):
+        path.unlink()
 
 
 def _plan(task: Task) -> tuple[str, SiteOutlook]:

@@ -21,7 +21,7 @@ from ...solve.planner import check_stand
 from ..operating import REPORT_NAME, Progress
 from ..sources import Source, stand_from
 from ..workers import executor_or_cores
-from .instructions import PLAN_STEMS, Task, check_instructions, write_instruction
+from .instructions import PLAN_STEMS, Task, check_instructions, withdraw, write_instruction
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -92,6 +92,8 @@ def revise(
         sites[place] = outlook
         if progress:
             progress(len(sites), len(tasks))
+    for place in cut.finished:
+        withdraw(record.path.parent, order.sites[place])
     if tasks:
         with transaction(record.database):
             record.add_revision(number, date, plan.prices)

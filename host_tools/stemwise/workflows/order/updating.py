@@ -74,7 +74,12 @@ def _note_drift(record: Record, market: Market, site: Site, ids: list[int]) -> N
 
 
 def take_in(
-    record: Record, order: Order, site: Site, sources: Sequence[Source], workers: int | None = 1
+    record: Record,
+    order: Order,
+    site: Site,
+    sources: Sequence[Source],
+    workers: int | None = 1,
+    anew: bool = False,
 ) -> tuple[int, list[str]]:
     """All of it or none. Returns how many stems were new, and notes."""
     notes: list[str] = []
@@ -83,6 +88,8 @@ def take_in(
     reader = partial(_intake, order.market, record.identity, site)
     known = {own.name for own in order.sites}
     with transaction(record.database):
+        if anew:
+            record.forget(site.name)
         keeper = Keeper(record)
         for file, intake in zip(files, each(reader, files, workers if many else 1), strict=True):
             if gone := sorted({row.site for row in intake.rows} - known):
@@ -91,6 +98,8 @@ def take_in(
                 )
             keeper.add(intake)
             notes += intake.notes
+        if keeper.new_ids[site.name] and record.is_finished(site.name):
+            notes.append(f"{site.name} was finished, but its new stems count all the same.")
         if site.commercial:
             _note_drift(record, order.market, site, keeper.new_ids[site.name])
     return sum(map(len, keeper.new_ids.values())), list(dict.fromkeys(notes + keeper.notes))
@@ -112,20 +121,24 @@ def update_order(
     sources: Source | Sequence[Source] = (),
     *,
     finished: bool = False,
+    anew: bool = False,
     workers: int | None = 1,
     progress: Progress | None = None,
     force: bool = False,
 ) -> OrderPlan:
-    """Take in pulled folders and harvesters' files. With `finished`, that site has no more."""
+    """Take in pulled folders and harvesters' files. With `finished`, that site has no more.
+
+    With `anew`, they take the place of all that the record has for the site.
+    """
     folder = Path(folder)
     sources = [sources] if isinstance(sources, str | PathLike) else sources
-    if not (sources or finished):
+    if not (sources or finished or anew):
         raise InputError("give the site's files or folders, or say --finished")
     with open_record(folder) as record:
         order = record.order()
         own = _site_named(order, site, folder)
         check_folder(folder, order, force)
-        new, notes = take_in(record, order, own, sources, workers)
+        new, notes = take_in(record, order, own, sources, workers, anew)
         if finished:
             with transaction(record.database):
                 record.finish(own.name)
