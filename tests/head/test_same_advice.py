@@ -1,5 +1,6 @@
 """Clean readings give the first release's cuts. A steep step may need 20 cm more to be believed."""
 
+import statistics
 import subprocess
 
 import pytest
@@ -48,9 +49,11 @@ def test_on_both_interpreters_within_the_heap(release, libraries, case, strategy
     before = release.record(case, strategy, 30)
     now = record_again(before)
     assert now.cuts == before.cuts
-    _, frames, replies = zip(*now.entries, strict=True)
-    for library in libraries:
-        assert tuple(r.reply for r in replay(library, frames, HEAPS_KIB[case])) == replies
+    whats, frames, replies = zip(*now.entries, strict=True)
+    native, plain = (replay(library, frames, HEAPS_KIB[case]) for library in libraries)
+    assert tuple(r.reply for r in native) == tuple(r.reply for r in plain) == replies
+    deciding = [r.allocated_bytes for r, w in zip(native, whats, strict=True) if w == "decision"]
+    assert statistics.median(deciding) <= 200  # a few views of the frame
 
 
 @pytest.mark.parametrize(("seed", "strategy"), [*enumerate(STRATEGIES, 1)])

@@ -18,7 +18,6 @@ from .table import Table
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from array import array
     from typing import Any
 
 _FIRST_LOOK_CM = const(300)
@@ -69,14 +68,13 @@ class Advisor:
         self._earliest_look_cm = TOP_CM + 10 if self._scan else first_look
         self.withdraw()
 
-    def take(self, first: int, readings: "array[int]", count: int) -> None:
-        """Readings that were asked for only to bear one out do not move the decision."""
+    def settling_stop(self, count: int) -> int:
+        """For so many new readings. Those that only bear one out must not move the decision."""
         stem, stop = self.stem, (self.look_cm + 19) // 10
         stem.cells[loops.LOOK] = stop - 1
-        asked = stem.cells[SEEN] < stop <= stem.cells[RECEIVED]
-        if not asked or stem.whole or count + len(stem.readings.waiting_mm) > _MOST_WAITING:
-            stop = MAX_SAMPLES
-        stem.add(first, readings, count, stop)
+        if stem.whole or count + len(stem.readings.waiting_mm) > _MOST_WAITING:
+            return MAX_SAMPLES
+        return stop if stem.cells[SEEN] < stop <= stem.cells[RECEIVED] else MAX_SAMPLES
 
     def withdraw(self) -> None:
         """The last advice no longer holds: a cut was made, or the quality changed."""
@@ -139,18 +137,24 @@ class Advisor:
             self.say(DONE, self._rule_set, 0)
 
     def aim(self, log_type: int, rule_set: int, start_cm: int, end_cm: int) -> None:
-        advice = self.advice
-        self.say(SAW, rule_set, self._next_look_cm(end_cm))
-        advice[LOG_TYPE] = log_type
-        advice[START_CM] = start_cm
-        advice[END_CM] = end_cm
+        self.advice[LOG_TYPE] = log_type
+        self.advice[RULE_SET] = NO_RULE_SET if rule_set == _OPEN else rule_set
+        self.advice[START_CM] = start_cm
+        self._aim_up_to(end_cm)
+
+    def _aim_up_to(self, end_cm: int) -> None:
+        self.advice[END_CM] = end_cm
+        self.advice[DETAIL] = self.look_cm = self._next_look_cm(end_cm)
+        self.advice[ACTION] = SAW
         if self.look_cm:
-            advice[ACTION] = FEED
+            self.advice[ACTION] = FEED
 
     def aim_at(self, length: int, rule_set: int, start_cm: int) -> None:
         job = self.table.cells
-        log_type = job[job[length + loops.TYPE] + loops.NUMBER]
-        self.aim(log_type, rule_set, start_cm, start_cm + job[length + CUT_CM])
+        self.advice[LOG_TYPE] = job[job[length + loops.TYPE] + loops.NUMBER]
+        self.advice[RULE_SET] = NO_RULE_SET if rule_set == _OPEN else rule_set
+        self.advice[START_CM] = start_cm
+        self._aim_up_to(start_cm + job[length + CUT_CM])
 
     def _next_look_cm(self, wanted_cm: int) -> int:
         """0 if the stem has been measured far enough to saw there."""

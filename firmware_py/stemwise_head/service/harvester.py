@@ -128,8 +128,11 @@ class Harvester:
             self.advisor.withdraw()
         if request.top:
             stem.whole = True
-        self.advisor.take(request.first, request.diameters_mm, request.count)
+        self._take(request, self.advisor.settling_stop(request.count))
         self.advise()
+
+    def _take(self, request: Measure, stop: int) -> None:
+        self.advisor.stem.add(request.first, request.diameters_mm, request.count, stop)
 
     def cut(self, number: int, start: int, end: int, wanted: int, rule_set: int, why: int) -> None:
         self.check_open(number)

@@ -41,13 +41,14 @@ class Files:
         self._sync = sync
         self._prefix = prefix
         self._start = folder + "/" + prefix
+        self._count = self._start + COUNT_NAME
         self._made: set[str] = set()  # by overwrite()
 
     def apart(self, prefix: str) -> "Files":
         return Files(self._folder, self._sync, prefix)
 
     def _path(self, name: str) -> str:
-        return self._start + name
+        return self._count if name == COUNT_NAME else self._start + name
 
     def names(self) -> "list[str]":
         prefix = self._prefix
@@ -130,9 +131,6 @@ class LittlefsFiles(Files):
 
     def apart(self, prefix: str) -> Files:
         return LittlefsFiles(self._folder, self.inline_bytes, prefix)
-
-    def _path(self, name: str) -> str:
-        return self._count if name == COUNT_NAME else self._start + name
 
     def overwrite(self, name: str, pieces: "list[bytes]", room: int) -> None:
         self.write(name, 0, pieces, 1)

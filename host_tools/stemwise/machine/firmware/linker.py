@@ -168,6 +168,15 @@ def _module_apart(main: str, held: set[str | None], needed: list[ast.stmt]) -> l
     return ast.parse(f"from {main} import {shared}").body + imports + own
 
 
+def _drop_brackets(body: list[ast.stmt]) -> None:
+    """MicroPython makes no tuple for `a, b = x, y`, unless it has the brackets that ast writes."""
+    for node in (node for statement in body for node in ast.walk(statement)):
+        if isinstance(node, ast.Assign) and isinstance(node.value, ast.Tuple):
+            unpacked = isinstance(node.targets[0], ast.Tuple)
+            if unpacked and len(node.value.elts) > 1:
+                node.value = ast.Name(", ".join(map(ast.unparse, node.value.elts)))
+
+
 def link(
     entry: str, name: str, native: bool, lasting: Iterable[str] = (), short: bool = True
 ) -> dict[str, str]:
@@ -200,4 +209,5 @@ def link(
     for node in linker.body:
         if isinstance(node, ast.FunctionDef) and not native:
             node.decorator_list = [d for d in node.decorator_list if ast.unparse(d) != VIPER]
+    _drop_brackets(linker.body)
     return {own: "\n".join(map(ast.unparse, body)) + "\n" for own, body in modules.items()}
