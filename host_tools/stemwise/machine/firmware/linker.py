@@ -20,11 +20,13 @@ from .names import (
     drop_unused_methods,
     is_viper,
     shorten_attributes,
+    shorten_fields,
     shorten_globals,
     shorten_parameters,
 )
 
 _PACKAGES = ("stemwise_link", "stemwise_head")
+_READ_FROM_OUTSIDE = ("lull",)  # by a program that serves the line itself
 _KNOWN_TO_THE_COMPILER = ("const", "micropython", "ptr8", "ptr16", "ptr32")
 
 
@@ -200,7 +202,7 @@ def link(
         others = {
             own for node in linker.body if node not in modules[name] and (own := _defines(node))
         }
-        shorten_attributes(linker.body, others)
+        shorten_fields(linker.body, shorten_attributes(linker.body, others), _READ_FROM_OUTSIDE)
         shorten_parameters(linker.body, shorten_globals(linker.body, entries | passing, others))
     held = {_defines(node) for node in modules[name]} - {None}
     for apart, wanted in linker.apart.items():

@@ -5,6 +5,7 @@ the private functions of the modules apart, get numbers.
 """
 
 import ast
+import re
 from collections.abc import Iterable, Iterator
 from typing import TypeGuard
 
@@ -38,10 +39,15 @@ def _rename(body: Iterable[ast.AST], names: dict[str, str]) -> None:
 
 
 def shorten_parameters(body: list[ast.stmt], first: int) -> None:
-    """All functions share the same few, numbered from `first`."""
+    """All functions share the same few, numbered from `first`.
+
+    One that holds another keeps its own, which the inner one's would hide.
+    """
     keywords = {node.arg for node in _nodes(body) if isinstance(node, ast.keyword)}
     for function in _nodes(body):
         if isinstance(function, ast.FunctionDef):
+            if any(isinstance(node, ast.FunctionDef) for node in _nodes(function.body)):
+                continue
             parameters = [own.arg for own in function.args.args]
             names = {
                 name: _short(first + place)
@@ -66,8 +72,43 @@ def shorten_globals(body: list[ast.stmt], kept: set[str], apart: set[str]) -> in
     return len(names)
 
 
-def shorten_attributes(body: list[ast.stmt], apart: set[str]) -> None:
-    """Each class numbers its private data, on from its base's; one that is `apart`, its methods."""
+def _named_otherwise(body: list[ast.stmt]) -> set[str]:
+    """The attributes that a text, a class's body or one of MicroPython's own objects may name."""
+    found = set(dir(OSError))
+    imported = {node.asname for node in _nodes(body) if isinstance(node, ast.alias)}
+    for node in _nodes(body):
+        if isinstance(node, ast.Constant):
+            found.add(str(node.value))
+        elif isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):
+            found.add(node.func.attr)
+        elif isinstance(node, ast.Call) and ast.unparse(node.func) == "namedtuple":
+            found.update(re.findall(r"\w+", ast.unparse(node)))
+        elif isinstance(node, ast.Attribute) and ast.unparse(node).split(".")[0] in imported:
+            found.add(node.attr)
+        elif isinstance(node, ast.ClassDef):
+            found.update(own.name for own in node.body if isinstance(own, ast.FunctionDef))
+            found.update(ast.unparse(n.targets[0]) for n in node.body if isinstance(n, ast.Assign))
+    return found
+
+
+def shorten_fields(body: list[ast.stmt], first: int, kept: Iterable[str]) -> None:
+    """Public data takes the numbers from `first` on, which the globals have made names of anyway.
+
+    The table of names grows by doubling, and a running job leaves no room in one piece for that.
+    """
+    nodes = [node for node in _nodes(body) if isinstance(node, ast.Attribute)]
+    stored = {node.attr for node in nodes if isinstance(node.ctx, ast.Store)}
+    fields = sorted(n for n in stored - _named_otherwise(body) - {*kept} if not n.startswith("_"))
+    names = {name: _short(place) for place, name in enumerate(fields, first)}
+    for node in nodes:
+        node.attr = names.get(node.attr, node.attr)
+
+
+def shorten_attributes(body: list[ast.stmt], apart: set[str]) -> int:
+    """Each class numbers its private data, on from its base's; one that is `apart`, its methods.
+
+    Returns the most numbers that a class took.
+    """
     lasting = [node for node in body if getattr(node, "name", "") not in apart]
     methods = {node.name for node in _nodes(lasting) if isinstance(node, ast.FunctionDef)}
     classes: dict[str, dict[str, str]] = {}
@@ -81,6 +122,7 @@ def shorten_attributes(body: list[ast.stmt], apart: set[str]) -> None:
                 name = getattr(node, field) if field else ""
                 if _is_private(name) and name not in methods:
                     setattr(node, field, names.setdefault(name, _short(len(names))))
+    return max(map(len, classes.values()), default=0)
 
 
 def drop_unused_methods(body: list[ast.stmt]) -> None:
