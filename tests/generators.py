@@ -11,7 +11,7 @@ from stemwise.model.stand import Inventory, Stand, StemClass
 from stemwise.model.stems import Stem
 from stemwise.model.taper import Taper
 from stemwise.model.variation import Variation, draw_stems
-from stemwise_head.bucking.scales import SCALES
+from stemwise_head.bucking.scales import JAS, SCALES
 
 SPECIES = [
     {"name": "fir", "bark": "zacco", "bark_constant_mm": 4.55, "bark_factor": 0.0312},
@@ -30,7 +30,7 @@ def _log(rng, number, rich, search):
         "name": f"log-{number}",
         "length_m": length,
         "min_diameter_cm": rng.randrange(12, 26),
-        "scale": rng.choice(SCALES)[0],
+        "scale": rng.choice(SCALES[: JAS + 1])[0],
         "price": rng.randrange(300, 700) / 10,
         "cost_per_log": rng.choice([0, 0, 0.4]),
         "quality": {str(q): rng.choice([1.0, 0.95, 0.9]) for q in range(1, rng.randint(2, 4))},

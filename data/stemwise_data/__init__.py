@@ -1,10 +1,18 @@
-"""The stands, markets and published results of Laroze (1994). See SOURCES.md."""
+"""Published stands, markets, results and constants. See SOURCES.md."""
 
 import csv
 from importlib.resources import files
 from typing import Any
 
-__all__ = ["MARKET_SETS", "PRICE_SETS", "STANDS", "market_document", "published", "stand_csv"]
+__all__ = [
+    "MARKET_SETS",
+    "PRICE_SETS",
+    "STANDS",
+    "constants",
+    "market_document",
+    "published",
+    "stand_csv",
+]
 
 STANDS = range(1, 24)
 MARKET_SETS = range(1, 9)
@@ -13,6 +21,11 @@ PRICE_SETS = range(1, 5)
 
 def _rows(path: str) -> list[dict[str, str]]:
     return list(csv.DictReader(files(__name__).joinpath(path).read_text("utf-8").splitlines()))
+
+
+def constants(table: str) -> list[dict[str, str]]:
+    """The rows of a table of a log scale or a taper curve."""
+    return _rows(f"measures/{table}.csv")
 
 
 def stand_csv(number: int) -> str:

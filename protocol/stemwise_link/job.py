@@ -61,6 +61,13 @@ WISH_CLASSES_MM = const(0)
 WISH_SHARES = const(1)
 WISH_LOG_CL = const(2)
 
+# The places in a log type's scaling. The last two say where runs of the job's `tables` start.
+DENSITY = const(0)  # of its unit in a m3, in 1/DENSITY_ONE; 0 if it has a table
+EDGES = const(1)  # how many rows there are, and then the least top of each
+VOLUMES = const(2)  # for each length: the volume in each row
+DENSITY_ONE = const(10000)
+TABLE_BYTES = const(3)  # of each number, the lowest first
+
 # The places in a job's head
 KERF_CM = const(0)
 LENGTH_BIAS_CM = const(1)
@@ -138,3 +145,7 @@ class Constraint(_Fields):
 
 class Job(_Fields):
     """Its fields are those of layouts.JOB, with their rows read."""
+
+
+def table_number(job: Job, place: int) -> int:
+    return int.from_bytes(job.tables[TABLE_BYTES * place : TABLE_BYTES * (place + 1)], "little")

@@ -4,6 +4,7 @@ from . import const, layouts, limits
 from .fields import array, checked, integer, integers, read_into
 from .job import (
     CLASSES_AT_LENGTHS,
+    EDGES,
     FIXED,
     FULL_FACTOR,
     JOB_FORMAT,
@@ -12,6 +13,8 @@ from .job import (
     LOSSES,
     NOT_TAKEN,
     PRICED,
+    TABLE_BYTES,
+    VOLUMES,
     Constraint,
     Control,
     Job,
@@ -19,6 +22,7 @@ from .job import (
     Rule,
     Species,
     aim_cm,
+    table_number,
 )
 
 TYPE_CHECKING = False
@@ -69,6 +73,17 @@ def read_log_type(index: int, wire: object, extra_cm: int = 0) -> LogType:
     return kind
 
 
+def _check_scaling(kind: LogType, job: Job) -> None:
+    """The loops check no index."""
+    if len(kind.scaling) == 1:
+        return
+    array(kind.scaling, VOLUMES + len(kind.lengths_cm), VOLUMES + len(kind.lengths_cm), "scaling")
+    size = len(job.tables) // TABLE_BYTES if type(job.tables) is bytes else 0
+    edges = integer(kind.scaling[EDGES], 0, size - 1, "scaling")
+    rows = integer(table_number(job, edges), 1, size - edges - 1, "a table's rows")
+    integers(kind.scaling[VOLUMES:], limits.MAX_LENGTHS, 0, size - rows, "scaling")
+
+
 def _constraint(wire: object, types: int) -> Constraint:
     constraint = Constraint()
     read_into(constraint, layouts.CONSTRAINT, wire, "a constraint")
@@ -107,6 +122,8 @@ def read_job(wire: "Any", to_show: bool = True) -> Job:
     wire.clear()  # a board has no room for both forms, so each row replaces its own
     if not to_show:
         job.currency = job.forecast = None
+    if job.tables is not None and type(job.tables) is not bytes:
+        raise ValueError("tables must be bytes")
     job.species = [Species(*checked(layouts.SPECIES, row, "a species")) for row in job.species]
     extra_cm = 0
     if job.head is not None:
@@ -115,6 +132,8 @@ def read_job(wire: "Any", to_show: bool = True) -> Job:
         extra_cm = head[KERF_CM] + head[LENGTH_BIAS_CM]
     for at, row in enumerate(job.types):
         job.types[at] = kind = read_log_type(at, row, extra_cm)
+        if kind.scaling:
+            _check_scaling(kind, job)
         if not to_show:
             kind.group = kind.discounts = None
     job.constraints = [_constraint(row, len(job.types)) for row in job.constraints]

@@ -30,6 +30,7 @@ JOB = (
     ("wish_loss", INTEGER, 0, 10000, 0),  # what distributions may cost, in 1/10,000 of the value
     ("wish_price", INTEGER, 0, MOST_WISH_PRICE, 0),  # the most that a scaled price moves for them
     ("head", OTHER, 0, 0, None),
+    ("tables", OTHER, 0, 0, None),  # bytes: the scales that the office has worked out
 )
 
 SPECIES = (
@@ -49,8 +50,8 @@ LOG_TYPE = (
     ("prices", OTHER, 0, 0),  # one for all, or a row of lengths for each diameter class
     ("discounts", limits.MAX_QUALITY, -30000, 10000),  # by quality from class 1: 10000 − factor
     ("group", TEXT, 0, 0, ""),
-    ("window_low_cm", INTEGER, -20, 50, -5),
-    ("window_high_cm", INTEGER, -20, 50, 5),
+    ("window_low_cm", INTEGER, -20, 250, -5),
+    ("window_high_cm", INTEGER, -20, 250, 5),
     ("cost", INTEGER, 0, limits.MAX_PRICE, 0),
     ("max_top_mm", INTEGER, 1, _WIDEST, _WIDEST),
     ("max_butt_mm", INTEGER, 1, _WIDEST, _WIDEST),
@@ -60,6 +61,7 @@ LOG_TYPE = (
     ("max_length_cm", INTEGER, 0, limits.TOP_CM, None),
     ("classes_mm", limits.MAX_DIAMETER_CLASSES, 0, _WIDEST, None),
     ("wish", OTHER, 0, 0, None),  # its length distribution
+    ("scaling", limits.MAX_LENGTHS + 2, 0, 1 << 16, None),
 )
 
 CONSTRAINT = (

@@ -21,13 +21,19 @@ def book_as(table: Table, kind: LogType, start: int, end: int) -> Piece:
     top_at = max(end - table.cells[table.type_row(kind) + at.TOP_OFFSET_CM], start) // 10
     row = at.OVER_MM + (cells[at.BARK_SHIFT] if kind.flags & VOLUME_UNDER_BARK else 0)
     paid_cm, needs = _paid_cm(kind, end - start), SCALES[kind.scale].needs
+    top = scaled_top(kind.scale, kind.round_mm, cells[row + top_at])
     if needs == SOLID:
         volume = at.solid_to_cl(cells, row, min(start + paid_cm, end))
         volume -= at.solid_to_cl(cells, row, start)
     else:
         other = cells[row + (start if needs == BUTT else start + paid_cm // 2) // 10]
-        top = scaled_top(kind.scale, kind.round_mm, cells[row + top_at])
         volume = max(volume_cl(kind.scale, top, paid_cm, other - other % kind.round_mm), 0)
+    index = kind.booked_index(end - start)
+    length = table.length_row(kind, index)
+    if table.cells[length + at.VOLUMES_CL]:  # a piece below the shortest length gets its share
+        volume = at.own_volume(table.cells, length, top, 0) * paid_cm // kind.lengths_cm[index]
+    elif kind.scaling:
+        volume = at.own_volume(table.cells, length, 0, volume)
     found = at.qualities(cells, start // 10, end // 10)
     taken = found if found & kind.qualities == found else kind.qualities
     _, quality = min((factor, q) for q, factor in enumerate(kind.factors) if taken >> q & 1)

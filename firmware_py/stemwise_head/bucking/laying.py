@@ -67,7 +67,7 @@ def fill(table: Table, job: Job) -> None:
     layer = _Layer(job, table.cells)
     layer.lay_out()
     table.job, table.price_scaling = job, layer.price_scaling
-    job.rule_sets = None  # the table has them now
+    job.rule_sets = job.tables = None  # the table has them now
 
 
 class _Layer:
@@ -77,7 +77,7 @@ class _Layer:
         self.job = job
         self.price_scaling = price_scaling(job.types)
         self.cells = cells
-        self.end = self._types = self._last_band = 0
+        self.end = self._types = self._last_band = self._tables = 0
         self._butt_end_cm = min(kind.cuts_cm[0] for kind in job.types)
 
     def type_row(self, kind: LogType) -> int:
@@ -119,6 +119,8 @@ class _Layer:
             at.BUTT_END_CM: self._butt_end_cm * any(k.flags & wire.NEVER_BUTT for k in job.types),
         }
         self._set(0, head)
+        numbers = range(len(job.tables or b"") // wire.TABLE_BYTES)
+        self._tables = self._append(wire.table_number(job, place) for place in numbers)
         lengths = at.HEAD_CELLS
         for kind in job.types:
             self._lay_type(kind, lengths)
@@ -151,6 +153,10 @@ class _Layer:
             at.HIGHEST_START_CM: self._butt_end_cm - 1 if kind.flags & wire.ONLY_BUTT else TOP_CM,
             at.WISH_CL: kind.wish[wire.WISH_LOG_CL] if by_number else 0,
         }
+        if kind.scaling:
+            cells[at.PER_M3] = kind.scaling[wire.DENSITY]
+        if len(kind.scaling or ()) > 1:
+            cells[at.TOPS] = self._tables + kind.scaling[wire.EDGES]
         self._set(self.type_row(kind), cells)
         self._put(self.type_row(kind) + at.FACTORS, (factor + 1 for factor in kind.factors))
 
@@ -175,6 +181,8 @@ class _Layer:
                 ),
                 at.WISHES: self._append([at.BIAS] * len(classes)) if kind.wish else 0,
             }
+            if len(kind.scaling or ()) > 1:
+                cells[at.VOLUMES_CL] = self._tables + kind.scaling[wire.VOLUMES + index]
             self._set(row, cells)
             row += at.LENGTH_CELLS
         return row

@@ -23,6 +23,7 @@ _MOST_POINTS = const((1 << 30) - 2)
 _SAMPLES = const(641)
 _TOP_CM = const(6400)
 _FULL_FACTOR = const(10000)
+_DENSITY_ONE = const(10000)
 _BEYOND = const(1 << 16)  # thicker and longer than anything
 
 # stem: what is known of it
@@ -98,7 +99,9 @@ LOWEST_START_CM = const(19)
 HIGHEST_START_CM = const(20)
 WISH_CL = const(21)  # the volume that each log counts as in a distribution by number; else 0
 LOSS = const(22)  # of its points if it is, in 1/LOSS_ONE
-FACTORS = const(23)  # by quality: its price factor + 1, or 0 if it is not accepted
+PER_M3 = const(23)  # a scale by weight: its density; else 0
+TOPS = const(24)  # a scale by table: how many rows it has, and then the least top of each
+FACTORS = const(25)  # by quality: its price factor + 1, or 0 if it is not accepted
 TYPE_CELLS = const(FACTORS + 16)
 # job: a length of a log type
 TYPE = const(0)
@@ -109,7 +112,8 @@ FIRST_BAND = const(4)
 WISHES = const(5)  # by diameter class, signed: how much its cell is wished for; 0 if it has none
 _LAST_SIZE = const(6)  # the volume that its scale gave last, and for which top and length
 _LAST_VOLUME_CL = const(7)
-LENGTH_CELLS = const(8)
+VOLUMES_CL = const(8)  # by row of its type's table; 0 if that has none
+LENGTH_CELLS = const(9)
 # job: a band, the tops of a length that move the constraints alike. The thickest comes first.
 BAND_TYPE = const(0)  # its number
 FROM_MM = const(1)
@@ -413,6 +417,24 @@ def solid_to_cl(stem: ptr32, row: int, height_cm: int) -> int:
 
 
 @micropython.viper
+def own_volume(job: ptr32, length: int, top: int, solid: int) -> int:
+    """By the job's table or density."""
+    kind = job[length + TYPE]
+    if job[length + VOLUMES_CL] == 0:
+        rest = solid % _DENSITY_ONE * job[kind + PER_M3] // _DENSITY_ONE
+        return solid // _DENSITY_ONE * job[kind + PER_M3] + rest
+    row = 0
+    stop = job[job[kind + TOPS]]
+    while row + 1 < stop:
+        middle = (row + stop) >> 1
+        if top < job[job[kind + TOPS] + 1 + middle]:
+            stop = middle
+        else:
+            row = middle
+    return job[job[length + VOLUMES_CL] + row]
+
+
+@micropython.viper
 def _scale(stem: ptr32, job: ptr32, length: int, start: int, end: int, at: int) -> int:
     kind = job[length + TYPE]
     row = OVER_MM + job[kind + VOLUME_UNDER] * stem[BARK_SHIFT]
@@ -423,6 +445,8 @@ def _scale(stem: ptr32, job: ptr32, length: int, start: int, end: int, at: int) 
     elif step > 1:
         top -= top % step
     stem[_LOG_SCALED_MM] = top
+    if job[length + VOLUMES_CL]:
+        return int(own_volume(job, length, top, 0))
     cm = job[length + CLASS_CM]
     if job[kind + LENGTH_STEP_CM]:
         cm = end - start - (job[EXTRA_CM] - BIAS)
@@ -431,7 +455,10 @@ def _scale(stem: ptr32, job: ptr32, length: int, start: int, end: int, at: int) 
     if needs == _SOLID:
         if start + cm < end:
             end = start + cm
-        return int(solid_to_cl(stem, row, end)) - int(solid_to_cl(stem, row, start))
+        size = int(solid_to_cl(stem, row, end)) - int(solid_to_cl(stem, row, start))
+        if job[kind + PER_M3]:
+            return int(own_volume(job, length, 0, size))
+        return size
     if needs == _MID or needs == _BUTT:
         if needs == _MID:
             start += cm >> 1

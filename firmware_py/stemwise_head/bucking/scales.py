@@ -1,7 +1,8 @@
 """Log scales: the volume that a buyer pays for, in centilitres (0.00001 m3).
 
 Each scale uses integer operators only, so the controller calls it with numbers and the planner
-with arrays. To add one, write its function and append a row to SCALES.
+with arrays. A job may also bring a table by top and length, or a density. Its volumes are then in
+1/100,000 of that scale's own unit, which the controller need not know.
 """
 
 from collections import namedtuple
@@ -77,6 +78,17 @@ def _smalian(top: "Any", length: "Any", butt: "Any") -> "Any":
     return (_cylinder(top, length) + _cylinder(butt, length) + 1) // 2
 
 
+def _estonian(a1: int, a2: int, a3: int) -> "Any":
+    """Nilson's formula, with a1 and a2 in 1/10⁸ and a3 in 1/10⁵."""
+
+    def volume(top: "Any", length: "Any", other: "Any") -> "Any":
+        row = top * ((a1 + a2 * length // 10) // 100 * length // 1000)
+        tenths = row // 10000 * top + row % 10000 * top // 10000
+        return (tenths + length * length // 100 * a3 // 1000 + 5) // 10
+
+    return volume
+
+
 # The third argument that a scale needs
 NOTHING = const(0)
 SOLID = const(1)
@@ -95,6 +107,9 @@ SCALES = (
     Scale("norwegian-mid", _norwegian_mid, NOTHING, 10, CUT_LENGTH_DM),
     Scale("smalian", _smalian, BUTT, 1, CLASS_LENGTH),
     Scale("jas", _jas, NOTHING, 20, CLASS_LENGTH),
+    Scale("estonian-pine", _estonian(7990000, 14600, 4110), NOTHING, 10, CLASS_LENGTH),
+    Scale("estonian-spruce", _estonian(7995000, 16105, 4948), NOTHING, 10, CLASS_LENGTH),
+    Scale("estonian-hardwood", _estonian(7830000, 23600, 4500), NOTHING, 10, CLASS_LENGTH),
 )
 
 

@@ -2,12 +2,22 @@
 
 import difflib
 import typing
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from ..model.errors import InputError
+
+KeyPath = tuple[str | int, ...]
+
+
+class PlacedError(InputError):
+    """`path` leads to the fault in the document, for a format that names places otherwise."""
+
+    def __init__(self, message: str, path: KeyPath = (), cause: str = "") -> None:
+        super().__init__(message)
+        self.path, self.cause = path, cause
 
 
 class Strict(BaseModel):
@@ -19,7 +29,10 @@ class Strict(BaseModel):
 Model = TypeVar("Model", bound=Strict)
 
 
-def validate(model: type[Model], document: Any, name: str) -> Model:
+def validate(
+    model: type[Model], document: Any, name: str, twins: Mapping[str, str] | None = None
+) -> Model:
+    """`twins` are other spellings that the caller has translated, each with the model's key."""
     try:
         return model.model_validate(document)
     except ValidationError as failure:
@@ -28,6 +41,7 @@ def validate(model: type[Model], document: Any, name: str) -> Model:
     *path, last = error["loc"] or ("",)
     if error["type"] == "extra_forbidden":
         known = _keys(model, path)
+        known += [twin for twin, key in (twins or {}).items() if key in known]
         close = difflib.get_close_matches(str(last).lower(), known, 1)
         hint = f"did you mean {close[0]!r}?" if close else "known keys: " + ", ".join(known)
         cause = f"unknown key {last!r}; {hint}"
@@ -36,11 +50,13 @@ def validate(model: type[Model], document: Any, name: str) -> Model:
     else:
         path.append(last)
         cause = error["msg"].removeprefix("Value error, ").replace("Input should", "should")
+        cause = cause.replace(" after validation", "")
         if error["type"] == "model_type":
             cause = "should be a table with the keys " + ", ".join(_keys(model, path))
         if not isinstance(error["input"], dict | list):
             cause += f" (it is {error['input']!r:.60})"
-    raise InputError(": ".join(filter(None, (name, _place(document, path), cause))))
+    message = ": ".join(filter(None, (name, _place(document, path), cause)))
+    raise PlacedError(message, tuple(error["loc"]), cause)
 
 
 def _keys(model: Any, path: Sequence[str | int]) -> list[str]:

@@ -27,10 +27,22 @@ def _hint(text: str, message: str) -> str:
     return "; the line holds a no-break space" if "\xa0" in line else ""
 
 
+def is_tables(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else json.dumps(name, ensure_ascii=False)
+
+
 def toml_value(value: Any) -> str:
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + " }"
-    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return (
+            "{ "
+            + ", ".join(f"{_key(key)} = {toml_value(item)}" for key, item in value.items())
+            + " }"
+        )
+    if is_tables(value):
         return "[\n" + "".join(f"  {toml_value(item)},\n" for item in value) + "]"
     if isinstance(value, list):
         return "[" + ", ".join(map(toml_value, value)) + "]"

@@ -45,6 +45,10 @@ class Apportionment:
         return float(self.volumes_m3[self.distribution.shares.any(axis=1)].sum())
 
     @property
+    def wished_logs(self) -> float:
+        return float(self.counts[self.distribution.shares.any(axis=1)].sum())
+
+    @property
     def degree(self) -> float | None:
         """The mean over the classes that have a wish, weighted by their volume or logs."""
         degrees = self.class_degrees
@@ -71,7 +75,13 @@ def apportion(market: Market, logs: Logs, weights: Floats) -> tuple[Apportionmen
 
 
 def overall_degree(parts: Sequence[Apportionment]) -> float | None:
-    """The mean of the log types' degrees, weighted by the volume that has a wish."""
-    known = [(part.degree, part.wished_m3) for part in parts if part.degree is not None]
-    volume = sum(m3 for _, m3 in known)
-    return sum(degree * m3 for degree, m3 in known) / volume if volume else None
+    """The mean of the log types' degrees, weighted by the volume that has a wish.
+
+    Volumes in different units cannot be weighed against each other, so then logs are counted.
+    """
+    alike = len({part.kind.unit for part in parts}) == 1
+    known = [
+        (p.degree, p.wished_m3 if alike else p.wished_logs) for p in parts if p.degree is not None
+    ]
+    total = sum(weight for _, weight in known)
+    return sum(degree * weight for degree, weight in known) / total if total else None

@@ -4,31 +4,49 @@ To add a kind, append a row to KINDS. The market file, the solvers, the controll
 reports all work from that row.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from stemwise_link.job import COUNT, DIAMETER, JOB, LENGTH, NUMBER, STEMS, VOLUME
 from stemwise_link.limits import MAX_DIAMETER_MM, MAX_LENGTH_CM
 
-CL_PER_M3 = 100_000
+from .units import M3, Units, VolumeUnit
+
+CL_PER_M3 = 100_000  # and so many for the unit of any other scale
 ANY_LENGTH = (0, MAX_LENGTH_CM)
 ANY_TOP = (0, MAX_DIAMETER_MM)
 
 
 @dataclass(frozen=True)
 class Kind:
-    key: str  # in a market file, after min_ or max_
+    key: str = field(compare=False)  # in a market file, after min_ or max_
     label: str
     measure: int
     per: int  # STEMS stands for the area, which the controller knows only as a count of stems
     units: float  # of the ratio in the model's integer units, for each unit in the file
     highest: float
-    unit: str
-    shown_times: float = 1
-    step: float = 1  # the change of the limit for which a cost is quoted
+    unit: str = field(compare=False)
+    shown_times: float = field(default=1, compare=False)
+    step: float = field(default=1, compare=False)  # of the limit, for which a cost is quoted
 
     @property
     def is_share(self) -> bool:
         return self.per == self.measure
+
+    def shown_in(self, units: Units, volume: VolumeUnit) -> "Kind":
+        """The same kind. Its limits stay metric, and its volumes are in their scale's unit."""
+        own = next(kind for kind in KINDS if kind == self)
+        if own.is_share or (not units.imperial and (volume == M3 or own.measure != VOLUME)):
+            return own
+        if own.measure == VOLUME:
+            key = own.key if volume == M3 else own.key.replace("_m3", "")
+            if own.per == JOB:
+                return replace(own, key=key, unit=volume.name)
+            unit = f"{volume.name}/{units.area_unit.removesuffix('s')}"
+            return replace(own, key=key, unit=unit, shown_times=units.ha, step=1 / units.ha)
+        by_top = own.measure == DIAMETER
+        step = (units.mm if by_top else units.cm) / own.units
+        unit = units.diameter_unit if by_top else units.length_unit
+        return replace(own, unit=unit, shown_times=1 / step, step=step)
 
 
 KINDS = (

@@ -5,6 +5,7 @@ from typing import Any, Protocol
 import numpy as np
 from stemwise_head.bucking.scales import BUTT, MID, NOTHING, SCALES, SOLID, scaled_top, section_cm3
 from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH_DM
+from stemwise_link.limits import MAX_DIAMETER_MM
 
 from .arrays import Bools, Ints
 from .logs import Logs
@@ -97,13 +98,22 @@ def scaled_length_cm(kind: LogType, class_cm: Any, cut_cm: Any) -> Any:
     return class_cm if kind.length_basis == CLASS_LENGTH else cut_cm - kind.kerf_cm
 
 
+def _volumes(kind: LogType, top_mm: Ints, length_cm: Any, other: Ints | None) -> Ints:
+    own = kind.scaling
+    volumes: Ints
+    if own and own.volumes:  # its length is the class's
+        index = np.searchsorted(kind.lengths_cm, length_cm)
+        volumes = own.by_top[index, np.minimum(top_mm, MAX_DIAMETER_MM)]
+    else:
+        volumes = SCALES[kind.scale].volume_cl(top_mm, length_cm, other)
+    return own.weighed(volumes) if own and own.density else volumes
+
+
 def scale_by_top(kind: LogType, top_mm: Ints, class_cm: Any, cut_cm: Any) -> Ints | None:
     """The volumes of logs with these tops. None if the scale needs another measure too."""
-    _, scale, needs, _, _ = SCALES[kind.scale]
-    if needs != NOTHING:
+    if SCALES[kind.scale].needs != NOTHING:
         return None
-    volumes: Ints = scale(scaled_tops(kind, top_mm), scaled_length_cm(kind, class_cm, cut_cm), None)
-    return volumes
+    return _volumes(kind, scaled_tops(kind, top_mm), scaled_length_cm(kind, class_cm, cut_cm), None)
 
 
 def scale_logs(places: Places, kind: LogType, class_cm: Any, cut_cm: Any) -> tuple[Ints, Ints]:
@@ -112,14 +122,13 @@ def scale_logs(places: Places, kind: LogType, class_cm: Any, cut_cm: Any) -> tup
     diameters = places.profiles.diameters(barkless)
     scaled = scaled_tops(kind, places.at(diameters, cut_cm - kind.top_below_cm))
     length = scaled_length_cm(kind, class_cm, cut_cm)
-    _, scale, needs, _, _ = SCALES[kind.scale]
-    other = None
+    needs, other = SCALES[kind.scale].needs, None
     if needs == SOLID:
         other = places.solid_cl(barkless, np.minimum(length, cut_cm))
         other = other - places.solid_cl(barkless, 0)
     elif needs in (MID, BUTT):
         other = _rounded(places.at(diameters, length // 2 if needs == MID else 0), kind.round_mm)
-    return scaled, scale(scaled, length, other)
+    return scaled, _volumes(kind, scaled, length, other)
 
 
 def diameter_class(kind: LogType, top_mm: Ints) -> Ints:

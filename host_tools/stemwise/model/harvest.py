@@ -29,6 +29,7 @@ class HarvestedStem:
     skipped: str = ""  # why there is no stem
     time: datetime | None = None  # by the machine's own clock, with no time zone
     serial: tuple[str, int] | None = None  # its object, and its number there, which runs from 1
+    graded: bool = True  # otherwise its one quality is assumed
 
 
 @dataclass(frozen=True)

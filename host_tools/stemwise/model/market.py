@@ -1,18 +1,21 @@
 """A market: log types in priority order, and constraints on the shipment."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import isnan
 
 import numpy as np
-from stemwise_head.bucking.scales import JAS_EVEN_MM
+from stemwise_head.bucking.scales import JAS_EVEN_MM, SCALES
 from stemwise_link.job import CLASS_LENGTH, FULL_FACTOR, aim_cm
 from stemwise_link.limits import MAX_DIAMETER_MM
 
 from .arrays import Floats
 from .constraints import ANY_LENGTH, ANY_TOP, Constraint
 from .distribution import DEFAULT_LOSS, Distribution
+from .scaling import Scaling
+from .units import M3, METRIC, Units, VolumeUnit, least_mm
 
 DEFAULT_WINDOW_CM = (-5, 5)
 ONLY, NEVER = "only", "never"  # the butt log
@@ -70,6 +73,21 @@ class LogType:
     distribution: Distribution | None = None
     kerf_cm: int = 0  # the head's, not the buyer's; each piece holds its log and then the kerf
     imported: str = field(default="", compare=False)  # a name in Market.imported
+    scaling: Scaling | None = None  # takes the place of the scale's volume
+    trim_cm: int | None = None  # as the market gives it; the window has it
+
+    @property
+    def unit(self) -> VolumeUnit:
+        return self.scaling.unit if self.scaling else M3
+
+    @property
+    def measured_as(self) -> tuple[object, ...]:
+        """Volumes can be added up only where this is the same."""
+        return self.scale_name, self.round_mm, self.unit, self.scaling and self.scaling.density
+
+    @property
+    def scale_name(self) -> str:
+        return self.scaling.name if self.scaling else str(SCALES[self.scale].name)
 
     @property
     def qualities(self) -> tuple[int, ...]:
@@ -131,15 +149,15 @@ class LogType:
         return reached - 1 if length_cm <= self.longest_cm else -1
 
 
-def _tops(tops_mm: tuple[int, int]) -> str:
+def _tops(tops_mm: tuple[int, int], units: Units) -> str:
+    low, high = tops_mm
     if tops_mm == ANY_TOP:
         return ""
-    low, high = (f"{mm / 10:g}" for mm in tops_mm)
-    return (
-        f" with tops from {low} cm"
-        if tops_mm[1] == ANY_TOP[1]
-        else f" with tops of {low} to {high} cm"
-    )
+    if high == ANY_TOP[1]:
+        return f" with tops from {units.diameter(low)}"
+    if units.imperial:  # the last mm below 12 in is not shown as 12
+        high = least_mm(math.floor(high / units.mm * 10) / 10)
+    return f" with tops of {units.diameter_of(low):g} to {units.diameter(high)}"
 
 
 @dataclass(frozen=True)
@@ -152,6 +170,20 @@ class Market:
     by_hand: tuple[LogType, ...] = ()  # prices for what only an operator may cut
     max_distribution_loss: float = DEFAULT_LOSS
     imported: tuple[Imported, ...] = ()
+    units: Units = METRIC
+    qualities: tuple[str, ...] = ()  # the names of the classes from 1, if it names them
+
+    def __post_init__(self) -> None:
+        if self.units.imperial or len(self.volume_units) > 1 or M3 not in self.volume_units:
+            shown = (
+                replace(c, kind=c.kind.shown_in(self.units, self.logs[c.part[0]].unit))
+                for c in self.constraints
+            )
+            object.__setattr__(self, "constraints", tuple(shown))
+
+    @property
+    def volume_units(self) -> list[VolumeUnit]:
+        return list(dict.fromkeys(kind.unit for kind in self.logs))
 
     @property
     def kerf_cm(self) -> int:
@@ -225,9 +257,11 @@ class Market:
         part = self._names(constraint.part)
         if constraint.lengths_cm != ANY_LENGTH:
             shortest, longest = constraint.lengths_cm
-            part += f" of {shortest / 100:g} to {longest / 100:g} m"
-        within = _tops(constraint.within_mm)
-        part += _tops(constraint.tops_mm) or within * (not constraint.kind.is_share)
+            start = f"{self.units.length_of(shortest):g} to "
+            alone = shortest == longest and self.units.imperial
+            part += f" of {start * (not alone)}{self.units.length(longest)}"
+        within = _tops(constraint.within_mm, self.units)
+        part += _tops(constraint.tops_mm, self.units) or within * (not constraint.kind.is_share)
         label = f"{part}: {constraint.kind.label}"
         if constraint.kind.is_share:
             label += f" of {self._names(constraint.whole)}{within}"

@@ -10,6 +10,7 @@ from .arrays import Floats
 from .constraints import CL_PER_M3, Constraint
 from .logs import Logs
 from .market import Market
+from .units import M3, VolumeUnit
 
 # Sums of floats may miss an inclusive limit by this share of it.
 LIMIT_TOLERANCE = 1e-9
@@ -19,8 +20,14 @@ LIMIT_TOLERANCE = 1e-9
 class LogTotal:
     log: str
     count: float
-    volume_m3: float
+    volume: float
     value: float
+    unit: VolumeUnit = M3
+
+    @property
+    def volume_m3(self) -> float | None:
+        """None if its scale has another unit."""
+        return self.volume if self.unit == M3 else None
 
 
 @dataclass(frozen=True)
@@ -83,17 +90,18 @@ class Mix:
             actual = part / whole / c.kind.units if whole > 1e-9 else None
             standings.append(Standing(c.settled(whole, jobs), market.label(c), actual))
         rows = zip(market.logs, *totals, strict=False)
-        return cls(tuple(LogTotal(kind.name, *row) for kind, *row in rows), tuple(standings))
+        logs = (LogTotal(kind.name, n, v, value, kind.unit) for kind, n, v, value in rows)
+        return cls(tuple(logs), tuple(standings))
 
     @classmethod
     def from_figures(
         cls, market: Market, logs: Iterable[Sequence[float]], actuals: Iterable[float | None]
     ) -> "Mix":
-        """As it was stored: each type's count, m³ and value, and each constraint's figure."""
+        """As it was stored: each type's count, volume and value, and each constraint's figure."""
         totals = zip(market.logs, logs, strict=True)
         standings = zip(market.constraints, actuals, strict=True)
         return cls(
-            tuple(LogTotal(kind.name, *row) for kind, row in totals),
+            tuple(LogTotal(kind.name, n, v, value, kind.unit) for kind, (n, v, value) in totals),
             tuple(Standing(c, market.label(c), actual) for c, actual in standings),
         )
 
@@ -102,8 +110,15 @@ class Mix:
         return sum(total.value for total in self.logs)
 
     @property
+    def volumes(self) -> dict[VolumeUnit, float]:
+        """Logs in different units are never added up."""
+        units = dict.fromkeys(total.unit for total in self.logs)
+        return {unit: sum(own.volume for own in self.logs if own.unit == unit) for unit in units}
+
+    @property
     def volume_m3(self) -> float:
-        return sum(total.volume_m3 for total in self.logs)
+        """Of the logs that are scaled in m³."""
+        return self.volumes.get(M3, 0.0)
 
     @property
     def count(self) -> float:
@@ -121,7 +136,7 @@ class Mix:
     def times(self, factor: float) -> "Mix":
         """The same mix from that many times the stems."""
         logs = tuple(
-            LogTotal(t.log, t.count * factor, t.volume_m3 * factor, t.value * factor)
+            LogTotal(t.log, t.count * factor, t.volume * factor, t.value * factor, t.unit)
             for t in self.logs
         )
         return replace(self, logs=logs)

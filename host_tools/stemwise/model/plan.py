@@ -144,6 +144,18 @@ class Plan:
         return self.mix.value
 
     @property
+    def per_acre(self) -> bool:
+        return self.stand.per_hectare and self.market.units.imperial
+
+    @property
+    def basis(self) -> str:
+        """Of its figures as they are shown."""
+        return "per acre" if self.per_acre else self.stand.basis
+
+    def on_basis(self, figure: float) -> float:
+        return figure * self.market.units.ha if self.per_acre else figure
+
+    @property
     def feasible(self) -> bool:
         return self.mix.met
 

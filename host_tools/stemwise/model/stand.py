@@ -1,18 +1,24 @@
 """A stand: stems with weights, from an inventory and a taper curve or from measured stems."""
 
+import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+from stemwise_head.bucking.bark import NONE
+from stemwise_link.limits import MAX_QUALITY
 
 from .arrays import Floats, Ints
+from .bark import over_bark
 from .errors import InputError
 from .market import Market
 from .profiles import Profiles
+from .qualities import quality_name, spelled_as, with_those_of
 from .stems import Stem
 from .taper import Taper
-from .wording import counted
+from .units import METRIC, Units
+from .wording import counted, listed
 
 MAX_JOB_STEMS = 1_000_000
 
@@ -31,6 +37,14 @@ class StemClass:
     species: str = ""
     sections: tuple[tuple[float, int], ...] = ()  # changes above it: (m from the ground, class)
 
+    @property
+    def qualities(self) -> tuple[int, ...]:
+        return self.quality, *(quality for _, quality in self.sections)
+
+    def renumbered(self, numbers: dict[int, int]) -> "StemClass":
+        sections = tuple((from_m, numbers[quality]) for from_m, quality in self.sections)
+        return replace(self, quality=numbers[self.quality], sections=sections)
+
     def stem(self, diameters_mm: Ints, stump_m: float) -> Stem:
         """A tree of this class with that profile. A change starts at the sample below it."""
         starts = {0: self.quality}
@@ -48,6 +62,48 @@ class Inventory:
     classes: tuple[StemClass, ...]
     taper: Taper
     class_width_cm: float  # 0 for a tree list
+    qualities: tuple[str, ...] = ()  # the names of the classes from 1, if it names them
+    ranked: bool = False  # those names have an order, and so stand for numbers too
+    barks: tuple[tuple[str, tuple[int, int, int]], ...] = ()  # added to curves that are under bark
+    units: Units = field(default=METRIC, compare=False)  # those of its table
+
+    def stem(self, tree: StemClass, dbh_cm: float, height_m: float, fullness: float = 0.0) -> Stem:
+        """One of that class, of this size."""
+        diameters = self.taper.profile(dbh_cm, height_m, fullness, tree.species)
+        if bark := dict(self.barks).get(tree.species):
+            diameters = over_bark(bark, diameters)
+        return tree.stem(diameters, self.taper.stump_m)
+
+    @property
+    def species_under_bark(self) -> list[str]:
+        curves = {name: self.taper.curve_for(name) for name in {c.species for c in self.classes}}
+        return sorted(name for name, curve in curves.items() if curve and curve.under_bark)
+
+    def with_classes_of(self, market: Market, source: str) -> "Inventory":
+        used = {q: quality_name(q, self.qualities) for c in self.classes for q in c.qualities}
+        used = {q: spelled_as(name, market.qualities) for q, name in used.items()}
+        known = {name.casefold() for name in market.qualities}
+        if not self.qualities or known.isdisjoint(name.casefold() for name in used.values()):
+            graded = any(
+                len(kind.qualities) < MAX_QUALITY or len({f for _, f in kind.factors}) > 1
+                for kind in market.logs
+            )
+            if self.qualities and graded and not self.ranked:
+                has = f"has {listed(market.qualities)}" if known else "numbers its own"
+                own = sorted(used.values(), key=lambda n: (n.casefold() != "pruned", n.casefold()))
+                raise InputError(
+                    f"{source}: has the quality classes {listed(own)}, but the "
+                    f"market {has}; list their names, best first, at the market's top: "
+                    f"qualities = {json.dumps(own, ensure_ascii=False)}"
+                )
+            return self
+        names = with_those_of(
+            [*dict.fromkeys(used[q] for q in sorted(used))], market.qualities, source
+        )
+        places = {name.casefold(): number for number, name in enumerate(names, 1)}
+        numbers = {quality: places[name.casefold()] for quality, name in used.items()}
+        classes = tuple(tree.renumbered(numbers) for tree in self.classes)
+        return replace(self, classes=classes, qualities=names, ranked=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,10 +120,7 @@ class Stand:
     def from_inventory(
         cls, name: str, inventory: Inventory, per_hectare: bool = True, notes: Sequence[str] = ()
     ) -> "Stand":
-        taper = inventory.taper
-        stems = tuple(
-            c.stem(taper.profile(c.dbh_cm, c.height_m), taper.stump_m) for c in inventory.classes
-        )
+        stems = tuple(inventory.stem(c, c.dbh_cm, c.height_m) for c in inventory.classes)
         weights = np.array([c.trees for c in inventory.classes], dtype=float)
         return cls(name, stems, weights, per_hectare, inventory, tuple(notes))
 
@@ -82,6 +135,23 @@ class Stand:
         weights = np.full(len(stems), 1 / (area_ha or 1))
         return cls(name, tuple(stems), weights, area_ha is not None, None, tuple(notes))
 
+    def in_market(self, market: Market) -> "Stand":
+        """With the market's numbers for its named classes, and its bark on curves that lack one."""
+        if self.inventory is None:
+            return self
+        barks = (
+            (name, market.species_named(name).bark) for name in self.inventory.species_under_bark
+        )
+        inventory = self.inventory.with_classes_of(market, self.name)
+        inventory = replace(inventory, barks=tuple(own for own in barks if own[1][0] != NONE))
+        if inventory == self.inventory:
+            return self
+        stems = Stand.from_inventory(self.name, inventory).stems
+        return replace(self, inventory=inventory, stems=stems)
+
+    def quality_names(self, market: Market) -> tuple[str, ...]:
+        return (self.inventory.qualities if self.inventory else ()) or market.qualities
+
     @property
     def trees(self) -> float:
         return float(self.weights.sum())
@@ -94,6 +164,11 @@ class Stand:
     def needs(self, market: Market) -> Floats:
         """What the slacks of its logs must add up to."""
         return np.array([c.need(1.0, self.jobs) for c in market.constraints])
+
+    @cached_property
+    def dbh_mm(self) -> Ints:
+        """Of each stem, by its profile."""
+        return np.array([stem.dbh_mm for stem in self.stems])
 
     @property
     def mean_dbh_cm(self) -> float:
@@ -116,10 +191,11 @@ class Stand:
             else f"for the sample of {counted(self.trees, 'stem')}"
         )
 
-    def stem_label(self, index: int) -> str:
-        stem = self.stems[index]
+    def stem_label(self, index: int, market: Market) -> str:
+        stem, units = self.stems[index], market.units
         if self.inventory:
-            label = f"{self.inventory.classes[index].dbh_cm:g} cm"
+            label = units.diameter(self.inventory.classes[index].dbh_cm * 10)
         else:
-            label = f"#{index + 1}, {stem.dbh_mm / 10:.0f} cm"
-        return f"{stem.species} {label}, quality {stem.quality_text}".strip()
+            label = f"#{index + 1}, {units.diameter(stem.dbh_mm, 0)}"
+        qualities = "/".join(quality_name(q, self.quality_names(market)) for _, q in stem.qualities)
+        return f"{stem.species} {label}, quality {qualities}".strip()

@@ -25,10 +25,6 @@ class Stem:
     def dbh_mm(self) -> int:
         return int(self.diameters_mm[min(BREAST_SAMPLE, len(self.diameters_mm) - 1)])
 
-    @property
-    def quality_text(self) -> str:
-        return "/".join(str(quality) for _, quality in self.qualities)
-
 
 def settle(readings: Sequence[int] | Ints) -> Ints:
     """The profile that the controller makes of these readings."""

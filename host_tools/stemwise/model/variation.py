@@ -52,12 +52,9 @@ def draw_stems(
     for i, pick in enumerate(picks):
         if inventory:
             tree = inventory.classes[pick]
-            diameters = inventory.taper.profile(
-                (tree.dbh_cm + within[i] * inventory.class_width_cm) * scales[i],
-                tree.height_m * (1 + variation.height_sd * heights[i]),
-                variation.taper_sd * tapers[i],
-            )
-            stems.append(tree.stem(diameters, inventory.taper.stump_m))
+            dbh_cm = (tree.dbh_cm + within[i] * inventory.class_width_cm) * scales[i]
+            height_m = tree.height_m * (1 + variation.height_sd * heights[i])
+            stems.append(inventory.stem(tree, dbh_cm, height_m, variation.taper_sd * tapers[i]))
         else:
             stem = stand.stems[pick]
             diameters = np.clip(stem.diameters_mm * scales[i], 1, MAX_DIAMETER_MM).astype(np.int16)

@@ -13,7 +13,7 @@ from ..model.constraints import CL_PER_M3
 from ..model.grading import Starts, grade, log_value
 from ..model.harvest import HarvestedStem
 from ..model.logs import Logs
-from ..model.market import Market
+from ..model.market import LogType, Market
 from ..model.mix import LogTotal
 from ..model.production import JobTerms, ProducedStem, Production
 from ..model.profiles import Profiles
@@ -38,6 +38,21 @@ def _product_name(log_type: str) -> set[str]:
     return {name.casefold() for name in (log_type, bare, re.sub(r" \([^()]*\)$", "", bare))}
 
 
+def _graded_by_its_products(cut: HarvestedStem, kinds: dict[str, LogType]) -> HarvestedStem:
+    """The operator saw that each log was good enough for its product."""
+    if cut.graded or not cut.stem:
+        return cut
+    starts, end_cm = {0: 1}, 0
+    for log in cut.logs:
+        if kind := kinds.get(log.product.casefold()):
+            was = starts[max(starts)]
+            quality = max(kind.qualities, key=lambda own: (kind.factor(own), own == was))
+            if quality != was and end_cm < cut.stem.length_cm:
+                starts[end_cm // 10] = quality
+        end_cm += log.length_cm
+    return replace(cut, stem=replace(cut.stem, qualities=tuple(starts.items())))
+
+
 class OwnCuts(NamedTuple):
     logs: Logs  # whose types are the market's, and then those that are cut by hand
     stems: tuple[ProducedStem, ...]
@@ -50,6 +65,12 @@ def read_cuts(harvested: Sequence[HarvestedStem], market: Market) -> OwnCuts:
     """The stems must have profiles."""
     advised = len(market.logs)
     market = replace(market, logs=market.logs + market.by_hand)
+    ungraded = sum(not stem.graded for stem in harvested)
+    if ungraded:
+        named_kinds = {
+            name: kind for kind in reversed(market.logs) for name in _product_name(kind.name)
+        }
+        harvested = [_graded_by_its_products(stem, named_kinds) for stem in harvested]
     stems = [stem.stem for stem in harvested if stem.stem]
     profiles = Profiles(stems, market)
     pieces = [(i, log) for i, stem in enumerate(harvested) for log in stem.logs]
@@ -88,6 +109,11 @@ def read_cuts(harvested: Sequence[HarvestedStem], market: Market) -> OwnCuts:
     for row in np.flatnonzero(rank == _NONE):
         rejects[stem[row]].append((int(starts.start_cm[row]), int(end[row]), float(solid[row])))
     notes = []
+    if ungraded:
+        notes.append(
+            f"{counted(ungraded, 'stem', 'has', 'have')} no grades, so each log is taken as of the "
+            "best quality that its product takes. The optimum knows of no defects, and is too high."
+        )
     if strangers := Counter(pieces[row][1].product for row in np.flatnonzero(foreign)):
         listed = ", ".join(f"{name} ({count:,})" for name, count in strangers.most_common())
         notes.append(
@@ -119,7 +145,7 @@ def appraise(
     title: str, harvested: Sequence[HarvestedStem], order: JobTerms, area_ha: float | None
 ) -> Appraisal:
     logs, produced, obeys, notes, outside = read_cuts(harvested, order.market)
-    stems = [stem.stem for stem in harvested if stem.stem]
+    stems = [stem.stem for stem in produced if stem.stem]
     optimal = buck_optimally(stems, order.market, whole_windows=True)
     order, logs = under_their_names(order, logs)
     return Appraisal(
@@ -158,7 +184,7 @@ def under_their_names(order: JobTerms, logs: Logs) -> tuple[JobTerms, Logs]:
             kinds.append(kind)
     forecast = order.forecast
     if forecast:
-        none = tuple(LogTotal(kind.name, 0, 0, 0) for kind in kinds[len(market.logs) :])
+        none = tuple(LogTotal(kind.name, 0, 0, 0, kind.unit) for kind in kinds[len(market.logs) :])
         forecast = replace(forecast, mix=replace(forecast.mix, logs=forecast.mix.logs + none))
     order = replace(order, market=replace(market, logs=tuple(kinds)), forecast=forecast)
     return order, replace(logs, kind=np.array(places)[logs.kind])

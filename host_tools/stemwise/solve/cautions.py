@@ -8,7 +8,9 @@ from ..model.demands import Demands
 from ..model.errors import InputError
 from ..model.market import Market
 from ..model.plan import Plan
+from ..model.qualities import quality_name
 from ..model.wording import counted, listed
+from .pairings import pairings
 from .room import tight_limits
 
 _LARGE_GAP = 0.1
@@ -49,9 +51,12 @@ def unsuited(plan: Plan) -> str | None:
 
 def cautions(plan: Plan, confidence: float | None) -> Iterator[str]:
     market, stems = plan.market, plan.stand.stems
+    yield from pairings(plan.stand, market)
     accepted = {quality for kind in market.logs for quality in kind.qualities}
     if unwanted := {q for stem in stems for _, q in stem.qualities} - accepted:
-        classes = ", ".join(map(str, sorted(unwanted)))
+        classes = ", ".join(
+            quality_name(q, plan.stand.quality_names(market)) for q in sorted(unwanted)
+        )
         yield f"No log type accepts quality {classes}, so that wood is left."
     names = {stem.species for stem in stems}
     if left := sorted(n for n in names if not market.buys(n)):
@@ -72,11 +77,12 @@ def cautions(plan: Plan, confidence: float | None) -> Iterator[str]:
     thickest_mm = max(int(stem.diameters_mm[0]) for stem in stems)
     for kind in market.logs:
         if kind.distribution and (least_mm := kind.distribution.classes_mm[0]) > thickest_mm:
-            yield f"No stem reaches {least_mm / 10:g} cm, where {kind.name}'s distribution starts."
+            top = market.units.diameter(least_mm)
+            yield f"No stem reaches {top}, where {kind.name}'s distribution starts."
     if market.wishes and not plan.trades and plan.mix.apportionment is not None:
         yield "This method ignores the length distributions; the priced strategy follows them."
     if any(c.per_job for c in market.constraints) and (job := plan.stand.job_stems):
-        area = f", or {job / plan.stand.trees:.3g} ha" * plan.stand.per_hectare
+        area = f", or {market.units.area(job / plan.stand.trees)}" * plan.stand.per_hectare
         yield (
             f"The volumes of the job are planned for {counted(job, 'stem')}{area}; "
             "--job-stems or --job-area says otherwise."

@@ -98,11 +98,14 @@ def _best_patterns(columns: Columns) -> tuple[Patterns, tuple[Trade, ...]]:
 def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool = True) -> Plan:
     """Without `for_machine` the plan has no steering and no risk, which saves most of the time."""
     check_stand(stand, market)
+    stand = stand.in_market(market)
     if options.job_area_ha is not None:
         if not stand.per_hectare:
             raise InputError(f"{stand.name}: --job-area needs the stand's own area; give --area")
         stems = options.job_area_ha * stand.trees
-        check_job_stems(stems, f"{options.job_area_ha:g} ha hold {stems:,.0f} stems, but ")
+        check_job_stems(
+            stems, f"{market.units.area(options.job_area_ha, 6)} hold {stems:,.0f} stems, but "
+        )
         options = replace(options, job_stems=round(stems))
     stand = replace(stand, job_stems=options.job_stems)
     method, seed = options.method, options.seed

@@ -60,7 +60,7 @@ def test_a_market_saved_by_notepad(read, encoding):
         ("price = 56", "price = nan", "price"),
         ("price = 56", 'price = "56"', "price"),
         ("price = 56", "price = 56\nunder_bark = true", "bark"),
-        ('"jas"', '"doyle"', "unknown scale 'doyle'"),
+        ('"jas"', '"hoppus"', "unknown scale 'hoppus'"),
         ('"jas"', "“jas”", "straight quotes"),
         ("2 = 0.95", "16 = 0.95", "quality class '16'"),
         ('name = "korea-long"', 'name = "japan-long"', "same name"),

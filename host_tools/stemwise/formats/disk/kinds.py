@@ -23,13 +23,15 @@ NOTHING = FileKind("a file that may be replaced", "(?!)")
 PLAN = FileKind("a plan", r'\s*\{.*"kind"\s*:\s*"stemwise plan"')
 REPORT = FileKind("a report", r"<!doctype html>.*<title>[^<]*: Stemwise</title>")
 MARKET = FileKind("an imported market", r"# Imported from ")
+TAPER = FileKind("a fitted taper file", r"# Fitted by Stemwise ")
 PIN = FileKind("a .pin", r"<\?xml[^>]*>\s*<ProductInstruction " + _BY_STEMWISE)
 HPR = FileKind("an .hpr", r"<\?xml[^>]*>\s*<HarvestedProduction " + _BY_STEMWISE)
 MANIFEST = FileKind("a package.json", r'\{\s*"version": "[^"]*",\s*"urls": \[\s*\[\s*"stemwise_')
 
 
-def table_kind(name: str, header: tuple[str, ...]) -> FileKind:
-    return FileKind(name, re.escape(",".join(header)) + r"[\r\n]")
+def table_kind(name: str, header: tuple[str, ...], optional: tuple[str, ...] = ()) -> FileKind:
+    more = "".join(f"(,{re.escape(title)})?" for title in optional)
+    return FileKind(name, re.escape(",".join(header)) + more + r"[\r\n]")
 
 
 def _start(path: Path) -> bytes:

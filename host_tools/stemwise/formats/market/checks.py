@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 
 def one_of(value: str, known: Sequence[str], what: str) -> int:
     if value not in known:
-        close = difflib.get_close_matches(value, known, 1)
+        named = [own for own in known if own in value.split()]
+        close = named or difflib.get_close_matches(value, known, 1)
         hint = f"did you mean {close[0]!r}? " if close else ""
         raise ValueError(f"unknown {what} {value!r}; {hint}known: {', '.join(known) or 'none'}")
     return known.index(value)

@@ -1,18 +1,22 @@
 """The keys of a [[log]] table as a log type."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from stemwise_head.bucking.scales import JAS, JAS_WHOLE_METRES, SCALES
 from stemwise_link import limits
-from stemwise_link.job import FULL_FACTOR
+from stemwise_link.job import CLASS_LENGTH, FULL_FACTOR
 
 from ...model.distribution import Distribution
 from ...model.market import DEFAULT_WINDOW_CM, LogType, Search
 from ...model.wording import counted
-from .checks import ascending, one_of, whole_units
-from .schema import LENGTH_BASES, LogKeys
+from .checks import ascending, whole_units
+from .qualities import class_number
+from .scales import WEIGHT, scale_of
+from .schema import LENGTH_BASES, LogKeys, ScaleKeys
 
 _MOST_DIAMETERS = 100
+_ROUNDING_UP_CM = 4  # a window this far off centre has the saw aim at the whole trim or more
 
 
 def _prices(keys: LogKeys) -> tuple[tuple[int, ...], tuple[tuple[float | None, ...], ...]]:
@@ -35,15 +39,17 @@ def _prices(keys: LogKeys) -> tuple[tuple[int, ...], tuple[tuple[float | None, .
     return tuple(whole_units(low, 10, "from_cm") for low, _ in rows), prices
 
 
-def _factors(keys: LogKeys) -> tuple[tuple[int, int], ...]:
-    classes = [str(quality) for quality in range(1, limits.MAX_QUALITY + 1)]
-    given = dict.fromkeys(classes, 1.0) if keys.quality is None else keys.quality
+def _factors(keys: LogKeys, names: Sequence[str]) -> tuple[tuple[int, int], ...]:
+    if (given := keys.quality) is None:
+        return tuple((quality, FULL_FACTOR) for quality in range(1, limits.MAX_QUALITY + 1))
     if not given:
         raise ValueError("'quality' accepts no class; leave it out to accept all")
     factors = {
-        one_of(quality, classes, "quality class") + 1: round(factor * FULL_FACTOR)
+        class_number(quality, names): round(factor * FULL_FACTOR)
         for quality, factor in given.items()
     }
+    if len(factors) < len(given):
+        raise ValueError("'quality' has a class twice")
     if FULL_FACTOR + 1 in factors.values():  # on the wire this would read as "not accepted"
         raise ValueError("a quality factor of 1.0001 cannot be stored; use 1 or 1.0002")
     return tuple(sorted(factors.items()))
@@ -94,11 +100,29 @@ def _aims_in_their_classes(kind: LogType) -> bool:
     return all(kind.length_index(cut) == index for index, cut in enumerate(kind.cuts_cm))
 
 
-def log_type(keys: LogKeys, species: tuple[str, ...]) -> LogType:
-    scale = one_of(keys.scale.lower(), [row[0] for row in SCALES], "scale")
-    *_, round_mm, basis = SCALES[scale]
-    widest = limits.MAX_DIAMETER_MM / 10
+def _window_cm(keys: LogKeys) -> tuple[int, int]:
+    """From the length. The file's is from the length with its trim."""
+    trim_cm = keys.trim_cm or 0
     low, high = keys.window_cm or DEFAULT_WINDOW_CM
+    if keys.trim_cm and not keys.window_cm:
+        low = max(low, -trim_cm)
+        high = _ROUNDING_UP_CM - low
+    return low + trim_cm, high + trim_cm
+
+
+def log_type(
+    keys: LogKeys,
+    species: tuple[str, ...],
+    qualities: Sequence[str] = (),
+    tables: Mapping[str, ScaleKeys] | None = None,
+) -> LogType:
+    lengths_cm = tuple(whole_units(length, 100, "length_m") for length in keys.length_m)
+    scale, scaling = scale_of(keys, lengths_cm, species, tables or {})
+    *_, round_mm, basis = SCALES[scale]
+    if keys.trim_cm and keys.scale.lower() != WEIGHT:  # a weighbridge weighs the trim too
+        basis = CLASS_LENGTH
+    widest = limits.MAX_DIAMETER_MM / 10
+    low, high = _window_cm(keys)
     ascending(keys.length_m, "length_m")
     ascending([low, high], "window_cm", strictly=False)
     if keys.min_diameter_cm > min(
@@ -108,13 +132,13 @@ def log_type(keys: LogKeys, species: tuple[str, ...]) -> LogType:
     classes, prices = _prices(keys)
     kind = LogType(
         name=keys.name,
-        lengths_cm=tuple(whole_units(length, 100, "length_m") for length in keys.length_m),
+        lengths_cm=lengths_cm,
         min_top_mm=whole_units(keys.min_diameter_cm, 10, "min_diameter_cm"),
         scale=scale,
         round_mm=keys.round_diameter_mm or round_mm,
         length_basis=LENGTH_BASES.index(keys.volume_length) if keys.volume_length else basis,
         prices=prices,
-        factors=_factors(keys),
+        factors=_factors(keys, qualities),
         classes_mm=classes,
         group=keys.group or "",
         species=species,
@@ -134,6 +158,9 @@ def log_type(keys: LogKeys, species: tuple[str, ...]) -> LogType:
         butt_log=keys.butt_log or "",
         distribution=_distribution(keys),
         imported=keys.imported or "",
+        classes_follow_window=bool(keys.trim_cm) and low > 0,
+        scaling=scaling,
+        trim_cm=keys.trim_cm,
     )
     if kind.longest_cm < kind.lengths_cm[-1] + high:
         raise ValueError("max_length_m is below the end of the longest length's cutting window")

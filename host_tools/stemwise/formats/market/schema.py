@@ -8,11 +8,23 @@ from stemwise_link import limits
 
 from ...model.constraints import KINDS
 from ...model.distribution import DEFAULT_LOSS
+from ...model.units import CCF, M3, MBF, TON, TONNE
 from ..schema import Strict
 
 MARKET_FORMAT = 2
 MAX_MARKET_BYTES = 2_000_000
 FORBIDDEN = "x"
+# Of a volume in a constraint, with the unit that its logs must have; None is whatever they have.
+VOLUME_SPELLINGS = {"volume_m3": M3, "volume_mbf": MBF, "volume": None}
+# A table's cells, by the unit that is counted and how many cells' worth that is
+TABLE_UNITS = {
+    "m3": (M3, 1),
+    "bf": (MBF, 1000),
+    "ft3": (CCF, 100),
+    "t": (TONNE, 1),
+    "ton": (TON, 1),
+}
+MAX_TABLE_ROWS = 200
 LENGTH_BASES = ("class", "cut", "cut-dm")
 
 
@@ -66,6 +78,7 @@ class LogKeys(Strict):
     group: Name | None = None
     species: OneOrMore[Name] | None = None
     length_m: Annotated[OneOrMore[Length], Field(max_length=limits.MAX_LENGTHS)]
+    trim_cm: Annotated[int, Field(ge=0, le=200)] | None = None
     window_cm: Pair[Annotated[int, Field(ge=-20, le=50)]] | None = None
     max_length_m: Annotated[float, Field(gt=0, le=64)] | None = None
     min_diameter_cm: Diameter
@@ -77,6 +90,11 @@ class LogKeys(Strict):
     volume_under_bark: bool | None = None
     volume_length: Literal["class", "cut", "cut-dm"] | None = None
     round_diameter_mm: Literal[1, 10, 20] | None = None
+    round_inches: Literal["down", "nearest"] | None = None
+    max_piece_ft: Annotated[int, Field(ge=8, le=100)] | None = None
+    corrected: bool | None = None
+    density_kg_m3: Annotated[float, Field(ge=200, le=1600)] | None = None
+    weight_unit: Literal["t", "ton"] | None = None
     price: OneOrMore[Cell] | None = None
     price_matrix: (
         Annotated[list[MatrixRow], Field(min_length=1, max_length=limits.MAX_DIAMETER_CLASSES)]
@@ -94,6 +112,18 @@ class LogKeys(Strict):
     distribution_by: Literal["volume", "number"] | None = None
     search: SearchKeys | None = None
     imported: Name | None = None
+
+
+class ScaleRow(Strict):
+    from_cm: Top
+    volumes: OneOrMore[Annotated[float, Field(ge=0, le=100_000)]]
+
+
+class ScaleKeys(Strict):
+    name: Name
+    unit: Literal["m3", "bf", "ft3", "t", "ton"]
+    length_m: Annotated[OneOrMore[Length], Field(max_length=100)]
+    table: Annotated[list[ScaleRow], Field(min_length=1, max_length=MAX_TABLE_ROWS)]
 
 
 class SpeciesKeys(Strict):
@@ -119,9 +149,15 @@ class _Selection(Strict):
     within_diameter_cm: Pair[Top] | None = None
 
 
-_LIMITS: dict[str, Any] = {
-    side + kind.key: (Annotated[float, Field(ge=0, le=kind.highest)] | None, None)
+# The keys for each kind, after min_ or max_
+SPELLINGS = {
+    kind: {kind.key.replace("volume_m3", own): unit for own, unit in VOLUME_SPELLINGS.items()}
     for kind in KINDS
+}
+_LIMITS: dict[str, Any] = {
+    side + key: (Annotated[float, Field(ge=0, le=kind.highest)] | None, None)
+    for kind in KINDS
+    for key in SPELLINGS[kind]
     for side in ("min_", "max_")
 }
 ConstraintKeys: Any = create_model("ConstraintKeys", __base__=_Selection, **_LIMITS)
@@ -131,9 +167,12 @@ class MarketKeys(Strict):
     format: int = MARKET_FORMAT
     name: Name | None = None
     currency: Name | None = None
+    units: Literal["metric", "imperial"] = "metric"
+    qualities: Annotated[list[Name], Field(max_length=limits.MAX_QUALITY)] = []
     max_distribution_loss: Annotated[float, Field(ge=0, le=0.5)] = DEFAULT_LOSS
     species: Annotated[list[SpeciesKeys], Field(max_length=limits.MAX_SPECIES)] = []
     log: Annotated[list[LogKeys], Field(min_length=1, max_length=limits.MAX_LOG_TYPES)]
+    scale: Annotated[list[ScaleKeys], Field(max_length=limits.MAX_LOG_TYPES)] = []
     constraint: list[ConstraintKeys] = []
     by_hand: Annotated[list[LogKeys], Field(max_length=limits.MAX_LOG_TYPES)] = []
     imported: Annotated[list[ImportedKeys], Field(max_length=2 * limits.MAX_LOG_TYPES)] = []

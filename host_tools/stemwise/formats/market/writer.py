@@ -7,11 +7,13 @@ from stemwise_head.bucking.bark import BARK_FUNCTIONS, PINE, ZACCO
 from stemwise_head.bucking.scales import SCALES
 from stemwise_link.limits import MAX_DIAMETER_MM, MAX_QUALITY
 
-from ...model.constraints import ANY_LENGTH, ANY_TOP, Constraint
+from ...model.constraints import ANY_LENGTH, ANY_TOP, CL_PER_M3, Constraint
 from ...model.distribution import DEFAULT_LOSS, Distribution
 from ...model.market import DEFAULT_WINDOW_CM, LogType, Market, Search, Species
-from ..toml_text import toml_value
-from .schema import FORBIDDEN, LENGTH_BASES, MARKET_FORMAT
+from ...model.qualities import quality_name
+from ..toml_text import is_tables, toml_value
+from .scales import BUILT_IN, is_under_bark
+from .schema import FORBIDDEN, LENGTH_BASES, MARKET_FORMAT, TABLE_UNITS
 
 _ABOVE_IMPORTED = (
     "",
@@ -60,8 +62,35 @@ def _distribution(wish: Distribution) -> dict[str, Any]:
     }
 
 
-def _log(kind: LogType) -> dict[str, Any]:
-    scale, _, _, round_mm, basis = SCALES[kind.scale]
+def _tables(kinds: Sequence[LogType]) -> list[dict[str, Any]]:
+    """The user's own scales, as far as the log types use them."""
+    columns: dict[str, dict[int, tuple[int, ...]]] = {}
+    scalings = {}
+    for kind in kinds:
+        if kind.scaling and kind.scale_name not in BUILT_IN:
+            scalings[kind.scale_name] = kind.scaling
+            own = zip(kind.lengths_cm, kind.scaling.volumes, strict=True)
+            columns.setdefault(kind.scale_name, {}).update(own)
+    tables = []
+    for name, scaling in scalings.items():
+        unit, cells = next((key, n) for key, (own, n) in TABLE_UNITS.items() if own == scaling.unit)
+        lengths = sorted(columns[name])
+        rows = [
+            {
+                "from_cm": mm / 10,
+                "volumes": [columns[name][cm][at] * cells / CL_PER_M3 for cm in lengths],
+            }
+            for at, mm in enumerate(scaling.tops_mm)
+        ]
+        tables.append(
+            {"name": name, "unit": unit, "length_m": [cm / 100 for cm in lengths], "table": rows}
+        )
+    return tables
+
+
+def _log(kind: LogType, qualities: Sequence[str]) -> dict[str, Any]:
+    *_, round_mm, basis = SCALES[kind.scale]
+    trim_cm, every = kind.trim_cm or 0, range(1, MAX_QUALITY + 1)
     rows = [[FORBIDDEN if price is None else price for price in row] for row in kind.prices]
     flat = kind.classes_mm == (0,)
     keys = {
@@ -70,14 +99,16 @@ def _log(kind: LogType) -> dict[str, Any]:
         "group": kind.group or None,
         "species": _one_or_more(kind.species),
         "length_m": _one_or_more([cm / 100 for cm in kind.lengths_cm]),
-        "window_cm": list(kind.window_cm),
+        "trim_cm": kind.trim_cm,
+        "window_cm": [cm - trim_cm for cm in kind.window_cm],
         "max_length_m": kind.max_length_cm and kind.max_length_cm / 100,
         "min_diameter_cm": kind.min_top_mm / 10,
         "max_diameter_cm": kind.max_top_mm / 10,
         "max_butt_diameter_cm": kind.max_butt_mm / 10,
         "top_position_cm": kind.top_offset_cm,
         "under_bark": kind.limits_under_bark,
-        "scale": scale,
+        "scale": kind.scale_name,
+        **dict(kind.scaling.keys if kind.scaling else ()),
         "volume_under_bark": kind.volume_under_bark,
         "volume_length": LENGTH_BASES[kind.length_basis],
         "round_diameter_mm": kind.round_mm,
@@ -88,23 +119,23 @@ def _log(kind: LogType) -> dict[str, Any]:
             {"from_cm": mm / 10, "prices": r} for mm, r in zip(kind.classes_mm, rows, strict=True)
         ],
         "cost_per_log": kind.cost,
-        "quality": {str(quality): kind.factor(quality) for quality in kind.qualities},
+        "quality": {quality_name(q, qualities): kind.factor(q) for q in kind.qualities},
         "butt_log": kind.butt_log or None,
         **(_distribution(kind.distribution) if kind.distribution else {}),
         "search": _search(kind.search) if kind.search else None,
     }
     return _without(
         keys,
-        window_cm=list(DEFAULT_WINDOW_CM),
+        window_cm=None if trim_cm else list(DEFAULT_WINDOW_CM),
         max_diameter_cm=MAX_DIAMETER_MM / 10,
         max_butt_diameter_cm=MAX_DIAMETER_MM / 10,
         top_position_cm=0,
-        under_bark=False,
+        under_bark=None if is_under_bark(kind.scale_name) else False,
         volume_under_bark=kind.limits_under_bark,
-        volume_length=LENGTH_BASES[basis],
+        volume_length=None if trim_cm else LENGTH_BASES[basis],
         round_diameter_mm=round_mm,
         cost_per_log=0,
-        quality={str(quality): 1.0 for quality in range(1, MAX_QUALITY + 1)},
+        quality={quality_name(quality, qualities): 1.0 for quality in every},
     )
 
 
@@ -135,20 +166,27 @@ def market_document(market: Market) -> dict[str, Any]:
         "format": MARKET_FORMAT,
         "name": market.name,
         "currency": market.currency or None,
+        "units": market.units.key if market.units.imperial else None,
+        "qualities": list(market.qualities) or None,
         "max_distribution_loss": market.max_distribution_loss if stated else None,
         "species": [_species(species) for species in market.species] or None,
-        "log": [_log(kind) for kind in market.logs],
+        "log": [_log(kind, market.qualities) for kind in market.logs],
+        "scale": _tables(market.logs + market.by_hand) or None,
         "constraint": [_constraint(c, market) for c in market.constraints] or None,
-        "by_hand": [_log(kind) for kind in market.by_hand] or None,
+        "by_hand": [_log(kind, market.qualities) for kind in market.by_hand] or None,
         "imported": [{"name": i.name, "packed": i.packed} for i in market.imported] or None,
     }
     return _without(keys)
 
 
 def market_toml(market: Market, comments: Sequence[str] = ()) -> str:
+    return document_toml(market_document(market), comments)
+
+
+def document_toml(document: dict[str, Any], comments: Sequence[str] = ()) -> str:
     lines = [("# " + " ".join(comment.split())).rstrip() for comment in comments]
-    for key, value in market_document(market).items():
-        if not isinstance(value, list):
+    for key, value in sorted(document.items(), key=lambda item: is_tables(item[1])):
+        if not is_tables(value):
             lines.append(f"{key} = {toml_value(value)}")
             continue
         lines += _ABOVE_IMPORTED if key == "imported" else ()

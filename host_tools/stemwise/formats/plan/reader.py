@@ -27,6 +27,7 @@ from ..disk.text import MB, decode, read_bytes
 from ..machine.reader import head_of
 from ..market.reader import market_from
 from ..schema import validate
+from ..taper.reader import curve_of
 from .format_1 import from_format_1
 from .schema import (
     ControlKeys,
@@ -82,7 +83,7 @@ def _share(keys: ShareKeys, market: Market) -> Share:
 
 
 def _plan(keys: PlanKeys, market: Market) -> Plan:
-    stand = replace(stand_of(keys.stand), job_stems=keys.stand.job_stems)
+    stand = replace(stand_of(keys.stand).in_market(market), job_stems=keys.stand.job_stems)
     rules = None if keys.rules is None else _rules(keys.rules, market)
     if rules:
         patterns = Patterns.one_each(stand, buck_by_rules(stand.stems, market, rules))
@@ -132,7 +133,11 @@ def stand_of(keys: StandKeys) -> Stand:
             )
             for c in keys.classes
         )
-        inventory = Inventory(classes, Taper(**dict(keys.taper)), keys.class_width_cm)
+        curves = tuple(curve_of(curve, checked=False) for curve in keys.taper.curves)
+        taper = Taper(**keys.taper.model_dump(exclude={"curves"}), curves=curves)
+        inventory = Inventory(
+            classes, taper, keys.class_width_cm, tuple(keys.qualities), keys.ranked
+        )
         return Stand.from_inventory(keys.name, inventory, keys.per_hectare, keys.notes)
     if not keys.stems:
         raise ValueError("stand: has neither classes with a taper, nor stems")

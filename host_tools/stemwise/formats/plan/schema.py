@@ -8,6 +8,7 @@ from stemwise_link import limits
 from ...model.stand import MAX_JOB_STEMS
 from ..market.schema import Diameter, Name, Pair
 from ..schema import Strict
+from ..taper.schema import CurveKeys
 
 Quality = Annotated[int, Field(ge=1, le=limits.MAX_QUALITY)]
 Amount = Annotated[float, Field(ge=0)]
@@ -31,6 +32,7 @@ class TaperKeys(Strict):
     c: float
     e: float
     stump_m: float
+    curves: list[CurveKeys] = []
 
 
 class ClassKeys(Strict):
@@ -59,6 +61,8 @@ class StandKeys(Strict):
     job_stems: Annotated[int, Field(ge=1, le=MAX_JOB_STEMS)] = 1000
     taper: TaperKeys | None = None
     class_width_cm: Annotated[float, Field(ge=0, le=10)] = 0
+    qualities: Annotated[list[str], Field(max_length=limits.MAX_QUALITY)] = []
+    ranked: bool = False
     classes: list[ClassKeys] = []
     stems: list[StemKeys] = []
 

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from ...model.market import Market
-from ...model.mix import Mix
+from ...model.mix import LogTotal, Mix
 from ...model.plan import Plan, Steering
 from ...model.rules import RuleSet
 from ...model.stand import Stand
 from ..machine.writer import machine_document
 from ..market.writer import market_document
+from ..taper.writer import curve_document
 from .reader import PLAN_FORMAT, PLAN_KIND
 
 _LINE = 110
@@ -33,12 +34,15 @@ def rules_document(rules: RuleSet, market: Market) -> list[dict[str, Any]]:
     return rows
 
 
+def _total(total: LogTotal) -> dict[str, Any]:
+    row = {"log": total.log, "count": total.count, "volume_m3": total.volume_m3}
+    row |= {"value": total.value, "volume": total.volume, "unit": total.unit.key}
+    return {key: round(x, 5) if isinstance(x, float) else x for key, x in row.items()}
+
+
 def mix_document(mix: Mix) -> dict[str, Any]:
     return {
-        "mix": [
-            {key: round(x, 5) if isinstance(x, float) else x for key, x in asdict(total).items()}
-            for total in mix.logs
-        ],
+        "mix": [_total(total) for total in mix.logs],
         "constraints": [
             {
                 "constraint": s.label,
@@ -47,6 +51,7 @@ def mix_document(mix: Mix) -> dict[str, Any]:
                 "actual": s.actual,
                 "slack": s.slack,
                 "met": s.met,
+                "shown": s.constraint.shown_limit,
             }
             for s in mix.constraints
         ],
@@ -81,6 +86,8 @@ def plan_summary(plan: Plan) -> dict[str, Any]:
     return {
         "method": plan.method,
         "value_per_ha": plan.value,
+        **({"value_per_acre": plan.on_basis(plan.value)} if plan.per_acre else {}),
+        "units": market.units.key,
         "basis": "hectare" if plan.stand.per_hectare else "sample",
         "trees": plan.stand.trees,
         "mean_dbh_cm": plan.stand.mean_dbh_cm,
@@ -127,8 +134,11 @@ def stand_document(stand: Stand) -> dict[str, Any]:
         "job_stems": stand.job_stems or round(stand.trees),
     }
     if stand.inventory:
+        taper, names = asdict(stand.inventory.taper), stand.inventory.qualities
+        taper["curves"] = [curve_document(curve) for curve in stand.inventory.taper.curves]
         return keys | {
-            "taper": asdict(stand.inventory.taper),
+            "taper": {key: value for key, value in taper.items() if value != []},
+            **({"qualities": names, "ranked": stand.inventory.ranked} if names else {}),
             "class_width_cm": stand.inventory.class_width_cm,
             "classes": [
                 {key: value for key, value in asdict(stem_class).items() if value != ()}
@@ -170,7 +180,7 @@ def _steering(steering: Steering, market: Market) -> dict[str, Any]:
         "joint_gain": steering.joint_gain,
         "outlooks": {
             name: {
-                "logs": [[t.count, t.volume_m3, t.value] for t in outlook.mix.logs],
+                "logs": [[t.count, t.volume, t.value] for t in outlook.mix.logs],
                 "constraints": [standing.actual for standing in outlook.mix.constraints],
                 "apportionment": outlook.apportionment,
             }

@@ -24,6 +24,7 @@ class Sheet:
     merged: Mapping[Place, Cell] = field(default_factory=dict)  # what shows in a covered cell
     totals: frozenset[Place] = frozenset()  # formulas that sum up the cells above them
     hidden: frozenset[int] = frozenset()  # rows
+    unworked: frozenset[Place] = frozenset()  # formulas with no stored result
 
 
 def visible(text: str) -> str:

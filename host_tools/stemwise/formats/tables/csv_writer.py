@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from ..disk.kinds import table_kind
+from ..disk.kinds import FileKind, table_kind
 from ..disk.replacing import write_text
 
 
@@ -29,7 +29,11 @@ def append_row(path: Path, row: Sequence[object]) -> None:
 
 
 def write_csv(
-    path: Path, header: Iterable[str], rows: Iterable[Sequence[object]], force: bool = False
+    path: Path,
+    header: Iterable[str],
+    rows: Iterable[Sequence[object]],
+    force: bool = False,
+    kind: FileKind | None = None,
 ) -> None:
     names = tuple(header)
     text = io.StringIO()
@@ -39,4 +43,4 @@ def write_csv(
     content = text.getvalue()
     # Without the mark, Excel reads anything beyond ASCII in the wrong code page.
     content = content if content.isascii() else "\ufeff" + content
-    write_text(path, content, table_kind("this table", names), force)
+    write_text(path, content, kind or table_kind("this table", names), force)

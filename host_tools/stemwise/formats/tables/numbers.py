@@ -72,9 +72,4 @@ class Numbers:
             return float(text.replace(grouped[1], "").replace(",", "."))
         if is_formula(cell):
             raise ValueError(f"{cell!r:.60} {NO_RESULT}")
-        hint = (
-            "; for a class, give its middle"
-            if re.fullmatch(r"[\d.,]+ ?[-–] ?[\d.,]+", cell)
-            else ""
-        )
-        raise ValueError(f"{cell!r:.60} is not a number{hint}")
+        raise ValueError(f"{cell!r:.60} is not a number")

@@ -11,13 +11,19 @@ from .cells import MAX_ROWS, Row, Sheet, visible
 from .workbooks import worksheets
 
 MAX_TABLE_BYTES = 20 * MB
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _LOOK_CHARACTERS = 20_000
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+
+
+def is_workbook(data: bytes) -> bool:
+    return is_zip(data) or data.startswith(_OLD_WORKBOOK)
 
 
 def sheets_of(data: bytes, name: str) -> list[Sheet]:
     if is_zip(data):
         return worksheets(data, name)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if is_workbook(data):
         raise InputError(
             f"{name}: is an old or password-protected workbook; save it as xlsx or CSV"
         )

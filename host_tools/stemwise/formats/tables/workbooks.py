@@ -84,7 +84,10 @@ def _sheet(shown: Any, written: Any, xml: bytes, pending: bool, name: str) -> Sh
         raise InputError(f"{name}: has more than the limit of {_MAX_COVERED_CELLS:,} merged cells")
     found_rows: list[Row] = list(rows.items())
     top = found_rows[:_LOOK_ROWS]
-    return Sheet(shown.title, "", top, iter(found_rows), dict(covered), totals, hidden)
+    unworked = frozenset(
+        at for at, own in formulas.items() if own in rows.get(at[0], ())[at[1] : at[1] + 1]
+    )
+    return Sheet(shown.title, "", top, iter(found_rows), dict(covered), totals, hidden, unworked)
 
 
 def _rows(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:

@@ -8,6 +8,7 @@ from datetime import datetime
 import numpy as np
 
 from ...formats.market.log_types import log_type
+from ...formats.market.scales import ESTONIAN, USUAL_ESTONIAN, estonian_for
 from ...formats.market.schema import LogKeys
 from ...formats.schema import validate
 from ...formats.stanford.currencies import currency_of
@@ -75,6 +76,8 @@ def _product(definition: Element) -> Product:
     name, kind = text(body, "ProductName"), None
     try:
         keys = log_keys(body, []) | {"name": "product"}
+        if keys["scale"] == ESTONIAN:  # a real machine has the parameters with its species
+            keys["scale"] = estonian_for([text(body, "SpeciesGroupUserID")]) or USUAL_ESTONIAN
         kind = log_type(validate(LogKeys, keys, user_id), ())
     except LeftOutError:
         if grades_of(body) and automatic_items(body):  # a real machine would cut it

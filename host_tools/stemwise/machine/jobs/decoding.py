@@ -18,6 +18,7 @@ from ...model.rules import Rule
 from ...model.share import Account, Share
 from .encoding import FORECAST_A_M3, FORECAST_FINER, FORECAST_STEMS, WireForecast
 from .heads import unpack_head
+from .measures import with_measures
 
 _BUTT_FLAGS = wire.ONLY_BUTT | wire.NEVER_BUTT
 _A_PER_CENT = wire.FULL_FACTOR / 100
@@ -95,6 +96,8 @@ def decode_job(data: bytes) -> JobTerms:
         if any(kind.wish for kind in job.types)
         else DEFAULT_LOSS,
     )
+    if planned.measures:
+        market = with_measures(market, job, planned.measures)
     head, steered = None, tuple(c.limit for c in market.constraints)
     if planned.head:
         head, own = unpack_head(planned.head)
@@ -102,7 +105,7 @@ def decode_job(data: bytes) -> JobTerms:
     totals = zip(market.logs, planned.counts, planned.volumes, planned.values, strict=True)
     mix = Mix(
         tuple(
-            LogTotal(k.name, count, v / FORECAST_A_M3, value / unit)
+            LogTotal(k.name, count, v / FORECAST_A_M3, value / unit, k.unit)
             for k, count, v, value in totals
         ),
         tuple(

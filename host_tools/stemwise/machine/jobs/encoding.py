@@ -22,9 +22,9 @@ from ...model.mix import LogTotal
 from ...model.plan import AUTO, Control, Plan
 from ...model.production import Forecast
 from ...model.rules import Rule, open_rule, quality_bits
-from ...model.share import Share
 from ...model.stand import check_job_stems
 from .heads import look_ahead_cm, pack_head, wire_head
+from .measures import Tables, pack_measures
 
 FORECAST_STEMS = 10_000  # the planned mix travels in whole numbers, for this many stems
 FORECAST_FINER = 10_000
@@ -46,6 +46,7 @@ class WireForecast(NamedTuple):
     apportionment: int | None = None
     head: bytes | None = None
     share: bytes | None = None
+    measures: bytes | None = None
 
 
 def _decimals(market: Market) -> int:
@@ -69,7 +70,12 @@ def _classes_at_lengths(kind: LogType) -> bool:
 def _format(market: Market, controls: Sequence[Control]) -> int:
     """The oldest that can hold it, so that a controller need not be updated for nothing."""
     newer = any(
-        _scale(kind) == JAS or _classes_at_lengths(kind) or kind.butt_log or kind.distribution
+        _scale(kind) >= JAS
+        or kind.scaling
+        or kind.trim_cm
+        or _classes_at_lengths(kind)
+        or kind.butt_log
+        or kind.distribution
         for kind in market.logs
     )
     newer |= any(c.by_top or c.kind.per > wire.STEMS for c in market.constraints)
@@ -80,7 +86,7 @@ def _wish(kind: LogType, total: LogTotal) -> list[Any] | None:
     if not kind.distribution:
         return None
     shares = np.rint(kind.distribution.shares * wire.FULL_FACTOR).astype("<u2")
-    usual_m3 = total.volume_m3 / total.count if total.count else _USUAL_LOG_M3
+    usual_m3 = total.volume / total.count if total.count else _USUAL_LOG_M3
     return laid_out(
         layouts.WISH,
         classes_mm=list(kind.distribution.classes_mm),
@@ -95,7 +101,9 @@ def _wish_price(market: Market) -> float:
     return dearest * min(_WISH_ROOTS * math.sqrt(market.max_distribution_loss), _MOST_WISH)
 
 
-def _log_type(kind: LogType, market: Market, unit: int, total: LogTotal) -> list[Any]:
+def _log_type(
+    kind: LogType, market: Market, unit: int, total: LogTotal, tables: Tables
+) -> list[Any]:
     prices = [
         wire.NOT_TAKEN if price is None else round(price * unit)
         for row in kind.prices
@@ -133,6 +141,7 @@ def _log_type(kind: LogType, market: Market, unit: int, total: LogTotal) -> list
         max_length_cm=kind.max_length_cm,
         classes_mm=None if kind.classes_mm == (0,) else list(kind.classes_mm),
         wish=_wish(kind, total),
+        scaling=tables.scaling(kind),
     )
 
 
@@ -196,21 +205,22 @@ def _control(control: Control, c: Constraint, points_for_money: float) -> list[i
     )
 
 
-def _forecast(forecast: Forecast, unit: int, head: bytes | None, share: Share | None) -> list[Any]:
+def _forecast(forecast: Forecast, unit: int, head: bytes | None, plan: Plan) -> list[Any]:
     mix, money = forecast.mix.times(FORECAST_STEMS), FORECAST_STEMS * unit
     degree = forecast.apportionment
     sent = WireForecast(
         stems_per_ha=round((forecast.stems_per_ha or 0) * FORECAST_FINER),
         lp_bound=None if forecast.lp_bound is None else round(forecast.lp_bound * money),
         counts=[round(total.count) for total in mix.logs],
-        volumes=[round(total.volume_m3 * FORECAST_A_M3) for total in mix.logs],
+        volumes=[round(total.volume * FORECAST_A_M3) for total in mix.logs],
         values=[round(total.value * unit) for total in mix.logs],
         actuals=[
             None if s.actual is None else round(s.actual * FORECAST_FINER) for s in mix.constraints
         ],
         apportionment=None if degree is None else round(degree * FORECAST_FINER),
         head=head,
-        share=msgpack.packb(astuple(share)) if share else None,
+        share=msgpack.packb(astuple(plan.share)) if plan.share else None,
+        measures=pack_measures(plan.market),
     )
     fields = list(sent)
     while fields[-1] is None:  # as in format 1
@@ -255,8 +265,9 @@ def encode_job(
     decimals = _decimals(market)
     unit = 10**decimals
     forecast = Forecast.of(plan, strategy)
+    tables = Tables()
     types = [
-        _log_type(kind, market, unit, total)
+        _log_type(kind, market, unit, total, tables)
         for kind, total in zip(market.logs, forecast.mix.logs, strict=True)
     ]
     times, shift = price_scaling([read_log_type(0, kind) for kind in types])
@@ -289,7 +300,7 @@ def encode_job(
         overdraft=sum(control.overdraft << k for k, control in enumerate(controls)),
         predict=int(predict),
         look_ahead_cm=ahead_cm,
-        forecast=_forecast(forecast, unit, carried, plan.share),
+        forecast=_forecast(forecast, unit, carried, plan),
         stems=plan.share.stems if plan.share else job_stems if paced else 0,
         wish_loss=round(market.max_distribution_loss * wire.FULL_FACTOR) if has_wish else 0,
         wish_price=min(
@@ -298,12 +309,13 @@ def encode_job(
         if wishes
         else 0,
         head=head and wire_head(head, losses, points_for_money),
+        tables=tables.data or None,
     )
     data: bytes = msgpack.packb(job)
     if len(data) > limits.MAX_JOB_BYTES:
         raise InputError(
             f"the job takes {len(data):,} bytes, and a controller takes at most "
-            f"{limits.MAX_JOB_BYTES:,}; leave out log types that this site does not need"
+            f"{limits.MAX_JOB_BYTES:,}; leave out log types or lengths that this site does not need"
         )
     try:
         parse_job(data)

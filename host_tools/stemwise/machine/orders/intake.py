@@ -1,6 +1,7 @@
 """Reads pulled folders and commercial machines' files as rows of an order's record."""
 
 import json
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from itertools import groupby
@@ -27,6 +28,7 @@ from ..production.reader import job_counts, read_production
 # A log as the record stores it. Never change it: add a column to the table instead.
 LOG_ROW = np.dtype([(own.name, "<f8" if own.name == "value" else "<i4") for own in fields(Logs)])
 _BATCH_STEMS = 2000
+_LIKE_DBH_MM, _FARTHEST = 50, 30
 _PULLED, _ENDED, _MEASURED = 1 << 12, 1 << 11, 1 << 10  # in a rank, above the count of pieces
 
 
@@ -99,7 +101,7 @@ def _in_the_orders_types(production: Production, market: Market, source: str) ->
     places = []
     for kind in production.order.market.logs:
         own = market.logs[names.index(kind.name)] if kind.name in names else None
-        if own is None or (own.scale, own.round_mm) != (kind.scale, kind.round_mm):
+        if own is None or own.measured_as != kind.measured_as:
             raise InputError(
                 f"{source}: job {production.job} was cut for another market: the order has no "
                 f"log type {kind.name!r} with that scale"
@@ -151,6 +153,19 @@ def _in_our_classes(stem: HarvestedStem, classes: dict[int, int]) -> HarvestedSt
         return stem
     qualities = tuple((sample, classes.get(grade, grade)) for sample, grade in shape.qualities)
     return replace(stem, stem=Stem(shape.diameters_mm, qualities, shape.species))
+
+
+def _graded_as_cruised(stem: Stem, site: Site) -> Stem:
+    """To plan on: the qualities of a cruised tree of about its size, drawn by its own shape."""
+    stand = site.stand
+    nearness = np.exp(-np.square((stand.dbh_mm - stem.dbh_mm) / _LIKE_DBH_MM).clip(max=_FARTHEST))
+    odds = np.cumsum(stand.weights * nearness)
+    like = stand.stems[
+        np.searchsorted(odds, zlib.crc32(stem.diameters_mm.tobytes()) / 2**32 * odds[-1])
+    ]
+    return replace(
+        stem, qualities=tuple(own for own in like.qualities if own[0] * 10 < max(stem.length_cm, 1))
+    )
 
 
 def _mark(stem: HarvestedStem) -> str:
@@ -215,6 +230,8 @@ def from_harvester(path: Path, market: Market, site: Site) -> Intake:
     for stem, (cut, logs) in zip(
         measured + unmeasured, (*_valued(measured, market), *bare), strict=True
     ):
+        if cut.stem and not stem.graded:
+            cut = replace(cut, stem=_graded_as_cruised(cut.stem, site))
         rank = _MEASURED * bool(stem.stem and not stem.rebuilt) + len(stem.logs)
         facts = _mark(stem), rank, *_facts(cut, harvest.simulated, logs)
         intake.rows.append(StemRow._make((site.name, stem.machine, _key(stem), *facts, None)))

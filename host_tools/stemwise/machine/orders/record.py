@@ -77,16 +77,16 @@ def _facts(site: Site) -> str:
     return json.dumps(facts | {"grades": dict(site.grades), "start_grade": site.start_grade})
 
 
-def _site(name: str, area_ha: float, machine: str, text: str) -> Site:
+def _site(market: Market, name: str, area_ha: float, machine: str, text: str) -> Site:
     facts = json.loads(text)
-    stand = stand_of(validate(StandKeys, facts["stand"], name))
+    stand = stand_of(validate(StandKeys, facts["stand"], name)).in_market(market)
     head = head_of(facts["head"], name) if facts["head"] else None
     grades = {int(quality): grade for quality, grade in facts["grades"].items()}
     return Site(name, stand, area_ha, machine, head, grades, facts["start_grade"])
 
 
 def _measured_alike(old: LogType, new: LogType) -> bool:
-    fields = "name", "scale", "round_mm", "length_basis", "volume_under_bark", "limits_under_bark"
+    fields = "name", "measured_as", "length_basis", "volume_under_bark", "limits_under_bark"
     return all(getattr(old, field) == getattr(new, field) for field in fields)
 
 
@@ -113,7 +113,7 @@ class Record:
             raise InputError(f"{self.path}: holds no order; run 'stemwise order plan' again")
         name, update_stems = self.ask("SELECT name, update_stems FROM terms").fetchone()
         rows = self.ask("SELECT name, area_ha, machine, facts FROM sites ORDER BY place")
-        return Order(name, market, tuple(_site(*row) for row in rows), update_stems)
+        return Order(name, market, tuple(_site(market, *row) for row in rows), update_stems)
 
     def _check_keeps_production(self, order: Order, old: Market) -> None:
         cut = {name for (name,) in self.ask("SELECT DISTINCT site FROM stems")}

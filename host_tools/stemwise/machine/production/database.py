@@ -78,8 +78,14 @@ _STEPS = (
     -- JSON: a simulated job on its true sizes
     ALTER TABLE jobs ADD delivered TEXT
     """,
+    """
+    -- for a log whose scale is not in m3, and whose volume_m3 is therefore 0
+    ALTER TABLE logs ADD volume REAL;
+    ALTER TABLE logs ADD unit TEXT
+    """,
 )
 DATABASE_FORMAT = len(_STEPS)
+VOLUME = "coalesce(volume, volume_m3)"  # of a log, in its scale's unit
 
 
 class Schema(NamedTuple):

@@ -1,10 +1,13 @@
 """The database's logs as a table for a spreadsheet."""
 
+import sqlite3
 from pathlib import Path
 
 from ...formats.disk.kinds import table_kind
 from ...formats.tables.csv_writer import write_csv
-from .database import open_database
+from ...model.units import CM_A_FOOT, M3, MM_AN_INCH
+from ..jobs.decoding import decode_job
+from .database import VOLUME, open_database
 from .reader import ONE_KIND
 
 _LOG_COLUMNS = {
@@ -14,17 +17,41 @@ _LOG_COLUMNS = {
     "length_m": "length_cm / 100.0",
     "top_diameter_cm": "top_mm / 10.0",
     "quality": "quality",
-    "volume_m3": "volume_m3",
+    "volume_m3": "CASE WHEN unit IS NULL THEN volume_m3 END",
     "value": "round(value, 5)",
     "reason": "reason",
     "rule_set": "rule_set",
     "job": "job",
 }
-LOGS = table_kind("this table", tuple(_LOG_COLUMNS))
+# These follow where a job's market calls for them.
+_OWN_UNITS = {"volume": VOLUME, "unit": f"coalesce(unit, '{M3.key}')"}
+_IMPERIAL = {
+    "length_ft": f"round(round(length_class_cm * 12 / {CM_A_FOOT}) / 12, 2)",
+    "cut_length_ft": f"round(length_cm / {CM_A_FOOT}, 2)",
+    "start_ft": f"round(start_cm / {CM_A_FOOT}, 2)",
+    "top_diameter_in": f"round(top_mm / {MM_AN_INCH}, 2)",
+}
+_NAMES = {"quality_name": "quality_name(job, quality)"}
+LOGS = table_kind("this table", tuple(_LOG_COLUMNS), (*_OWN_UNITS, *_IMPERIAL, *_NAMES))
+
+
+def _columns(connection: sqlite3.Connection) -> dict[str, str]:
+    query = f"SELECT id, wire FROM jobs WHERE wire NOT NULL AND id IN ({ONE_KIND})"
+    markets = {job: decode_job(wire).market for job, wire in connection.execute(query)}
+    names = {
+        (job, q): name for job, own in markets.items() for q, name in enumerate(own.qualities, 1)
+    }
+    connection.create_function("quality_name", 2, lambda *key: names.get(key))
+    wanted = (
+        (_OWN_UNITS, any(market.volume_units != [M3] for market in markets.values())),
+        (_IMPERIAL, any(market.units.imperial for market in markets.values())),
+        (_NAMES, bool(names)),
+    )
+    return _LOG_COLUMNS | {name: sql for own, used in wanted if used for name, sql in own.items()}
 
 
 def write_logs_csv(database: Path, path: Path, force: bool = False) -> None:
     with open_database(database) as connection:
-        query = f"SELECT {', '.join(_LOG_COLUMNS.values())} FROM logs WHERE job IN ({ONE_KIND})"
-        query += " ORDER BY job, number"
-        write_csv(path, _LOG_COLUMNS, connection.execute(query), force)
+        columns = _columns(connection)
+        query = f"SELECT {', '.join(columns.values())} FROM logs WHERE job IN ({ONE_KIND})"
+        write_csv(path, columns, connection.execute(query + " ORDER BY job, number"), force, LOGS)

@@ -28,7 +28,7 @@ from ...model.production import (
 from ...model.stems import Stem
 from ...model.wording import counted, listed
 from ..jobs.decoding import decode_job
-from .database import OFF_GRADE, open_database
+from .database import OFF_GRADE, VOLUME, open_database
 from .simulations import delivered_from
 from .store import Measures, valuation
 
@@ -188,7 +188,7 @@ def _production(
     )
     table = rows(
         "SELECT stem, log_index, start_cm, start_cm + length_cm, length_class_cm, top_mm, "
-        f"scaled_mm, quality, round(volume_m3 * {CL_PER_M3}), value, bark_mm, "
+        f"scaled_mm, quality, round({VOLUME} * {CL_PER_M3}), value, bark_mm, "
         f"reason = '{OFF_GRADE}', coalesce(rule_set, 0) "
         "FROM logs WHERE job = ? AND log_index NOT NULL ORDER BY number"
     ).fetchall()

@@ -84,7 +84,7 @@ def keep_hindsight(
 
 def keep_delivered(database: sqlite3.Connection, job: int, delivered: Delivered) -> None:
     document = {
-        "logs": [[total.count, total.volume_m3, total.value] for total in delivered.mix.logs],
+        "logs": [[total.count, total.volume, total.value] for total in delivered.mix.logs],
         "constraints": [standing.actual for standing in delivered.mix.constraints],
         "limits": [standing.constraint.limit for standing in delivered.mix.constraints],
         "downgraded": delivered.downgraded,

@@ -15,6 +15,7 @@ from ...model.constraints import CL_PER_M3
 from ...model.grading import log_value
 from ...model.market import Market
 from ...model.production import JobTerms
+from ...model.units import M3
 from ..jobs.decoding import decode_job
 from .account import Account
 from .database import ENDINGS, REASONS, REJECT
@@ -82,7 +83,7 @@ class Store:
             if number > last_shared or number in own:
                 self._add_stem(self._job(controller, stem.job)[0], number, stem)
         rows = [_log_row(log, *self._job(controller, log.job)) for log in logs]
-        query = f"INSERT OR IGNORE INTO logs VALUES ({','.join('?' * 16)})"
+        query = f"INSERT OR IGNORE INTO logs VALUES ({','.join('?' * 18)})"
         new = max(0, self._database.executemany(query, rows).rowcount)
         for log in segment.corrections:
             self._correct(_log_row(log, *self._job(controller, log.job)))
@@ -177,7 +178,7 @@ def valuation(market: Market, number: int, log: Measures) -> tuple[int, int, flo
 def _log_row(log: JournalLog, job: int, order: JobTerms | None) -> tuple[object, ...]:
     cut = log.record
     length_cm = max(cut.length_cm - (order.extra_cm if order else 0), 0)
-    name, class_cm, scaled, value = REJECT, None, None, None
+    name, class_cm, scaled, value, unit = REJECT, None, None, None, M3
     if cut.log_type == NO_LOG:
         value = 0.0
     elif order is None:
@@ -186,10 +187,12 @@ def _log_row(log: JournalLog, job: int, order: JobTerms | None) -> tuple[object,
         sizes = (length_cm, cut.top_mm, cut.bark_mm, cut.quality, cut.volume_cl)
         measures = Measures(*sizes, cut.reason == OFF_GRADE)
         class_cm, scaled, value = valuation(order.market, cut.log_type, measures)
-        name = order.market.logs[cut.log_type].name
+        name, unit = order.market.logs[cut.log_type].name, order.market.logs[cut.log_type].unit
+    volume = cut.volume_cl / CL_PER_M3
     return (
         job, log.number, log.stem, name, None if cut.log_type == NO_LOG else cut.log_type,
         log.start_cm, length_cm, class_cm, cut.top_mm, cut.bark_mm, scaled, cut.quality,
-        cut.volume_cl / CL_PER_M3, value, REASONS[cut.reason],
+        volume * (unit == M3), value, REASONS[cut.reason],
         None if cut.rule_set == NO_RULE_SET else cut.rule_set + 1,
+        *((None, None) if unit == M3 else (volume, unit.key)),
     )  # fmt: skip

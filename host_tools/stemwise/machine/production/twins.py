@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from ...model.constraints import CL_PER_M3
 from .account import Account
+from .database import VOLUME
 from .segments import JournalLog, Segment
 
 _NEXT_TWIN = 1 << 30  # above every identity
@@ -126,7 +127,7 @@ class Twins:
             number: tuple(measures)
             for number, *measures in ask(
                 "SELECT logs.number, jobs.number, length_cm, top_mm, bark_mm, quality, "
-                f"round(volume_m3 * {CL_PER_M3}) FROM jobs JOIN logs ON job = id "
+                f"round({VOLUME} * {CL_PER_M3}) FROM jobs JOIN logs ON job = id "
                 "WHERE controller = ? AND logs.number > ? AND logs.number <= ?",
                 (controller, start, segment.logs_through),
             )

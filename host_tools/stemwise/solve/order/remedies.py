@@ -48,7 +48,7 @@ def more_area(so_far: SoFar, stands: dict[int, Stand], needs: Floats) -> Iterato
             enough = _meets(so_far, stands, standing_for(sample, middle), needs)
             low, high = (low, middle) if enough else (middle, high)
         yield (
-            f"At least {high / site.stand.trees:.2g} ha more like {site.name} ({high:,.0f} stems) "
-            "would mend it, if they are cut for the constraints alone."
+            f"At least {order.market.units.area(high / site.stand.trees, 2)} more like {site.name} "
+            f"({high:,.0f} stems) would mend it, if they are cut for the constraints alone."
         )
         return

@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 
 from ...model.arrays import Floats
-from ...model.mix import LogTotal, Mix, Standing
+from ...model.mix import Mix, Standing
 from ...model.order import SoFar
 from ...model.outlook import OrderPlan, SiteOutlook
 from ...model.stand import Stand
@@ -110,9 +110,9 @@ def _forecast(so_far: SoFar, joint: Joint, mixes: list[Mix], value: float) -> Mi
     kept = value / planned if planned > 0 else 1.0
     totals = list(cut.logs)
     for number, own in enumerate(zip(*(mix.logs for mix in mixes), strict=True)):
-        rows = [(total.count, total.volume_m3, total.value * kept) for total in own]
-        rows.append(astuple(totals[number])[1:])
-        totals[number] = LogTotal(totals[number].log, *np.sum(rows, axis=0).tolist())
+        rows = [(total.count, total.volume, total.value * kept) for total in own]
+        count, volume, money = np.sum([*rows, astuple(totals[number])[1:4]], axis=0).tolist()
+        totals[number] = replace(totals[number], count=count, volume=volume, value=money)
     rest = np.sum([joint.terms(place) for place in joint.stands], axis=0) + drift
     slacks = so_far.slacks + rest[1:] - order.needs
     wholes = _wholes(joint) + np.sum([account.wholes for account in so_far.accounts], axis=0)

@@ -36,7 +36,7 @@ class Arc:
 
 def _adds_up(kind: LogType) -> bool:
     """Whether every piece of a stem is worth the same whichever log it goes into."""
-    solid = SCALES[kind.scale][2] == SOLID and kind.length_basis == CUT_LENGTH
+    solid = SCALES[kind.scale][2] == SOLID and kind.length_basis == CUT_LENGTH and not kind.scaling
     return solid and not kind.top_below_cm and len({p for row in kind.prices for p in row}) == 1
 
 

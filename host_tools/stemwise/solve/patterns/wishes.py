@@ -56,16 +56,17 @@ class _Curve:
         self.pool = Pool(columns.stand, market, _BLOCKS)
         wished_m3, unit_m3 = np.zeros(len(market.logs)), np.ones(len(market.logs))
         numbers = [number for number, kind in enumerate(market.logs) if kind.distribution]
+        volume = sum(total.volume for total in mix.logs)  # only its order of magnitude matters
         for number, part in zip(numbers, mix.distributions, strict=True):
             wished_m3[number] = part.wished_m3
             if part.distribution.by_number:
                 # A type that value alone never cuts has no mean log, and takes that of all types.
-                logs = part.counts[part.distribution.shares.any(axis=1)].sum()
-                unit_m3[number] = part.wished_m3 / logs if logs else mix.volume_m3 / mix.count
+                logs = part.wished_logs
+                unit_m3[number] = part.wished_m3 / logs if logs else volume / mix.count
         self.unit_m3: Floats = unit_m3[self._cells.kind]  # of what each cell counts
         wished_value = sum(abs(mix.logs[number].value) for number in numbers)
-        price = wished_value / sum(mix.logs[number].volume_m3 for number in numbers)
-        price = max(price, abs(mix.value) / mix.volume_m3) or 1.0
+        price = wished_value / sum(mix.logs[number].volume for number in numbers)
+        price = max(price, abs(mix.value) / volume) or 1.0
 
         terms = self.pool.terms(start)
         totals = terms.sum(axis=0)

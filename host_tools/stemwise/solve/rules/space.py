@@ -13,6 +13,7 @@ from ...model.bucking import rule_rows
 from ...model.market import LogType, Search
 from ...model.profiles import Profiles
 from ...model.rules import Rule, RuleSet, open_rule
+from ...model.units import Units, least_mm
 from ..patterns.bands import range_edges_mm
 
 # A choice is an array of [log type, attribute]. Each entry is a place in that attribute's list.
@@ -92,15 +93,24 @@ def _quality_ranges(kind: LogType, profiles: Profiles) -> tuple[tuple[int, ...],
 
 def _break_even_mm(kind: LogType) -> int:
     """Roughly the top diameter from which the type's shortest log is worth its cost."""
-    value_of_a_square_mm = math.pi / 4e8 * kind.lengths_cm[0] * kind.top_price
+    value_of_a_square_mm = math.pi / 4e8 * kind.lengths_cm[0] * kind.top_price / kind.unit.usual_m3
     return min(round(math.sqrt(kind.cost / (value_of_a_square_mm or math.inf))), kind.max_top_mm)
 
 
-def _light_ranges(kind: LogType) -> Ranges:
+def _diameters(low: int, high: int, step: int, units: Units) -> list[int]:
+    """A crew that works in inches gets whole ones, or halves where the step is that fine."""
+    if not units.imperial:
+        return list(range(low, high + 1, step))
+    inches = round(step / units.mm) or 0.5
+    above = (least_mm(math.floor(low / units.mm) + n * inches) for n in itertools.count(1))
+    return [low, *(mm for mm in itertools.takewhile(lambda mm: mm <= high, above) if mm > low)]
+
+
+def _light_ranges(kind: LogType, units: Units) -> Ranges:
     """For an unconstrained type: its lengths, and the diameters at which it may not pay."""
     low, high = kind.min_top_mm, _break_even_mm(kind)
     step = max(10, math.ceil((high - low) / _DEFAULT_DIAMETERS / 10) * 10)
-    diameters = range(low, high + 2 * step, step) if high > low else (low,)
+    diameters = _diameters(low, high + 2 * step - 1, step, units) if high > low else [low]
     return Ranges(
         tuple(diameters), (kind.qualities,), (0, None), tuple(_spans(len(kind.lengths_cm)))
     )
@@ -112,7 +122,7 @@ def _ranges(
     search = kind.search or Search()
     cut_cm = kind.cuts_cm[0]
     over = profiles.over[:, profiles.takes(kind)]
-    step = search.step_mm or max(kind.round_mm, 20)
+    step = search.step_mm or (least_mm(1) if profiles.market.units.imperial else 20)
     if search.diameters_mm:
         low, high = search.diameters_mm
     else:
@@ -127,7 +137,7 @@ def _ranges(
         high = min(max(high, low + 2 * step, _break_even_mm(kind) + step), kind.max_top_mm)
         if not search.step_mm:
             step *= max(1, math.ceil((high - low) // step / (_DEFAULT_DIAMETERS + 1)))
-    diameters = set(range(low, high + 1, step))
+    diameters = set(_diameters(low, high, step, profiles.market.units))
     if not search.diameters_mm:  # only a rule on a range's very edge keeps all of one side out
         diameters |= {mm for mm in edges_mm if low < mm <= kind.max_top_mm}
     counts: list[int | None]
@@ -172,7 +182,7 @@ class Space:
         for number in self.types:
             kind = market.logs[number]
             if number not in in_full:
-                self.ranges.append(_light_ranges(kind))
+                self.ranges.append(_light_ranges(kind, market.units))
                 continue
             means = [
                 round(c.limit * c.kind.units)
