@@ -18,7 +18,10 @@ class StandOptions:
     # For an inventory
     taper: Taper = field(default_factory=Taper)
     class_width_cm: float | None = None
-    quality: int | None = None  # for trees that have none
+    quality: int | str | None = None  # for trees that have none
+    pruned: int | str | None = None  # the class below a pruned height
+    baf: float | None = None  # the prism's basal area factor
+    plot_area_ha: float | None = None  # of each plot
     sheet: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)  # what a column holds: its header
     units: Mapping[str, str] = field(default_factory=dict)  # what a column holds: its unit
@@ -29,10 +32,19 @@ class StandOptions:
     first: int | None = None
 
     def __post_init__(self) -> None:
+        classes = {"quality": self.quality, "pruned": self.pruned}
+        if sum(own is not None for own in (self.area_ha, self.baf, self.plot_area_ha)) > 1:
+            raise InputError("give only one of --area, --plot-area and --baf")
         for flag, value, low, high in (
             ("area", self.area_ha, 0.0001, 100_000),
             ("class-width", self.class_width_cm, 0, 10),
-            ("quality", self.quality, 1, MAX_QUALITY),
+            *(
+                (flag, own, 1, MAX_QUALITY)
+                for flag, own in classes.items()
+                if not isinstance(own, str)
+            ),
+            ("baf", self.baf, 0.1, 200),
+            ("plot-area", self.plot_area_ha, 0.0001, 100),
             ("plots", self.plots, 1, 100_000),
             ("skip", self.skip, 0, 10**9),
             ("first", self.first, 1, 10**9),
@@ -76,6 +88,10 @@ class StandOptions:
         if self.columns or self.units or self.only or self.plots:
             raise InputError(
                 f"{source}: --column, --unit, --only and --plots apply to an inventory only"
+            )
+        if self.baf or self.plot_area_ha or self.pruned or self.taper.curves:
+            raise InputError(
+                f"{source}: --baf, --plot-area, --pruned and --taper apply to an inventory only"
             )
 
     def takes(self, species: str) -> bool:

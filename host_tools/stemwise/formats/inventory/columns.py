@@ -11,12 +11,13 @@ from .doubts import ANY_HEADER, Doubt, option
 from .roles import LENGTHS_CM, Column, Rank, Role
 from .table import Table, cell_of
 
-_FIGURES = (Role.DBH, Role.GIRTH, Role.HEIGHT, Role.TREES, Role.FROM, Role.TO)
+_FIGURES = (Role.DBH, Role.GIRTH, Role.HEIGHT, Role.TREES, Role.FROM, Role.TO, Role.PRUNED)
 _SINGLE = (*_FIGURES, Role.QUALITY, Role.SPECIES, Role.PLOT, Role.TREE, Role.STAND, Role.POSITION)
 _MUST_BE_SURE = (*_FIGURES, Role.QUALITY)
 _NOT_IN_STAND_TABLES = (Role.TREE, Role.SUBPLOT, Role.FROM, Role.TO, Role.POSITION, Role.STATUS)
 _SAME_MEASURE = 0.03  # what rounding leaves between one measure in two units
 _LOOK_ROWS = 2000
+_NESTED_PLOTS = 3
 
 
 @dataclass
@@ -95,6 +96,16 @@ def _candidates(table: Table, role: Role, stand_table: bool) -> list[Column]:
         return given
     if stand_table and role in _NOT_IN_STAND_TABLES:
         return []
+    if role is Role.PRUNED:  # with no unit, "pruned" is as often a yes or a no
+        columns = [column for column in columns if column.rank > Rank.WEAK or column.unit]
+    if role is Role.PLOT_RADIUS:  # a bare "radius" is as often the crown's, which differs more
+        columns = [
+            column
+            for column in columns
+            if column.rank > Rank.WEAK
+            or len({cell_of(row, column) for row in table.rows})
+            <= min(_NESTED_PLOTS, len(table.rows) / _NESTED_PLOTS)
+        ]
     if role is Role.QUALITY and (stand_table or table.options.quality):
         # "Calidad" is as often the site's. The user has given the trees' classes otherwise.
         columns = [
@@ -174,11 +185,15 @@ def _check_complete(table: Table, layout: Layout) -> None:
             )
             cause = f"the column {what}; name it with {option(role, ANY_HEADER)}; {header.found}"
             raise Doubt(cause, header.last_row)
-    if not layout.classes and Role.QUALITY not in named and not table.options.quality:
+    if (
+        not layout.classes
+        and named.keys().isdisjoint((Role.QUALITY, Role.PRUNED))
+        and not table.options.quality
+    ):
         raise Doubt(
             "the columns q1, q2, … of a stand table, or a tree list's quality column, are "
             f"missing; --quality gives all trees one class, and {option(Role.QUALITY, ANY_HEADER)} "
-            f"names a column; {header.found}",
+            f"names a column, or as in quality=A+B+C several that count trees; {header.found}",
             header.last_row,
         )
     if layout.classes and Role.QUALITY in named:
@@ -191,5 +206,5 @@ def _check_complete(table: Table, layout: Layout) -> None:
     unknown = [c for c in header.columns if not c.role and c.quality is None]
     if absent and any(cell_of(row, column) != "" for column in unknown for row in table.rows):
         raise Doubt(f"the column q{absent[0]} is missing; {header.found}", header.last_row)
-    if absent:
+    if absent and not any(column.quality_name for column in layout.classes.values()):
         table.notes.append(f"There is no column for quality {absent[0]}: taken as no trees.")

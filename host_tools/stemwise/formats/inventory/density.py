@@ -11,9 +11,11 @@ from .expansion import DENSE_M2, UNBELIEVABLE_M2, Tally, check_is_tally, plots_t
 from .prisms import warn_of_prism
 from .roles import SAMPLE, Role
 from .rows import Body
+from .sampling import Sample, designs_of, weigh
 from .table import Table
 from .trees import Tree, squeezed
 from .units import speaks_of_acres
+from .unmeasured import counted_only
 
 _MOST_TREES_A_HECTARE = 30_000
 
@@ -66,10 +68,32 @@ def _count_units(table: Table, layout: Layout, trees: list[Tree], dbh_unit: str)
     return ["ha"] * len(columns)
 
 
-def settle_basis(
-    table: Table, layout: Layout, body: Body, trees: list[Tree], plots: int, dbh_unit: str
-) -> Basis:
-    options = table.options
+def _are_for_an_area(table: Table, layout: Layout) -> bool:
+    """Whether the user or a header says so of the counts."""
+    if given := table.options.units.get(Role.TREES):
+        return given != SAMPLE
+    return any(
+        column.unit not in ("", SAMPLE) or vocabulary.FACTORS.search(squeezed(column.title))
+        for column in layout.counts
+    )
+
+
+def unmeasured_in(table: Table, layout: Layout, trees: list[Tree]) -> list[Tree]:
+    designs = [] if layout.classes else designs_of(table, layout, trees)
+    prism = designs and designs[0].role is Role.BAF and not _are_for_an_area(table, layout)
+    return counted_only(table, layout, trees) if prism else []
+
+
+def settle_basis(table: Table, layout: Layout, body: Body, sample: Sample, dbh_unit: str) -> Basis:
+    options, trees, plots = table.options, sample.trees, sample.plots
+    if designs_of(table, layout, trees):
+        if not _are_for_an_area(table, layout):
+            parts: float = weigh(table, layout, body, sample)
+            basal = sum(tree.basal_m2() for tree in trees) / parts
+            _note_density(table, layout, basal, "--plots N averages N plots")
+            return Basis([1.0] * len(layout.counts), parts, per_hectare=True)
+        if options.baf or options.plot_area_ha:
+            raise Doubt("its counts are already for an area, so --baf and --plot-area do not apply")
     units = _count_units(table, layout, trees, dbh_unit)
     factors = [areas_a_hectare(unit) or 1.0 for unit in units]
     tally = Tally(trees, [tree.basal_m2(factors) for tree in trees], plots)
@@ -85,17 +109,26 @@ def settle_basis(
             return Basis(factors, 1, per_hectare=False)
         if plots > 1:
             table.notes.append(f"--area is taken as that of all {plots:,} plots together.")
+        if table.units.imperial:
+            table.notes.append(
+                f"The trees stand on {table.units.area(options.area_ha)}; --area takes hectares, "
+                "or acres as in 6ac."
+            )
         parts, hint = options.area_ha, "--area must be that of all the trees"
     elif options.area_ha:
         raise Doubt("its counts are already for an area, so --area does not apply")
     else:
         parts, hint = plots_to_average(table, layout, body, tally), "--plots N averages N plots"
-    basal = tally.basal_m2 / parts
+    _note_density(table, layout, tally.basal_m2 / parts, hint)
+    return Basis(factors, parts, per_hectare=True)
+
+
+def _note_density(table: Table, layout: Layout, basal: float, hint: str) -> None:
     if basal > (UNBELIEVABLE_M2 if layout.classes else DENSE_M2):
         table.notes.append(
-            f"A basal area of {basal:,.0f} m²/ha is more than most forests hold; {hint}."
+            f"A basal area of {table.units.basal_area(basal, 0)} is more than most forests hold; "
+            f"{hint}."
         )
-    return Basis(factors, parts, per_hectare=True)
 
 
 def check_stocking(trees: float) -> None:

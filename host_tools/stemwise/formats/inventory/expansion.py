@@ -50,7 +50,7 @@ def plots_to_average(table: Table, layout: Layout, body: Body, tally: Tally) -> 
     if given and 1 < given < plots:
         raise Doubt(f"has {plots:,} plots, but --plots says {given:,}")
     if not given:
-        _check_plots_are_named(table, layout, body, tally)
+        check_plots_are_named(table, layout, body, tally)
     parts = given or (plots if plots > 1 and not _is_divided(table, layout, tally) else 1)
     area = f"a basal area of {tally.basal_m2 / parts:,.1f} m²/ha"
     if parts > 1:
@@ -84,7 +84,7 @@ def check_is_tally(table: Table, layout: Layout, tally: Tally) -> None:
         )
 
 
-def _check_plots_are_named(table: Table, layout: Layout, body: Body, tally: Tally) -> None:
+def check_plots_are_named(table: Table, layout: Layout, body: Body, tally: Tally) -> None:
     if tally.plots and (stray := next((tree for tree in tally.trees if not tree.plot[-1]), None)):
         raise Doubt(f"the row names no plot, so the plots cannot be counted; {_WAYS}", stray.number)
     if tally.plots > 1:

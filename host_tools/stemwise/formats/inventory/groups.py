@@ -49,6 +49,7 @@ def fill_if_written_once(
 ) -> None:
     rows = sorted(body.rows + body.texts, key=lambda row: row[0])
     if _is_written_once(rows, body.rows, column, within):
+        table.filled |= {(row[0], column.index) for row in rows if cell_of(row, column) == ""}
         _fill_down(rows, column)
         table.notes.append(
             f"Column {column} is filled on each group's first row only, and is taken to hold "

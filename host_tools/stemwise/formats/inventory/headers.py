@@ -1,5 +1,6 @@
 """Finds the sheet and the row that head an inventory."""
 
+import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -111,16 +112,16 @@ def _is_data(header: Header, cells: list[Cell]) -> bool:
 def _header(last_row: int, titles: list[str], given: Mapping[str, str]) -> Header:
     columns = [column_of(index, title) for index, title in enumerate(titles)]
     for role, name in given.items():
-        indexes = _called(titles, name)
+        indexes = called(titles, name)
         if role == Role.TREES and not indexes:
-            parts = [_called(titles, part.strip()) for part in name.split("+")]
+            parts = [called(titles, part.strip()) for part in name.split("+")]
             indexes = [index for part in parts for index in part] if all(parts) else []
         for index in indexes:
             columns[index] = column_as(Role(role), index, titles[index])
     return Header(last_row, columns)
 
 
-def _called(titles: list[str], name: str) -> list[int]:
+def called(titles: list[str], name: str) -> list[int]:
     """The closest matches: D and d may both be there."""
     exact = [index for index, title in enumerate(titles) if name in (title, f"#{index + 1}")]
     words = words_of(name)
@@ -139,21 +140,24 @@ def _with_row_below(header: Header, below: Row, given: Mapping[str, str]) -> Hea
     units = bool(length_unit(words_of(under)))
     if not units and (under or header.classes):
         return header
-    titles = []
+    titles, lettered = (
+        [],
+        ("A", "B") in itertools.pairwise(cells) and not any(map(is_number, cells)),
+    )
     for index in range(min(max(len(header.columns), len(cells)), _MOST_TITLES)):
         upper = header.columns[index].title if index < len(header.columns) else ""
         lower = text_of(_at(cells, index))
         words = words_of(lower)
-        if vocabulary.QUALITY_CLASS.fullmatch(" ".join(words)):
+        if vocabulary.QUALITY_CLASS.fullmatch(" ".join(words)) or (lettered and len(lower) == 1):
             titles.append(lower)
         else:
             adds = words and words != words_of(upper)[-len(words) :]
             titles.append(f"{upper} {lower}".strip() if adds else upper)
     # A user may name a column by its upper row alone.
     uppers = [column.title for column in header.columns]
-    whole = {r: titles[at[0]] if (at := _called(uppers, n)) else n for r, n in given.items()}
+    whole = {r: titles[at[0]] if (at := called(uppers, n)) else n for r, n in given.items()}
     joined = _header(number, titles, whole)
-    if units:
+    if units or lettered:
         return joined
     # An empty plot's row has no diameter either. Its numbers replace labels, and add no names.
     labels = [c for c in header.columns if c.role and c.role not in (Role.TREES, Role.QUALITY)]

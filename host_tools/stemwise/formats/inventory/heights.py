@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...model.taper import BREAST_HEIGHT_M
+from ...model.curves import BREAST_HEIGHT_M
 from ...model.wording import counted
 from .doubts import Doubt
 from .screening import HEIGHT_M

@@ -5,7 +5,7 @@ from ..tables.numbers import plain_number
 from .columns import Layout
 from .spare import spare_columns
 from .table import Table, cell_of
-from .titles import words_of
+from .titles import length_unit, words_of
 from .trees import Tree
 from .vocabulary import PRISM
 
@@ -18,8 +18,8 @@ def warn_of_prism(table: Table, layout: Layout, trees: list[Tree]) -> None:
     if sign := _sign(table, layout, trees):
         table.notes.append(
             f"{sign}, but its trees are not weighted. A prism takes too many large trees, so the "
-            "sizes and volumes are then not the stand's. Add a column trees/ha: the factor in "
-            "m²/ha over the tree's basal area in m²."
+            "sizes and volumes are then not the stand's. Give its factor with --baf, in place "
+            "of any --area."
         )
 
 
@@ -33,7 +33,8 @@ def _sign(table: Table, layout: Layout, trees: list[Tree]) -> str:
             return "The title shows a prism cruise"
     for column in spare if len({tree.plot for tree in trees}) > 1 else ():
         factor, *others = {plain_number(cell_of(tree.row, column)) for tree in trees}
-        if not column.role and not others and factor in _USUAL_FACTORS:
+        length = length_unit(words_of(column.title)[1:][-1:])
+        if not (column.role or length or others) and factor in _USUAL_FACTORS:
             return f"Column {column} is {factor:g} throughout, so this may be a prism cruise"
     return ""
 

@@ -17,21 +17,24 @@ from ..tables.sheets import sheets_of
 from .blocks import unfold
 from .columns import Layout, choose_columns
 from .counts import check_counts, check_numbering
-from .density import Basis, check_stocking, settle_basis
+from .density import Basis, check_stocking, settle_basis, unmeasured_in
 from .diameters import average_readings, fill_from_other_measure, take_middles
 from .doubts import Doubt
 from .groups import fill_labels, fill_merged
 from .headers import choose_sheet
 from .heights import fill_heights
+from .names import Classes, name_class_columns
 from .plots import check_one_stand, count_plots, place_trees
+from .pruning import Pruning
 from .repeats import join_repeats
 from .roles import Role
 from .rows import Body, sort_rows
+from .sampling import Sample
 from .screening import screen
 from .sections import confirm_sections, grade
 from .selection import Choice, choices_of, keep_plots, keep_trees
 from .spare import note_spare
-from .species import of_species
+from .species import note_taper, of_species
 from .sums import add_up_counts
 from .table import Table
 from .tallies import find_counts
@@ -61,6 +64,7 @@ def read_inventory(data: bytes, source: str, name: str, options: StandOptions) -
 
 def _decide(table: Table) -> tuple[Layout, Body, list[Choice]]:
     """What each column and each row is."""
+    name_class_columns(table)
     add_up_counts(table)
     take_middles(table)
     average_readings(table)
@@ -88,21 +92,29 @@ def _stand(name: str, table: Table, layout: Layout, body: Body, choices: list[Ch
     trees = keep_one_measurement(table, layout, trees)
     trees = join_repeats(table, layout, trees)
     dbh_unit, height_unit = settle_units(table, layout, trees)
-    trees = screen(table, layout, trees, dbh_unit)
+    unmeasured = unmeasured_in(table, layout, trees)
+    rows = {tree.number for tree in unmeasured}
+    trees = screen(table, layout, [tree for tree in trees if tree.number not in rows], dbh_unit)
     if not any(tree.count for tree in trees):
         raise Doubt("holds no trees")
     check_counts(table, layout, trees)
-    basis = settle_basis(table, layout, body, trees, plots, dbh_unit)
+    basis = settle_basis(table, layout, body, Sample(trees, unmeasured, plots), dbh_unit)
     chosen = of_species(table, layout, trees)
     fill_heights(table, trees)
-    if not layout.classes:
-        grade(table, layout, chosen, height_unit)
-    classes = _classes(layout, chosen, basis)
+    qualities = Classes(table, layout, chosen)
+    pruning = Pruning(table, layout, qualities)
+    if not layout.classes and (Role.QUALITY in layout.named or not pruning.column):
+        grade(table, layout, qualities, chosen, height_unit)
+    if pruning.column:
+        pruning.read(chosen, height_unit)
+    classes = _classes(layout, chosen, basis, qualities, pruning)
     width = table.options.class_width_cm
     if width is None:
         width = _class_width(trees) if layout.counts else 0.0
-    inventory = Inventory(classes, table.options.taper, width)
-    notes = note_spare(table, layout) + table.notes
+    taper = table.options.taper
+    names = tuple(qualities.names)
+    inventory = Inventory(classes, taper, width, names, qualities.ranked, units=table.units)
+    notes = note_spare(table, layout) + table.notes + pruning.notes() + note_taper(inventory)
     return Stand.from_inventory(name, inventory, basis.per_hectare, notes)
 
 
@@ -117,16 +129,24 @@ def _check_one_table(layout: Layout, body: Body, trees: list[Tree]) -> None:
             raise Doubt("a second table repeats this DBH; keep one stand to a sheet", tree.number)
 
 
-def _classes(layout: Layout, trees: list[Tree], basis: Basis) -> tuple[StemClass, ...]:
+def _classes(
+    layout: Layout, trees: list[Tree], basis: Basis, names: Classes, pruning: Pruning
+) -> tuple[StemClass, ...]:
     found: dict[tuple[str, float, float, int, tuple[tuple[float, int], ...]], float]
     found = defaultdict(float)
+    columns = [names.number(own.quality_name or number) for number, own in layout.classes.items()]
     for tree in trees:
-        qualities = layout.classes or (tree.quality,)
+        qualities = columns or [tree.quality]
         for quality, count, factor in zip(
             qualities, tree.counts or [1], basis.factors or [1], strict=True
         ):
             if count:
-                key = (tree.species, tree.dbh or 0, tree.height or 0, quality, tree.sections)
+                key = (
+                    tree.species,
+                    tree.dbh or 0,
+                    tree.height or 0,
+                    *pruning.graded(tree, quality),
+                )
                 found[key] += round(count * factor, 6) / basis.parts
     if len(found) > MAX_CLASSES:
         raise Doubt(f"has more than the limit of {counted(MAX_CLASSES, 'different tree')}")

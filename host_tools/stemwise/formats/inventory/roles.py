@@ -25,6 +25,10 @@ class Role(StrEnum):
     FROM = "from"
     TO = "to"
     POSITION = "position"  # where along the stem the row was measured
+    PRUNED = "pruned"  # up to which height
+    BAF = "baf"  # a prism's basal area factor
+    PLOT_AREA = "plot_area"
+    PLOT_RADIUS = "plot_radius"
 
 
 class Rank(IntEnum):
@@ -45,6 +49,7 @@ class Column:
     rank: Rank = Rank.WEAK
     unit: str = ""  # as its header states it: a key of LENGTHS_CM, an area, or SAMPLE
     quality: int | None = None  # in a stand table, the class that it counts
+    quality_name: str = ""
 
     @property
     def name(self) -> str:
@@ -61,4 +66,8 @@ UNITS = {  # what --unit takes
     Role.DBH: ("mm", "cm", "dm", "m", "in", "ft"),
     Role.HEIGHT: ("cm", "dm", "m", "ft"),
     Role.TREES: (*AREAS_A_HECTARE, SAMPLE),
+    Role.PRUNED: ("cm", "dm", "m", "ft"),
+    Role.BAF: ("m2", "ft2"),
+    Role.PLOT_AREA: ("m2", "ha", "acre", "ft2"),
+    Role.PLOT_RADIUS: ("m", "ft"),
 }

@@ -15,6 +15,7 @@ DBH_CM = (2, 160)
 HEIGHT_M = (1.5, 64)
 _STOUTEST = 0.12  # m of height for a cm of DBH
 _SLENDEREST, _SLENDER_SLACK_M = 2.2, 3
+_GIANT_M, _GIANT_SLENDERNESS = 90, 0.8  # so tall and as stout, a tree is real
 _CODES = ("999", "9999", "99999", "999.9", "999,9", "9999.9", "99.9", "99,9", "99")
 _FEW_ROWS, _FEW_SHARE = 3, 0.1
 
@@ -63,11 +64,14 @@ def _fault(layout: Layout, tree: Tree) -> tuple[_Cause, str] | None:
 
 def screen(table: Table, layout: Layout, trees: list[Tree], dbh_unit: str) -> list[Tree]:
     dead = dead_rows(table, layout, trees)
-    kept = []
+    kept, giants = [], []
     left: dict[_Cause, list[Tree]] = defaultdict(list)
     for tree in trees:
         if _is_code(tree, layout.named[Role.HEIGHT], tree.height, HEIGHT_M[1]):
             tree.height = None
+        if HEIGHT_M[1] < (tree.height or 0) <= min(_GIANT_M, _GIANT_SLENDERNESS * (tree.dbh or 0)):
+            tree.height, tree.estimated = HEIGHT_M[1], True
+            giants.append(tree.number)
         if tree.number in dead:
             left[_Cause.DEAD].append(tree)
         elif (fault := _fault(layout, tree)) is None:
@@ -80,6 +84,7 @@ def screen(table: Table, layout: Layout, trees: list[Tree], dbh_unit: str) -> li
     if not layout.classes:
         _check_few(table, layout, left, kept, dbh_unit)
     _note(table, layout, left)
+    _note_giants(table, giants, left.get(_Cause.IMPOSSIBLE, []))
     return kept
 
 
@@ -152,3 +157,16 @@ def _note(table: Table, layout: Layout, left: dict[_Cause, list[Tree]]) -> None:
             parts.append(f"{rows_named(sorted(numbers))} ({what}{weight})")
     if parts:
         table.notes.append(f"Skipped: {'; '.join(parts)}.")
+
+
+def _note_giants(table: Table, tall: list[int], skipped: list[Tree]) -> None:
+    units = table.units
+    if rows := sorted(set(tall) - {tree.number for tree in skipped}):
+        limit = units.distance(HEIGHT_M[1])
+        table.notes.append(f"Taken as {limit} tall, which is the limit: {rows_named(rows)}.")
+    thick = [t for t in skipped if DBH_CM[1] < (t.dbh or 0) <= (t.height or 0) / _STOUTEST]
+    if thick:
+        table.notes.append(
+            f"The limit of DBH is {units.diameter(DBH_CM[1] * 10, 0)}, so the stand lacks the wood "
+            f"of {rows_named([tree.number for tree in thick])}."
+        )

@@ -5,14 +5,16 @@ from typing import NamedTuple
 
 from stemwise_link.limits import MAX_QUALITY_CHANGES
 
+from ...model.units import Units
 from ...model.wording import counted
 from ..tables.cells import Row
 from ..tables.numbers import plain_number
 from .columns import Layout
 from .doubts import ANY_HEADER, Doubt, option, rows_named
+from .names import Classes
 from .roles import LENGTHS_CM, Rank, Role
 from .table import Table, cell_of
-from .trees import Tree, quality_of
+from .trees import Tree
 
 _SLACK_M = 0.11  # one section may end at 5.8 m and the next start at 5.9
 _BUTT_M = 0.5  # a cruise may start at the stump
@@ -49,17 +51,19 @@ def confirm_sections(layout: Layout, rows: list[Row]) -> None:
             del layout.named[column.role or Role.FROM]
 
 
-def grade(table: Table, layout: Layout, trees: list[Tree], height_unit: str) -> None:
+def grade(
+    table: Table, layout: Layout, classes: Classes, trees: list[Tree], height_unit: str
+) -> None:
     """The trees have their heights."""
     ends = {Role.FROM, Role.TO} & layout.named.keys()
     if not ends or Role.QUALITY not in layout.named:
         for tree in trees:
-            tree.quality = _one_quality(table, layout, tree)
+            tree.quality = _one_quality(table, layout, classes, tree)
         return
     filled, extended = [], []
     for tree in trees:
-        sections = _sections(table, layout, tree, height_unit)
-        starts, gaps, open_top = _starts(table, tree, sections)
+        sections = _sections(table, layout, classes, tree, height_unit)
+        starts, gaps, open_top = _starts(classes.usual, tree, sections, table.units)
         filled += [tree.number] * gaps
         extended += [tree.number] * open_top
         changes = [now for now, was in zip(starts[1:], starts, strict=False) if now[1] != was[1]]
@@ -87,11 +91,11 @@ def grade(table: Table, layout: Layout, trees: list[Tree], height_unit: str) -> 
         )
 
 
-def _one_quality(table: Table, layout: Layout, tree: Tree) -> int:
-    quality = quality_of(table, layout, tree.row)
+def _one_quality(table: Table, layout: Layout, classes: Classes, tree: Tree) -> int:
+    quality = classes.of(tree.row)
     for row in tree.repeats:
         stated = table.label(row, layout.named.get(Role.QUALITY))
-        if stated and quality_of(table, layout, row) != quality:
+        if stated and classes.of(row) != quality:
             raise Doubt(
                 f"repeats the tree of row {tree.number} in another quality; say where sections "
                 f"start with {option(Role.FROM, ANY_HEADER)}, or {option(Role.TREE)} if each row "
@@ -101,7 +105,9 @@ def _one_quality(table: Table, layout: Layout, tree: Tree) -> int:
     return quality
 
 
-def _sections(table: Table, layout: Layout, tree: Tree, height_unit: str) -> list[_Section]:
+def _sections(
+    table: Table, layout: Layout, classes: Classes, tree: Tree, height_unit: str
+) -> list[_Section]:
     start, end = layout.named.get(Role.FROM), layout.named.get(Role.TO)
     # One unit in the two headers serves both, and with none they follow the tree's height.
     stated = next((column.unit for column in (start, end) if column and column.unit), height_unit)
@@ -116,42 +122,44 @@ def _sections(table: Table, layout: Layout, tree: Tree, height_unit: str) -> lis
         if low is None:
             low = sections[-1].to_m if sections else 0.0
         if low is None or low < 0 or (high is not None and high <= low):
-            raise Doubt("a section must start at 0 m or above, and end above its start", row[0])
+            ground = table.units.length(0)
+            raise Doubt(
+                f"a section must start at {ground} or above, and end above its start", row[0]
+            )
         top = tree.height or 0
         if max(low, high or 0) > top + _OVER_TOP_M and not tree.estimated:
-            raise Doubt(f"the section goes above the tree's height of {top:g} m", row[0])
-        sections.append(_Section(low, high, quality_of(table, layout, row), row[0]))
+            height = table.units.length(top * 100)
+            raise Doubt(f"the section goes above the tree's height of {height}", row[0])
+        sections.append(_Section(low, high, classes.of(row), row[0]))
     distinct = {section[:3]: section for section in sections}
     return sorted(distinct.values(), key=lambda section: (section.from_m, section.row))
 
 
 def _starts(
-    table: Table, tree: Tree, sections: list[_Section]
+    usual: int, tree: Tree, sections: list[_Section], units: Units
 ) -> tuple[list[tuple[float, int]], bool, bool]:
     """Where each quality starts, whether gaps were filled, and whether the tip is ungraded."""
-    top, usual = tree.height or 0, table.options.quality
+    top = tree.height or 0
     starts: list[tuple[float, int]] = []
     gaps: list[tuple[float, float, int]] = []
     reached: float | None = 0.0
     for section in sections:
         below = starts[-1][0] if starts else -1
         if section.from_m <= below or (reached and section.from_m < reached - _SLACK_M):
-            cause = f"the section from {section.from_m:g} m overlaps another of the same tree"
-            raise Doubt(cause, section.row)
+            start = units.length(section.from_m * 100)
+            raise Doubt(f"the section from {start} overlaps another of the same tree", section.row)
         if reached is not None and section.from_m > reached + (_SLACK_M if starts else _BUTT_M):
             gaps.append((reached, section.from_m, section.row))
-            starts.append((reached, usual or 0))
+            starts.append((reached, usual))
         starts.append((section.from_m, section.quality))
         reached = section.to_m
     open_top = reached is not None and reached < top - _OVER_TOP_M
     if reached is not None and open_top and (usual or top - reached > _UNGRADED_TOP * top):
         gaps.append((reached, top, sections[-1].row))
-        starts.append((reached, usual or 0))
+        starts.append((reached, usual))
         open_top = False
     if gaps and not usual:
         low, high, row = gaps[0]
-        cause = (
-            f"the tree has no quality from {low:g} to {high:g} m; --quality gives such parts one"
-        )
-        raise Doubt(cause, row)
+        gap = f"from {units.length_of(low * 100):g} to {units.length(high * 100)}"
+        raise Doubt(f"the tree has no quality {gap}; --quality gives such parts one", row)
     return starts[:1] + [start for start in starts[1:] if start[0] < top], bool(gaps), open_top

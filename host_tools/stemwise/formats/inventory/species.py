@@ -1,5 +1,7 @@
 """Keeps the species that --species asks for, or gives it to trees that have none."""
 
+from ...model.species import RADIATA, tree_kind
+from ...model.stand import Inventory
 from ...model.wording import listed
 from ..tables.cells import text_of
 from ..tables.numbers import is_blank, is_number
@@ -52,3 +54,17 @@ def _check_none_is_named(table: Table, layout: Layout, trees: list[Tree], wanted
             f"No column names the species, so all trees are taken as {wanted!r}; if one does, "
             f"name it, as with {option(Role.SPECIES, worded[0])}."
         )
+
+
+def note_taper(inventory: Inventory) -> list[str]:
+    taper, names = inventory.taper, sorted({tree.species for tree in inventory.classes})
+    others = [
+        name or "trees with no species"
+        for name in names
+        if taper.is_default_for(name) and tree_kind(name) != RADIATA and (name or taper.curves)
+    ]
+    if not others:
+        return []
+    idle = [c.species[0] for c in taper.curves if c.species and not any(map(c.is_for, names))]
+    unused = f" No tree takes the curve for {listed(idle)}." * bool(idle)
+    return [f"The taper is radiata pine's for {listed(others)}; --taper gives another.{unused}"]

@@ -1,9 +1,11 @@
 """The rows under a header, and their cells as text and as numbers."""
 
 import itertools
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 
+from ...model.units import METRIC
 from ..options import StandOptions
 from ..tables.cells import Cell, Row, Sheet, text_of
 from ..tables.numbers import NO_RESULT, Numbers, is_blank, is_formula, plain_number
@@ -12,6 +14,7 @@ from .headers import Header
 from .roles import Column, Rank, Role
 
 _MOST_TREES = 1_000_000
+_RANGE = re.compile(r"[\d.,]+ ?[-–] ?[\d.,]+")
 _MEASURES = (Role.DBH, Role.GIRTH, Role.HEIGHT, Role.TREES, Role.FROM, Role.TO)
 
 
@@ -33,8 +36,10 @@ class Table:
         self.sheet = sheet
         self.header = header
         self.options = options
+        self.units = METRIC  # in which to speak of it
         self.notes: list[str] = []
         self.spent: set[int] = set()
+        self.filled: set[tuple[int, int]] = set()  # rows and indexes that took the label above
         self.rows: list[Row] = []
         self.empty_rows: list[int] = []  # those that have a row of the table below them
         waiting: list[int] = []
@@ -93,7 +98,8 @@ class Table:
         try:
             return self._numbers.read(cell, small)
         except ValueError as error:
-            raise Doubt(f"column {column}: {error}", row[0]) from None
+            hint = "; for a class, give its middle" * bool(_RANGE.fullmatch(text_of(cell)))
+            raise Doubt(f"column {column}: {error}{hint}", row[0]) from None
 
     def count(self, row: Row, column: Column) -> float:
         count = self.number(row, column, small=False) or 0.0

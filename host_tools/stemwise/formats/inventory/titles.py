@@ -12,7 +12,8 @@ from .roles import SAMPLE, Column, Rank, Role
 _LONGEST_TITLE = 120
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ð": "d", "þ": "th", '"': " in"})
 _SIZES = (Role.DBH, Role.GIRTH, Role.HEIGHT)
-_LENGTHS = (*_SIZES, Role.FROM, Role.TO, Role.POSITION)
+_LENGTHS = (*_SIZES, Role.FROM, Role.TO, Role.POSITION, Role.PRUNED, Role.PLOT_RADIUS)
+_SURFACES = (Role.BAF, Role.PLOT_AREA)
 _GLUED_UNIT = re.compile("(.{3,}|ht|d|h)(cm|mm|dm|ft)|(.{3,})(m|in)")
 
 
@@ -35,6 +36,11 @@ def area_unit(words: list[str]) -> str | None:
         return ""
     area = vocabulary.AREA.fullmatch("".join(words))
     return area.lastgroup if area else None
+
+
+def _surface_unit(words: list[str]) -> str:
+    units = vocabulary.SURFACE_UNITS.items()
+    return next((unit for unit, names in units if names.fullmatch("".join(words))), "")
 
 
 def _role(words: list[str]) -> tuple[Role, Rank] | None:
@@ -66,6 +72,8 @@ def _meaning(name: list[str], rest: list[str]) -> Column | None:
         return Column(0, "", role, rank if area in ("", SAMPLE) else Rank.FULL, area)
     if role in _LENGTHS and (unit := length_unit(rest)) is not None:
         return Column(0, "", role, rank, unit)
+    if role in _SURFACES and (unit := _surface_unit(rest)):
+        return Column(0, "", role, rank, unit)
     return Column(0, "", role, rank) if role and not rest else None
 
 
@@ -94,6 +102,8 @@ def column_as(role: Role, index: int, title: str) -> Column:
         unit = known.unit
     elif role is Role.TREES:
         unit = split_sized(title)[1] or area_unit(words[-1:]) or area_unit(words[-2:]) or ""
+    elif role in _SURFACES:
+        unit = next(filter(None, (_surface_unit(words[at:]) for at in range(1, len(words)))), "")
     else:
         unit = (length_unit(words[1:][-1:]) or "") if role in _LENGTHS else ""
     return Column(index, title, role, Rank.GIVEN, unit)

@@ -7,8 +7,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from stemwise_link.limits import MAX_QUALITY
-
 from ..tables.cells import Row, text_of
 from .columns import Layout
 from .doubts import Doubt, option
@@ -18,7 +16,6 @@ from .titles import words_of
 from .vocabulary import UNMEASURED
 
 _LETTERS_ONLY = re.compile(r"[^0-9=]+")
-_QUALITY = re.compile(r"[qQ]? ?([0-9]{1,2})([.,]0+)?")
 _TOTAL_TOLERANCE = 0.02
 
 
@@ -37,6 +34,7 @@ class Tree:
     estimated: bool = False  # whether the height comes from a curve
     quality: int = 0  # in a tree list
     sections: tuple[tuple[float, int], ...] = ()
+    pruned_m: float = 0.0
 
     @property
     def number(self) -> int:
@@ -93,16 +91,3 @@ def _check_total(table: Table, column: Column, tree: Tree) -> None:
             f"they must hold counts, not shares; if they do, {option(Role.TREES)} passes it over",
             tree.number,
         )
-
-
-def quality_of(table: Table, layout: Layout, row: Row) -> int:
-    column, usual = layout.named.get(Role.QUALITY), table.options.quality
-    label = table.label(row, column)
-    if not label and usual:
-        return usual
-    found = _QUALITY.fullmatch(label)
-    if found and 1 <= int(found[1]) <= MAX_QUALITY:
-        return int(found[1])
-    way = f"{option(Role.QUALITY)} --quality 1 gives all trees" if label else "--quality 1 gives it"
-    cause = f"the quality {label!r:.40} is not a class from 1 to {MAX_QUALITY}; {way} class 1"
-    raise Doubt(cause, row[0])

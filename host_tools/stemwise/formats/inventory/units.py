@@ -5,12 +5,15 @@ import re
 import statistics
 from dataclasses import dataclass
 
+from ...model.units import IMPERIAL, METRIC
+from ..tables.numbers import plain_number
 from .columns import Layout
 from .doubts import Doubt, option
 from .roles import LENGTHS_CM, Role
 from .screening import is_possible
-from .table import Table
+from .table import Table, cell_of
 from .trees import Tree
+from .vocabulary import GREATEST_METRIC_BAF
 
 # A stand's slenderness: its middle tree's height in m over its DBH in cm.
 _USUAL = (0.4, 1.45)
@@ -52,6 +55,14 @@ def speaks_of_acres(table: Table) -> bool:
     return any(_ACRES.search(str(cell)) for cells in rows for cell in cells)
 
 
+def _has_a_prism_in_feet(table: Table, layout: Layout) -> bool:
+    if table.options.units.get(Role.BAF) == "m2":
+        return False
+    columns = [column for column in layout.offered[Role.BAF] if column.unit != "m2"]
+    factors = [plain_number(cell_of(row, column)) for column in columns for row in table.rows[:1]]
+    return any((factor or 0) > GREATEST_METRIC_BAF for factor in (table.options.baf, *factors))
+
+
 def settle_units(table: Table, layout: Layout, trees: list[Tree]) -> tuple[str, str]:
     """Brings the trees to cm and m, and gives the units that they were in."""
     given, height = table.options.units, layout.named[Role.HEIGHT]
@@ -63,6 +74,7 @@ def settle_units(table: Table, layout: Layout, trees: list[Tree]) -> tuple[str, 
     if sizes and not all(stated):
         reading = _weigh(table, layout, stated, sizes)
         units = reading.dbh, reading.height
+    table.units = IMPERIAL if units[0] == "in" else METRIC
     if across != 1:
         table.notes.append(
             f"Column {layout.diameter} is a girth, and is divided by π; "
@@ -90,7 +102,9 @@ def _weigh(
     metric, imperial = reading(_METRIC), reading(_IMPERIAL)
     acres = table.options.units.get(Role.TREES) == "acre" or speaks_of_acres(table)
     acres |= any(column.unit == "acre" for column in layout.counts)
-    signs = acres + sum(unit in _IMPERIAL for unit in stated)
+    signs = (acres or _has_a_prism_in_feet(table, layout)) + sum(
+        unit in _IMPERIAL for unit in stated
+    )
     stout = imperial.slenderness < _UNREMARKABLE[0] and metric.within(_USUAL)
     if signs and imperial.within(_BELIEVABLE) and not stout:
         clear = imperial.within(_USUAL) and (signs > 1 or not metric.within(_USUAL))

@@ -1,5 +1,5 @@
-"""The headers that inventories use, in English, Spanish, Portuguese, German, French and the
-Nordic languages.
+"""The headers that inventories use, in English, Spanish, Portuguese, German, French, Estonian and
+the Nordic languages.
 
 A name is matched whole, in lower case, without accents, spaces or punctuation. So the height of a
 crown, a stump or a merchantable top is never taken for the tree's: it is not listed.
@@ -19,11 +19,11 @@ def _any(words: str) -> str:
 
 
 _BREAST = "(?:1[34]0?m?|137m?|130cm|45ft|bh|breast(?:height|ht)|(?:altura)?(?:pecho|peito|normal))"
-_DIAMETER = _any("dia diam diameter diametro diametre durchmesser lapimitta lpm thvermal")
+_DIAMETER = _any("dia diam diameter diametro diametre durchmesser lapimitta lpm thvermal diameeter")
 _DBH = _any(
     f"dbh dap bhd dhp dbhob dob13 dapcc (?:d|{_DIAMETER}){_BREAST} diametrehauteurpoitrine "
     "brusthoe?hendurchmesser brosthojdsdiameter brysthoe?[yj]dediameter "
-    "rinnankorkeuslapimitta breastheightdiameter"
+    "rinnankorkeuslapimitta rinnasdiameeter breastheightdiameter"
 )
 _GIRTH = _any(
     "girth circ circum circumference circunferencia circonference perimetro umfang omkrets "
@@ -31,7 +31,7 @@ _GIRTH = _any(
 )
 _HEIGHT = _any(
     "height ht hgt hght altura hoe?he baumhoe?he hauteur hoe?jd tradhojd hoe?yde trehoe?yde "
-    "hoe?jde traehojde haed pituus puunpituus"
+    "hoe?jde traehojde haed pituus puunpituus korgus"
 )
 _TOTAL = _any("total tot totale full")
 _ESTIMATED = _any("est estimated estimada estimee pred predicted calc calculated fit model")
@@ -44,10 +44,17 @@ _HOW_MANY = _any("n no nr num nb nbr number numero nombre cantidad quantidade an
 _NUMBERED = _any("id no nr n nro num number numero nummer code cod codigo name nome cn key label")
 _PLOT = _any(
     "plot plt sampleplot samplepoint parcela parc placette placeau parzelle probeflae?che "
-    "probekreis stichprobe provyta proveflate proveflade koeala ua unidade?(?:amostral|muestreo)"
+    "probekreis stichprobe provyta proveflate proveflade koeala ua unidade?(?:amostral|muestreo) "
+    "proovitukk"
 )
+_PRUNED = _any(
+    "pruned prune pruning lift poda podada desrama ae?stungs astung elagage stamkvistnings? "
+    "kvistings? karsinta"
+)
+_AREA_OF = _any("area size superficie tamano tamanho surface")
 _SPECIES = _any(
-    "species especies? baumart holzart essence espece tradslag treslag traeart puulaji tegund"
+    "species especies? baumart holzart essence espece tradslag treslag traeart puulaji tegund "
+    "puuliik"
 )
 
 
@@ -76,7 +83,11 @@ _NAMES: tuple[tuple[Role, Rank, str], ...] = (
     (Role.QUALITY, Rank.PLAIN, "(?:quality|grade|qual|q)(?:class)?"),
     (Role.QUALITY, Rank.SHORT, "(?:tree|stem|log)(?:quality|grade)|(?:quality|grade)code"),
     (Role.QUALITY, Rank.SHORT, "(?:cla[s]?se)?(?:calidad|qualidade|qualite)(?:fuste)?|qf"),
-    (Role.QUALITY, Rank.SHORT, "(?:gue?te|qualitae?ts?|kvalitets?)(?:klasse?)?|laatu(?:luokka)?"),
+    (
+        Role.QUALITY,
+        Rank.SHORT,
+        "(?:gue?te|qualitae?ts?|kvalitets?|kvaliteet)(?:klasse?)?|laatu(?:luokka)?",
+    ),
     (Role.TREES, Rank.FULL, "(?:tph|sph|tpha|nha)|tpa(?:unadj)?"),
     (Role.TREES, Rank.PLAIN, "(?:no|number)?(?:trees|stems)|count|frequency"),
     (Role.TREES, Rank.PLAIN, "expansion(?:factor)?|expf|expfac(?:tor)?"),
@@ -105,7 +116,7 @@ _NAMES: tuple[tuple[Role, Rank, str], ...] = (
     (Role.STRATUM, Rank.PLAIN, _label("stratum strata estrato strate block bloque bloco bloc")),
     (Role.STRATUM, Rank.PLAIN, _label("site sitio cluster conglomerado tract trakt unit")),
     (Role.PLOT, Rank.PLAIN, _label(_PLOT)),
-    (Role.PLOT, Rank.WEAK, _label("point punto ponto transect transecto parcelle yta flate")),
+    (Role.PLOT, Rank.WEAK, _label("point pt punto ponto transect transecto parcelle yta flate")),
     (Role.SUBPLOT, Rank.PLAIN, _label("subplot subp subparcela quadrat linha fila hilera")),
     (Role.TREE, Rank.PLAIN, _label(_TREE)),
     (Role.TREE, Rank.SHORT, _label("tag treetag stem stamm stam tige runko fuste")),
@@ -122,6 +133,14 @@ _NAMES: tuple[tuple[Role, Rank, str], ...] = (
     (Role.POSITION, Rank.PLAIN, "hi|hx|hl|hm?sec|(?:section|disc|disk|measurement)(?:height|ht)"),
     (Role.POSITION, Rank.PLAIN, "altura(?:seccion|secao)|messhoe?he|mittauskorkeus"),
     (Role.POSITION, Rank.SHORT, _label("section seccion secao sektion log troza tora bolt")),
+    (Role.PRUNED, Rank.PLAIN, f"{_PRUNED}(?:h|to|{_HEIGHT})|(?:h|alt|{_HEIGHT}){_PRUNED}|pht|prht"),
+    (Role.PRUNED, Rank.WEAK, _PRUNED),
+    (Role.BAF, Rank.PLAIN, "baf|fab|(?:basalarea|prism)factor|fac?torareabasal|zae?hlfaktor"),
+    (Role.BAF, Rank.PLAIN, "relas[ck]o+p+[ei]?(?:s?fa[ck]tor|kerroin)"),
+    (Role.PLOT_AREA, Rank.PLAIN, f"{_PLOT}(?:area|size|areal|groe?sse)|{_AREA_OF}{_PLOT}"),
+    (Role.PLOT_RADIUS, Rank.PLAIN, f"{_PLOT}(?:radius|radie)|(?:radius|radio|raio|rayon){_PLOT}"),
+    (Role.PLOT_RADIUS, Rank.PLAIN, "(?:prov)?yt[ae]?radie|koealansade"),
+    (Role.PLOT_RADIUS, Rank.WEAK, "radius|radie"),
 )
 NAMES = tuple((role, rank, re.compile(pattern)) for role, rank, pattern in _NAMES)
 
@@ -142,6 +161,7 @@ PRISM = re.compile(
     r"\b(?:baf|fab|prism[ae]?|bitterlich|basal area factor|fac?tor (?:de )?area basal"
     r"|variable (?:radius|plot)|angle (?:count|gauge))(?![a-z])|relas[ck]o+p|zae?hl(?:fakt|prob)"
 )
+GREATEST_METRIC_BAF = 16  # of the prisms that are made
 LENGTH_UNITS = {
     word: unit
     for unit, words in {
@@ -154,6 +174,15 @@ LENGTH_UNITS = {
     }.items()
     for word in words.split()
 }
+# The unit of a plot's area or a prism's factor, whose header may go on "per hectare"
+SURFACE_UNITS = {
+    "m2": re.compile("(?:in)?(?:m2|sqm)(?:(?:per)?ha1?)?"),
+    "ft2": re.compile("(?:in)?(?:ft2|sqft)(?:(?:per)?ac(?:re)?)?"),
+    "ha": re.compile("(?:in)?(?:ha|hectares?)"),
+    "acre": re.compile("(?:in)?(?:ac|acres?)"),
+}
+PRUNED_CLASS = re.compile("p|pr|pruned|podad[ao]|(?:ge)?ae?stet|elague|clear(?:wood)?")
+CLASS_PREFIX = re.compile(r"(?:quality|qual|grade|class|q)[\s_:.-]+(.+?)\s*(?:[(\[/](.*))?", re.I)
 PER = _set("per por par pro je pr")
 AREA = re.compile(
     f"(?:{_TREES}|n|no|st|stk|kpl|ind|arb)?(?:{'|'.join(sorted(PER))})?"

@@ -103,7 +103,9 @@ def test_a_column_of_other_grades_can_be_passed_over(read, asks):
     assert read("dap,ht,calidad / 30,25,buena").trees == 1
     assert read("dap,ht,calidad,q1 / 30,25,2,40").trees == 40
     answer = "--column quality= --quality 1"
-    assert counts(asks("dbh,h,grade / 30,25,A", "row 2.*not a class", answer, quality=None)) == [1]
+    assert counts(asks("dbh,h,grade / 30,25,7.5", "row 2.*not a class", answer, quality=None)) == [
+        1
+    ]
 
 
 @pytest.mark.parametrize(

@@ -12,10 +12,7 @@ def cruise(title, value):
 @pytest.mark.parametrize(
     "content",
     [
-        cruise("BAF", 4),
-        cruise("Basal area factor (ft2/ac)", 20),
-        cruise("Zählfaktor", 4),
-        cruise("Relaskopfaktor", 1),
+        cruise("prism", 4),
         cruise("xq", 4),
         "Prism cruise / " + cruise("crew", "A"),
     ],
@@ -30,3 +27,9 @@ def test_a_prism_cruise_without_counts_is_warned_of(read, content, area_ha):
 )
 def test_other_cruises_are_not(read, content):
     assert "prism" not in notes(read(content))
+
+
+@pytest.mark.parametrize("title", ["BAF", "Zählfaktor", "Relaskopfaktor"])
+def test_a_factor_weights_the_trees_unless_an_area_is_given(read, title):
+    assert "a basal area of 16.0 m²/ha" in notes(read(cruise(title, 4)))
+    assert "too many large trees" in notes(read(cruise(title, 4), area_ha=0.1))
