@@ -31,12 +31,19 @@ def _classic(data: bytes, source: str) -> Harvest:
     return read_classic(data, source)
 
 
+def _pri(data: bytes, source: str) -> Harvest:
+    from .stanford.pri_reader import read_pri
+
+    return read_pri(data, source)
+
+
 READERS: dict[str, Callable[[bytes, str], Harvest]] = {
     ".hpr": _stanford,
     ".hqc": _stanford,
     ".pin": _stanford,
     ".xml": _stanford,
     ".stm": _classic,
+    ".pri": _pri,
 }
 # The other files that harvesters and forwarders write
 NOT_READ = {
@@ -46,7 +53,6 @@ NOT_READ = {
     ".ktr": "a StanForD Classic control measurement file",
     ".oai": "a StanForD Classic object instruction",
     ".prd": "a StanForD Classic production summary",
-    ".pri": "a StanForD Classic production file",
     ".prl": "a StanForD Classic forwarder's production file",
     ".spp": "a StanForD Classic stem prediction file",
     ".sti": "a StanForD Classic stem identity file",
@@ -65,7 +71,7 @@ NOT_READ = {
 _PACKED = (".gz", ".bz2", ".xz", ".7z", ".rar", ".tar", ".tgz")
 NOT_READ |= dict.fromkeys(_PACKED, "an archive that must be unpacked first")
 _XML_START_BYTES = 4096
-_READ = "stems are read from .hpr, .hqc and .stm, and 'stemwise accuracy' reads .ktr"
+_READ = "stems are read from .hpr, .hqc, .stm and .pri, and 'stemwise accuracy' reads .ktr"
 
 
 def suffix_of(name: str) -> str:

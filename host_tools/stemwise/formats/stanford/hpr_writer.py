@@ -8,6 +8,8 @@ from ...model.production import Production
 from ...model.profiles import Profiles
 from ...model.rules import open_rule
 from ...model.stems import Stem
+from ...model.units import M3
+from .conversion import in_cubic_metres
 from .hpr_preamble import Preamble
 from .pin_writer import losses
 from .product_writer import add_product, own_id
@@ -20,7 +22,7 @@ _BATCH = 500
 class _Writer:
     def __init__(self, production: Production) -> None:
         self._production = production
-        market = production.order.market
+        market = in_cubic_metres(production.order.market)
         self._preamble = Preamble(production.machine, production.simulated, market.currency)
         names = [species.name for species in market.species]
         names += [s.stem.species for s in production.stems if s.stem]
@@ -63,7 +65,9 @@ class _Writer:
             key, priced, top = UNCLASSIFIED, over, stem.diameters_mm[min(end, stem.length_cm) // 10]
             if row >= 0:
                 key = self._products[int(logs.kind[row]), name]
-                priced, top = logs.volume_cl[row] / CL_PER_M3, logs.top_mm[row]
+                top = logs.top_mm[row]
+                if production.order.market.logs[logs.kind[row]].unit == M3:
+                    priced = logs.volume_cl[row] / CL_PER_M3
             written.append(Piece(key, end - start, int(top), None, priced, over, under, row < 0))
         self._stems.append(CutStem(produced.number, produced.time, stem, written))
 

@@ -154,7 +154,7 @@ class Instruction:
             for product in self.products
             if product.species == species and product.number is not None
         ]
-        prices = [kind.top_price for kind, _ in kinds]
+        prices = [kind.top_price / kind.unit.usual_m3 for kind, _ in kinds]
         saw_logs = [
             (kind, body)
             for (kind, body), price in zip(kinds, prices, strict=True)

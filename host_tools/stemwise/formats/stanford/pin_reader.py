@@ -13,6 +13,7 @@ from stemwise_link import limits
 from ...model.errors import InputError
 from ..harvest import harvest_files, not_read
 from ..market.reader import market_from
+from ..market.scales import ESTONIAN, ESTONIAN_SCALES, USUAL_ESTONIAN, estonian_for
 from ..market.schema import FORBIDDEN
 from .currencies import currency_of
 from .distribution_reader import Wish, deviation_percent, fit_distributions, loss_keys
@@ -20,7 +21,7 @@ from .hpr_reader import UNNAMED_SPECIES, species_name
 from .marks import is_marked
 from .originals import Originals
 from .product import LeftOutError, by_hand_keys, log_keys
-from .xml_reader import Element, Message, find, local, number, text
+from .xml_reader import Element, Message, find, find_all, local, number, text
 
 BARK_NAMES = {
     "none": "None",
@@ -50,10 +51,11 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
     if len(files) == 1 and (kind := not_read(files[0][0])):
         raise InputError(f"{path}: is {kind}; products are imported from an .hpr or a .pin")
     files = [file for file in files if not not_read(file[0])]
-    if len(files) != 1 or files[0][0].lower().endswith(".stm"):
+    if len(files) != 1 or files[0][0].lower().endswith((".stm", ".pri")):
         raise InputError(f"{path}: products are imported from one .hpr or .pin")
     groups: dict[str, tuple[dict[str, Any], list[str]]] = {}
     products = []
+    estonian: dict[str, list[float]] = {}  # by species: the parameters of that scale
     originals = Originals()
     document: dict[str, Any] = {"name": f"Products of {path.name}"[:60]}
     for part in Message(files[0][1], str(path)).parts():
@@ -61,6 +63,10 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
             if local(part) == "SpeciesGroupDefinition":
                 groups[text(part, "SpeciesGroupKey")] = _species(part)
                 originals.add_species(part)
+                estonian[text(part, "SpeciesGroupKey")] = [
+                    number(own.text, local(own))
+                    for own in find_all(part, "EstonianVolumeParameters/*")
+                ]
             elif local(part) == "CountryCode" and (currency := currency_of(part)):
                 document["currency"] = currency
             elif find(part, "ClassifiedProductDefinition") is not None:
@@ -90,6 +96,7 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
                 )
             notes.append(f"{label}: its versions with steering prices are left out.")
             continue
+        _choose_estonian(product, name, estonian.get(product.species_key, []))
         notes += [f"{label}: {note}." for note in product.notes]
         log, by_hand = (
             keys and _named(keys, product.name, name) for keys in (product.keys, product.by_hand)
@@ -122,6 +129,19 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
     document["by_hand"] = by_hand_tables[: limits.MAX_LOG_TYPES]
     notes += originals.pack_into(document, market_from(document, str(path)))
     return document, list(dict.fromkeys(notes))
+
+
+def _choose_estonian(product: _Product, species: str, parameters: list[float]) -> None:
+    tables = [
+        keys for keys in (product.keys, product.by_hand) if keys and keys["scale"] == ESTONIAN
+    ]
+    known = (name for name, own in ESTONIAN_SCALES.items() if tuple(parameters) == own)
+    scale = next(known, None) or estonian_for([species])
+    if tables and (not scale or (parameters and ESTONIAN_SCALES[scale] != tuple(parameters))):
+        scale = scale or USUAL_ESTONIAN
+        product.notes.append(f"its Estonian scale's parameters are not known, so it has {scale}")
+    for keys in tables:
+        keys["scale"] = scale
 
 
 def _steered(products: list[_Product]) -> set[int]:

@@ -9,6 +9,7 @@ from stemwise_head.bucking.scales import SCALES
 from ...model.errors import InputError
 from ...model.market import LogType, Market
 from ...model.rules import Rule, RuleSet, open_rule
+from .conversion import in_cubic_metres
 from .distribution_writer import class_limits, is_rounded, is_split
 from .instruction import Instruction, Product
 from .product import HAND_CELL, automatic_items
@@ -79,8 +80,13 @@ def _rule_losses(market: Market, rules: RuleSet) -> Iterator[str]:
 
 def losses(market: Market, rules: RuleSet | None = None) -> Iterator[str]:
     """What StanForD's products cannot say of these log types."""
-    kinds = market.logs
-    if price_multiplier(market) > 1:
+    kinds = in_cubic_metres(market).logs
+    for scale in sorted({kind.scale_name for kind in market.logs if kind.scaling}):
+        what = f"There is no {scale} scale, so prices are converted to a m³ of the machine's volume"
+        yield from _naming(
+            what, market, [bool(k.scaling) and k.scale_name == scale for k in market.logs]
+        )
+    if price_multiplier(replace(market, logs=kinds)) > 1:
         yield "Prices must be whole numbers, so all are multiplied by 100."
     else:
         yield from _naming(
@@ -123,8 +129,9 @@ def _hold_to(product: Product, kind: LogType, rule: Rule) -> None:
 
 def product_instruction(market: Market, rules: RuleSet | None) -> tuple[str, list[str]]:
     """The .pin, and the account of what it cannot carry."""
-    instruction = Instruction(market)
-    pairs = zip(market.logs, rules or map(open_rule, market.logs), strict=True)
+    converted = in_cubic_metres(market)
+    instruction = Instruction(converted)
+    pairs = zip(converted.logs, rules or map(open_rule, market.logs), strict=True)
     for number, (kind, rule) in enumerate(pairs):
         if rule.max_count != 0:
             for product in instruction.products_of(number):

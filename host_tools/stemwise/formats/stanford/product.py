@@ -7,6 +7,7 @@ from stemwise_link import limits
 
 from ...model.market import NEVER, ONLY
 from ...model.wording import counted
+from ..market.scales import ESTONIAN, ESTONIAN_SCALES
 from ..market.schema import FORBIDDEN
 from .distribution_reader import Cell, cell_of, distribution_keys
 from .xml_reader import Element, find, find_all, number, tag, text
@@ -18,6 +19,8 @@ SCALE_NAMES = {
     "top": "Top",
     "mid": "Mid",
     "norwegian-mid": "Calculated Norwegian mid",
+    # Which of them a product means depends on its species.
+    **dict.fromkeys((ESTONIAN, *ESTONIAN_SCALES), "Calculated Estonian mid"),
 }
 LENGTH_NAMES = {
     "class": "Length as defined in LengthClasses",

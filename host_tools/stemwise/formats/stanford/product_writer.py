@@ -30,7 +30,9 @@ def stand_in(kind: LogType) -> LogType:
     """The log type with the nearest scale that a machine has."""
     name = SCALES[kind.scale].name
     nearest = name if name in SCALE_NAMES else _NEAREST_SCALE.get(name, "solid")
-    return replace(kind, scale=_SCALE_NUMBERS[nearest], round_mm=min(kind.round_mm, 10))
+    return replace(
+        kind, scale=_SCALE_NUMBERS[nearest], round_mm=min(kind.round_mm, 10), scaling=None
+    )
 
 
 def species_of(kind: LogType, market: Market) -> tuple[str, ...]:

@@ -68,7 +68,8 @@ def to_stem(record: Recorded, grade_unit_cm: int = 1) -> HarvestedStem:
         rebuilt = stem is not None and not measured
         logs = tuple(record.logs)
         names = record.machine, record.key, record.species
-        return HarvestedStem(*names, logs, stem, rebuilt, skipped, record.time, record.serial)
+        facts = record.time, record.serial, bool(record.grades)
+        return HarvestedStem(*names, logs, stem, rebuilt, skipped, *facts)
 
     if record.skipped:
         return harvested(None, record.skipped)

@@ -51,7 +51,7 @@ def _check(terms: PinTerms, market: Market) -> None:
 
 def _multiplier(market: Market) -> int:
     """A machine compares all its products, and the imported ones have their scale already."""
-    dearest, multiplier = max(kind.top_price for kind in market.logs), 1
+    dearest, multiplier = max(kind.top_price / kind.unit.usual_m3 for kind in market.logs), 1
     while not market.imported and 0 < dearest * multiplier < _FINE_PRICE:
         multiplier *= 10
     return multiplier

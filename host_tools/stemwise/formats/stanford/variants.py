@@ -62,7 +62,11 @@ def fine_classes(market: Market, number: int) -> list[int]:
     wanted = sorted({edge for low, high in ranges for edge in (low, high + 1)})
     uneven = kind.cost or any(c.kind.measure != VOLUME for c in own)
     # A machine follows a distribution in each class, which costs more the finer they are.
-    if stand_in(kind) != kind or (uneven and not kind.distribution):
+    if kind.scaling and kind.scaling.volumes:
+        wanted += kind.scaling.tops_mm
+    elif replace(stand_in(kind), scaling=kind.scaling) != kind or (
+        uneven and not kind.distribution
+    ):
         wanted += range(0, kind.max_top_mm, _FINE_MM)
     for low in wanted:
         if kind.min_top_mm < low <= kind.max_top_mm and len(lows) < MAX_DIAMETER_CLASSES:
