@@ -1,0 +1,1 @@
+"""Taper curves: their files, the built-in ones, and tables of measured diameters."""
