@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .formats.machine.reader import read_machine
     from .formats.market.reader import read_market
     from .formats.plan.reader import read_plan
+    from .formats.taper.reader import read_taper
     from .model.errors import InputError, MachineError, StemwiseError
     from .model.market import Market
     from .model.plan import Plan
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from .workflows.reporting import write_report
     from .workflows.simulation import simulate
     from .workflows.sources import read_stand
+    from .workflows.tapering import fit_taper
 
 __all__ = [
     "Faults",
@@ -44,6 +46,7 @@ __all__ = [
     "accuracy",
     "batch",
     "export",
+    "fit_taper",
     "import_market",
     "load",
     "plan",
@@ -53,6 +56,7 @@ __all__ = [
     "read_market",
     "read_plan",
     "read_stand",
+    "read_taper",
     "save_plan",
     "simulate",
     "simulate_order",
@@ -72,6 +76,7 @@ _HOMES = {
     ".formats.machine.reader": ("read_machine",),
     ".formats.market.reader": ("read_market",),
     ".formats.plan.reader": ("read_plan",),
+    ".formats.taper.reader": ("read_taper",),
     ".workflows.accuracy": ("accuracy",),
     ".workflows.batching": ("batch",),
     ".workflows.exchange": ("export", "import_market"),
@@ -83,6 +88,7 @@ _HOMES = {
     ".workflows.reporting": ("write_report",),
     ".workflows.simulation": ("simulate",),
     ".workflows.sources": ("read_stand",),
+    ".workflows.tapering": ("fit_taper",),
 }
 
 if not TYPE_CHECKING:

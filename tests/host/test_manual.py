@@ -12,6 +12,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+from stemwise.workflows.starting import REGIONS
 
 from tests.conftest import ROOT, STANFORD, needs_stanford, run, run_json
 
@@ -60,6 +61,7 @@ def installed(tmp_path_factory):
         "README.md",
         *(f"docs/guide-{job}.md" for job in ("load", "simulate", "compare", "order")),
         "docs/deployment.md",
+        "docs/workbooks.md",
     ],
 )
 def test_a_page_word_for_word(installed, page, tmp_path):
@@ -82,6 +84,16 @@ def test_a_page_word_for_word(installed, page, tmp_path):
                 continue
             done = subprocess.run([installed, *arguments], cwd=tmp_path, capture_output=True)
             assert done.returncode == 0, (line, done.stderr)
+
+
+@pytest.mark.parametrize("region", REGIONS)
+def test_a_regional_start_as_it_says(installed, region, tmp_path):
+    def typed(*arguments):
+        return subprocess.check_output([installed, *arguments], cwd=tmp_path, encoding="utf-8")
+
+    planning, simulating = map(shlex.split, typed("init", "--region", region).splitlines()[1:])
+    assert "radiata pine's" not in typed(*planning[1:], "--evaluations", "500")
+    assert "The order was met." in typed(*simulating[1:], "--stems", "120")
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="not a git checkout")

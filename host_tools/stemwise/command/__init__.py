@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ..model.errors import StemwiseError
-from . import accuracy, files, machine, order, planning, simulation
+from . import accuracy, files, machine, order, planning, simulation, taper
 
 app = typer.Typer(
     help="Plan how a harvester bucks a stand, load the plan, and compare the result with it.",
@@ -31,6 +31,7 @@ for _name, _function, _example in (
     ("pull", machine.pull, "--port COM3 -o site"),
     ("report", simulation.report, "site"),
     ("accuracy", accuracy.accuracy, "control.hqc -o machine.toml"),
+    ("taper", taper.taper, "stems.stm -o taper.toml"),
     ("head", machine.head, "--port /dev/ttyUSB0 --store store"),
     ("firmware", machine.firmware, "-o board"),
     ("import", files.import_market, "machine.hpr --species GRAN -o market.toml"),

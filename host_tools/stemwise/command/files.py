@@ -16,17 +16,25 @@ def init(
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="DIR", help="The same.")
     ] = None,
+    region: Annotated[
+        str, Option(metavar="NAME", help="radiata-export, us-west or nordic.", show_default=False)
+    ] = "",
+    xlsx: Annotated[bool, Option("--xlsx", help="Write the market as an Excel workbook.")] = False,
     as_json: o.Json = False,
 ) -> None:
     """Write a commented stand and market to start from."""
     from ..workflows.starting import write_starter
 
-    stand, market = write_starter(output or folder)
+    paths = write_starter(output or folder, region, xlsx)
+    typed = {what: f'"{path}"' if " " in str(path) else str(path) for what, path in paths.items()}
+    *first, last = paths.values()
+    taper = f" --taper {typed['taper']}" if "taper" in paths else ""
     finish(
         as_json,
-        {"stand": stand, "market": market},
-        f"Wrote {stand} and {market}. Edit them, then:",
-        f"  stemwise plan {stand} --market {market} -o plan.json",
+        paths,
+        f"Wrote {', '.join(map(str, first))} and {last}. Edit them, then:",
+        f"  stemwise plan {typed['stand']} --market {typed['market']}{taper} -o plan.json",
+        "  stemwise simulate plan.json -o run",
     )
 
 
@@ -39,6 +47,10 @@ def inspect(
     ],
     area: o.Area = None,
     quality: o.Quality = None,
+    pruned: o.Pruned = None,
+    baf: o.Baf = None,
+    plot_area: o.PlotArea = None,
+    taper: o.Tapers = None,
     sheet: o.Sheet = None,
     column: o.Columns = None,
     unit: o.Units = None,
@@ -49,12 +61,17 @@ def inspect(
 ) -> None:
     """Say what an input file holds."""
     from ..formats.options import StandOptions
+    from ..formats.taper.reader import read_taper
     from ..workflows.inspection import inspect_source
 
     options = StandOptions(
         area_ha=area,
         species=species,
-        quality=quality,
+        quality=o.quality(quality),
+        pruned=o.quality(pruned),
+        baf=baf,
+        plot_area_ha=plot_area,
+        taper=read_taper(taper or ()),
         sheet=sheet,
         columns=o.pairs("--column", column),
         units=o.pairs("--unit", unit),
@@ -75,7 +92,7 @@ def inspect(
 
 def import_market(
     file: Annotated[Path, Argument(metavar="FILE", help="An .hpr or a .pin.")],
-    output: Annotated[Path, Option("--output", "-o", metavar="TOML", help="The market to write.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .toml or an .xlsx.")],
     species: o.Species = None,
     force: Annotated[bool, Option("--force", help="Replace a market that is there.")] = False,
     as_json: o.Json = False,
@@ -101,7 +118,15 @@ def export(
     source: Annotated[
         str, Argument(metavar="SOURCE", help="A plan or a market, or a job's folder.")
     ],
-    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .pin, or an .hpr.")],
+    output: Annotated[
+        Path,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="A .pin or an .hpr; for a market, also .toml or .xlsx.",
+        ),
+    ],
     job: o.Job = None,
     force: o.Force = False,
     as_json: o.Json = False,

@@ -1,11 +1,56 @@
 """Options that several commands share."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 from ..model.errors import InputError
+
+
+def hectares(text: str) -> float:
+    from ..formats.inventory.areas import areas_a_hectare
+
+    try:
+        return float(text)
+    except ValueError:
+        if not (text[:1].isdigit() and (areas := areas_a_hectare(text.strip()))):
+            raise BadParameter(
+                f"{text!r} is no area; write 2.5 for hectares, 6ac or 500m2"
+            ) from None
+    return 1 / areas
+
+
+def area_with_unit(text: str) -> float:
+    """In hectares. A plot of "0.1" is as often an acre's tenth."""
+    if not re.search("[a-z]", text, re.I):
+        raise BadParameter(f"{text!r} needs its unit, as in 0.05ha, 500m2 or 1/10ac")
+    return hectares(text)
+
+
+def _length(unit: str, text: str | float) -> float:
+    from ..formats.inventory.roles import LENGTHS_CM
+
+    figure, own = re.split("(?=[a-z]*$)", str(text).strip().lower(), maxsplit=1)
+    try:
+        return float(figure) * (LENGTHS_CM[own or unit] / LENGTHS_CM[unit])
+    except (KeyError, ValueError):
+        raise BadParameter(f"{text!r} is no length; write it in {unit}, or as 1ft or 2in") from None
+
+
+def metres(text: str) -> float:
+    return _length("m", text)
+
+
+def centimetres(text: str) -> float:
+    return _length("cm", text)
+
+
+def quality(text: str | None) -> int | str | None:
+    """A class's number, or its name."""
+    return int(text) if text and text.removeprefix("-").isdecimal() else text
+
 
 PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan file.")]
 Folder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write to.")]
@@ -56,10 +101,32 @@ Species = Annotated[
     str | None,
     Option(metavar="NAME", help="Use this species only; or name that of a table with none."),
 ]
-Area = Annotated[float | None, Option(metavar="HECTARES", help="The area that the trees stand on.")]
+Area = Annotated[
+    float | None,
+    Option(parser=hectares, metavar="AREA", help="That the trees stand on: hectares, or as 6ac."),
+]
+PlotArea = Annotated[
+    float | None,
+    Option(parser=area_with_unit, metavar="AREA", help="Of each plot: 0.05ha, 500m2 or 1/10ac."),
+]
+Stump = Annotated[
+    float, Option(parser=metres, metavar="HEIGHT", help="The stump's height: metres, or as 1ft.")
+]
+Baf = Annotated[
+    float | None, Option(metavar="X", help="A prism's factor: m²/ha, or ft²/acre beside inches.")
+]
+Pruned = Annotated[str | None, Option(metavar="CLASS", help="The class below a pruned height.")]
+Tapers = Annotated[
+    list[str] | None,
+    Option(
+        "--taper",
+        metavar="[SPECIES=]CURVE",
+        help="A file, a name like laasasenaho-spruce, or four numbers; may be repeated.",
+    ),
+]
 Skip = Annotated[int, Option(metavar="N", help="Leave out the first N measured stems.")]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet to read.")]
-Quality = Annotated[int | None, Option(metavar="CLASS", help="The class of trees that have none.")]
+Quality = Annotated[str | None, Option(metavar="CLASS", help="The class of trees that have none.")]
 Columns = Annotated[
     list[str] | None,
     Option(

@@ -52,9 +52,7 @@ def update(
     site: Annotated[str, Option(metavar="NAME", help="The site that was cut.")],
     sources: Annotated[
         list[Path] | None,
-        Argument(
-            metavar="SOURCE...", help="Pulled folders, .hpr or .stm files, or folders of them."
-        ),
+        Argument(metavar="SOURCE...", help="Pulled folders; .hpr, .stm or .pri files, or folders."),
     ] = None,
     finished: Annotated[bool, Option("--finished", help="The site has no more stems.")] = False,
     anew: Annotated[

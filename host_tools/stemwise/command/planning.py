@@ -10,15 +10,6 @@ from . import options as o
 from .output import check_apart, finish, if_interrupted, progress_bar, warn
 
 
-def _coefficients(text: str | None) -> dict[str, float]:
-    try:
-        return dict(zip("abce", map(float, text.split(",")), strict=True)) if text else {}
-    except ValueError:
-        raise InputError(
-            f"--taper is {text!r}, but takes four numbers: 0.9458,0.55,0.19,20"
-        ) from None
-
-
 def plan(
     stand: Annotated[
         str,
@@ -29,7 +20,7 @@ def plan(
             ),
         ),
     ],
-    market: Annotated[str, Option(metavar="M", help="A TOML file, or thesis:m1p1 to thesis:m8p4.")],
+    market: Annotated[str, Option(metavar="M", help="A TOML file, a workbook, or thesis:m6p1.")],
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="PLAN", help="Save the plan.")
     ] = None,
@@ -53,7 +44,7 @@ def plan(
         int | None, Option("--job-stems", "--stems", metavar="N", help="The size of a job; 1000.")
     ] = None,
     job_area: Annotated[
-        float | None, Option(metavar="HECTARES", help="Its size as an area instead.")
+        float | None, Option(parser=o.hectares, metavar="AREA", help="Its size as an area instead.")
     ] = None,
     machine: o.Machine = None,
     area: o.Area = None,
@@ -62,14 +53,16 @@ def plan(
         int | None, Option(metavar="N", help="Use the first N measured stems only.")
     ] = None,
     skip: o.Skip = 0,
-    taper: Annotated[
-        str | None, Option(metavar="A,B,C,E", help="The taper curve's coefficients.")
-    ] = None,
-    stump: Annotated[float, Option(metavar="METRES", help="The stump's height.")] = 0.3,
+    taper: o.Tapers = None,
+    stump: o.Stump = 0.3,
     class_width: Annotated[
-        float | None, Option(metavar="CM", help="The width of a DBH class.")
+        float | None,
+        Option(parser=o.centimetres, metavar="WIDTH", help="Of a DBH class: cm, or as 2in."),
     ] = None,
     quality: o.Quality = None,
+    pruned: o.Pruned = None,
+    baf: o.Baf = None,
+    plot_area: o.PlotArea = None,
     sheet: o.Sheet = None,
     column: o.Columns = None,
     unit: o.Units = None,
@@ -99,9 +92,12 @@ def plan(
             stand,
             area_ha=area,
             species=species,
-            taper=stemwise.Taper(**_coefficients(taper), stump_m=stump),
+            taper=stemwise.read_taper(taper or (), stump_m=stump),
             class_width_cm=class_width,
-            quality=quality,
+            quality=o.quality(quality),
+            pruned=o.quality(pruned),
+            baf=baf,
+            plot_area_ha=plot_area,
             sheet=sheet,
             columns=o.pairs("--column", column),
             units=o.pairs("--unit", unit),
@@ -144,6 +140,7 @@ def batch(
     method: o.Method = "auto",
     seed: o.Seed = 0,
     evaluations: o.Evaluations = None,
+    taper: o.Tapers = None,
     workers: o.Workers = None,
     force: o.Force = False,
     as_json: o.Json = False,
@@ -164,7 +161,8 @@ def batch(
     ):
         rows = stemwise.batch(
             stands, market, output, method=method, seed=seed, evaluations=evaluations,
-            executor=executor, progress=progress, force=force,
+            taper=stemwise.read_taper(taper or ()), executor=executor, progress=progress,
+            force=force,
         )  # fmt: skip
     errors = [row["error"] for row in rows if row["status"] == "error"]
     for error in dict.fromkeys(errors):

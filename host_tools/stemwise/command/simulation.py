@@ -64,11 +64,12 @@ def _finish_run(as_json: bool, run: "Simulation") -> None:
     from ..report.summaries import simulation_summary
     from ..report.terminal import show_job
 
+    fed, reversed_ = map(run.production.order.market.units.distance, (run.fed_m, run.reversed_m))
     finish(
         as_json,
         simulation_summary(run),
         show_job(run.production),
-        f"\nThe head fed {run.fed_m:,.0f} m and reversed {run.reversed_m:,.0f} m.",
+        f"\nThe head fed {fed} and reversed {reversed_}.",
         f"Wrote {run.report}, with logs.csv and production.sqlite beside it.",
     )
 

@@ -4,10 +4,10 @@ from datetime import date
 
 import numpy as np
 
-from ..model.constraints import CL_PER_M3
+from ..model.mix import Mix
 from ..model.production import Production
 from .excesses import above_bound
-from .tables import Table, money
+from .tables import Table, money, volume_heading, volumes
 
 
 def difference_table(production: Production) -> Table | None:
@@ -39,7 +39,8 @@ def handling_table(production: Production) -> Table | None:
         return None
     stems, reasons = production.stems, production.reasons
     reversed_m = sum(stem.reversed_cm for stem in stems) / 100
-    rejects = production.rejects
+    rejects, units = production.rejects, production.order.market.units
+    a_stem = units.distance(reversed_m / max(len(stems), 1), 2)
     rows = [
         ["Cuts as advised", f"{reasons.get('advised', 0):,}"],
         ["Cuts overridden by the operator", f"{reasons.get('override', 0):,}"],
@@ -47,13 +48,13 @@ def handling_table(production: Production) -> Table | None:
         ["Cuts made with no advice", f"{reasons.get('no advice', 0):,}"],
         ["Logs corrected to a type that they fit", f"{reasons.get('corrected', 0):,}"],
         ["Logs booked outside their specification", f"{reasons.get('off grade', 0):,}"],
-        ["Pieces that fit no log type", f"{rejects.count:,} ({rejects.volume_m3:,.1f} m³)"],
+        ["Pieces that fit no log type", f"{rejects.count:,} ({units.solid(rejects.volume)})"],
         ["Stems that broke", f"{sum(stem.ending == 'broke' for stem in stems):,}"],
         [
             "Stems dropped or abandoned",
             f"{sum(s.ending in ('dropped', 'abandoned') for s in stems):,}",
         ],
-        ["Reversing", f"{reversed_m:,.0f} m ({reversed_m / max(len(stems), 1):.2f} m a stem)"],
+        ["Reversing", f"{units.distance(reversed_m)} ({a_stem} a stem)"],
     ]
     if cost := production.reversing_cost:
         rows.append(["What that cost, beside the value", money(cost, production.order.market)])
@@ -70,17 +71,12 @@ def days_table(production: Production) -> Table | None:
         days.append(day := stem.time.date() if stem.time else day)
     known, places = np.unique([own.isoformat() for own in days], return_inverse=True)
     logs, market = production.logs, production.order.market
-    sums = [
-        np.bincount(places[logs.stem], column, len(known))
-        for column in (None, logs.volume_cl / CL_PER_M3, logs.value)
-    ]
+    mixes = (Mix.of(market, logs[places[logs.stem] == place]) for place in range(len(known)))
     rows = [
-        [name, f"{stems:,}", f"{count:,.0f}", f"{volume:,.1f}", money(value, market)]
-        for name, stems, count, volume, value in zip(
-            known.tolist(), np.bincount(places), *sums, strict=True
-        )
+        [name, f"{stems:,}", f"{mix.count:,.0f}", volumes(mix), money(mix.value, market)]
+        for name, stems, mix in zip(known.tolist(), np.bincount(places), mixes, strict=True)
     ]
     title = (
         "By day, on the " + ("simulator's" if production.simulated else "harvester's") + " clock"
     )
-    return Table(title, ("Day", "Stems", "Logs", "m³", "Value"), rows)
+    return Table(title, ("Day", "Stems", "Logs", volume_heading(market), "Value"), rows)

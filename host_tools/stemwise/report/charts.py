@@ -17,6 +17,7 @@ from matplotlib.ticker import MaxNLocator
 from ..model.distribution import Trade
 from ..model.mix import Mix
 from ..model.production import Production
+from ..model.units import VolumeUnit
 
 INK, GREY, RED = "#22303a", "#aab2b8", "#b3261e"
 _COLOURS = (
@@ -65,27 +66,32 @@ def few_ticks(axes: Axes, whole: bool = False) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
 
 
-def mix_chart(mix: Mix, planned: Mix | None, measure: str) -> str:
-    """Bars of `measure` for each log type, with the plan's in grey."""
-    size = len(mix.logs)
+def mix_chart(mix: Mix, planned: Mix | None, measure: str, unit: VolumeUnit | None = None) -> str:
+    """Bars of `measure` for each log type, or for those in that unit, with the plan's in grey."""
+    shown = [number for number, total in enumerate(mix.logs) if unit in (None, total.unit)]
+    size = len(shown)
     height = 0.75 + 0.34 * size
     figure = Figure((WIDTH_IN, height))
     axes = figure.add_axes((0.33, 0.3 / height, 0.6, 1 - 0.6 / height))
     places = np.arange(size)
-    own = [getattr(total, measure) for total in mix.logs]
-    colours = [colour(number) for number in range(size)]
+    own = [getattr(mix.logs[number], measure) for number in shown]
+    colours = [colour(number) for number in shown]
     axes.barh(places - 0.12 * bool(planned), own, 0.5, color=colours)
     if planned:
-        expected = [getattr(total, measure) for total in planned.logs]
+        expected = [getattr(planned.logs[number], measure) for number in shown]
         axes.barh(places + 0.27, expected, 0.22, color=GREY, label="planned")
         figure.legend(loc="upper right", frameon=False)
-    names = [textwrap.fill(total.log, 15, max_lines=2, placeholder="…") for total in mix.logs]
+    names = [textwrap.fill(mix.logs[n].log, 15, max_lines=2, placeholder="…") for n in shown]
     axes.set_yticks(places, names)
     axes.tick_params(axis="y", length=0)
     axes.xaxis.set_major_locator(MaxNLocator(3))
     axes.xaxis.set_major_formatter("{x:,.12g}")
     axes.invert_yaxis()
     return svg_of(figure)
+
+
+def volume_charts(mix: Mix, planned: Mix | None) -> list[tuple[str, str]]:
+    return [(f"Volume, {own.name}", mix_chart(mix, planned, "volume", own)) for own in mix.volumes]
 
 
 def trades_chart(trades: Sequence[Trade], chosen: Trade, budget: float) -> str:
@@ -109,10 +115,10 @@ def trades_chart(trades: Sequence[Trade], chosen: Trade, budget: float) -> str:
 def distribution_chart(production: Production, number: int) -> str:
     """The lengths as cut, and the top diameters, of one log type."""
     logs = production.logs[production.logs.kind == number]
-    figure = Figure((WIDTH_IN, 1.6))
+    figure, units = Figure((WIDTH_IN, 1.6)), production.order.market.units
     for left, values, step, unit, label in (
-        (0.13, logs.end_cm - logs.start_cm, 1, 100, "length, m"),
-        (0.63, logs.top_mm, 10, 10, "top diameter, cm"),
+        (0.13, logs.end_cm - logs.start_cm, 1, units.cm, f"length as cut, {units.length_unit}"),
+        (0.63, logs.top_mm, 10, units.mm, f"top diameter, {units.diameter_unit}"),
     ):
         axes = figure.add_axes((left, 0.28, 0.34, 0.66))
         step *= next(n for n in (1, 2, 5, 10, 20, 50, 1000) if np.ptp(values) <= 36 * step * n)

@@ -32,8 +32,9 @@ class Drawing:
 class Draughtsman:
     """Draws a set of stems to one scale."""
 
-    def __init__(self, stems: Sequence[Stem], market: Market) -> None:
-        self._market = market
+    def __init__(self, stems: Sequence[Stem], market: Market, names: Sequence[str] = ()) -> None:
+        """`names` are those of the quality classes, if the stand has its own."""
+        self._market, self._names = market, names or market.qualities
         self.longest_cm = max([stem.length_cm for stem in stems] + [100])
         self._thickest_mm = max([int(stem.diameters_mm[0]) for stem in stems] + [1])
 
@@ -49,18 +50,30 @@ class Draughtsman:
         both = [(x, 50 - y) for x, y in points] + [(x, 50 + y) for x, y in reversed(points)]
         return " ".join(f"{x:.2f},{y:.0f}" for x, y in both)
 
-    def _piece(self, stem: Stem, start: int, end: int, name: str, fill: str) -> Piece:
-        length = f"{(end - start) / 100:g}"
+    def _piece(
+        self, stem: Stem, start: int, end: int, name: str, fill: str, class_cm: int = 0
+    ) -> Piece:
+        """In feet a log goes by its class, which has no trim."""
+        units = self._market.units
+        length = f"{units.length_of(class_cm if class_cm and units.imperial else end - start):g}"
         left, width = (round(100 * cm / self.longest_cm, 2) for cm in (start, end - start))
         return Piece(
-            left, width, length, f"{name}, {length} m", self._outline(stem, start, end), fill
+            left,
+            width,
+            length,
+            f"{name}, {length} {units.length_unit}",
+            self._outline(stem, start, end),
+            fill,
         )
 
     def draw(
         self, caption: str, stem: Stem, logs: Logs, rejects: Sequence[tuple[int, int, float]] = ()
     ) -> Drawing:
-        cuts = zip(logs.start_cm.tolist(), logs.end_cm.tolist(), logs.kind.tolist(), strict=True)
-        pieces = [self._piece(stem, s, e, self._market.logs[k].name, colour(k)) for s, e, k in cuts]
+        columns = (own.tolist() for own in (logs.start_cm, logs.end_cm, logs.kind, logs.class_cm))
+        pieces = [
+            self._piece(stem, start, end, self._market.logs[k].name, colour(k), class_cm)
+            for start, end, k, class_cm in zip(*columns, strict=True)
+        ]
         pieces += [
             self._piece(stem, start, end, "fits no log type", RED) for start, end, _ in rejects
         ]
@@ -69,7 +82,7 @@ class Draughtsman:
             Piece(
                 round(1000 * at / self.longest_cm, 2),
                 round(100 * (end - at * 10) / self.longest_cm, 2),
-                f"q{q}",
+                self._names[q - 1] if q <= len(self._names) else f"q{q}",
             )
             for (at, q), end in zip(stem.qualities, ends, strict=True)
         ]

@@ -39,8 +39,11 @@ def above_plan(production: Production) -> str | None:
         return None
     hindsight = production.hindsight
     if not (hindsight and forecast.lp_bound):
-        if is_above(mix.volume_m3, planned.volume_m3):
-            return f"the stems gave {mix.volume_m3 / planned.volume_m3 - 1:.1%} more volume"
+        gains = [
+            own / due - 1 for unit, own in mix.volumes.items() if (due := planned.volumes[unit])
+        ]
+        if gains and is_above(1 + min(gains), 1):
+            return f"the stems gave {min(gains):.1%} more volume"
         return "more of the wood went into the dearer logs"
     planned_bound = forecast.lp_bound * len(production.stems)
     causes = []

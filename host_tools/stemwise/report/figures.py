@@ -53,10 +53,7 @@ def job_figures(production: Production) -> list[Figure]:
         figures.append(Figure(shown_chance(production.chance), caption))
     degree, forecast = production.mix.apportionment, production.order.forecast
     if degree is not None:
-        wished = sum(
-            part.counts[part.distribution.shares.any(axis=1)].sum()
-            for part in production.mix.distributions
-        )
+        wished = sum(part.wished_logs for part in production.mix.distributions)
         caption = f"apportionment degree of {counted(wished, 'log')}"
         if forecast and forecast.apportionment is not None:
             caption += f", against {forecast.apportionment:.1%} planned at best"

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..model.apportionment import Apportionment
 from ..model.mix import Mix
+from ..model.units import METRIC, Units
 
 # Orange against blue, which every common colour blindness tells apart. Dark text reads on both.
 _SHORT, _EVEN, _OVER = (240, 150, 50), (250, 250, 250), (90, 160, 215)
@@ -39,6 +40,7 @@ class HeatMap:
     lengths: list[str]
     unit: str
     rows: list[Row]
+    units: Units
 
 
 def _colour(miss: float) -> str:
@@ -62,13 +64,13 @@ def _cell(share: float, wanted: float | None) -> Cell:
     return Cell(shown, f"{100 * wanted:.0f}", _points(share - wanted), _colour(share - wanted))
 
 
-def _heat_map(part: Apportionment) -> HeatMap:
+def _heat_map(part: Apportionment, units: Units, times: float) -> HeatMap:
     wish = part.distribution
-    amounts = part.amounts.sum(axis=1)
+    amounts = part.amounts.sum(axis=1) * times
     decimals = 0 if wish.by_number else 1 + (amounts.max() < 10)
     rows = [
         Row(
-            f"{mm / 10:g}",
+            f"{units.diameter_of(mm):g}",
             [
                 _cell(share, wanted if wishes.any() else None)
                 for share, wanted in zip(shares, wishes, strict=True)
@@ -83,13 +85,13 @@ def _heat_map(part: Apportionment) -> HeatMap:
     ]
     if len(rows) > _MANY_ROWS:
         rows = [row for row in rows if row.amount] or rows
-    by, unit = ("number", "Logs") if wish.by_number else ("volume", "m³")
+    by, unit = ("number", "Logs") if wish.by_number else ("volume", part.kind.unit.name)
     outcome = "no logs in a class with a wish"
     if part.degree is not None:
         outcome = f"apportionment degree {part.degree:.1%}"
-    lengths = [f"{cm / 100:g}" for cm in part.kind.lengths_cm]
-    return HeatMap(f"{part.kind.name}, by {by}: {outcome}", lengths, unit, rows)
+    lengths = [f"{units.length_of(cm):g}" for cm in part.kind.lengths_cm]
+    return HeatMap(f"{part.kind.name}, by {by}: {outcome}", lengths, unit, rows, units)
 
 
-def heat_maps(mix: Mix) -> list[HeatMap]:
-    return [_heat_map(part) for part in mix.distributions]
+def heat_maps(mix: Mix, units: Units = METRIC, times: float = 1) -> list[HeatMap]:
+    return [_heat_map(part, units, times) for part in mix.distributions]

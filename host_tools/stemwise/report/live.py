@@ -8,6 +8,7 @@ from stemwise_link import messages as m
 from ..machine.link.status import Status
 from ..model.mix import LogTotal
 from ..model.production import UNCLASSIFIED
+from ..model.units import METRIC
 from ..model.wording import counted
 from . import tables
 from .terminal import plain, show_table
@@ -51,7 +52,9 @@ def _next_cut(status: Status) -> str:
     rules = f", rule-set {advice.rule_set + 1}" * follows + ", forced" * bool(
         advice.flags & m.FORCED
     )
-    cut = f"{name}, {advice.start_cm / 100:.2f} to {advice.end_cm / 100:.2f} m{rules}"
+    units = status.order.market.units
+    end = units.distance(advice.end_cm / 100, 2)
+    cut = f"{name}, {advice.start_cm / units.cm:.2f} to {end}{rules}"
     return ("SAW " if advice.action == m.SAW else "feed for ") + cut
 
 
@@ -76,7 +79,9 @@ def show_status(status: Status, watching: bool = False) -> RenderableType:
         plain(f"{counted(status.stems, 'stem')}. Free storage: {status.free_bytes // 1024:,} KiB.")
     )
     if status.stem:
-        where = f"{status.measured_cm / 100:.1f} m measured, {status.diameter_mm / 10:.1f} cm"
+        units = order.market.units if order else METRIC
+        measured = units.distance(status.measured_cm / 100, 1)
+        where = f"{measured} measured, {units.diameter(status.diameter_mm, 1)}"
         lines += [plain(f"Stem {status.stem}: {where}"), plain(_bar(status), "cyan")]
         lines.append(plain(f"Next cut: {_next_cut(status)}", "bold"))
     elif watching:

@@ -50,9 +50,11 @@ def outlooks_table(plan: Plan) -> Table | None:
         # Only by missing the order can a strategy pass the bound.
         share = f"{outlook.mix.value / bound:.1%}" if bound > 0 and outlook.mix.met else ""
         degree = "" if outlook.apportionment is None else f"{outlook.apportionment:.1%}"
-        figures = [money(outlook.mix.value, market), share, *[degree] * wished]
+        figures = [money(plan.on_basis(outlook.mix.value), market), share, *[degree] * wished]
         rows.append([name, *figures, _order(plan, name, outlook)])
-    rows.append(["the sample's LP bound", money(bound, market), "", *[""] * wished, ""])
+    rows.append(
+        ["the sample's LP bound", money(plan.on_basis(bound), market), "", *[""] * wished, ""]
+    )
     notes = [
         _recommendation(plan, steering.outlooks["adaptive"], steering.outlooks["priced"]),
         "These are for a sample of stems that vary as real ones do, each known whole. Live "
@@ -63,5 +65,5 @@ def outlooks_table(plan: Plan) -> Table | None:
         steered = [f"{market.label(c)}, {c.show(limit)}" for c, limit in pairs if limit != c.limit]
         notes.append(f"With margins for the head's errors, they steer for: {'; '.join(steered)}.")
     header = ["Strategy", "Expected", "Of the bound", *["Degree"] * wished, "Order"]
-    title = f"What each strategy is expected to earn, {plan.stand.basis}"
+    title = f"What each strategy is expected to earn, {plan.basis}"
     return Table(title, header, rows, total=True, notes=notes)

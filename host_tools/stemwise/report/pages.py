@@ -40,7 +40,7 @@ def render(template: str, **values: Any) -> str:
 
 def _render(template: str, market: Market, **values: Any) -> str:
     legend = [(kind.name, charts.colour(number)) for number, kind in enumerate(market.logs)]
-    return render(template, legend=legend, colour_key=COLOUR_KEY, **values)
+    return render(template, legend=legend, colour_key=COLOUR_KEY, units=market.units, **values)
 
 
 def _sample_stems(production: Production) -> list[Drawing]:
@@ -60,7 +60,8 @@ def _sample_stems(production: Production) -> list[Drawing]:
     drawings = []
     for place, produced, stem in sorted(chosen.values(), key=lambda row: -row[2].dbh_mm):
         own = production.logs.stem == place
-        caption = f"Stem {produced.number}, {stem.species} {stem.dbh_mm / 10:.0f} cm"
+        dbh = production.order.market.units.diameter(stem.dbh_mm, 0)
+        caption = f"Stem {produced.number}, {stem.species} {dbh}"
         if production.rule_set is not None and len(production.order.rule_sets) > 1:
             used = [str(n) for n in dict.fromkeys(production.rule_set[own].tolist()) if n]
             caption += f", rule-set {' then '.join(used)}" * bool(used)
@@ -85,12 +86,9 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
     market, mix, planned = production.order.market, production.mix, production.planned
     with charts.chart_style():
         mix_charts = [
-            (caption, charts.mix_chart(mix, planned, measure))
-            for caption, measure in (
-                ("Logs", "count"),
-                ("Volume, m³", "volume_m3"),
-                (f"Value, {market.currency}".strip(", "), "value"),
-            )
+            ("Logs", charts.mix_chart(mix, planned, "count")),
+            *charts.volume_charts(mix, planned),
+            (f"Value, {market.currency}".strip(", "), charts.mix_chart(mix, planned, "value")),
         ]
         running = running_charts(production)
         distributions = [
@@ -124,7 +122,7 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
         margins=margins_table(production),
         days=days_table(production),
         running=running,
-        heat_maps=heat_maps(mix),
+        heat_maps=heat_maps(mix, market.units),
         distributions=distributions,
         drawings=_sample_stems(production),
         rejects=any(stem.rejects for stem in production.stems),
@@ -137,28 +135,30 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
 
 def plan_page(plan: Plan) -> str:
     market, stand, patterns = plan.market, plan.stand, plan.patterns
-    count = len(patterns.stem)
+    count, trees = len(patterns.stem), patterns.trees * plan.on_basis(1)
     shown = np.unique(np.linspace(0, count - 1, min(count, _MOST_PATTERNS)).astype(int))
-    draughtsman = Draughtsman([stand.stems[stem] for stem in patterns.stem[shown]], market)
+    draughtsman = Draughtsman(
+        [stand.stems[stem] for stem in patterns.stem[shown]], market, stand.quality_names(market)
+    )
     drawings = [
         draughtsman.draw(
-            f"{stand.stem_label(patterns.stem[number])}: {patterns.trees[number]:,.4g} "
-            + ("tree" if patterns.trees[number] == 1 else "trees"),
+            f"{stand.stem_label(patterns.stem[number], market)}: {trees[number]:,.4g} "
+            + ("tree" if trees[number] == 1 else "trees"),
             stand.stems[patterns.stem[number]],
             patterns.logs[patterns.logs.stem == number],
         )
         for number in shown.tolist()
     ]
-    figures = [Figure(tables.money(plan.value, market), stand.basis)]
+    figures = [Figure(tables.money(plan.on_basis(plan.value), market), plan.basis)]
     if plan.gap is not None:
-        bound = tables.money(plan.lp_bound or 0, market)
+        bound = tables.money(plan.on_basis(plan.lp_bound or 0), market)
         figures.append(Figure(f"{plan.gap:.2%}", f"below the LP bound of {bound}"))
     figures += planned_degree(plan)
     if plan.risk:
         jobs = f"of simulated {plan.risk.job_stems:,}-stem jobs meet it with the fixed rule-set"
         figures.append(Figure(f"{plan.risk.chance:.0%}", jobs))
     with charts.chart_style():
-        chart = charts.mix_chart(plan.mix, None, "volume_m3")
+        mix_charts = charts.volume_charts(plan.mix.times(plan.on_basis(1)), None)
         budget = market.max_distribution_loss
         curve = plan.trades and charts.trades_chart(plan.trades, bought(plan), budget)
     book = plan.steering.book if plan.steering and plan.fixed_rules else ()
@@ -171,21 +171,21 @@ def plan_page(plan: Plan) -> str:
         causes=(),
         only_wishes=False,
         verdict="The plan meets the market." if plan.feasible else verdicts.plan_verdict(plan),
-        method=f"{verdicts.stand_as_read(stand)} {verdicts.plan_method(plan)}",
+        method=f"{verdicts.stand_as_read(plan)} {verdicts.plan_method(plan)}",
         figures=figures,
         notes=[*filter(None, [verdicts.plan_warning(plan)]), *stand.notes, *plan.notes],
         rules=tables.rules_table(market, plan.rules) if plan.rules else None,
-        mix=tables.mix_table(f"Planned mix, {stand.basis}", market, plan.mix),
-        mix_charts=[("Volume, m³", chart)],
+        mix=tables.planned_mix_table(plan),
+        mix_charts=mix_charts,
         constraints=tables.constraints_table(plan.mix, "Planned"),
         costs=tables.costs_table(plan) if plan.lp_bound is not None else None,
         outlooks=outlooks_table(plan),
-        heat_maps=heat_maps(plan.mix),
+        heat_maps=heat_maps(plan.mix, market.units, plan.on_basis(1)),
         trades=trades_table(plan),
         trades_chart=curve,
         drawings=drawings,
         patterns=count,
-        limits=[tables.other_limits(kind) for kind in market.logs],
+        limits=[tables.other_limits(kind, market.units) for kind in market.logs],
         book=[
             tables.rules_table(market, rules, f"Rule-set {n}") for n, rules in enumerate(book, 1)
         ],

@@ -37,11 +37,12 @@ def _stopped(production: Production) -> Iterator[str]:
 def _short_of_plan(production: Production, bound: float) -> Iterator[str]:
     """By shares, since stems that are smaller than planned lower the bound as well."""
     mix, planned = production.mix, production.planned
-    if not (planned and planned.volume_m3 and mix.volume_m3):
+    if not planned:
         return
     pairs = sorted(zip(mix.logs, planned.logs, strict=True), key=lambda p: p[0].value - p[1].value)
     for own, plan in pairs[:_MOST_NAMED]:
-        share, due = own.volume_m3 / mix.volume_m3, plan.volume_m3 / planned.volume_m3
+        wholes = mix.volumes[own.unit], planned.volumes[own.unit]
+        share, due = (own.volume / wholes[0], plan.volume / wholes[1]) if all(wholes) else (0, 0)
         if share < _SHORT_OF_PLAN * due and plan.value - own.value > _TELLING * bound:
             yield f"Less {own.log} was cut than planned: {share:.0%} of the volume, not {due:.0%}."
 
@@ -78,11 +79,14 @@ def _handling(production: Production) -> Iterator[str]:
     for reason, how in _UNADVISED.items():
         if (count := production.reasons.get(reason, 0)) > _TELLING * cuts:
             yield f"{counted(count, 'cut', 'was', 'were')} {how}, of {cuts:,}."
-    if rejects.volume_m3 > _TELLING * production.mix.volume_m3:
+    units = production.order.market.units
+    if rejects.volume > _TELLING * sum(
+        own.volume * own.unit.usual_m3 for own in production.mix.logs
+    ):
         pieces = counted(rejects.count, "piece", "fits", "fit")
-        yield f"{pieces} no log type, so {rejects.volume_m3:,.1f} m³ earned nothing."
-    if production.order.head and production.order.head.max_reverse_m is not None:
-        yield f"The head may reverse only {production.order.head.max_reverse_m:g} m."
+        yield f"{pieces} no log type, so {units.solid(rejects.volume)} earned nothing."
+    if (head := production.order.head) and head.max_reverse_m is not None:
+        yield f"The head may reverse only {units.length(head.max_reverse_m * 100)}."
     unfinished = sum(stem.ending != "finished" for stem in stems)
     if unfinished > _TELLING * len(stems):
         what = ("broke or was not finished", "broke or were not finished")

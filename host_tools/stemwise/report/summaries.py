@@ -132,7 +132,7 @@ def comparison_table(runs: dict[str, Simulation]) -> Table:
             money(run.value, market),
             f"{run.value / bound:.1%}" if bound else "",
             _outcome(run.production),
-            f"{run.reversed_m:,.0f} m",
+            market.units.distance(run.reversed_m),
             *[_degree(run.production)] * wished,
         ]
         for name, run in runs.items()

@@ -8,14 +8,13 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from ..model.accuracy import Accuracy
-from ..model.mix import Mix
 from ..model.plan import Plan
 from ..model.production import Production
 from . import accuracy, tables, verdicts
 from .accounts import handling_table
 from .at_the_mill import delivered_table
 from .figures import job_figures, planned_degree
-from .heat_maps import heat_maps
+from .heat_maps import HeatMap, heat_maps
 from .outlooks import outlooks_table
 from .reservations import reservations
 from .shortfalls import shortfall_causes
@@ -41,14 +40,14 @@ def show_table(table: Table | None) -> RenderableType:
         is_bar = table.bars and place == len(table.header) - 1
         side = "left" if place < table.text_columns or is_bar else "right"
         shown.add_column(plain(name), justify=side, overflow="fold")  # type: ignore[arg-type]
-    for row in table.rows:
-        style = "bold" if table.total and row is table.rows[-1] else ""
+    for place, row in enumerate(table.rows):
+        style = "bold" if place >= len(table.rows) - table.total else ""
         shown.add_row(*(plain(c, "bold red" if c == "NOT MET" else style) for c in row))
     return Group("", plain(table.title, "bold"), shown, *map(plain, table.notes))
 
 
-def _show_heat_maps(mix: Mix, name: str) -> Iterator[RenderableType]:
-    for heat_map in heat_maps(mix):
+def _show_heat_maps(maps: list[HeatMap], name: str) -> Iterator[RenderableType]:
+    for heat_map in maps:
         yield Group("", plain(heat_map.title, "bold"), TerminalMap(heat_map, name))
 
 
@@ -63,7 +62,7 @@ def show_plan(plan: Plan) -> RenderableType:
     style = "yellow" if caution else "green" if plan.feasible else "bold red"
     return Group(
         plain(f"{plan.stand.name} for {market.name}", "bold"),
-        plain(verdicts.stand_as_read(plan.stand)),
+        plain(verdicts.stand_as_read(plan)),
         plain(verdicts.plan_method(plan)),
         plain(verdicts.plan_verdict(plan), style),
         *([plain(caution, style)] if caution else []),
@@ -76,10 +75,10 @@ def show_plan(plan: Plan) -> RenderableType:
                 plan, _PATTERNS_OF_A_MIX if plan.fixed_rules else _MOST_PATTERNS
             )
         ),
-        show_table(tables.mix_table(f"Planned mix, {plan.stand.basis}", market, plan.mix)),
+        show_table(tables.planned_mix_table(plan)),
         show_table(tables.constraints_table(plan.mix, "Planned")),
         show_table(tables.costs_table(plan) if plan.lp_bound is not None else None),
-        *_show_heat_maps(plan.mix, "planned"),
+        *_show_heat_maps(heat_maps(plan.mix, market.units, plan.on_basis(1)), "planned"),
         show_table(trades_table(plan, bars=True)),
         show_table(outlooks_table(plan)),
         *(
@@ -113,7 +112,7 @@ def show_job(production: Production, extra: Table | None = None) -> RenderableTy
         ),
         show_table(tables.constraints_table(mix, "Realized", planned, production.demands.unfilled)),
         show_table(delivered_table(production)),
-        *_show_heat_maps(mix, "realized"),
+        *_show_heat_maps(heat_maps(mix, production.order.market.units), "realized"),
         show_table(extra),
         show_table(handling),
     )

@@ -27,12 +27,12 @@ class TerminalMap:
     name: str  # of the shares: "realized" or "planned"
 
     def __rich_console__(self, _: Console, options: ConsoleOptions) -> Iterator[RenderableType]:
-        lengths = self.heat_map.lengths
+        lengths, units = self.heat_map.lengths, self.heat_map.units
         wide = _MARGINS + _WIDE_CELL * len(lengths) <= options.max_width
         table = RichTable(
             box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, int(wide))
         )
-        for name in ("From cm", *lengths, self.heat_map.unit, "Degree"):
+        for name in (f"From {units.diameter_unit}", *lengths, self.heat_map.unit, "Degree"):
             table.add_column(name, justify="right", overflow="fold")
         for row in self.heat_map.rows:
             if row.amount:
@@ -40,5 +40,5 @@ class TerminalMap:
                 table.add_row(row.tops, *cells, row.amount, row.degree)
         if table.rows:
             figures = f"{self.name}/wanted" if wide else f"{self.name} less wanted"
-            yield Text(f"Percent of each class by length in m, {figures}:")
+            yield Text(f"Percent of each class by length in {units.length_unit}, {figures}:")
             yield table

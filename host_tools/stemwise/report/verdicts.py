@@ -10,7 +10,6 @@ from ..model.market import Market
 from ..model.mix import Mix
 from ..model.plan import Plan
 from ..model.production import Forecast, Production
-from ..model.stand import Stand
 from ..model.wording import counted, listed
 from ..solve.appraisal import Appraisal
 from .at_the_mill import head_note
@@ -37,12 +36,14 @@ _METHODS = {
 }
 
 
-def stand_as_read(stand: Stand) -> str:
+def stand_as_read(plan: Plan) -> str:
     """So that a planner sees at once if the file was misunderstood."""
-    per = " a hectare" if stand.per_hectare else " in the sample"
+    stand, units = plan.stand, plan.market.units
+    per = units.an_area if stand.per_hectare else "in the sample"
     return (
-        f"Read as {counted(stand.trees, 'tree')}{per}, with a mean DBH of "
-        f"{stand.mean_dbh_cm:.1f} cm and {stand.volume_m3:,.1f} m³ of stem."
+        f"Read as {counted(plan.on_basis(stand.trees), 'tree')} {per}, with a mean DBH of "
+        f"{units.diameter(stand.mean_dbh_cm * 10, 1)} and "
+        f"{units.solid(plan.on_basis(stand.volume_m3))} of stem."
     )
 
 
@@ -80,10 +81,10 @@ def plan_verdict(plan: Plan) -> str:
             "does it, so try the priced strategy or wider search ranges. Shown is the nearest "
             "found."
         )
-    value = f"{money(plan.value, market)} {plan.stand.basis}"
+    value = f"{money(plan.on_basis(plan.value), market)} {plan.basis}"
     return (
         f"Value: {value}, {plan.gap or 0:.2%} below the LP bound of "
-        f"{money(plan.lp_bound or 0, market)}."
+        f"{money(plan.on_basis(plan.lp_bound or 0), market)}."
     )
 
 

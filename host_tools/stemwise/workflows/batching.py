@@ -19,6 +19,8 @@ from ..formats.tables.csv_writer import append_row, from_text, write_csv
 from ..model.errors import StemwiseError
 from ..model.market import Market
 from ..model.stand import Stand
+from ..model.taper import Taper
+from ..model.units import IMPERIAL, M3
 from ..report.tables import rules_table
 from ..solve.planner import PlanOptions, solve
 from .operating import Progress
@@ -29,6 +31,9 @@ COLUMNS = (
     "stand", "market", "method", "seed", "status", "feasible", "value_per_ha", "basis", "lp_bound",
     "gap", "volume_m3", "rules", "error", "inputs",
 )  # fmt: skip
+# Before the last column, where a market is in feet or has another unit than m³
+_FURTHER = ("value_per_acre", "lp_bound_per_acre", "volumes")
+_KIND = table_kind("a batch file", COLUMNS[:-1], (*_FURTHER, COLUMNS[-1]))
 Row = dict[str, str]
 Input = TypeVar("Input", Stand, Market)
 
@@ -36,7 +41,15 @@ Input = TypeVar("Input", Stand, Market)
 def _plan_row(stand: Stand, market: Market, options: PlanOptions) -> Row:
     plan = solve(stand, market, options, for_machine=False)
     rules = rules_table(market, plan.rules).rows if plan.rules else ()
+    acres = IMPERIAL.ha if stand.per_hectare and market.units.imperial else 0
     return {
+        "value_per_acre": f"{plan.value * acres:.2f}" if acres else "",
+        "lp_bound_per_acre": f"{plan.lp_bound * acres:.2f}" if acres and plan.lp_bound else "",
+        "volumes": "; ".join(
+            f"{volume * (acres or 1):.2f} {unit.name}"
+            + ("/acre" if acres else "/ha" * stand.per_hectare)
+            for unit, volume in plan.mix.volumes.items()
+        ),
         "method": plan.method,
         "status": plan.status,
         "feasible": str(plan.feasible).lower(),
@@ -44,7 +57,7 @@ def _plan_row(stand: Stand, market: Market, options: PlanOptions) -> Row:
         "basis": "hectare" if stand.per_hectare else "sample",
         "lp_bound": "" if plan.lp_bound is None else f"{plan.lp_bound:.2f}",
         "gap": "" if plan.gap is None else f"{plan.gap:.5f}",
-        "volume_m3": f"{plan.mix.volume_m3:.2f}",
+        "volume_m3": f"{plan.mix.volume_m3:.2f}" if market.volume_units == [M3] else "",
         "rules": "; ".join(
             f"{name}: "
             + (f"{length}, top {top}, quality {classes}, {count} per stem" if top else count)
@@ -76,17 +89,16 @@ def _fingerprint(stand: Stand, market: Market, options: PlanOptions) -> str:
 
 
 def _earlier_rows(path: Path, force: bool) -> dict[tuple[str, str], Row]:
-    kind = table_kind("a batch file", COLUMNS)
-    check_replaceable(path, kind, force)
-    if not is_of_kind(path, kind):
+    check_replaceable(path, _KIND, force)
+    if not is_of_kind(path, _KIND):
         return {}
     text = decode(read_bytes(path, 200 * MB), str(path))
-    _, *rows = csv.reader(io.StringIO(text))
+    header, *rows = csv.reader(io.StringIO(text))
     # A row that an interruption cut short has too few cells, or a fingerprint that matches nothing.
     whole = [
-        dict(zip(COLUMNS, map(from_text, row), strict=True))
+        dict(zip(header, map(from_text, row), strict=True))
         for row in rows
-        if len(row) == len(COLUMNS)
+        if len(row) == len(header)
     ]
     return {(row["stand"], row["market"]): row for row in whole}
 
@@ -99,6 +111,7 @@ def batch(
     method: str = "auto",
     seed: int = 0,
     evaluations: int | None = None,
+    taper: Taper | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
     force: bool = False,
@@ -115,10 +128,16 @@ def batch(
     all_stands = _read_all(
         stands,
         [f"thesis:{n}" for n in stemwise_data.STANDS],
-        lambda s: stand_from(s, StandOptions()),
+        lambda s: stand_from(s, StandOptions(taper=taper or Taper())),
     )
     pairs = list(itertools.product(all_stands, all_markets))
-    blank = dict.fromkeys(COLUMNS, "") | {"method": method, "seed": str(seed), "status": "error"}
+    further = any(_FURTHER[0] in row for row in rows.values()) or any(
+        isinstance(own, Market) and (own.units.imperial or own.volume_units != [M3])
+        for own in all_markets.values()
+    )
+    columns = (*COLUMNS[:-1], *_FURTHER, COLUMNS[-1]) if further else COLUMNS
+    rows = {pair: {key: row.get(key, "") for key in columns} for pair, row in rows.items()}
+    blank = dict.fromkeys(columns, "") | {"method": method, "seed": str(seed), "status": "error"}
     tasks, pending = [], []
     for pair in pairs:
         stand, market = all_stands[pair[0]], all_markets[pair[1]]
@@ -131,9 +150,8 @@ def batch(
 
     def save() -> None:
         order = dict.fromkeys([*(pair for pair in rows if pair not in wanted), *pairs])
-        write_csv(
-            path, COLUMNS, (list(rows[pair].values()) for pair in order if pair in rows), force
-        )
+        lines = (list(rows[pair].values()) for pair in order if pair in rows)
+        write_csv(path, columns, lines, force, _KIND)
 
     wanted = set(pairs)
     save()
@@ -141,11 +159,12 @@ def batch(
         for done, (place, future) in enumerate(as_finished(pool, _plan_row, tasks), 1):
             pair, row, inputs = pending[place]
             error = future.exception()
-            rows[pair] = row | (
+            found = (
                 {"error": str(error) or repr(error)}
                 if error
                 else {**future.result(), "inputs": inputs}
             )
+            rows[pair] = {key: found.get(key, row[key]) for key in columns}
             append_row(path, list(rows[pair].values()))
             if progress:
                 progress(len(pairs) - len(tasks) + done, len(pairs))

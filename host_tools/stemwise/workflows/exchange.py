@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-from ..formats.disk.kinds import HPR, MARKET, PIN
+from ..formats.disk.kinds import HPR, PIN
 from ..formats.disk.replacing import write_text
-from ..formats.market.reader import market_from, read_market
-from ..formats.market.writer import market_toml
+from ..formats.market.reader import is_market_file, market_as_typed, market_from, read_market
+from ..formats.market.saving import WORKBOOK_SUFFIX, save_market
+from ..formats.market.writer import market_document
 from ..formats.plan.reader import read_plan
 from ..formats.stanford.hpr_writer import harvested_production
 from ..formats.stanford.pin_reader import import_products
@@ -20,16 +21,14 @@ from .sources import Source, production_at
 def import_market(
     source: Source, output: Source, *, species: str | None = None, force: bool = False
 ) -> list[str]:
-    """Write the products of an .hpr or .pin as a market file. Returns what it could not hold."""
+    """Write the products of an .hpr or .pin as TOML or a workbook. Returns what is lost."""
     document, notes = import_products(Path(source), species)
     comments = [
         f"Imported from {Path(source).name}. The log types stand in priority order, dearest first.",
         'Each row of a price_matrix has a price for each length; "x" is forbidden.',
         *(["", "Not carried over:", *(f"- {note}" for note in notes)] if notes else []),
     ]
-    write_text(
-        Path(output), market_toml(market_from(document, str(source)), comments), MARKET, force
-    )
+    save_market(market_document(market_from(document, str(source))), Path(output), comments, force)
     return notes
 
 
@@ -38,18 +37,19 @@ def export(
 ) -> list[str]:
     """Write a plan or a market as a .pin, or a job's folder as an .hpr.
 
+    A market's file can also be written as TOML or as a workbook.
     Returns the account of what the format cannot carry.
     """
     path = Path(output)
     database = None if isinstance(source, Plan | Market) else production_at(source)
     suffix = ".hpr" if database else ".pin"
     if not isinstance(source, Plan | Market) and not database:
-        name = str(source).lower()
-        source = (
-            read_market(source)
-            if name.endswith(".toml") or name.startswith("thesis:")
-            else read_plan(source)
-        )
+        a_market = is_market_file(source) or str(source).lower().startswith("thesis:")
+        if a_market and path.suffix.lower() in (".toml", WORKBOOK_SUFFIX):
+            document, market = market_as_typed(source)
+            save_market({"name": market.name} | document, path, (), force)
+            return ["Comments are left behind."]
+        source = read_market(source) if a_market else read_plan(source)
     if path.suffix.lower() != suffix:
         raise InputError(
             f"{path}: {'production' if database else 'a plan'} is exported as {suffix}"

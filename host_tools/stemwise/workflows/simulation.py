@@ -73,6 +73,7 @@ def stems_to_feed(
         raise InputError(
             "replayed stems and class stems are fed as they are, with no variation or bias"
         )
+    replay = replay.in_market(plan.market)
     fed = (class_stems(replay, seed) if replay.inventory else list(replay.stems))[:stems]
     if not 1 <= len(fed) <= MAX_STEMS:
         raise InputError(

@@ -1,12 +1,13 @@
 """Reads a stand from wherever it is, a pulled production log included."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
 from ..formats.machine.reader import read_machine
 from ..formats.options import StandOptions
 from ..formats.stand import read_stand_file
+from ..formats.taper.reader import read_taper
 from ..model.errors import InputError
 from ..model.machine import Head
 from ..model.stand import Stand
@@ -44,9 +45,12 @@ def read_stand(
     *,
     area_ha: float | None = None,
     species: str | None = None,
-    taper: Taper | None = None,
+    taper: Taper | Source | Sequence[Source] | None = None,
     class_width_cm: float | None = None,
-    quality: int | None = None,
+    quality: int | str | None = None,
+    pruned: int | str | None = None,
+    baf: float | None = None,
+    plot_area_ha: float | None = None,
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
@@ -59,9 +63,12 @@ def read_stand(
     options = StandOptions(
         area_ha=area_ha,
         species=species,
-        taper=taper or Taper(),
+        taper=taper if isinstance(taper, Taper) else read_taper(taper or ()),
         class_width_cm=class_width_cm,
         quality=quality,
+        pruned=pruned,
+        baf=baf,
+        plot_area_ha=plot_area_ha,
         sheet=sheet,
         columns=columns or {},
         units=units or {},

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field
 from stemwise_link.limits import MAX_QUALITY
 
 from ...model.order import DEFAULT_UPDATE_STEMS
-from ..market.schema import Name
+from ..market.schema import Name, OneOrMore
 from ..schema import Strict
 
 ORDER_FORMAT = 1
@@ -27,7 +27,8 @@ def _check_file_name(name: str) -> str:
 class SiteKeys(Strict):
     name: Annotated[Name, AfterValidator(_check_file_name)]
     stand: str
-    area_ha: Area
+    area_ha: Area | None = None
+    area_acres: Area | None = None
     machine: Literal["stemwise", "stanford"] = "stemwise"
     machine_file: str | None = None
     grades: dict[str, Grade] = {}
@@ -35,7 +36,11 @@ class SiteKeys(Strict):
     # How its stand is read
     sample_ha: Area | None = None
     species: str | None = None
-    quality: Grade | None = None
+    quality: Grade | Name | None = None
+    pruned: Grade | Name | None = None
+    taper: OneOrMore[str] = []
+    baf: float | None = None
+    plot_area_ha: Area | None = None
     sheet: str | None = None
     columns: dict[str, str] = {}
     units: dict[str, str] = {}

@@ -25,7 +25,7 @@ def order_page(plan: OrderPlan) -> str:
         notes=verdicts.notes(plan),
         constraints=tables.constraints_table(plan),
         running=running,
-        heat_maps=heat_maps(production.mix) if plan.stems else [],
+        heat_maps=heat_maps(production.mix, plan.so_far.order.market.units) if plan.stems else [],
         colour_key=COLOUR_KEY,
         sections=[
             make(plan)

@@ -3,10 +3,9 @@
 import numpy as np
 
 from ...model.arrays import Ints
-from ...model.constraints import CL_PER_M3
 from ...model.mix import Mix, Standing
 from ...model.outlook import OrderPlan
-from ..tables import Table, mix_table, money
+from ..tables import Table, mix_table, money, volume_heading, volumes
 
 _MOST_COLUMNS = 6  # of constraints; with more, each site gets a row for each
 
@@ -75,10 +74,15 @@ def pins_table(plan: OrderPlan) -> Table:
     market, rows = plan.so_far.order.market, []
     for place, own in plan.sites.items():
         if own.expected:
-            volumes = [f"{t.log} {t.volume_m3:,.0f}" for t in own.expected.logs if t.count]
-            cells = [plan.so_far.order.sites[place].name, ", ".join(volumes)]
+            cut = [
+                f"{t.log} {t.volume:,.0f}" + f" {t.unit.name}" * (len(market.volume_units) > 1)
+                for t in own.expected.logs
+                if t.count
+            ]
+            cells = [plan.so_far.order.sites[place].name, ", ".join(cut)]
             rows.append(([*cells, money(own.expected.value, market)], own.expected))
-    table = _figures("What each .pin gives, as read back", plan, ["Site", "m³", "Value"], rows)
+    heads = ["Site", volume_heading(market), "Value"]
+    table = _figures("What each .pin gives, as read back", plan, heads, rows)
     note = (
         "That is on stems known whole. A real machine drifts from it, which updates correct. No "
         "commercial harvester computer has read these files."
@@ -98,9 +102,11 @@ def _by(plan: OrderPlan, what: str, names: list[str], group: Ints) -> Table:
     for place in np.flatnonzero(stems).tolist():
         own = logs[by_group[edges[place] : edges[place + 1]]]
         mix = Mix.of(market, own, hectares=hectares[place])
-        cells = [names[place], f"{stems[place]:,}", f"{own.volume_cl.sum() / CL_PER_M3:,.1f}"]
+        cells = [names[place], f"{stems[place]:,}", volumes(mix)]
         rows.append(([*cells, money(mix.value, market)], mix))
-    return _figures(f"By {what.lower()}", plan, [what, "Stems", "m³", "Value"], rows)
+    return _figures(
+        f"By {what.lower()}", plan, [what, "Stems", volume_heading(market), "Value"], rows
+    )
 
 
 def by_site(plan: OrderPlan) -> Table:

@@ -17,6 +17,7 @@ from ...model.order import Order
 from ...model.outlook import OrderPlan
 from ...solve.order.joint import site_stand
 from ...solve.order.sharing import share_out
+from ...solve.pairings import pairings
 from ...solve.planner import check_stand
 from ..operating import REPORT_NAME, Progress
 from ..sources import Source, stand_from
@@ -129,5 +130,9 @@ def plan_order(
                 record.erase()
             record.set_terms(terms, office_run=False)
         plan = revise(record, terms, workers=workers, progress=progress, force=force)
-    notes = [f"{site.name}: {note}" for site in terms.sites for note in site.stand.notes]
+    notes = [
+        f"{site.name}: {note}"
+        for site in terms.sites
+        for note in (*site.stand.notes, *pairings(site.stand, terms.market))
+    ]
     return reported(replace(plan, notes=tuple(notes)), folder, force)

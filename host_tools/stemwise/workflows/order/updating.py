@@ -41,12 +41,12 @@ def _files(source: Path, notes: list[str]) -> Iterator[Path]:
             f for f in files if not not_read(f.name) and suffix_of(f.name) not in (".pin", ".xml")
         ]
         if not files:
-            raise InputError(f"{source}: holds no {DATABASE_NAME} and no .hpr or .stm")
+            raise InputError(f"{source}: holds no {DATABASE_NAME} and no .hpr, .stm or .pri")
         yield from files
     elif not source.exists():
         raise InputError(f"{source}: no such file or folder")
     elif not is_harvest(source) or suffix_of(source.name) == ".pin":
-        raise InputError(f"{source}: is neither a pulled folder nor an .hpr or .stm")
+        raise InputError(f"{source}: is neither a pulled folder nor an .hpr, .stm or .pri")
     else:
         yield source
 
