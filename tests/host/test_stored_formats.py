@@ -4,6 +4,7 @@ import json
 import shutil
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 import stemwise
@@ -109,3 +110,18 @@ def test_a_later_database_is_refused_by_name(folder):
         database.execute("PRAGMA user_version = 99")
     with pytest.raises(stemwise.InputError, match="database format 99"):
         stemwise.write_report(folder)
+
+
+def test_format_4_opens_whole_with_its_units_names_and_tapers():
+    folder = ROOT / "tests/formats/4"
+    plan, market = (
+        stemwise.read_plan(folder / "plan.json"),
+        stemwise.read_market(folder / "market.xlsx"),
+    )
+    assert plan.market == market == stemwise.read_market(folder / "market.toml")
+    assert plan.stand.inventory.taper == stemwise.read_taper(folder / "taper.toml")
+    assert plan.method != "edited" and plan.value == pytest.approx(58990.6622)
+    production = read_production(folder / "production.sqlite")
+    assert production.order.market.logs == tuple(replace(kind, search=None) for kind in market.logs)
+    volumes = {unit.key: own for unit, own in production.mix.volumes.items()}
+    assert volumes == pytest.approx({"mbf": 2.156, "ton": 0.93683})
