@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# The tests and the benchmarks start the command hundreds of times, and an installed one is compiled.
+export PYTHONDONTWRITEBYTECODE :=
+
 .PHONY: demo test test-oldest benchmarks
 
 demo: $(BIN)/.installed
