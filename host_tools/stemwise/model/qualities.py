@@ -1,6 +1,7 @@
 """Quality classes that are named by letters or words. The machine knows only their numbers."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from stemwise_link.limits import MAX_QUALITY
@@ -32,7 +33,7 @@ def spelled_as(name: str, names: Sequence[str]) -> str:
 
 
 def _bare(name: str) -> str:
-    return _BETWEEN_WORDS.sub("", name.casefold())
+    return _BETWEEN_WORDS.sub("", unicodedata.normalize("NFC", name).casefold())
 
 
 def with_those_of(stand: Sequence[str], market: Sequence[str], source: str) -> tuple[str, ...]:

@@ -18,7 +18,7 @@ METRIC = re.compile(r"\d ?(cm|m|m³|ha)\b|hectare|metres")
 def test_a_market_in_feet_shows_nothing_metric(tmp_path):
     write_starter(tmp_path, "us-west")
     site = 'name = "a"\nstand = "stand.csv"\ntaper = "taper.toml"\narea_acres = 0.5\n'
-    site += 'machine = "stanford"'
+    site += 'machine = "StanForD"'
     (tmp_path / "order.toml").write_text(
         f'market = "market.toml"\n[[site]]\n{site}\ngrades = {{ A = 2, B = 1 }}'
     )

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import unicodedata
 from dataclasses import replace
 
 from stemwise_link.limits import MAX_QUALITY
@@ -87,7 +88,7 @@ def name_class_columns(table: Table) -> None:
 
 def _plain(label: str) -> str:
     found = _NUMBER.fullmatch(label)
-    return str(int(found[1])) if found else label
+    return str(int(found[1])) if found else " ".join(unicodedata.normalize("NFC", label).split())
 
 
 class Classes:

@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 from stemwise_link.limits import MAX_QUALITY
 
 from ...model.order import DEFAULT_UPDATE_STEMS
@@ -18,6 +18,10 @@ Grade = Annotated[int, Field(ge=1, le=MAX_QUALITY)]
 Area = Annotated[float, Field(ge=0.0001, le=100_000)]
 
 
+def _lower(value: object) -> object:
+    return value.lower() if isinstance(value, str) else value
+
+
 def _check_file_name(name: str) -> str:
     if re.search(r'[<>:"/\\|?*]|^\.|\.$', name) or _RESERVED.fullmatch(name):
         raise ValueError("should be fit for a file's name, since its instruction is named so")
@@ -29,7 +33,7 @@ class SiteKeys(Strict):
     stand: str
     area_ha: Area | None = None
     area_acres: Area | None = None
-    machine: Literal["stemwise", "stanford"] = "stemwise"
+    machine: Annotated[Literal["stemwise", "stanford"], BeforeValidator(_lower)] = "stemwise"
     machine_file: str | None = None
     grades: dict[str, Grade] = {}
     start_grade: Grade | None = None

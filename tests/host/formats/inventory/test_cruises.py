@@ -228,3 +228,9 @@ def test_a_crowns_radius_weights_nothing(read):
 def test_sections_in_feet_are_refused_in_feet(asks):
     content = "tree,dbh_in,height_ft,from_ft,to_ft,grade / 1,20,120,0,40,1 / 1,20,120,60,120,2"
     asks(content, "no quality from 40 to 60 ft", quality=None)
+
+
+def test_a_name_is_one_class_however_it_was_typed(read):
+    names = ["bl\u00e5 ved", "bla\u030a ved", "bl\u00e5\u00a0ved", '"bl\u00e5\nved"']
+    stand = read(lines("dbh,h,quality", [(30, 25, name) for name in names]), quality=None)
+    assert stand.inventory.qualities == (names[0],)
