@@ -2,6 +2,8 @@
 
 import importlib
 import sys
+import time
+import traceback
 
 GROUPS = (
     "planner",
@@ -24,11 +26,22 @@ GROUPS = (
     "measured_stems",
 )
 
-if __name__ == "__main__":
-    missed = False
-    for group in sys.argv[1:] or GROUPS:
-        print(f"\n## {group}\n\n| | measured | target |\n| --- | ---: | ---: |", flush=True)
+
+def run(group):
+    """Whether it met all its targets. A group that breaks does not stop the others."""
+    print(f"\n## {group}\n\n| | measured | target |\n| --- | ---: | ---: |", flush=True)
+    start, met = time.monotonic(), True
+    try:
         for figure in importlib.import_module(f"benchmarks.{group}").figures():
             print(figure, flush=True)
-            missed |= not figure.met
-    sys.exit(missed)
+            met &= figure.met
+    except Exception:
+        traceback.print_exc()
+        met = False
+    print(f"\nIt took {(time.monotonic() - start) / 60:.1f} minutes.", flush=True)
+    return met
+
+
+if __name__ == "__main__":
+    results = [run(group) for group in sys.argv[1:] or GROUPS]
+    sys.exit(not all(results))
