@@ -52,3 +52,17 @@ def test_running_out_of_memory_in_a_cut_ends_nothing_and_counts_it_once(plan, tm
     mocker.stopall()
     assert [ask(*request) for request in requests][-1][3] == 410
     assert StatusReader(client).read().mix.count == pull(client, tmp_path / "db").total_logs == 1
+
+
+@needs_micropython
+def test_a_board_starts_and_erases_a_trial_whatever_the_number_of_files(plan, tmp_path):
+    with closing(LocalController("micropython", tmp_path, heap_kib=128)) as local:
+        client = Client(local.port, "micropython")
+        client.load(encode_job(plan, "adaptive"))
+        logs = cuts(feed(client, plan, 3))
+        for number in range(1, 1500):
+            (tmp_path / f"store/trial-s{number}").touch()
+        local.cut_power()
+        logs += cuts(feed(client, plan, 3))
+        assert pull(client, tmp_path / "db").total_logs == logs
+    assert not list(tmp_path.glob("store/trial-*"))

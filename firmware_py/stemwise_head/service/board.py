@@ -8,7 +8,14 @@ import time
 from stemwise_link import const
 
 from ..memory import is_tight
-from ..storage.files import COUNT_FOLDER, LEAST_INLINE_BYTES, Files, LittlefsFiles, make_folder
+from ..storage.files import (
+    COUNT_FOLDER,
+    LEAST_INLINE_BYTES,
+    Files,
+    LittlefsFiles,
+    make_folder,
+    names_in,
+)
 from .controller import DEFAULT_CAPACITY_BYTES, Controller
 from .line import Line, describe
 
@@ -50,7 +57,7 @@ def serve(
     """
     make_folder(folder)
     # One that has run on littlefs may have a tail there, whatever an older main.py says now.
-    if COUNT_FOLDER in os.listdir(folder):
+    if [name for name in names_in(folder) if name == COUNT_FOLDER]:
         inline_bytes = inline_bytes or LEAST_INLINE_BYTES
     files = LittlefsFiles(folder, inline_bytes) if inline_bytes else Files(folder)
     controller = Controller(files, int.from_bytes(os.urandom(4), "big"), capacity_bytes)

@@ -4,7 +4,7 @@ from stemwise_link import const
 from stemwise_link import messages as m
 
 from ..memory import collect_often, is_tight
-from ..storage.files import COUNT_NAME, Files
+from ..storage.files import Files
 from ..storage.ledger import Ledger
 from ..storage.records import Crash
 from .harvester import Harvester
@@ -29,7 +29,7 @@ class Controller:
         self._trial_files = files.apart(_TRIAL_PREFIX)
         self._boot = self._trial_boot = boot & _SMALL
         self._capacity_bytes = capacity_bytes
-        self._tried = bool(self._trial_files.names())
+        self._tried = sum(1 for _ in self._trial_files.names()) > 0
         self.crashes = 0  # in the stem of the last one
         self._crashed_stem = 0
         self._own: Any = None
@@ -65,8 +65,7 @@ class Controller:
     def erase_trial(self, identity: int = 0) -> None:
         self._trial_boot, self._trial = identity or self._boot, None
         if self._tried:
-            for name in self._trial_files.names() + [COUNT_NAME]:
-                self._trial_files.remove(name)
+            self._trial_files.remove_all()
             self._tried = False
 
     def crashed(self, text: str) -> None:

@@ -6,7 +6,8 @@ from stemwise_link import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
+    from typing import Any
 
     Sync = Callable[[object], None]
 
@@ -19,6 +20,7 @@ _F_FRSIZE = const(1)
 _F_BAVAIL = const(4)
 _PLENTY_BYTES = const(1 << 29)
 _PADDING_BYTES = const(256)  # written at a time
+_REMOVED_AT_ONCE = const(32)
 
 
 def make_folder(path: str) -> None:
@@ -26,6 +28,14 @@ def make_folder(path: str) -> None:
         os.mkdir(path)
     except OSError:
         pass  # it exists, or the first write will say what is wrong
+
+
+def names_in(folder: str) -> "Iterator[str]":
+    """One by one: a board has no room for the names of all its segments."""
+    system: Any = os
+    if hasattr(system, "ilistdir"):
+        return (entry[0] for entry in system.ilistdir(folder))
+    return iter(os.listdir(folder))
 
 
 class Files:
@@ -50,13 +60,26 @@ class Files:
     def _path(self, name: str) -> str:
         return self._count if name == COUNT_NAME else self._start + name
 
-    def names(self) -> "list[str]":
+    def names(self) -> "Iterator[str]":
         prefix = self._prefix
-        return [name[len(prefix) :] for name in os.listdir(self._folder) if name.startswith(prefix)]
+        return (name[len(prefix) :] for name in names_in(self._folder) if name.startswith(prefix))
 
-    def numbers(self, letter: str) -> "list[int]":
-        """Of the files that are named by this letter and a number."""
-        return [int(name[1:]) for name in self.names() if name[:1] == letter and name[1:].isdigit()]
+    def span(self, letter: str) -> "tuple[int, int]":
+        """The least and the greatest number that follows this letter in a name; or two zeros."""
+        least = greatest = 0
+        for name in self.names():
+            if name[:1] == letter and name[1:].isdigit():
+                number = int(name[1:])
+                least, greatest = min(least or number, number), max(greatest, number)
+        return least, greatest
+
+    def remove_all(self) -> None:
+        """A few at a time: a folder must not change while it is read."""
+        names = [COUNT_NAME]
+        while names:
+            for name in names:
+                self.remove(name)
+            names = [name for place, name in enumerate(self.names()) if place < _REMOVED_AT_ONCE]
 
     def size(self, name: str) -> int:
         try:

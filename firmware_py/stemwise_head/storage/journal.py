@@ -133,7 +133,7 @@ class Journal:
 
     def replay(self) -> "Iterator[Any]":
         """The records after the present place, which ends up at a new segment."""
-        last = max([self.segment - (not self.offset)] + self._files.numbers("s"))
+        last = max(self.segment - (not self.offset), self._files.span("s")[1])
         while self.segment <= last:
             yield from self._scan(segment_name(self.segment), self.offset)
             self.segment += 1

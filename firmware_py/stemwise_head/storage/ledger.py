@@ -96,10 +96,10 @@ class Ledger:
 
     def _salvage(self, last_segment: int, counted: bool) -> None:
         """With no checkpoint, start from whatever segments and jobs there are."""
-        segments, jobs = self.files.numbers("s"), self.files.numbers("j")
-        self.damaged = int(bool(segments or jobs))
-        self.journal.first = self.journal.segment = min(segments or [last_segment + 1])
-        self.oldest_job = min(jobs or [1]) if segments or counted else max(jobs or [0]) + 1
+        first, (oldest_job, last_job) = self.files.span("s")[0], self.files.span("j")
+        self.damaged = int(bool(first or last_job))
+        self.journal.first = self.journal.segment = first or last_segment + 1
+        self.oldest_job = (oldest_job or 1) if first or counted else last_job + 1
 
     def progress(self) -> Progress:
         return self.running.progress() if self.running else self._put_by

@@ -57,7 +57,11 @@ class LocalController:
         self.port = SocketPort() if sockets else TerminalPort()
         self._command = [*program, str(folder / "store"), str(capacity_bytes), self.port.name]
         self._complaints = folder / "controller.log"
-        self._start()
+        try:
+            self._start()
+        except MachineError:
+            self.port.close()
+            raise
 
     def _start(self) -> None:
         with self._complaints.open("ab") as log:
@@ -72,7 +76,7 @@ class LocalController:
                 return
             except LinkError:
                 continue
-        self.close()
+        self._kill()
         raise MachineError(f"the controller did not start: {self.complaints()}")
 
     def complaints(self) -> str:
@@ -81,7 +85,9 @@ class LocalController:
 
     def _kill(self) -> None:
         self._process.kill()
-        self._process.communicate()
+        if self._process.stdin:
+            self._process.stdin.close()
+        self._process.wait()
 
     def cut_power(self) -> None:
         self._kill()
