@@ -9,8 +9,8 @@ from tempfile import TemporaryDirectory
 import stemwise
 from stemwise.solve.patterns.optimal import buck_optimally
 
-from .measure import STANFORD, Figure, command, seconds
-from .real_stems import CONSTRAINT, STEMS
+from .measure import SPRUCES, STANFORD, Figure, command, seconds
+from .real_stems import CONSTRAINT
 
 SEVERAL_SPECIES = """
 [[constraint]]
@@ -37,14 +37,14 @@ def imported(path, source, constraints, species=None):
 
 
 def bucking(name, market, species=None, target=None):
-    stems = stemwise.read_stand(STEMS, species=species).stems
+    stems = stemwise.read_stand(SPRUCES, species=species).stems
     took = seconds(buck_optimally, stems, stemwise.read_market(market), repeats=5)
     return Figure(f"{name}: optimal bucking", len(stems) / took, "stems/s", at_least=target)
 
 
 def planning(name, market, *choice, target=None):
     plan = market.with_suffix(".json")
-    arguments = ("plan", STEMS, "--market", market, "-o", plan, *choice)
+    arguments = ("plan", SPRUCES, "--market", market, "-o", plan, *choice)
     yield Figure(f"{name}: `plan`", seconds(command, *arguments, repeats=3), "s", target)
     summary = json.loads(plan.read_text("utf-8"))["summary"]
     yield Figure(f"{name}: its value", summary["value_per_ha"], summary["currency"])
@@ -56,7 +56,7 @@ def planning(name, market, *choice, target=None):
 
 
 def figures():
-    if not STEMS.exists():
+    if not SPRUCES.exists():
         return
     with TemporaryDirectory() as folder:
         mill = imported(Path(folder, "mill.toml"), "deere-v3.2.hpr", CONSTRAINT, "GRAN")
