@@ -44,7 +44,7 @@ class Requester:
         self._pack, self._unpack = codec
         self._reader = FrameReader()
         self._writer = FrameWriter(version)
-        self._version = version
+        self._version = self._heard_version = version
         # A restarted program must not take its predecessor's late reply for its own.
         self._sequence = int(clock() * 1000000) & 0xFFFF
 
@@ -52,13 +52,22 @@ class Requester:
         self._sequence = (self._sequence + 1) & 0xFFFF
         frame = bytes(self._writer.frame(self._sequence, self._writer.put(self._pack(message))))
         give_up = self._clock() + self._patience_s
+        self._heard_version = self._version
         while True:
             self._port.write(frame)
             reply = self._listen(self._clock() + self._retry_s)
             if reply is not None:
                 return reply
             if self._clock() > give_up:
+                self._check_version()
                 raise LinkError(f"no controller answered within {self._patience_s:g} s")
+
+    def _check_version(self) -> None:
+        if self._heard_version != self._version:
+            raise LinkError(
+                f"the controller speaks protocol version {self._heard_version} and this program "
+                + f"version {self._version}; update the older one"
+            )
 
     def _listen(self, until: float) -> "list[Any] | None":
         while (wait := until - self._clock()) > 0:
@@ -66,12 +75,9 @@ class Requester:
             if data is None:
                 break
             for version, sequence, payload in self._reader.feed(data):
-                if version != self._version:
-                    raise LinkError(
-                        f"the controller speaks protocol version {version} and this program "
-                        + f"version {self._version}; update the older one"
-                    )
-                if sequence == self._sequence:
+                self._heard_version = version
+                if sequence == self._sequence:  # another may be a late reply to another program
+                    self._check_version()
                     reply: list[Any] = self._unpack(payload)
                     if reply[0] == OK:
                         return reply[1:]

@@ -55,4 +55,9 @@ def test_the_controller_names_a_version_mismatch(port):
 def test_the_host_names_a_version_mismatch(port):
     port.write = lambda _: setattr(port, "replies", encode_frame(0, pack([OK]), version=2))
     with pytest.raises(LinkError, match="version 2 and this program version 1"):
-        Requester(port, time.monotonic).ask(HELLO)
+        Requester(port, time.monotonic, patience_s=0.05).ask(HELLO)
+
+
+def test_a_late_reply_to_a_program_of_another_version_is_ignored(port):
+    port.write(encode_frame(9, pack([HELLO]), version=1))
+    assert Requester(port, lambda: 0.0, version=2).ask(HELLO)
