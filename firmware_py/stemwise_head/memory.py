@@ -13,9 +13,9 @@ _TIDY_BYTES = const(2048)
 _NEVER = const(-1)
 
 
-def is_tight() -> bool:
+def is_tight(roomy_bytes: int = _ROOMY_BYTES) -> bool:
     collector: Any = gc
-    return hasattr(collector, "mem_free") and collector.mem_free() < _ROOMY_BYTES
+    return hasattr(collector, "mem_free") and collector.mem_free() < roomy_bytes
 
 
 def collect_often(often: bool) -> None:

@@ -5,21 +5,16 @@ from .fields import array, checked, integer, integers, read_into
 from .job import (
     CLASSES_AT_LENGTHS,
     EDGES,
-    FIXED,
     FULL_FACTOR,
     JOB_FORMAT,
     KERF_CM,
     LENGTH_BIAS_CM,
     LOSSES,
     NOT_TAKEN,
-    PRICED,
     TABLE_BYTES,
     VOLUMES,
-    Constraint,
-    Control,
     Job,
     LogType,
-    Rule,
     Species,
     aim_cm,
     table_number,
@@ -84,37 +79,8 @@ def _check_scaling(kind: LogType, job: Job) -> None:
     integers(kind.scaling[VOLUMES:], limits.MAX_LENGTHS, 0, size - rows, "scaling")
 
 
-def _constraint(wire: object, types: int) -> Constraint:
-    constraint = Constraint()
-    read_into(constraint, layouts.CONSTRAINT, wire, "a constraint")
-    integers(
-        constraint.part + constraint.whole, 2 * types, 0, types - 1, "a constraint's log types"
-    )
-    array(constraint.tops_mm or [0] * 4, 4, 4, "tops_mm")
-    constraint.sign = 1 if constraint.least else -1
-    return constraint
-
-
-def _rule(wire: object, kind: LogType) -> Rule:
-    """Nil is the market's own."""
-    rule = Rule(*checked(layouts.RULE, wire or [kind.min_top_mm, kind.qualities], "a rule"))
-    last = len(kind.lengths_cm) - 1
-    return Rule(
-        integer(rule.min_top_mm, kind.min_top_mm, limits.MAX_DIAMETER_MM, "min_top_mm"),
-        rule.qualities & kind.qualities,
-        rule.max_count,
-        integer(rule.first_length, 0, last, "first_length"),
-        min(rule.last_length, last),
-    )
-
-
-def _rules(wire: object, types: "list[LogType]", known: "dict[Rule, Rule]") -> "list[Rule]":
-    rules = [_rule(*pair) for pair in zip(array(wire, len(types), len(types), "a rule-set"), types)]
-    return [known.setdefault(rule, rule) for rule in rules]
-
-
 def read_job(wire: "Any", to_show: bool = True) -> Job:
-    """Unless it is `to_show`, what only people read is dropped."""
+    """All but what rule_reading.py reads. Unless it is `to_show`, what people read is dropped."""
     if array(wire, 1, 99, "a job")[0] not in (1, JOB_FORMAT):
         raise ValueError(f"this controller reads job formats up to {JOB_FORMAT}; update it")
     job = Job()
@@ -136,18 +102,6 @@ def read_job(wire: "Any", to_show: bool = True) -> Job:
             _check_scaling(kind, job)
         if not to_show:
             kind.group = kind.discounts = None
-    job.constraints = [_constraint(row, len(job.types)) for row in job.constraints]
-    if not job.rule_sets and job.strategy != PRICED:
-        raise ValueError("this strategy needs a rule-set")
-    known: dict[Rule, Rule] = {}  # rule-sets share most rules
-    for at, row in enumerate(job.rule_sets):
-        job.rule_sets[at] = _rules(row, job.types, known)
-    steered = 0 if job.strategy == FIXED else len(job.constraints)
-    rows = array(job.controls, steered, steered, "controls")
-    job.controls = [Control(*checked(layouts.CONTROL, row, "a control")) for row in rows]
-    for control in job.controls:
-        if control.barrier is not None:
-            checked(layouts.BARRIER, control.barrier, "a barrier")
     return job
 
 

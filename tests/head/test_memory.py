@@ -66,3 +66,13 @@ def test_a_board_starts_and_erases_a_trial_whatever_the_number_of_files(plan, tm
         logs += cuts(feed(client, plan, 3))
         assert pull(client, tmp_path / "db").total_logs == logs
     assert not list(tmp_path.glob("store/trial-*"))
+
+
+@needs_micropython
+@pytest.mark.parametrize("heap_kib", [127, 128, 129])
+def test_a_small_heap_takes_one_job_after_another_between_stems(plan, tmp_path, heap_kib):
+    with closing(LocalController("micropython", tmp_path, heap_kib=heap_kib)) as local:
+        client = Client(local.port, "micropython")
+        for strategy in ("adaptive", "adaptive", "priced", "adaptive", "fixed", "adaptive"):
+            client.load(encode_job(plan, strategy))
+            assert cuts(feed(client, plan, 2, sensing="live"))

@@ -4,8 +4,6 @@ Each request names its stem and its place on it, so a repeat is known by what it
 a restart of either end. All but END leave their answer in the advisor's `advice`.
 """
 
-import sys
-
 from stemwise_link import const
 from stemwise_link import messages as m
 from stemwise_link.job import GAIN, OFFSET, SENSOR_CM
@@ -17,6 +15,7 @@ from ..bucking.grading import grade_cut
 from ..bucking.loops import RECEIVED, SEEN, correct
 from ..storage import records
 from ..storage.ledger import Ledger
+from ..storage.shelf import drop_operator_code
 from .refusal import RefusalError
 
 TYPE_CHECKING = False
@@ -35,12 +34,10 @@ class Harvester:
         self._time = 0  # of the stem in the head
 
     def operator(self) -> "Operator":
-        try:
-            from .operator import Operator
+        """Its code stays until the stem ends: a board has no room for a second copy."""
+        from .operator import Operator
 
-            return Operator(self)
-        finally:
-            sys.modules.pop("stemwise_operator", None)
+        return Operator(self)
 
     def forget(self) -> None:
         self.advisor.forget()
@@ -196,6 +193,7 @@ class Harvester:
         ledger.confirm()
 
     def _closing(self, ending: int, reversed_cm: int) -> records.Close:
+        drop_operator_code()
         stem, place, species = self.advisor.stem, self.ledger.place, self.advisor.species
         self.forget()  # the advisor holds the job, which the next may have to replace in memory
         measured = stem and stem.cells[SEEN]  # a restart loses the measurements

@@ -11,7 +11,7 @@ from stemwise_link.samples import ACTION, FLAGS
 from stemwise_link.status import Hello, Snapshot
 
 from ..bucking.loops import SEEN
-from ..memory import collect_often
+from ..memory import collect_often, is_tight
 from ..steering.progress import UNSTARTED
 from ..storage.journal import segment_name
 from ..storage.shelf import CRC_BYTES, job_name, start_job, store_job, stored_job
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 # What must be left beside a job, in pieces that a splintered heap can give
 _SPARE_PIECES = const(8)
 _PIECE_BYTES = const(256)
+# With less free, a job is not tried beside the running one: a failed try splinters the heap.
+_BESIDE_BYTES = const(40 << 10)
 
 
 def _fits(data: bytes) -> bool:
@@ -64,17 +66,21 @@ class Office:
             raise ValueError("a job's pieces must be bytes that add up to its size")
         if offset > len(self._upload):
             return len(self._upload), 0
-        job = self._upload[:offset] + data
-        self._upload = job if len(job) < total else b""
-        return len(job), 0 if self._upload or not job else self._shelve(job)
+        self._upload = self._upload[:offset] + data
+        if len(self._upload) < total or not total:
+            return len(self._upload), 0
+        return total, self._shelve()
 
-    def _shelve(self, job: bytes) -> int:
+    def _shelve(self) -> int:
         ledger = self._controller.ledger
-        if not _fits(job):
+        job, self._upload = self._upload, b""
+        collect_often(False)
+        if is_tight(_BESIDE_BYTES) or not _fits(job):
             # There may be room for one job only. The harvester will be asked for its stem again.
             self._controller.harvester.forget()
             ledger.put_job_by()
             try:
+                job = bytes(memoryview(job))  # a copy lies low in the heap, out of the way
                 fits = _fits(job)
             finally:
                 ledger.take_up(ledger.progress())

@@ -1,4 +1,4 @@
-"""The requests of protocol 2 that come from the cab. A board loads this code for each one."""
+"""The requests of protocol 2 that come from the cab. A board holds this code for one stem."""
 
 from stemwise_link import messages as m
 from stemwise_link.fields import integer

@@ -5,6 +5,7 @@ segment, so a start replays about one segment.
 """
 
 from stemwise_link import const
+from stemwise_link.pack import pack, unpack
 
 from ..bucking.predict import LEARNT_BYTES, Predictor
 from ..memory import collect_often
@@ -106,8 +107,10 @@ class Ledger:
 
     def put_job_by(self) -> None:
         """Out of memory, until it is taken up again."""
-        self._put_by, self.running = self.progress(), None
+        packed, self.running = pack(self.progress()), None
         drop_running_code()
+        collect_often(False)
+        self._put_by = Progress(*unpack(packed))  # made anew, it lies low in the heap
 
     def take_up(self, progress: Progress) -> None:
         self._put_by, self.running = progress, None  # frees the old job's memory first

@@ -26,14 +26,26 @@ def job_name(number: int) -> str:
     return f"j{number}"
 
 
-def _parsed(data: bytes) -> Job:
+def _market(data: bytes) -> Job:
     """The firmware has this code in a module apart, so that it can be dropped."""
     try:
-        from ..loading import parse_job
+        from ..loading import parse_market
 
-        return parse_job(data, False)
+        return parse_market(data, False)
     finally:
         sys.modules.pop("stemwise_loading", None)
+
+
+def _parsed(data: bytes) -> Job:
+    job = _market(data)
+    collect_often(True)
+    try:
+        from stemwise_link.rule_reading import read_rules
+
+        read_rules(job)
+    finally:
+        sys.modules.pop("stemwise_rule_reading", None)
+    return job
 
 
 def _laid(job: Job, table: "Table | None") -> "Any":
@@ -74,7 +86,12 @@ def start_job(data: bytes, progress: Progress) -> "Running":
     return Running(table, progress)
 
 
+def drop_operator_code() -> None:
+    sys.modules.pop("stemwise_operator", None)
+
+
 def drop_running_code() -> None:
+    drop_operator_code()
     sys.modules.pop("stemwise_running", None)
 
 

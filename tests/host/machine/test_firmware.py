@@ -19,7 +19,7 @@ def on_a_board(folder, *requests, system="littlefs", cause="power", broken=None)
     library = build_firmware(folder)[0].parent
     if broken:
         (library / "stemwise_loading.mpy").unlink()
-        (library / broken).write_text("def parse_job(*_):\n    return 1 // 0")
+        (library / broken).write_text("def parse_market(*_):\n    return 1 // 0")
     frames = b"".join(encode_frame(at, pack(request)) for at, request in enumerate(requests))
     return micropython("fake_board.py", folder, frames.hex(), system, cause, path=library)
 
@@ -86,7 +86,7 @@ def test_a_reset_by_the_watchdog_is_journalled(tmp_path, cause):
     ("broken", "text"),
     [
         ("other.py", "part of the firmware is missing"),
-        ("stemwise_loading.py", "crashed: ZeroDivisionError: divide by zero, in parse_job < "),
+        ("stemwise_loading.py", "crashed: ZeroDivisionError: divide by zero, in parse_market < "),
     ],
 )
 def test_broken_firmware_says_so_and_goes_on(tmp_path, broken, text):

@@ -102,7 +102,7 @@ class _Linker:
 
     def _set_apart(self, definition: ast.stmt, module: ModuleType) -> None:
         for node in ast.walk(definition):
-            if isinstance(node, ast.ImportFrom) and node.level:
+            if isinstance(node, ast.ImportFrom):
                 origin = importlib.import_module(
                     "." * node.level + str(node.module), module.__package__
                 )
