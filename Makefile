@@ -14,7 +14,7 @@ test: $(BIN)/.installed-for-tests
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -n auto -rs
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal -rs
 
 # The tests again, on the oldest version of each dependency that pyproject.toml allows.
 test-oldest:

@@ -1,3 +1,4 @@
+import functools
 import json
 import os
 import subprocess
@@ -8,6 +9,7 @@ from pathlib import Path
 import pytest
 import stemwise
 from hypothesis import settings
+from stemwise.machine.firmware import build
 from stemwise.machine.link.client import Client
 from stemwise.machine.running.local import find_micropython
 
@@ -76,6 +78,12 @@ def micropython(script, *arguments, path=None):
     )
     assert done.returncode == 0, done.stdout + done.stderr
     return json.loads(done.stdout)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def firmware_linked_once(session_mocker):
+    """Linking takes seconds, and gives the same for each of the many boards that are started."""
+    session_mocker.patch.object(build, "link", functools.cache(build.link))
 
 
 @pytest.fixture(scope="session")
