@@ -14,6 +14,7 @@ from stemwise.machine.link.client import Client
 from stemwise.machine.running.local import find_micropython
 
 from tests.direct import DirectPort
+from tests.launcher import launch
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
@@ -32,14 +33,7 @@ needs_terminals = pytest.mark.skipif(os.name != "posix", reason="no pseudo-termi
 
 def run(*arguments, cwd=None, status=0):
     """Run the real command. Whatever happens, there must be no traceback."""
-    done = subprocess.run(
-        [sys.executable, "-m", "stemwise", *map(str, arguments)],
-        cwd=cwd,
-        capture_output=True,
-        encoding="utf-8",
-        env={**os.environ, "PYTHONUTF8": "1"},
-        timeout=200,
-    )
+    done = launch(list(map(str, arguments)), cwd)
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == status, done.stdout + done.stderr
     return done
