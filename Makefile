@@ -4,7 +4,7 @@ BIN := .venv/bin
 # The tests and the benchmarks start the command hundreds of times, and an installed one is compiled.
 export PYTHONDONTWRITEBYTECODE :=
 
-.PHONY: demo test test-oldest benchmarks
+.PHONY: demo test test-slow test-oldest benchmarks
 
 demo: $(BIN)/.installed
 	$(BIN)/stemwise demo
@@ -14,7 +14,10 @@ test: $(BIN)/.installed-for-tests
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal -rs
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal -rs -m "not slow"
+
+test-slow: $(BIN)/.installed-for-tests
+	$(BIN)/pytest -n auto -rs -m slow
 
 # The tests again, on the oldest version of each dependency that pyproject.toml allows.
 test-oldest:

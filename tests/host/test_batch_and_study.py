@@ -69,6 +69,7 @@ def test_an_interrupted_batch_resumes_on_any_executor(tmp_path):
         stemwise.batch(["thesis:1"], ["thesis:m6p1"], own)
 
 
+@pytest.mark.slow
 def test_the_study_recomputes_every_published_cell(tmp_path):
     run("study", "--stand", 20, "-o", tmp_path)
     rows = rows_in(tmp_path / "study.csv")

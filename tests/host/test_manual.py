@@ -59,7 +59,10 @@ def installed(tmp_path_factory):
     "page",
     [
         "README.md",
-        *(f"docs/guide-{job}.md" for job in ("load", "simulate", "compare", "order")),
+        *(
+            pytest.param(f"docs/guide-{job}.md", marks=pytest.mark.slow)
+            for job in ("load", "simulate", "compare", "order")
+        ),
         "docs/deployment.md",
         "docs/workbooks.md",
     ],

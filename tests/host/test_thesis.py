@@ -25,6 +25,7 @@ def load(stand, market_set, price_set):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not REFERENCE.exists(), reason="no reference values here")
 @pytest.mark.parametrize("number", stemwise_data.STANDS)
 def test_every_row_of_the_reference(number):

@@ -15,7 +15,9 @@ from tests.conftest import ROOT
 from tests.direct import cuts, feed, machine, pull, query
 
 
-@pytest.mark.parametrize("kind", ["open stem", "full", "format 1"])
+@pytest.mark.parametrize(
+    "kind", [pytest.param("open stem", marks=pytest.mark.slow), "full", "format 1"]
+)
 def test_one_flipped_bit_at_each_place(plan, tmp_path, kind):
     """One bit of each byte of a record. A benchmark flips all eight, and in every other byte."""
     store = small_store(plan, tmp_path / "store", kind)
