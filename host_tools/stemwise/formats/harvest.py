@@ -4,12 +4,13 @@ To add a format, write its reader and add it to READERS.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
 from ..model.errors import InputError
 from ..model.harvest import Harvest, HarvestedStem
+from ..model.identity import Sighting, form_of
 from ..model.production import SIMULATED_STEMS
 from ..model.stand import Stand
 from ..model.wording import counted, listed
@@ -127,6 +128,13 @@ def not_read(name: str) -> str | None:
     return kind and f"{kind} ({suffix_of(name)})"
 
 
+def read_file(name: str, data: bytes, path: Path) -> Harvest:
+    """One of the `harvest_files` at that path."""
+    if reader := READERS.get(suffix_of(name)) or READERS.get(suffix_of(path.name)):
+        return reader(data, name)
+    raise InputError(f"{name}: is not a harvester's file ({', '.join(READERS)})")
+
+
 def read_harvest(path: Path) -> Harvest:
     """A stem that is recorded more than once counts once."""
     parts = []
@@ -134,10 +142,8 @@ def read_harvest(path: Path) -> Harvest:
     for name, data in harvest_files(path):
         if kind := not_read(name):
             unread[kind].append(Path(name).name)
-        elif reader := READERS.get(suffix_of(name)) or READERS.get(suffix_of(path.name)):
-            parts.append(reader(data, name))
         else:
-            raise InputError(f"{name}: is not a harvester's file ({', '.join(READERS)})")
+            parts.append(read_file(name, data, path))
     others = "; ".join(f"{listed(names)}, {kind}" for kind, names in unread.items())
     if not parts:
         if kind := not_read(path.name):
@@ -149,53 +155,80 @@ def read_harvest(path: Path) -> Harvest:
         raise InputError(
             f"{path}: holds simulated production beside real; take out {listed(simulated)}"
         )
-    stems = _once_each([stem for part in parts for stem in part.stems])
+    stems = _once_each(parts)
     notes = [note for part in parts for note in part.notes]
     if repeated := sum(len(part.stems) for part in parts) - len(stems):
         where = "in more than one file" if len(parts) > 1 else "in the file more than once"
         verbs = f"stands {where}, and counts", f"stand {where}, and count"
         notes.append(f"{counted(repeated, 'stem', *verbs)} once.")
-    keys = Counter((stem.machine, stem.key) for stem in stems if stem.key)
-    if len(parts) > 1 and (alike := [key for (_, key), count in keys.items() if count > 1]):
+    keys = Counter((stem.machine, stem.object_key, stem.key) for stem in stems if stem.key)
+    alike = tuple(key for (*_, key), count in keys.items() if count > 1 and len(parts) > 1)
+    if alike:
         notes.append(
             f"Stems with the same machine and number but other logs count apart: {listed(alike)}. "
             "If one file corrects another, take the older one out."
         )
     notes += [f"Not read: {others}."] if others else []
     notes += [SIMULATED_STEMS] if simulated else []
-    form = parts[0].form if len(parts) == 1 else f"{len(parts)} StanForD files"
-    products = max(part.products for part in parts)
-    notes += _fates(stems)
-    return Harvest(path.name, form, tuple(stems), products, tuple(notes), bool(simulated))
+    return Harvest(
+        path.name,
+        parts[0].form if len(parts) == 1 else f"{len(parts)} StanForD files",
+        tuple(stems),
+        max(part.products for part in parts),
+        (*notes, *fates(stems)),
+        bool(simulated),
+        unread_logs=any(part.unread_logs for part in parts),
+        repeated_keys=alike,
+    )
 
 
-def _once_each(stems: list[HarvestedStem]) -> list[HarvestedStem]:
+@dataclass
+class _Kept:
+    stem: HarvestedStem
+    sighting: Sighting
+    rank: tuple[bool, float]  # a measured profile comes before a later file
+
+
+def _once_each(parts: list[Harvest]) -> list[HarvestedStem]:
     """Also gives one spelling to species that differ only in case."""
-    kept: dict[object, HarvestedStem] = {}
+    kept: list[_Kept] = []
+    by_key: dict[object, list[_Kept]] = defaultdict(list)
+    by_number: dict[object, dict[str, _Kept]] = defaultdict(dict)  # and then by form
     spellings: dict[str, str] = {}
-    for stem in stems:
+    for part, stem in ((own, stem) for own in parts for stem in own.stems):
         species = spellings.setdefault(stem.species.casefold(), stem.species)
         if species != stem.species:
             shape = stem.stem and replace(stem.stem, species=species)
             stem = replace(stem, species=species, stem=shape)
+        seen = Sighting.of(stem, form_of(part))
+        new = _Kept(stem, seen, (bool(stem.stem and not stem.rebuilt), part.written or 0))
         # Machines restart their numbering, so a key alone does not make two stems the same.
-        logs = tuple((log.length_cm, log.top_mm) for log in stem.logs)
-        key = (stem.machine, stem.key, logs) if stem.key else stem
-        if key not in kept or (kept[key].rebuilt and stem.stem and not stem.rebuilt):
-            kept[key] = stem
-    return list(kept.values())
+        namesakes = by_key[(stem.machine, stem.key) if stem.key else stem]
+        forms = by_number[(stem.number, seen.lengths) if stem.number else stem]
+        twins = (*namesakes, *(own for form, own in forms.items() if form != seen.form))
+        if not (old := next((own for own in twins if own.sighting.is_like(seen)), None)):
+            kept.append(new)
+            namesakes.append(new)
+            forms[seen.form] = new
+        elif new.rank[0] > old.rank[0] or (new.rank >= old.rank and seen.form == old.sighting.form):
+            old.stem, old.rank = stem, new.rank
+    return [own.stem for own in kept]
 
 
-def _fates(stems: list[HarvestedStem]) -> Iterator[str]:
-    fates = defaultdict(list)
+def fates(stems: Iterable[HarvestedStem]) -> Iterator[str]:
+    """Notes on the stems that have no measured profile."""
+    found = defaultdict(list)
     for stem in stems:
-        if stem.rebuilt:
+        if stem.bunched and stem.stem:
+            how = "processed in a bunch, so the machine's estimate of the volume counts"
+            found[f"was {how}", f"were {how}"].append(stem.key)
+        elif stem.rebuilt:
             one = "has no profile, and was rebuilt from its logs"
-            fates[one, "have no profile, and were rebuilt from their logs"].append(stem.key)
+            found[one, "have no profile, and were rebuilt from their logs"].append(stem.key)
         elif stem.skipped:
             why = f"skipped ({stem.skipped})"
-            fates[f"was {why}", f"were {why}"].append(stem.key)
-    for verbs, keys in fates.items():
+            found[f"was {why}", f"were {why}"].append(stem.key)
+    for verbs, keys in found.items():
         yield f"{counted(len(keys), 'stem', *verbs)}: {listed(keys)}."
 
 
@@ -212,5 +245,6 @@ def choose_stems(harvest: Harvest, options: StandOptions) -> list[HarvestedStem]
 
 
 def harvest_stand(harvest: Harvest, options: StandOptions) -> Stand:
-    stems = [stem.stem for stem in choose_stems(harvest, options) if stem.stem]
+    single = replace(harvest, stems=tuple(stem for stem in harvest.stems if not stem.bunched))
+    stems = [stem.stem for stem in choose_stems(single, options) if stem.stem]
     return Stand.from_stems(harvest.name, stems, options.area_ha, harvest.notes)

@@ -96,13 +96,14 @@ def _machine(head: Head) -> dict[str, Any]:
 def _harvest(path: Path, options: StandOptions) -> dict[str, Any]:
     harvest = read_harvest(path)
     stems = [stem for stem in harvest.stems if options.takes(stem.species)]
-    volumes = [log.solid_m3 for stem in stems for log in stem.logs if log.solid_m3 is not None]
+    single = [stem for stem in stems if not stem.bunched]  # a bunch's volume is an estimate
+    volumes = [log.solid_m3 for stem in single for log in stem.logs if log.solid_m3 is not None]
     return {
         "kind": harvest.form,
         "stems": len(stems),
         "profiles": sum(bool(stem.stem) and not stem.rebuilt for stem in stems),
-        "rebuilt": sum(stem.rebuilt for stem in stems),
-        "skipped": sum(not stem.stem for stem in stems),
+        "rebuilt": sum(stem.rebuilt for stem in single),
+        "skipped": sum(stem.bunched or not stem.stem for stem in stems),
         "logs": sum(len(stem.logs) for stem in stems),
         "products": harvest.products,
         "volume_m3": round(sum(volumes), 3) if volumes else None,

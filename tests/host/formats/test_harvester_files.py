@@ -158,6 +158,14 @@ def test_a_folder_passes_over_no_production_in_silence(tmp_path):
     assert "Not read: wednesday.hpr.gz, an archive" in notes and "settings" not in notes
 
 
+def test_a_stem_counts_once_by_its_later_file_in_any_format(tmp_path):
+    numbered = stem_xml(1).replace("<Extension>", "<StemNumber>1</StemNumber><Extension>")
+    (tmp_path / "a.hpr").write_text(hpr(numbered), "utf-8")
+    (tmp_path / "b.hpr").write_text(hpr(numbered.replace('ob">220', 'ob">221')), "utf-8")
+    (tmp_path / "c.stm").write_text(stm(1, 2), "latin-1")
+    assert [stem.logs[0].top_mm for stem in read_harvest(tmp_path).stems] == [221, 220]
+
+
 def test_stems_carry_the_time_of_the_machines_own_clock(read):
     dates = ["2024-03-15T08:43:05.347+01:00", "0001-01-01T00:00:00+00:00", "yesterday"]
     stems = [

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 from lxml import etree
@@ -13,11 +14,12 @@ from ...model.errors import InputError
 from ...model.harvest import Harvest, HarvestedLog
 from .profile_text import PACKED, with_packed_profiles
 from .recorded import Recorded, to_stems
-from .xml_reader import NAMESPACE, Element, Message, find, find_all, local, number, tag, text
+from .xml_reader import NAMESPACE, PARTS, Element, Message, find, find_all, local, number, tag, text
 
 UNNAMED_SPECIES = "Unspecified"
 SIMULATED_MACHINE = "Stemwise simulator"
 _BREAST_CM = 120
+_FILE_DATES = ("CreationDate", "ModificationDate")
 _PRODUCT, _VOLUME, _MEASUREMENT = map(tag, ("ProductKey", "LogVolume", "LogMeasurement"))
 _DIAMETER, _LENGTH = map(tag, ("LogDiameter", "LogLength"))
 _VALUES = {
@@ -26,15 +28,23 @@ _VALUES = {
 }
 
 
+class _Product(NamedTuple):
+    name: str = ""
+    user_id: str = ""
+    date: int | None = None
+
+
 def read_stanford(data: bytes, source: str) -> Harvest:
     message = Message(data, source)
     machine = ""
     simulated = False
+    written: list[float] = []
     # Keys are a machine's own, and definitions may come after the stems that use them.
     species: dict[tuple[str, str], tuple[str, int]] = {}
-    products: dict[tuple[str, str], str] = {}
+    products: dict[tuple[str, str], _Product] = {}
+    objects: dict[tuple[str, str], str] = {}
     records: list[Recorded] = []
-    for part in message.parts(prepare=with_packed_profiles):
+    for part in message.parts((*PARTS, "ObjectDefinition", *_FILE_DATES), with_packed_profiles):
         name = local(part)
         try:
             if name == "Stem":
@@ -43,24 +53,47 @@ def read_stanford(data: bytes, source: str) -> Harvest:
                 machine = part.text or ""
             elif name == "MachineUserID":
                 simulated |= part.text == SIMULATED_MACHINE
+            elif name in _FILE_DATES:
+                written += filter(None, [_posix_time(text(part, "."))])
+            elif name == "ObjectDefinition":
+                user_id = text(part, "ObjectUserID") or text(part, "ObjectName")
+                objects[machine, text(part, "ObjectKey")] = user_id
             elif name == "SpeciesGroupDefinition":
                 breast = round(number(text(part, "DBHHeight", str(_BREAST_CM)), "DBHHeight"))
                 species[machine, text(part, "SpeciesGroupKey")] = species_name(part), breast
             elif (product := find(part, "ClassifiedProductDefinition")) is not None:
                 key = text(part, "ProductKey") or str(len(products))
-                products[machine, key] = text(product, "ProductName", f"product {key}")
+                date = _posix_time(text(product, "ModificationDate"))
+                products[machine, key] = _Product(
+                    text(product, "ProductName", f"product {key}"),
+                    text(part, ".//ProductUserID"),
+                    None if date is None else int(date),
+                )
         except ValueError as error:
             raise InputError(f"{source}: line {part.sourceline}, {name}: {error}") from None
     for record in records:
         key = record.species
         record.species, breast = species.get((record.machine, key), (key, _BREAST_CM))
         record.marks = [(breast if at < 0 else at, mm) for at, mm in record.marks]
-        record.logs = [
-            replace(log, product=products.get((record.machine, log.product), ""))
-            for log in record.logs
-        ]
+        for place, log in enumerate(record.logs):
+            own = products.get((record.machine, log.product), _Product())
+            record.logs[place] = replace(
+                log, product=own.name, product_id=own.user_id, product_date=own.date
+            )
     stems, notes = to_stems(records, source)
-    return Harvest(source, message.form, stems, len(products), tuple(notes), simulated)
+    dated = sorted((own.user_id, own.date) for own in products.values() if own.user_id and own.date)
+    return Harvest(
+        source,
+        message.form,
+        stems,
+        len(products),
+        tuple(notes),
+        simulated,
+        keyed=True,
+        written=max(written, default=None),
+        object_ids=objects,
+        product_dates=dict(dated),
+    )
 
 
 def species_name(definition: Element) -> str:
@@ -77,16 +110,25 @@ def _time(given: str) -> datetime | None:
     return time.replace(tzinfo=None) if time.year > 1 else None
 
 
+def _posix_time(given: str) -> float | None:
+    try:
+        return max(datetime.fromisoformat(given).timestamp(), 0) or None
+    except (ValueError, OverflowError, OSError):
+        return None
+
+
 def _stem(stem: Element, machine: str) -> Recorded:
     record = Recorded(machine, text(stem, "StemKey"), text(stem, "SpeciesGroupKey"), [])
     record.time = _time(text(stem, "HarvestDate"))
-    if re.fullmatch("[0-9]{1,9}", serial := text(stem, "StemNumber")):
-        record.serial = text(stem, "ObjectKey"), int(serial)
+    record.object_key = text(stem, "ObjectKey")
+    if re.fullmatch("[0-9]{1,9}", digits := text(stem, "StemNumber")):
+        record.number = int(digits)
     body = find(stem, "SingleTreeProcessedStem")
     if body is None:
         body = find(stem, "MultiTreeProcessedStem")
-        record.skipped = "felled only" if body is None else "processed in a bunch"
+        record.bunched = body is not None
     if body is None:
+        record.skipped = "felled only"
         return record
     record.logs = [_log(log) for log in body.iterchildren(tag("Log"))]
     for grade in find_all(body, "StemGrade/GradeValue"):
@@ -161,6 +203,6 @@ def _log(log: Element) -> HarvestedLog:
         diameters.get("Top ub"),
         diameters.get("Mid ob"),
         diameters.get("Butt ob"),
-        volumes.get("m3sob"),
+        volumes.get("m3sob", volumes.get("m3sobEstimated")),
         volumes.get("m3 (price)"),
     )

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from ...model.errors import InputError
 from ...model.harvest import Harvest, HarvestedLog
-from .classic import Variables, integers, read_variables, strings
+from .classic import Variables, integers, object_of, read_variables, saved_at, strings
 from .recorded import Recorded, to_stems
 
 Row = dict[int, int]  # by the code of its column
@@ -16,10 +16,12 @@ _TOP, _TOP_UNDER_BARK, _MID, _BUTT = 201, 202, 203, 205
 _SOLID_DL, _SOLID_M3, _SOLID_DECIMALS = 421, 401, 1401
 _NEEDED = {_LENGTH: "length", _STEM: "stem number", _TOP: "top diameter over bark"}
 _BREAST_CM = 120
+# A table of bunches may have codes of its own. Their meanings are inferred from their places.
+_OF_A_BUNCH = {220: _TOP, 303: _LENGTH, 428: _SOLID_DL, 510: _STEM, 511: _LOG}
 
 
-def _rows(header: Variables, codes_at: int, rows_at: int) -> list[Row]:
-    codes, cells = integers(header, (codes_at, 1)), integers(header, (rows_at, 1))
+def _rows(header: Variables, codes_at: int, rows_at: int, kind: int = 1) -> list[Row]:
+    codes, cells = integers(header, (codes_at, kind)), integers(header, (rows_at, kind))
     if cells and (not codes or len(cells) % len(codes)):
         raise ValueError(
             f"variable {rows_at} does not hold whole rows of the columns in {codes_at}"
@@ -84,18 +86,19 @@ def _by_stem(rows: list[Row]) -> list[list[int]]:
     return [[own[number] for number in sorted(own)] for own in stems]
 
 
-def _records(header: Variables, rows: list[Row]) -> list[Recorded]:
+def _records(header: Variables, rows: list[Row], stem_rows: list[Row]) -> list[Recorded]:
     products, solids = _products(header, rows), _solids_m3(rows)
     machine, species = "".join(strings(header, (3, 1))), strings(header, (120, 1))
-    breasts = integers(header, (500, 1))
+    breasts, object_key = integers(header, (500, 1)), object_of(header)[0]
     stems = defaultdict(list)
-    for row in _rows(header, _STEM_CODES, _STEM_ROWS):
+    for row in stem_rows:
         stems[row.get(_STEM, 0)].append(row)
 
     def record(first: Row, facts: Row) -> Recorded:
         code, number = facts.get(_SPECIES) or first.get(_SPECIES, 1), first.get(_STEM, 0)
         name = species[code - 1] if 0 < code <= len(species) else ""
-        made = Recorded(machine, str(number), name or str(code), [], serial=("", number))
+        made = Recorded(machine, str(number), name or str(code), [], number=number)
+        made.object_key = object_key
         if facts.get(_DBH, 0) > 0:
             breast_cm = breasts[code - 1] if 0 < code <= len(breasts) else 0
             made.marks.append((breast_cm or _BREAST_CM, facts[_DBH]))
@@ -120,18 +123,49 @@ def _records(header: Variables, rows: list[Row]) -> list[Recorded]:
     return records
 
 
+def _bunched(header: Variables, kind: int) -> list[Recorded]:
+    """From one more table of logs. Raises ValueError if it cannot be read."""
+    rows = [
+        {_OF_A_BUNCH.get(code, code): cell for code, cell in row.items()}
+        for row in _rows(header, _LOG_CODES, _LOG_ROWS, kind)
+    ]
+    firsts = list(itertools.accumulate(integers(header, (116, 1))))
+    for place, row in enumerate(rows):
+        if row.get(_LENGTH, -1) < 0 or _PRODUCT not in row:
+            raise ValueError("a log has no length or no product")
+        row.setdefault(_SPECIES, 1 + sum(row[_PRODUCT] > first for first in firsts))
+        row.setdefault(_STEM, place)
+        row.setdefault(_TOP, 0)
+    records = _records(header, rows, [])
+    for record in records:  # bunches have numbers of their own
+        record.key, record.number, record.bunched = f"bunch {record.key}", None, True
+    return records
+
+
 def read_pri(data: bytes, source: str) -> Harvest:
     header, _ = read_variables(data, source, "PRI")
-    bunched = any(
-        text.strip() for (number, kind), text in header.items() if number == _LOG_ROWS and kind > 1
-    )
+    more = [kind for (number, kind), text in header.items() if number == _LOG_ROWS and text.strip()]
+    more = [kind for kind in more if kind > 1]
+    unread = []
     try:
-        rows = _log_rows(header, bunched)
-        stems, notes = to_stems(_records(header, rows), source)
+        rows = _log_rows(header, bool(more))
+        records = _records(header, rows, _rows(header, _STEM_CODES, _STEM_ROWS))
+        for kind in more:
+            try:
+                records += _bunched(header, kind)
+            except ValueError as error:
+                unread.append(f"{source}: its table of bunched logs is not read: {error}.")
+        stems, notes = to_stems(records, source)
     except (ValueError, OverflowError) as error:
         raise InputError(f"{source}: {error}") from None
-    if bunched:
-        notes.append(f"{source}: the logs of stems that were processed in a bunch are not read.")
+    key, name = object_of(header)
     return Harvest(
-        source, "StanForD Classic .pri", stems, len(strings(header, (121, 1))), tuple(notes)
+        source,
+        "StanForD Classic .pri",
+        stems,
+        len(strings(header, (121, 1))),
+        (*notes, *unread),
+        written=saved_at(header),
+        object_ids={("".join(strings(header, (3, 1))), key): name},
+        unread_logs=bool(unread),
     )

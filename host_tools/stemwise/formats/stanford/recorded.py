@@ -14,6 +14,7 @@ from ...model.wording import counted
 
 _TOP_CM = (limits.MAX_SAMPLES - 1) * 10
 _NEAR_A_CUT_CM = 15
+_BUNCH_TAPER = 0.1  # mm for each cm, below the first log's middle and above the last's
 
 
 @dataclass(slots=True)
@@ -27,7 +28,9 @@ class Recorded:
     marks: list[tuple[int, int]] = field(default_factory=list)  # other diameters: (height, mm)
     skipped: str = ""
     time: datetime | None = None
-    serial: tuple[str, int] | None = None
+    object_key: str = ""
+    number: int | None = None
+    bunched: bool = False
 
 
 def grades_are_in_dm(records: Sequence[Recorded]) -> bool:
@@ -63,13 +66,34 @@ def _from_logs(record: Recorded) -> Floats | None:
     return points
 
 
+def _from_volumes(record: Recorded) -> Floats | None:
+    """A head grips a bunch as a whole, so only the volumes that it estimates are a stem's own."""
+    if not record.logs or not all(log.solid_m3 and log.length_cm for log in record.logs):
+        return None
+    lengths, m3 = np.array([(log.length_cm, log.solid_m3) for log in record.logs]).T
+    middles_mm = 2000 * np.sqrt(m3 / (np.pi * lengths / 100))
+    butt_mm = middles_mm[0] + _BUNCH_TAPER * lengths[0] / 2
+    top_mm = max(middles_mm[-1] - _BUNCH_TAPER * lengths[-1] / 2, 1)
+    heights = [0, *(lengths.cumsum() - lengths / 2), lengths.sum()]
+    return np.array([heights, [butt_mm, *middles_mm, top_mm]])
+
+
 def to_stem(record: Recorded, grade_unit_cm: int = 1) -> HarvestedStem:
     def harvested(stem: Stem | None, skipped: str = "") -> HarvestedStem:
-        rebuilt = stem is not None and not measured
-        logs = tuple(record.logs)
-        names = record.machine, record.key, record.species
-        facts = record.time, record.serial, bool(record.grades)
-        return HarvestedStem(*names, logs, stem, rebuilt, skipped, *facts)
+        return HarvestedStem(
+            record.machine,
+            record.key,
+            record.species,
+            tuple(record.logs),
+            stem,
+            rebuilt=stem is not None and not measured,
+            skipped=skipped,
+            time=record.time,
+            object_key=record.object_key,
+            number=record.number,
+            graded=bool(record.grades),
+            bunched=record.bunched,
+        )
 
     if record.skipped:
         return harvested(None, record.skipped)
@@ -77,7 +101,10 @@ def to_stem(record: Recorded, grade_unit_cm: int = 1) -> HarvestedStem:
     if points is not None and not (read := points[1] > 0).all():
         points = points[:, read]
     measured = points is not None and points.shape[1] > 1
-    points = points if measured else _from_logs(record)
+    if not measured:
+        points = _from_volumes(record) if record.bunched else None
+    if not measured and points is None:
+        points = _from_logs(record)
     if points is None:
         return harvested(None, "no profile, and too few diameters to rebuild one")
     top_cm = max(points[0, -1] // 10 * 10, sum(log.length_cm for log in record.logs))

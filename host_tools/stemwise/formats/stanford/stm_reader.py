@@ -1,15 +1,21 @@
 """Reads the stems and logs of a StanForD Classic .stm."""
 
-from contextlib import suppress
-from datetime import datetime
-
 import numpy as np
 
 from ...model.arrays import Floats
 from ...model.errors import InputError
 from ...model.harvest import Harvest, HarvestedLog
 from ...model.wording import counted
-from .classic import Variable, Variables, integers, read_variables, strings
+from .classic import (
+    Variable,
+    Variables,
+    integers,
+    object_of,
+    read_variables,
+    saved_at,
+    strings,
+    time_of,
+)
 from .recorded import Recorded, to_stems
 
 _PLAIN = b"0123456789 \r\n"
@@ -33,7 +39,16 @@ def read_classic(data: bytes, source: str) -> Harvest:
             recorded.reverse()
     harvested, notes = to_stems(recorded, source)
     products = len(strings(header, (121, 1)))
-    return Harvest(source, "StanForD Classic .stm", harvested, products, tuple(notes))
+    objects = dict(object_of(stem, header) for stem in stems)
+    return Harvest(
+        source,
+        "StanForD Classic .stm",
+        harvested,
+        products,
+        tuple(notes),
+        written=saved_at(header),
+        object_ids={("".join(strings(header, (3, 1))), key): own for key, own in objects.items()},
+    )
 
 
 def _many_numbers(variables: Variables, variable: Variable) -> Floats:
@@ -71,15 +86,6 @@ def _grade(mask: int) -> int:
     return (mask & -mask).bit_length()
 
 
-def _time(stem: Variables) -> datetime | None:
-    for variable in _TIMES:
-        digits = stem.get(variable, "").strip()
-        if len(digits) == len("yyyymmddhhmmss") and digits.isdigit():
-            with suppress(ValueError):  # such as all zeros, where the receiver had no fix
-                return datetime.fromisoformat(f"{digits[:8]}T{digits[8:]}")
-    return None
-
-
 def _stem(stem: Variables, header: Variables, place: int) -> Recorded:
     code = (integers(stem, (110, 1), (110, 2)) or [0])[0]
     names = strings(stem, (120, 2)) or strings(header, (120, 1))[max(code - 1, 0) : code]
@@ -114,6 +120,7 @@ def _stem(stem: Variables, header: Variables, place: int) -> Recorded:
         logs=logs,
         profile=_profile(stem, header),
         grades=[(max(0, at), _grade(mask)) for at, mask in zip(heights, masks, strict=True)],
-        time=_time(stem),
-        serial=next((("", n) for n in integers(stem, (270, 3), (270, 1)) if 0 < n < 10**9), None),
+        time=time_of(stem, *_TIMES),
+        object_key=object_of(stem, header)[0],
+        number=next((n for n in integers(stem, (270, 3), (270, 1)) if 0 < n < 10**9), None),
     )

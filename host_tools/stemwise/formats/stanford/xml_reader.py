@@ -15,7 +15,7 @@ from ..disk.text import encoding_of, text_chunks, without_mark
 NAMESPACE = "urn:skogforsk:stanford2010"
 Element = Any
 
-_PARTS = (
+PARTS = (
     "Stem",
     "ProductDefinition",
     "SpeciesGroupDefinition",
@@ -80,7 +80,7 @@ class Message:
         self.form = ""
 
     def parts(
-        self, names: Sequence[str] = _PARTS, prepare: Callable[[bytes], bytes] = bytes
+        self, names: Sequence[str] = PARTS, prepare: Callable[[bytes], bytes] = bytes
     ) -> Iterator[Element]:
         """Stems, definitions and keys, each complete. One is emptied when the next is asked for.
 

@@ -193,7 +193,7 @@ def _unvalued(stems: list[HarvestedStem], market: Market, site: Site) -> list[tu
 
 
 def _runs(stems: Sequence[HarvestedStem], site: Site) -> Iterator[tuple[str, str, str, int, int]]:
-    serials = sorted({(stem.machine, *stem.serial) for stem in stems if stem.serial})
+    serials = sorted({(s.machine, s.object_key, s.number) for s in stems if s.number})
     for _, run in groupby(enumerate(serials), lambda pair: (*pair[1][:2], pair[1][2] - pair[0])):
         own = [serial for _, serial in run]
         yield site.name, *own[0], own[-1][2]
