@@ -102,3 +102,14 @@ def check_valid(content):
     if STANFORD.is_dir():
         name = etree.QName(root).localname
         etree.XMLSchema(file=str(STANFORD.parent / "xsd" / f"{name}_V3p1.xsd")).assertValid(root)
+
+
+def limited_m3(product):
+    """All that its limitations allow together, in the cells that have one."""
+    category = text(product, "*/LimitationCategory")
+    by_class, by_length = ("cell" in category or own in category for own in ("diameter", "length"))
+    limits = {
+        (low * by_class, cm * by_length): int(limit)
+        for (low, cm), limit in cells(product, "Limitation").items()
+    }
+    return sum(limit for limit in limits.values() if limit < 1_000_000)

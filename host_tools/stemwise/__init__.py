@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from .workflows.batching import batch
     from .workflows.exchange import export, import_market
     from .workflows.operating import load, pull, status
+    from .workflows.order.files import move_order_file, order_files
     from .workflows.order.planning import plan_order
     from .workflows.order.simulating import simulate_order
     from .workflows.order.updating import update_order
@@ -49,6 +50,8 @@ __all__ = [
     "fit_taper",
     "import_market",
     "load",
+    "move_order_file",
+    "order_files",
     "plan",
     "plan_order",
     "pull",
@@ -81,6 +84,7 @@ _HOMES = {
     ".workflows.batching": ("batch",),
     ".workflows.exchange": ("export", "import_market"),
     ".workflows.operating": ("load", "pull", "status"),
+    ".workflows.order.files": ("move_order_file", "order_files"),
     ".workflows.order.planning": ("plan_order",),
     ".workflows.order.simulating": ("simulate_order",),
     ".workflows.order.updating": ("update_order",),

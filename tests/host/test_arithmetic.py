@@ -11,10 +11,10 @@ from stemwise.machine.jobs.decoding import decode_job
 from stemwise.machine.jobs.encoding import encode_job
 from stemwise.machine.production.reader import read_production
 from stemwise.model.stems import Stem
-from stemwise.report.verdicts import job_notes
 from stemwise_head.bucking.scales import jas_cl
 from stemwise_link import messages as m
 
+from tests.answers import job_notes
 from tests.conftest import FAULTS, ROOT, run
 from tests.direct import machine, pull, query, run_job
 

@@ -16,11 +16,11 @@ from stemwise.model.machine import Calibration, Head
 from stemwise.model.mill import profiles_for
 from stemwise.model.rules import open_rule
 from stemwise.model.stems import Stem
-from stemwise.report.reservations import reservations
 from stemwise.report.verdicts import job_verdict
 from stemwise.solve.steering.fitting import NO_ROOM, fit_to_head
 from stemwise_sim.faults import Faults
 
+from tests.answers import job_warnings
 from tests.conftest import run, run_json
 from tests.direct import run_job
 from tests.generators import plan_of, random_market, random_rules, rough_stems, varied
@@ -113,9 +113,9 @@ def test_the_chance_follows_the_calibration(cut):
 
 def test_a_verdict_is_green_only_if_it_is_likely_to_hold(cut):
     assert job_verdict(cut) == "The order was met."
-    assert "uncalibrated" in reservations(cut)[0]
+    assert "uncalibrated" in job_warnings(cut)[0]
     thick = replace(cut, control=calibration(0.1, 10))
-    assert "only under 1%" in reservations(thick)[0] and "probably not" in job_verdict(thick)
+    assert "only under 1%" in job_warnings(thick)[0] and "probably not" in job_verdict(thick)
 
 
 def test_a_thick_reading_head_misses_unless_it_is_calibrated(plan_file, tmp_path):

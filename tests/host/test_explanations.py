@@ -1,4 +1,4 @@
-"""A job far below its bound, or above 100% of anything, says why."""
+"""A job far below its bound, or above its plan, says why. None is above its bound."""
 
 import io
 from dataclasses import replace
@@ -9,14 +9,13 @@ import pytest
 from rich.console import Console
 from stemwise.model.delivery import Delivered
 from stemwise.model.production import OWN_CUTS, Forecast, Hindsight, ProducedStem, Simulation
-from stemwise.report.accounts import difference_table
 from stemwise.report.figures import job_figures
 from stemwise.report.pages import job_page
-from stemwise.report.shortfalls import shortfall, shortfall_causes
+from stemwise.report.shortfalls import shortfall_causes
 from stemwise.report.summaries import comparison_table, job_summary
 from stemwise.report.terminal import show_job
 from stemwise.report.verdicts import optimum_table
-from stemwise.solve.appraisal import Appraisal
+from stemwise.solve.appraisal import Appraisal, with_hindsight
 
 from tests.productions import STEM, production_of, saw_market
 
@@ -40,7 +39,7 @@ def test_a_stalled_job_says_so_at_the_top_in_every_form():
     stalled = job(0.45, [SAW] * 27 + [PULP] * 123, forecast=forecast(SAW, 90))
     causes = [
         "No saw was cut after stem 27 of 150.",
-        "Less saw was cut than planned: 18% of the volume, not 100%.",
+        "Less saw was cut than planned: 18% of the wood, not 100%.",
     ]
     assert shortfall_causes(stalled) == causes
     summary, console = job_summary(stalled), Console(file=io.StringIO(), width=200)
@@ -53,7 +52,7 @@ def test_a_stalled_job_says_so_at_the_top_in_every_form():
 
 def test_a_job_near_its_bound_is_plain_green():
     near = job(0.91, strategy="fixed")
-    assert (shortfall(near), shortfall_causes(near)) == (None, [])
+    assert near.verdict.green and shortfall_causes(near) == []
     assert '<h1 class="good">' in job_page(near)
 
 
@@ -84,23 +83,22 @@ def test_each_cause_is_named_alone(production, cause):
     assert cause in named
 
 
+@pytest.mark.parametrize("stored", [None, Hindsight(1, True)])
 @pytest.mark.parametrize(
-    ("production", "cause"),
+    "production",
     [
-        (job(1.2, [[(0, 400, 140, 1)]]), "these logs do not"),
-        (with_first_stems(job(1.1), stem=None), "leaves out 10 stems"),
-        (job(1.02, strategy=OWN_CUTS), "cutting by hand"),
-        (job(1.02, reasons={"override": 1}), "not cut at the lengths"),
-        (job(1.002, simulated=True), "the true stems"),
-        (job(1.002), "as they were cut"),
+        production_of(saw_market(MEAN), [[(0, 400, 140, 9)]]),  # by missing the order
+        production_of(saw_market(MEAN), [[(0, 400, 200, 9)]]),  # by logs that it may not cut
+        with_first_stems(production_of(saw_market(MEAN), [[(0, 400, 200, 9)]] * 12), stem=None),
     ],
 )
-def test_a_share_above_the_bound_is_explained_wherever_it_is_shown(production, cause):
-    assert cause in job_figures(production)[1].caption
-    run = Simulation(production, Path(), 0, 0, 0, 0, None, ())
-    assert cause in comparison_table({"priced": run}).notes[0]
-    planned = replace(production, order=replace(production.order, forecast=forecast(SAW, 90)))
-    assert cause in difference_table(planned).notes[0]
+def test_no_job_passes_the_bound_that_it_is_shown_against(production, stored):
+    bounded = with_hindsight(replace(production, hindsight=stored))
+    figure = job_figures(bounded)[1]
+    assert figure.figure == "100.0%"
+    assert ("with no constraints" in figure.caption) == bool(stored or not production.met)
+    run = Simulation(bounded, Path(), 0, 0, 0, 0, None, ())
+    assert comparison_table({"priced": run}).rows[0][2] == "100.0%"
 
 
 @pytest.mark.parametrize(
@@ -118,7 +116,8 @@ def test_a_share_above_the_plan_is_explained(planned, share, cause):
     assert figure.figure == share and figure.caption.endswith(cause)
 
 
-@pytest.mark.parametrize(("machine", "notes"), [(99.0, 0), (120.0, 1)])
-def test_a_machine_above_the_optimum_is_explained(machine, notes):
-    appraisal = Appraisal(job(1), np.array([machine]), np.array([100.0]), np.array([False]))
-    assert len(optimum_table(appraisal).notes) == notes
+@pytest.mark.parametrize(("machine", "share"), [(99.0, "99.0%"), (120.0, "100.0%")])
+def test_a_machine_never_passes_the_best_for_its_stems(machine, share):
+    own = job(1)
+    values = np.array([machine]), np.array([100.0])
+    assert optimum_table(Appraisal(own, *values, np.array([False]), own.logs)).rows[0][-1] == share

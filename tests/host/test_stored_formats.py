@@ -123,5 +123,5 @@ def test_format_4_opens_whole_with_its_units_names_and_tapers():
     assert plan.method != "edited" and plan.value == pytest.approx(58990.6622)
     production = read_production(folder / "production.sqlite")
     assert production.order.market.logs == tuple(replace(kind, search=None) for kind in market.logs)
-    volumes = {unit.key: own for unit, own in production.mix.volumes.items()}
-    assert volumes == pytest.approx({"mbf": 2.156, "ton": 0.93683})
+    *board_feet, tons = production.mix.volumes.values()
+    assert (sum(board_feet), tons) == pytest.approx((2.156, 0.93683))

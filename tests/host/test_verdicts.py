@@ -2,8 +2,9 @@ import pytest
 import stemwise
 from stemwise.report.pages import job_page, plan_page
 from stemwise.report.summaries import job_summary
-from stemwise.report.verdicts import job_notes, job_verdict
+from stemwise.report.verdicts import job_verdict
 
+from tests.answers import job_notes
 from tests.direct import run_job
 from tests.generators import varied
 from tests.productions import production_of, saw_market
@@ -68,4 +69,4 @@ def test_a_verdict_names_the_first_of_many_misses():
 def test_a_plan_that_cuts_nothing_for_a_buyer_is_not_green():
     market = saw_market({"log": "saw", "min_mean_length_m": 4}, saw={"min_diameter_cm": 150})
     page = plan_page(stemwise.plan("thesis:20", market, method="mc1", evaluations=3))
-    assert '<h1 class="wary">' in page and "It cuts no logs of saw, so a job" in page
+    assert '<h1 class="bad">' in page and "It cuts no logs of saw, so a job" in page

@@ -51,6 +51,9 @@ app.add_typer(_order, name="order")
 for _name, _step, _example in (
     ("plan", order.plan, "order.toml -o shipment"),
     ("update", order.update, "shipment --site north monday.hpr"),
+    ("files", order.files, "shipment"),
+    ("move", order.move, "shipment monday.hpr --site south"),
+    ("take-back", order.take_back, "shipment monday.hpr"),
     ("simulate", order.simulate, "order.toml -o trial --every 400"),
 ):
     _order.command(_name, epilog=f"\b\nExample: stemwise order {_name} {_example}")(_step)

@@ -78,8 +78,10 @@ def plan(
     import stemwise
 
     from ..formats.disk.kinds import PLAN, check_replaceable
-    from ..formats.plan.writer import patterns_document, plan_summary
+    from ..formats.plan.writer import patterns_document
+    from ..report.summaries import plan_document
     from ..report.terminal import show_plan
+    from ..report.verdicts import plan_answer
 
     if job_stems is not None and job_area is not None:
         raise InputError("give either --job-stems or --job-area")
@@ -121,13 +123,12 @@ def plan(
         )
     if output:
         stemwise.save_plan(made, output, force=force)
-    result = plan_summary(made) | ({} if made.rules else {"patterns": patterns_document(made)})
+    result = plan_document(made) | ({} if made.rules else {"patterns": patterns_document(made)})
     finish(as_json, result, show_plan(made), *([f"\nWrote {output}"] if output else []))
     if not made.feasible:
         if as_json:
-            from ..report.verdicts import plan_verdict
-
-            warn(plan_verdict(made))
+            answer = plan_answer(made)
+            warn(" ".join([answer.headline, *answer.warnings]))
         raise Exit(1)
 
 

@@ -232,8 +232,7 @@ def report(
     """Compare realized with planned, or describe a plan, in one HTML file."""
     import stemwise
 
-    from ..formats.plan.writer import plan_summary
-    from ..report.summaries import job_summary
+    from ..report.summaries import job_summary, plan_document
     from ..report.terminal import show_job, show_plan
     from ..report.verdicts import optimum_table
 
@@ -260,5 +259,5 @@ def report(
         shown = show_job(made.production, optimum_table(made.appraisal) if made.appraisal else None)
     else:
         assert made.plan
-        result, shown = plan_summary(made.plan), show_plan(made.plan)
+        result, shown = plan_document(made.plan), show_plan(made.plan)
     finish(as_json, result | {"report": made.path}, shown, f"\nWrote {made.path}")

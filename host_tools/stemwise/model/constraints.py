@@ -93,6 +93,10 @@ class Constraint:
         return self.per_area or self.per_job
 
     @property
+    def is_cap(self) -> bool:
+        return self.is_volume and not self.least
+
+    @property
     def guarded(self) -> bool:
         """A least volume is owed from the start, and no log harms it."""
         return not (self.is_volume and self.least)

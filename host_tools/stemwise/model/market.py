@@ -15,7 +15,7 @@ from .arrays import Floats
 from .constraints import ANY_LENGTH, ANY_TOP, Constraint
 from .distribution import DEFAULT_LOSS, Distribution
 from .scaling import Scaling
-from .units import M3, METRIC, Units, VolumeUnit, least_mm
+from .units import M3, METRIC, TON, TONNE, Units, VolumeUnit, least_mm
 
 DEFAULT_WINDOW_CM = (-5, 5)
 ONLY, NEVER = "only", "never"  # the butt log
@@ -82,8 +82,17 @@ class LogType:
 
     @property
     def measured_as(self) -> tuple[object, ...]:
-        """Volumes can be added up only where this is the same."""
+        """Logs get the same volumes only where this is the same."""
         return self.scale_name, self.round_mm, self.unit, self.scaling and self.scaling.density
+
+    @property
+    def measure(self) -> str:
+        """Such as "m³ JAS". Volumes are added up only where this is the same."""
+        if self.unit in (TONNE, TON):
+            return self.unit.name
+        scale = "JAS" if self.scale_name.startswith("jas") else self.scale_name
+        bark = " u.b." if self.volume_under_bark and self.unit == M3 else ""
+        return f"{self.unit.name} {scale}{bark}"
 
     @property
     def scale_name(self) -> str:
@@ -186,6 +195,10 @@ class Market:
         return list(dict.fromkeys(kind.unit for kind in self.logs))
 
     @property
+    def measures(self) -> list[str]:
+        return list(dict.fromkeys(kind.measure for kind in self.logs))
+
+    @property
     def kerf_cm(self) -> int:
         return self.logs[0].kerf_cm
 
@@ -202,14 +215,17 @@ class Market:
         pairs = zip(self.constraints, limits, strict=True)
         return replace(self, constraints=tuple(replace(c, limit=limit) for c, limit in pairs))
 
+    @cached_property
+    def advised(self) -> "Market":
+        """Without the types that are cut by hand, which an appraisal lists among the logs."""
+        by_hand = {id(kind) for kind in self.by_hand}
+        logs = tuple(kind for kind in self.logs if id(kind) not in by_hand)
+        return self if len(logs) == len(self.logs) else replace(self, logs=logs)
+
     @property
     def butt_end_cm(self) -> int:
-        """A log that starts below this is the butt log: no other log could lie under it.
-
-        An appraisal lists the types that are cut by hand among the logs. They do not move it.
-        """
-        by_hand = {id(kind) for kind in self.by_hand}
-        return min(kind.cuts_cm[0] for kind in self.logs if id(kind) not in by_hand)
+        """A log that starts below this is the butt log: no other log could lie under it."""
+        return min(kind.cuts_cm[0] for kind in self.advised.logs)
 
     @property
     def wishes(self) -> bool:

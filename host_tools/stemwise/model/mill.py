@@ -20,7 +20,7 @@ from .stems import Stem
 
 _TRIALS = 120  # in which logs are really graded again
 _LOGS_A_TRIAL = 2500
-_MOST_STEMS = 4000
+MOST_STEMS = 4000
 _DRAWS = 4000  # from the line that is fitted to the trials
 _TRIAL_SPREAD = 1.5  # in standard errors
 
@@ -55,7 +55,7 @@ class Outcomes:
     losses: Floats  # for each log type: the share of its value that a downgraded log loses
 
 
-def _padded(stem: Stem, length_cm: int) -> Stem:
+def padded(stem: Stem, length_cm: int) -> Stem:
     """The saw may land past the last reading."""
     short = length_cm // 10 + 2 - len(stem.diameters_mm)
     if short <= 0:
@@ -66,7 +66,7 @@ def _padded(stem: Stem, length_cm: int) -> Stem:
 def profiles_for(stems: Sequence[Stem], logs: Logs, market: Market) -> Profiles:
     ends = np.zeros(len(stems), dtype=np.int64)
     np.maximum.at(ends, logs.stem, logs.end_cm)
-    return Profiles(list(map(_padded, stems, ends.tolist())), market.with_kerf(0))
+    return Profiles(list(map(padded, stems, ends.tolist())), market.with_kerf(0))
 
 
 def _errors(
@@ -76,7 +76,7 @@ def _errors(
     rng = np.random.default_rng(seed)
     bias, slope, length = shared.T
     stem_sd = truth.diameter_shared_sd_mm or 0
-    _, stem = np.unique(trial * _MOST_STEMS + logs.stem, return_inverse=True)
+    _, stem = np.unique(trial * MOST_STEMS + logs.stem, return_inverse=True)
     error_mm = truth.bias_mm(logs.top_mm) - applied.correction_mm(logs.top_mm)
     error_mm += bias * truth.diameter_bias_se_mm
     error_mm += slope * truth.diameter_slope_se * (logs.top_mm - truth.at_diameter_mm)
@@ -93,7 +93,7 @@ def _features(shared: Floats) -> Floats:
 
 
 def _thinned(shipment: Shipment) -> Shipment:
-    every = max(1, math.ceil(len(shipment.stems) / _MOST_STEMS))
+    every = max(1, math.ceil(len(shipment.stems) / MOST_STEMS))
     own = shipment.logs.stem % every == 0
     logs = shipment.logs[own]
     logs = replace(logs, stem=logs.stem // every)

@@ -9,11 +9,12 @@ from .apportionment import Apportionment, apportion, overall_degree
 from .arrays import Floats
 from .constraints import CL_PER_M3, Constraint
 from .logs import Logs
-from .market import Market
+from .market import LogType, Market
 from .units import M3, VolumeUnit
 
 # Sums of floats may miss an inclusive limit by this share of it.
 LIMIT_TOLERANCE = 1e-9
+SOLID_M3 = "m³ solid"
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,11 @@ class LogTotal:
     volume: float
     value: float
     unit: VolumeUnit = M3
+    measure: str = SOLID_M3  # its unit and its scale
+
+    @classmethod
+    def of(cls, kind: LogType, count: float, volume: float, value: float) -> "LogTotal":
+        return cls(kind.name, count, volume, value, kind.unit, kind.measure)
 
     @property
     def volume_m3(self) -> float | None:
@@ -90,7 +96,7 @@ class Mix:
             actual = part / whole / c.kind.units if whole > 1e-9 else None
             standings.append(Standing(c.settled(whole, jobs), market.label(c), actual))
         rows = zip(market.logs, *totals, strict=False)
-        logs = (LogTotal(kind.name, n, v, value, kind.unit) for kind, n, v, value in rows)
+        logs = (LogTotal.of(kind, n, v, value) for kind, n, v, value in rows)
         return cls(tuple(logs), tuple(standings))
 
     @classmethod
@@ -101,7 +107,7 @@ class Mix:
         totals = zip(market.logs, logs, strict=True)
         standings = zip(market.constraints, actuals, strict=True)
         return cls(
-            tuple(LogTotal(kind.name, n, v, value, kind.unit) for kind, (n, v, value) in totals),
+            tuple(LogTotal.of(kind, n, v, value) for kind, (n, v, value) in totals),
             tuple(Standing(c, market.label(c), actual) for c, actual in standings),
         )
 
@@ -110,15 +116,15 @@ class Mix:
         return sum(total.value for total in self.logs)
 
     @property
-    def volumes(self) -> dict[VolumeUnit, float]:
-        """Logs in different units are never added up."""
-        units = dict.fromkeys(total.unit for total in self.logs)
-        return {unit: sum(own.volume for own in self.logs if own.unit == unit) for unit in units}
+    def volumes(self) -> dict[str, float]:
+        """By measure, since logs on different scales are never added up."""
+        measures = dict.fromkeys(total.measure for total in self.logs)
+        return {m: sum(own.volume for own in self.logs if own.measure == m) for m in measures}
 
     @property
     def volume_m3(self) -> float:
-        """Of the logs that are scaled in m³."""
-        return self.volumes.get(M3, 0.0)
+        """Of the logs that are scaled in m³, on whatever scale. Reports show `volumes`."""
+        return sum(total.volume_m3 or 0.0 for total in self.logs)
 
     @property
     def count(self) -> float:
@@ -136,7 +142,7 @@ class Mix:
     def times(self, factor: float) -> "Mix":
         """The same mix from that many times the stems."""
         logs = tuple(
-            LogTotal(t.log, t.count * factor, t.volume * factor, t.value * factor, t.unit)
+            replace(t, count=t.count * factor, volume=t.volume * factor, value=t.value * factor)
             for t in self.logs
         )
         return replace(self, logs=logs)

@@ -1,8 +1,9 @@
 """An order: a market, and the sites that fill it together."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -56,21 +57,28 @@ class Order:
         return np.array([c.need(self.area_ha, 1.0) for c in self.market.constraints])
 
 
+class Drift(NamedTuple):
+    """By how much a stem's logs have exceeded the best ones at the machine's prices."""
+
+    terms: Floats  # the value, and each constraint's slack
+    wholes: Floats  # each constraint's divisor
+    counts: Floats  # by log type
+    volumes_cl: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class SoFar:
     """All that has been cut for an order. Sites are given by their places in it."""
 
     order: Order
-    production: Production  # its stems have no profiles, and stand in the order of their times
+    production: Production  # few of its stems have profiles; they stand in the order of their times
     site: Ints  # of each stem
     machine: Ints  # of each stem, as a place in `machines`
     machines: tuple[str, ...]
     recent: Mapping[int, list[Stem]]  # the latest that were measured to their end
-    drifts: Mapping[int, Floats]  # by how much a stem's terms have exceeded those at its prices
+    drifts: Mapping[int, Drift]  # of the commercial sites that have stems left
     finished: frozenset[int]
-    doubts: tuple[str, ...]  # why these logs cannot answer for the shipment
-    gaps: tuple[str, ...]  # why they may not
-    simulated_stems: int
+    basis: bytes  # changes with the stems that count, and with the sites that are finished
 
     @cached_property
     def stems(self) -> Ints:
@@ -108,22 +116,10 @@ class SoFar:
         ]
 
     @cached_property
-    def sound(self) -> Production:
-        """Without the logs that are outside their specification."""
-        own = self.production
-        return (
-            own if own.outside is None else replace(own, logs=own.logs[~own.outside], outside=None)
-        )
-
-    @cached_property
     def slacks(self) -> Floats:
         """The mill may take the logs that are outside their specification, or may not."""
-        market = self.production.order.market
-        both = (own.logs.terms(market)[:, 1:].sum(axis=0) for own in (self.production, self.sound))
-        least: Floats = np.minimum(*both)
+        production = self.production
+        slacks = production.logs.terms(production.order.market)[:, 1:]
+        outside = 0 if production.outside is None else slacks[production.outside].sum(axis=0)
+        least: Floats = slacks.sum(axis=0) - np.maximum(outside, 0)
         return least
-
-    @property
-    def met(self) -> bool:
-        """By the logs so far, whatever is left to cut."""
-        return self.production.met and self.sound.met and not self.doubts

@@ -5,6 +5,10 @@ from pathlib import Path
 
 from .mix import Mix
 from .order import SoFar
+from .production import Hindsight
+from .verdict import Verdict
+
+WARNING = "Warning: "  # with which the graver notes on an instruction start
 
 
 @dataclass(frozen=True)
@@ -16,6 +20,7 @@ class SiteOutlook:
     strategy: str = ""
     expected: Mix | None = None  # by a .pin as it was read back
     notes: tuple[str, ...] = ()
+    dated_ids: tuple[str, ...] = ()  # the products to which a .pin gives its own date
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,17 +35,21 @@ class OrderPlan:
     separate_bound: float | None  # if each site met it alone; known only before any is cut
     prices: tuple[float, ...]  # money for a unit of each constraint's slack
     sites: dict[int, SiteOutlook]  # of those with stems left
-    margins_held: bool = True  # for the errors of the heads that are calibrated
-    warnings: tuple[str, ...] = ()
+    verdict: Verdict  # on the forecast; and once all sites are finished, on what was cut
+    warnings: tuple[str, ...] = ()  # its doubts, in words
     remedies: tuple[str, ...] = ()
     report: Path | None = None
     new_stems: int = 0
-    hindsight_value: float | None = None  # of a simulation
+    hindsight: Hindsight | None = None  # of a simulation
     notes: tuple[str, ...] = ()
 
     @property
     def value(self) -> float:
         return self.forecast.value
+
+    @property
+    def hindsight_value(self) -> float | None:
+        return self.hindsight.value if self.hindsight else None
 
     @property
     def stems(self) -> int:
@@ -54,7 +63,7 @@ class OrderPlan:
     @property
     def constraints_met(self) -> bool:
         """So far."""
-        return self.so_far.met
+        return self.so_far.production.met
 
     @property
     def complete(self) -> bool:

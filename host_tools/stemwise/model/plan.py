@@ -11,11 +11,14 @@ from .logs import Logs
 from .machine import Head
 from .market import Market
 from .mix import Mix
+from .remarks import Kind, Remark
 from .rules import RuleSet
 from .share import Share
 from .stand import Stand
+from .verdict import Verdict, judge
 
 AUTO = "auto"  # as a strategy: the one that the plan recommends
+NO_ROOM = "The order has no room for the whole margin that this head's calibration calls for"
 READABLE_WORTH = 0.015  # of the bound, or of the apportionment degree
 
 
@@ -137,6 +140,31 @@ class Plan:
         if asked != AUTO:
             return asked
         return self.steering.recommended if self.steering else "fixed"
+
+    @property
+    def outlook(self) -> Outlook | None:
+        """That of the strategy that is loaded by default. None if the market cannot be met."""
+        outlooks = self.steering.outlooks if self.steering and not self.conflict else {}
+        return outlooks.get(self.strategy())
+
+    @property
+    def expected(self) -> Mix:
+        """What a job is expected to give. `mix` is that of its own rule-set or patterns."""
+        return (self.outlook or self).mix
+
+    @property
+    def expected_bound(self) -> float | None:
+        """The LP bound of the stems that `expected` rests on."""
+        return self.steering.sample_bound if self.steering and self.outlook else self.lp_bound
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        remarks = [Remark(Kind.NO_MARGIN, names=(n,)) for n in self.notes if n.startswith(NO_ROOM)]
+        if self.outlook and not self.feasible:
+            edited = self.method == "edited"
+            remarks.append(Remark(Kind.EDITED_RULE_SET if edited else Kind.NO_RULE_SET))
+        species = {stem.species for stem in self.stand.stems}
+        return judge(self.market, self.expected, species, planned=self.expected, remarks=remarks)
 
     @property
     def value(self) -> float:

@@ -1,6 +1,7 @@
 """What one job really produced, and what its plan expected."""
 
 from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
@@ -8,25 +9,25 @@ from pathlib import Path
 
 import numpy as np
 
-from .arrays import Bools, Ints
+from .arrays import Bools, Floats, Ints
 from .delivery import Delivered
-from .demands import Demands
 from .logs import Logs
 from .machine import Calibration, Head
 from .market import Market
 from .mill import Shipment, outcomes
 from .mix import LogTotal, Mix
 from .plan import Plan
+from .remarks import Kind, Remark
 from .rules import RuleSet
 from .share import Share
 from .stems import Stem
-from .wording import counted, listed
+from .verdict import Verdict, judge
 
 UNCLASSIFIED = "(unclassified)"
 IN_THE_HEAD = "in the head"
 OWN_CUTS = "the machine's own cuts"  # the strategy of a commercial harvester
 SIMULATED_STEMS = "These stems were simulated, not measured in the woods."
-_EVEN_CHANCE = 0.5
+FAR_BELOW = 0.9  # of the bound
 _SLACK_TOLERANCE = 1e-3  # in the model's integer units
 
 
@@ -38,6 +39,7 @@ class Forecast:
     lp_bound: float | None
     stems_per_ha: float | None
     apportionment: float | None = None
+    job_stems: int | None = None  # that its constraints' volumes of the whole job are for
 
     @classmethod
     def of(cls, plan: Plan, strategy: str = "") -> "Forecast":
@@ -49,7 +51,19 @@ class Forecast:
             mix, degree = outlook.mix, outlook.apportionment
             bound = None if bound is None else steering.sample_bound
         density = trees if plan.stand.per_hectare else None
-        return cls(mix.times(1 / trees), None if bound is None else bound / trees, density, degree)
+        bound = None if bound is None else bound / trees
+        return cls(mix.times(1 / trees), bound, density, degree, plan.stand.job_stems)
+
+    def for_stems(self, stems: int) -> Mix:
+        """A volume of the whole job is then that of so many stems too."""
+        mix, share = self.mix.times(stems), stems / (self.job_stems or stems or 1)
+        standings = []
+        for own in mix.constraints:
+            if own.constraint.per_job and own.actual:
+                whole = sum(mix.logs[number].volume for number in own.constraint.part)
+                own = replace(own, actual=own.actual * share if own.constraint.ranged else whole)
+            standings.append(own)
+        return replace(mix, constraints=tuple(standings))
 
 
 @dataclass(frozen=True)
@@ -81,6 +95,11 @@ class Hindsight:
 
     value: float
     attainable: bool  # False: no bucking meets the market, and `value` is that of the nearest
+    unconstrained: float | None = None  # with no constraints; known where a job passes `value`
+
+    @property
+    def yardstick(self) -> float:
+        return self.unconstrained or self.value
 
 
 @dataclass(frozen=True)
@@ -91,6 +110,16 @@ class ProducedStem:
     reversed_cm: int = 0
     rejects: tuple[tuple[int, int, float], ...] = ()  # pieces that fit no type: start, end, m3
     time: datetime | None = None  # by the harvester's own clock
+
+
+@dataclass(frozen=True, eq=False)
+class HeadUse:
+    """The stems that were measured in one way."""
+
+    sites: tuple[str, ...]
+    truth: Calibration | None  # how the head errs
+    applied: Head  # what was corrected as it cut
+    stems: Ints  # their places in the production
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,10 +141,14 @@ class Production:
     delivered: Delivered | None = None  # only a simulator knows it
     control: Calibration | None = None  # to judge by, in place of the job's own
     outside: Bools | None = None  # for each log: it was booked as a type that it does not fit
+    remarks: tuple[Remark, ...] = ()  # on how its logs were gathered and counted
+    species: Mapping[str, int] | None = None  # its stems by species, where some lack profiles here
+    heads: tuple[HeadUse, ...] = ()  # where there are several; otherwise the job's own
+    exact: bool = False  # it was run in the office, by heads that are known to make no error
 
     @property
     def off_grade(self) -> int:
-        """How many of those the constraints count."""
+        """How many of the logs that the constraints count are outside their specification."""
         if self.outside is None:
             return 0
         return int(
@@ -123,24 +156,49 @@ class Production:
         )
 
     @cached_property
-    def unknown_species(self) -> dict[str, int]:
-        """How many stems there are of each species that the market needs, but does not name."""
-        names = Counter(stem.stem.species for stem in self.stems if stem.stem)
-        return {name: count for name, count in names.items() if self.order.market.lacks(name)}
+    def sound_mix(self) -> Mix:
+        """Without those."""
+        if self.outside is None or not self.off_grade:
+            return self.mix
+        return Mix.of(self.market, self.logs[~self.outside], hectares=self.hectares)
+
+    @cached_property
+    def by_species(self) -> Mapping[str, int]:
+        return self.species or Counter(stem.stem.species for stem in self.stems if stem.stem)
 
     @property
-    def doubts(self) -> list[str]:
-        """Why the logs that are here cannot answer for the shipment."""
-        doubts = []
+    def unknown_species(self) -> dict[str, int]:
+        """How many stems there are of each species that the market needs, but does not name."""
+        return {name: n for name, n in self.by_species.items() if self.order.market.lacks(name)}
+
+    def all_remarks(self) -> Iterator[Remark]:
+        """Those that do not depend on whether the order holds."""
+        yield from self.remarks
         if self.missing_logs:
-            doubts.append(counted(self.missing_logs, "log", "is missing", "are missing"))
+            yield Remark(Kind.MISSING_LOGS, count=self.missing_logs)
         if self.lapsed:
-            doubts.append(
-                "the controller lost this job, so what was cut after that is not recorded"
-            )
-        if names := [name for name in self.unknown_species if self.order.market.lacks_bark(name)]:
-            doubts.append(f"no bark was deducted from {listed([n or '(unnamed)' for n in names])}")
-        return doubts
+            yield Remark(Kind.LAPSED_JOB)
+        if names := sorted(filter(self.order.market.lacks_bark, self.by_species)):
+            yield Remark(Kind.NO_BARK, names=tuple(names))
+        if self.off_grade:
+            yield Remark(Kind.OFF_GRADE, count=self.off_grade)
+        bound = self.hindsight.value if self.hindsight else 0.0
+        if bound > 0 and self.delivered_value < FAR_BELOW * bound:
+            yield Remark(Kind.FAR_BELOW_BOUND, count=self.delivered_value / bound)
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return judge(
+            self.order.market,
+            self.mix,
+            self.by_species,
+            planned=self.planned,
+            sound=self.sound_mix,
+            delivered=self.delivered.mix if self.delivered else None,
+            remarks=self.all_remarks(),
+            at_the_mill=self._at_the_mill,
+            owes_logs=not self.order.share or any(c.due > 0 for c in self.market.constraints),
+        )
 
     @property
     def lost_stems(self) -> int:
@@ -165,62 +223,58 @@ class Production:
             if own.stem
         )
 
-    @cached_property
-    def demands(self) -> Demands:
-        if self.order.share and not any(c.due > 0 for c in self.market.constraints):
-            return Demands()  # other sites may cut all that is ordered
-        species = {stem.stem.species for stem in self.stems if stem.stem}
-        return Demands.of(self.order.market, self.mix, species, self.planned)
-
-    @property
-    def uncut(self) -> bool:
-        """Whether none of the logs that it orders were cut."""
-        return self.demands.uncut
-
     @property
     def met(self) -> bool:
-        """Whether the order is known to have been met."""
-        return self.mix.met and not self.doubts and self.demands.filled
+        return self.verdict.met
 
     @property
-    def met_as_delivered(self) -> bool:
-        """As far as that is known."""
-        if not self.delivered:
-            return self.met
-        species = {stem.stem.species for stem in self.stems if stem.stem}
-        demands = Demands.of(self.order.market, self.delivered.mix, species, self.planned)
-        return self.delivered.mix.met and demands.filled and not self.doubts
-
-    @property
-    def good(self) -> bool:
-        """As recorded; and as delivered, or else more likely than not at the mill."""
-        if self.delivered or not self.met:
-            return self.met and self.met_as_delivered
-        return self.chance is None or self.chance >= _EVEN_CHANCE
+    def chance(self) -> float | None:
+        """That every constraint holds on the mill's scale. None for an uncalibrated head."""
+        return self.verdict.chance
 
     @property
     def calibration(self) -> Calibration | None:
         return self.control or (self.order.head.calibration if self.order.head else None)
 
     @cached_property
-    def chance(self) -> float | None:
-        """That every constraint holds on the mill's scale. None for an uncalibrated head."""
-        market = self.market
-        if not (self.calibration and market.constraints) or self.doubts:
-            return None
-        if not self.demands.filled:
-            return 0.0
-        needs = np.array([c.need(self.hectares, 1.0) for c in market.constraints])
-        slacks = self.logs.terms(market)[:, 1:].sum(axis=0) - needs
-        known = np.array([bool(own.stem) for own in self.stems])
-        if (rows := known[self.logs.stem]).any():
-            logs = self.logs[rows]
-            logs = replace(logs, stem=(np.cumsum(known) - 1)[logs.stem])
-            stems = [own.stem for own in self.stems if own.stem]
-            shipment = Shipment(market, stems, logs, np.full(len(logs), len(rows) / len(logs)))
-            found = outcomes(shipment.as_ordered(), self.calibration, self.order.head or Head())
-            return float((slacks + found.slacks >= -_SLACK_TOLERANCE).all(axis=1).mean())
-        return None
+    def _heads(self) -> tuple[HeadUse, ...]:
+        everything = np.arange(len(self.stems))
+        return self.heads or (HeadUse((), self.calibration, self.order.head or Head(), everything),)
+
+    @cached_property
+    def mill_slacks(self) -> Floats | None:
+        """[draw, constraint]: by how much each slack is larger at the mill.
+
+        Sites may share a head, so the errors of all heads are drawn to go together.
+        """
+        known, changes = np.array([bool(own.stem) for own in self.stems], dtype=bool), []
+        for head in self._heads:
+            own = np.isin(self.logs.stem, head.stems)
+            rows = own & known[self.logs.stem]
+            if head.truth and rows.any():
+                used, stem = np.unique(self.logs.stem[rows], return_inverse=True)
+                stems = [shape for place in used.tolist() if (shape := self.stems[place].stem)]
+                weights = np.full(len(stem), own.sum() / len(stem))
+                cut = Shipment(self.market, stems, replace(self.logs[rows], stem=stem), weights)
+                changes.append(outcomes(cut.as_ordered(), head.truth, head.applied).slacks)
+        return np.sum(changes, axis=0) if changes else None
+
+    def _at_the_mill(self) -> tuple[float | None, list[Remark]]:
+        remarks = []
+        for head in () if self.delivered or self.exact else self._heads:
+            if not (head.truth and head.truth.diameter_sd_mm):
+                kind = Kind.NO_SPREAD if head.truth else Kind.UNCALIBRATED
+                remarks.append(Remark(kind, names=head.sites))
+        if self.mill_slacks is None:
+            return None, remarks
+        needs = np.array([c.need(self.hectares, 1.0) for c in self.market.constraints])
+        slacks = self.logs.terms(self.market)[:, 1:].sum(axis=0) - needs + self.mill_slacks
+        return float((slacks >= -_SLACK_TOLERANCE).all(axis=1).mean()), remarks
+
+    @property
+    def delivered_value(self) -> float:
+        """On the logs' true sizes, where those are known."""
+        return (self.delivered or self).mix.value
 
     @property
     def hectares(self) -> float:
@@ -250,7 +304,7 @@ class Production:
     @property
     def planned(self) -> Mix | None:
         forecast = self.order.forecast
-        return forecast.mix.times(len(self.stems)) if forecast else None
+        return forecast.for_stems(len(self.stems)) if forecast else None
 
 
 @dataclass(frozen=True)
@@ -275,12 +329,11 @@ class Simulation:
     @property
     def delivered_value(self) -> float:
         """On the logs' true sizes."""
-        delivered = self.production.delivered
-        return delivered.mix.value if delivered else self.value
+        return self.production.delivered_value
 
     @property
     def delivered_met(self) -> bool:
-        return self.production.met_as_delivered
+        return self.production.verdict.met_as_delivered
 
     @property
     def hindsight_value(self) -> float:

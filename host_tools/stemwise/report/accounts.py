@@ -6,7 +6,6 @@ import numpy as np
 
 from ..model.mix import Mix
 from ..model.production import Production
-from .excesses import above_bound
 from .tables import Table, money, volume_heading, volumes
 
 
@@ -27,10 +26,8 @@ def difference_table(production: Production) -> Table | None:
         ["The bucking", money(value - due, market, signed=True)],
         ["Realized", money(value, market)],
     ]
-    cause = above_bound(production)
-    notes = [f"The bucking's part takes the value above the bound, as {cause}."] if cause else []
     title = "Where the difference from the plan came from"
-    return Table(title, ("", "Value"), rows, total=True, notes=notes)
+    return Table(title, ("", "Value"), rows, total=True)
 
 
 def handling_table(production: Production) -> Table | None:

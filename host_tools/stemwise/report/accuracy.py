@@ -12,6 +12,7 @@ from ..model.norm import (
     errors_of,
 )
 from ..model.wording import counted, listed
+from .answer import Answer, Tone
 from .figures import Figure
 from .tables import Table
 
@@ -52,6 +53,12 @@ def caution(result: Accuracy) -> str:
     wanted = " and ".join(counted(e.norm.least_count, e.norm.noun) for e in few)
     found = " and ".join(f"{errors.count:,}" for errors in few)
     return f"Only a first sign: the norm asks for at least {wanted}, and this has {found}."
+
+
+def answer(result: Accuracy) -> Answer:
+    warnings = [*filter(None, [caution(result)])]
+    tone: Tone = "bad" if not is_good(result) else "wary" if warnings else "good"
+    return Answer(verdict(result), tone, warnings, (), {"The measurements": result.notes})
 
 
 def figures(result: Accuracy) -> list[Figure]:

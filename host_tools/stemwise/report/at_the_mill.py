@@ -4,41 +4,13 @@ from ..model.production import Production
 from ..model.wording import counted
 from .tables import Table, money
 
-LIKELY = 0.9  # a verdict with a smaller chance is not green
-_SURE = 0.99  # the method can tell no more
-
-
-def shown_chance(chance: float) -> str:
-    if chance > _SURE:
-        return f"over {_SURE:.0%}"
-    return f"under {1 - _SURE:.0%}" if chance < 1 - _SURE else f"{chance:.0%}"
-
-
-def doubt_of_the_head(production: Production) -> str | None:
-    """Of an order that was met as recorded."""
-    if not (production.met and production.mix.constraints):
-        return None
-    if production.calibration is None and not production.delivered:
-        return (
-            "The head is uncalibrated, so this is true of its readings, and may not be of the "
-            "logs. 'stemwise accuracy' makes a machine file of control measurements, for --machine."
-        )
-    if production.calibration and not (
-        production.calibration.diameter_sd_mm or production.delivered
-    ):
-        return "The head's control found no spread at all, which no real head gives; check it."
-    if production.chance is not None and production.chance < LIKELY:
-        return f"The chance that it holds at the mill is only {shown_chance(production.chance)}."
-    return None
-
 
 def head_note(production: Production) -> str | None:
     own = production.calibration
     if not production.mix.constraints:
         return None
     if own is None:
-        said = doubt_of_the_head(production)
-        return None if said else "The head is uncalibrated, so no margin was kept for its errors."
+        return "The head is uncalibrated, so no margin was kept for its errors."
     return (
         f"The head's calibration rests on {counted(own.stems, 'control stem')}: a bias of "
         f"{own.diameter_bias_mm:+.1f} mm, with a standard error of {own.diameter_bias_se_mm:.1f}."

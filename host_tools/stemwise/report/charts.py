@@ -17,7 +17,6 @@ from matplotlib.ticker import MaxNLocator
 from ..model.distribution import Trade
 from ..model.mix import Mix
 from ..model.production import Production
-from ..model.units import VolumeUnit
 
 INK, GREY, RED = "#22303a", "#aab2b8", "#b3261e"
 _COLOURS = (
@@ -66,19 +65,19 @@ def few_ticks(axes: Axes, whole: bool = False) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
 
 
-def mix_chart(mix: Mix, planned: Mix | None, measure: str, unit: VolumeUnit | None = None) -> str:
-    """Bars of `measure` for each log type, or for those in that unit, with the plan's in grey."""
-    shown = [number for number, total in enumerate(mix.logs) if unit in (None, total.unit)]
+def mix_chart(mix: Mix, planned: Mix | None, figure_of: str, measure: str | None = None) -> str:
+    """Bars of a figure for each log type, or for those in that measure, with the plan's in grey."""
+    shown = [number for number, total in enumerate(mix.logs) if measure in (None, total.measure)]
     size = len(shown)
     height = 0.75 + 0.34 * size
     figure = Figure((WIDTH_IN, height))
     axes = figure.add_axes((0.33, 0.3 / height, 0.6, 1 - 0.6 / height))
     places = np.arange(size)
-    own = [getattr(mix.logs[number], measure) for number in shown]
+    own = [getattr(mix.logs[number], figure_of) for number in shown]
     colours = [colour(number) for number in shown]
     axes.barh(places - 0.12 * bool(planned), own, 0.5, color=colours)
     if planned:
-        expected = [getattr(planned.logs[number], measure) for number in shown]
+        expected = [getattr(planned.logs[number], figure_of) for number in shown]
         axes.barh(places + 0.27, expected, 0.22, color=GREY, label="planned")
         figure.legend(loc="upper right", frameon=False)
     names = [textwrap.fill(mix.logs[n].log, 15, max_lines=2, placeholder="…") for n in shown]
@@ -91,7 +90,7 @@ def mix_chart(mix: Mix, planned: Mix | None, measure: str, unit: VolumeUnit | No
 
 
 def volume_charts(mix: Mix, planned: Mix | None) -> list[tuple[str, str]]:
-    return [(f"Volume, {own.name}", mix_chart(mix, planned, "volume", own)) for own in mix.volumes]
+    return [(f"Volume, {own}", mix_chart(mix, planned, "volume", own)) for own in mix.volumes]
 
 
 def trades_chart(trades: Sequence[Trade], chosen: Trade, budget: float) -> str:

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 
+from ..model.market import Market
 from ..model.plan import Plan
-from ..model.production import Production
+from ..model.production import Hindsight, Production
+from ..model.verdict import Verdict
 from ..model.wording import counted
-from .at_the_mill import differs_as_delivered, shown_chance
-from .excesses import above_bound, above_plan
+from .at_the_mill import differs_as_delivered
+from .excesses import above_plan
+from .remarks import shown_chance
 from .tables import money
-from .trades import bought
 
 
 @dataclass(frozen=True)
@@ -19,13 +21,23 @@ class Figure:
 
 def planned_degree(plan: Plan) -> list[Figure]:
     """One figure, or none where there is no degree."""
-    degree = plan.mix.apportionment
-    if degree is None:
+    degree = plan.outlook.apportionment if plan.outlook else plan.mix.apportionment
+    return [] if degree is None else [Figure(f"{degree:.1%}", "apportionment degree, at best")]
+
+
+def share_of_the_bound(value: float, bound: Hindsight, market: Market, how: str = "") -> Figure:
+    caption = f"of the hindsight bound of {money(bound.yardstick, market)}{how}"
+    if bound.unconstrained and market.constraints:
+        caption += f", with no constraints; within them it is {money(bound.value, market)}"
+    return Figure(f"{value / bound.yardstick:.1%}", caption)
+
+
+def chance_at_the_mill(verdict: Verdict) -> list[Figure]:
+    """One figure, or none where it is not known or is beside the point."""
+    if verdict.chance is None or not (verdict.met and verdict.met_as_delivered):
         return []
-    caption = "apportionment degree" + " with the fixed rule-set" * bool(plan.rules)
-    if plan.trades and plan.rules:
-        caption += f"; the LP reaches {bought(plan).degree:.1%} within the budget"
-    return [Figure(f"{degree:.1%}", caption)]
+    caption = "chance that the order holds at the mill, if each head is as calibrated"
+    return [Figure(shown_chance(verdict.chance), caption)]
 
 
 def _because(cause: str | None) -> str:
@@ -43,14 +55,11 @@ def job_figures(production: Production) -> list[Figure]:
         caption += _because(above_plan(production))
         figures.append(Figure(f"{value / planned.value:.1%}", caption))
     if hindsight and hindsight.value > 0:
-        caption = f"of the hindsight bound of {money(hindsight.value, market)}"
-        caption += _because(above_bound(production))
-        figures.append(Figure(f"{value / hindsight.value:.1%}", caption))
+        how = ", as delivered" if differs_as_delivered(production) else ""
+        figures.append(share_of_the_bound(production.delivered_value, hindsight, market, how))
     if production.delivered and differs_as_delivered(production):
         figures.insert(1, Figure(money(production.delivered.mix.value, market), "as delivered"))
-    if production.met and production.met_as_delivered and production.chance is not None:
-        caption = "chance that the order holds at the mill, if the head is as calibrated"
-        figures.append(Figure(shown_chance(production.chance), caption))
+    figures += chance_at_the_mill(production.verdict)
     degree, forecast = production.mix.apportionment, production.order.forecast
     if degree is not None:
         wished = sum(part.wished_logs for part in production.mix.distributions)

@@ -87,7 +87,7 @@ def show_status(status: Status, watching: bool = False) -> RenderableType:
     elif watching:
         lines += ["No stem in the head.", "", ""]
     if order and mix:
-        planned = order.forecast.mix.times(status.stems) if order.forecast else None
+        planned = order.forecast.for_stems(status.stems) if order.forecast else None
         rejects = LogTotal(UNCLASSIFIED, status.rejects, status.rejects_m3, 0)
         lines.append(
             show_table(tables.mix_table("Mix so far", order.market, mix, planned, rejects))

@@ -2,15 +2,16 @@
 
 from ..model.demands import Demands
 from ..model.plan import READABLE_WORTH, Outlook, Plan
+from ..model.verdict import ordered_names
+from ..model.wording import listed
 from .tables import Table, money
-from .verdicts import ordered_names
 
 
 def _left_out(plan: Plan, outlook: Outlook) -> str:
     """The log types that the order asks for, and that the strategy is not expected to cut."""
     species = {stem.species for stem in plan.stand.stems}
     unfilled = Demands.of(plan.market, outlook.mix, species, None).unfilled
-    return ordered_names(plan.market, unfilled) if unfilled else ""
+    return listed(ordered_names(plan.market, unfilled))
 
 
 def _order(plan: Plan, name: str, outlook: Outlook) -> str:
@@ -52,13 +53,12 @@ def outlooks_table(plan: Plan) -> Table | None:
         degree = "" if outlook.apportionment is None else f"{outlook.apportionment:.1%}"
         figures = [money(plan.on_basis(outlook.mix.value), market), share, *[degree] * wished]
         rows.append([name, *figures, _order(plan, name, outlook)])
-    rows.append(
-        ["the sample's LP bound", money(plan.on_basis(bound), market), "", *[""] * wished, ""]
-    )
+    rows.append(["LP bound", money(plan.on_basis(bound), market), "", *[""] * wished, ""])
+    stems = "stems that vary as real ones do" if plan.stand.inventory else "the measured stems"
     notes = [
         _recommendation(plan, steering.outlooks["adaptive"], steering.outlooks["priced"]),
-        "These are for a sample of stems that vary as real ones do, each known whole. Live "
-        "sensing earns less; 'stemwise simulate --compare' shows by how much.",
+        f"These are for {stems}, each known whole. Live sensing earns less; "
+        "'stemwise simulate --compare' shows by how much.",
     ]
     if steering.limits:
         pairs = zip(market.constraints, steering.limits, strict=True)

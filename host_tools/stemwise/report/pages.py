@@ -17,9 +17,7 @@ from .drawings import Draughtsman, Drawing
 from .figures import Figure, job_figures, planned_degree
 from .heat_maps import COLOUR_KEY, heat_maps
 from .outlooks import outlooks_table
-from .reservations import reservations
 from .running import running_charts
-from .shortfalls import shortfall_causes
 from .tables import Table
 from .trades import bought, trades_table
 
@@ -84,6 +82,7 @@ def _book(production: Production) -> list[Table]:
 
 def job_page(production: Production, optimum: Table | None = None) -> str:
     market, mix, planned = production.order.market, production.mix, production.planned
+    bound = production.hindsight
     with charts.chart_style():
         mix_charts = [
             ("Logs", charts.mix_chart(mix, planned, "count")),
@@ -102,13 +101,8 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
         title=production.title,
         strategy=production.order.strategy,
         simulated=production.simulated,
-        good=production.good,
-        caution=" ".join(reservations(production)),
-        causes=shortfall_causes(production),
-        only_wishes=verdicts.has_only_wishes(mix),
-        verdict=verdicts.job_verdict(production),
+        answer=verdicts.job_answer(production),
         figures=job_figures(production),
-        notes=verdicts.job_notes(production),
         mix=tables.mix_table(
             "Planned against realized mix" if planned else "Realized mix",
             market,
@@ -117,7 +111,7 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
             production.rejects,
         ),
         mix_charts=mix_charts,
-        constraints=tables.constraints_table(mix, "Realized", planned, production.demands.unfilled),
+        constraints=tables.constraints_table(mix, "Realized", planned, production.verdict),
         delivered=delivered_table(production),
         margins=margins_table(production),
         days=days_table(production),
@@ -127,6 +121,7 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
         drawings=_sample_stems(production),
         rejects=any(stem.rejects for stem in production.stems),
         optimum=optimum,
+        within=mix.constraints and not (bound and bound.unconstrained),
         handling=handling_table(production),
         difference=difference_table(production),
         book=_book(production),
@@ -149,16 +144,13 @@ def plan_page(plan: Plan) -> str:
         )
         for number in shown.tolist()
     ]
-    figures = [Figure(tables.money(plan.on_basis(plan.value), market), plan.basis)]
-    if plan.gap is not None:
-        bound = tables.money(plan.on_basis(plan.lp_bound or 0), market)
-        figures.append(Figure(f"{plan.gap:.2%}", f"below the LP bound of {bound}"))
+    basis, below = verdicts.plan_value(plan)
+    figures = [Figure(tables.money(plan.on_basis(plan.expected.value), market), basis)]
+    if below:
+        figures.append(Figure(*below.split(" ", 1)))
     figures += planned_degree(plan)
-    if plan.risk:
-        jobs = f"of simulated {plan.risk.job_stems:,}-stem jobs meet it with the fixed rule-set"
-        figures.append(Figure(f"{plan.risk.chance:.0%}", jobs))
     with charts.chart_style():
-        mix_charts = charts.volume_charts(plan.mix.times(plan.on_basis(1)), None)
+        mix_charts = charts.volume_charts(plan.expected.times(plan.on_basis(1)), None)
         budget = market.max_distribution_loss
         curve = plan.trades and charts.trades_chart(plan.trades, bought(plan), budget)
     book = plan.steering.book if plan.steering and plan.fixed_rules else ()
@@ -166,18 +158,14 @@ def plan_page(plan: Plan) -> str:
         "plan.html",
         market,
         title=f"{stand.name} for {market.name}",
-        good=plan.feasible,
-        caution=verdicts.plan_caution(plan),
-        causes=(),
-        only_wishes=False,
-        verdict="The plan meets the market." if plan.feasible else verdicts.plan_verdict(plan),
+        answer=verdicts.plan_answer(plan),
         method=f"{verdicts.stand_as_read(plan)} {verdicts.plan_method(plan)}",
         figures=figures,
-        notes=[*filter(None, [verdicts.plan_warning(plan)]), *stand.notes, *plan.notes],
+        own_notes=verdicts.own_notes(plan),
         rules=tables.rules_table(market, plan.rules) if plan.rules else None,
         mix=tables.planned_mix_table(plan),
         mix_charts=mix_charts,
-        constraints=tables.constraints_table(plan.mix, "Planned"),
+        constraints=tables.constraints_table(plan.expected, "Planned", None, plan.verdict),
         costs=tables.costs_table(plan) if plan.lp_bound is not None else None,
         outlooks=outlooks_table(plan),
         heat_maps=heat_maps(plan.mix, market.units, plan.on_basis(1)),

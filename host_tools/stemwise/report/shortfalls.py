@@ -1,15 +1,14 @@
-"""Says when a job is far below its hindsight bound, and what in its record points to why."""
+"""What in a job's record points to why it is far below its hindsight bound."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from ..model.mix import Standing
+from ..model.mix import Mix, Standing
 from ..model.production import OWN_CUTS, Production
+from ..model.remarks import Kind
 from ..model.wording import counted
-from .tables import money
 
-FAR_BELOW = 0.9  # of the bound
 _TELLING = 0.02  # a smaller share of the bound, the cuts or the stems explains little
 _SHORT_OF_PLAN = 0.75  # of a log type's planned share of the volume
 _BY_CHANCE = 0.001
@@ -34,6 +33,11 @@ def _stopped(production: Production) -> Iterator[str]:
             yield f"No {kind.name} was cut after stem {giving[-1] + 1:,} of {stems:,}."
 
 
+def _solid_m3(mix: Mix) -> float:
+    """Roughly, whatever the scales."""
+    return sum(own.volume * own.unit.usual_m3 for own in mix.logs)
+
+
 def _short_of_plan(production: Production, bound: float) -> Iterator[str]:
     """By shares, since stems that are smaller than planned lower the bound as well."""
     mix, planned = production.mix, production.planned
@@ -41,10 +45,11 @@ def _short_of_plan(production: Production, bound: float) -> Iterator[str]:
         return
     pairs = sorted(zip(mix.logs, planned.logs, strict=True), key=lambda p: p[0].value - p[1].value)
     for own, plan in pairs[:_MOST_NAMED]:
-        wholes = mix.volumes[own.unit], planned.volumes[own.unit]
-        share, due = (own.volume / wholes[0], plan.volume / wholes[1]) if all(wholes) else (0, 0)
+        wholes = _solid_m3(mix), _solid_m3(planned)
+        parts = own.volume * own.unit.usual_m3, plan.volume * plan.unit.usual_m3
+        share, due = (parts[0] / wholes[0], parts[1] / wholes[1]) if all(wholes) else (0, 0)
         if share < _SHORT_OF_PLAN * due and plan.value - own.value > _TELLING * bound:
-            yield f"Less {own.log} was cut than planned: {share:.0%} of the volume, not {due:.0%}."
+            yield f"Less {own.log} was cut than planned: {share:.0%} of the wood, not {due:.0%}."
 
 
 def _is_tight(standing: Standing) -> bool:
@@ -80,9 +85,7 @@ def _handling(production: Production) -> Iterator[str]:
         if (count := production.reasons.get(reason, 0)) > _TELLING * cuts:
             yield f"{counted(count, 'cut', 'was', 'were')} {how}, of {cuts:,}."
     units = production.order.market.units
-    if rejects.volume > _TELLING * sum(
-        own.volume * own.unit.usual_m3 for own in production.mix.logs
-    ):
+    if rejects.volume > _TELLING * _solid_m3(production.mix):
         pieces = counted(rejects.count, "piece", "fits", "fit")
         yield f"{pieces} no log type, so {units.solid(rejects.volume)} earned nothing."
     if (head := production.order.head) and head.max_reverse_m is not None:
@@ -95,21 +98,10 @@ def _handling(production: Production) -> Iterator[str]:
         yield f"The value leaves out {counted(production.missing_logs, 'missing log')}."
 
 
-def shortfall(production: Production) -> str | None:
-    """None unless the job is far below its bound."""
-    hindsight, value = production.hindsight, production.mix.value
-    if not hindsight or hindsight.value <= 0 or value >= FAR_BELOW * hindsight.value:
-        return None
-    lost = money(hindsight.value - value, production.order.market)
-    return (
-        f"The value is far below what these stems could give: {value / hindsight.value:.1%} of "
-        f"the hindsight bound, or {lost} less."
-    )
-
-
 def shortfall_causes(production: Production) -> list[str]:
     """What the record shows, from the most particular to the most general."""
-    if not production.hindsight or not shortfall(production):
+    kinds = [doubt.kind for doubt in production.verdict.doubts]
+    if not production.hindsight or Kind.FAR_BELOW_BOUND not in kinds:
         return []
     return [
         *_stopped(production),

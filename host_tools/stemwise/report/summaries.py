@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from ..formats.plan.writer import mix_document
+from ..formats.plan.writer import mix_document, plan_summary
 from ..model.apportionment import Apportionment
+from ..model.plan import Plan
 from ..model.production import Production, Simulation
 from ..model.wording import counted
 from ..solve.appraisal import Appraisal
-from .excesses import above_bound
-from .reservations import reservations
-from .shortfalls import shortfall_causes
+from .answer import Answer, verdict_document
+from .at_the_mill import differs_as_delivered
 from .tables import Table, money
-from .verdicts import job_notes
+from .verdicts import job_answer, plan_answer
 
 _DECIMALS = 5
 
@@ -42,9 +42,12 @@ def _distribution(part: Apportionment) -> dict[str, Any]:
     }
 
 
-def _reservation_notes(production: Production) -> list[str]:
-    notes = reservations(production)
-    return [*notes[:-1], " ".join([notes[-1], *shortfall_causes(production)])] if notes else []
+def _warnings(answer: Answer) -> list[str]:
+    """The details belong to the last."""
+    return [
+        *answer.warnings[:-1],
+        *filter(None, [" ".join([*answer.warnings[-1:], *answer.details])]),
+    ]
 
 
 def _delivered(production: Production) -> dict[str, Any] | None:
@@ -53,16 +56,23 @@ def _delivered(production: Production) -> dict[str, Any] | None:
         return None
     return {
         "value": delivered.mix.value,
-        "constraints_met": production.met_as_delivered,
+        "constraints_met": production.verdict.met_as_delivered,
         "downgraded": delivered.downgraded,
         "rejects": delivered.rejected,
         **mix_document(delivered.mix),
     }
 
 
+def judged_mix(production: Production) -> dict[str, Any]:
+    document = mix_document(production.mix)
+    for k, row in enumerate(document["constraints"]):
+        row["met"] = production.verdict.is_met(k)
+    return document
+
+
 def job_summary(production: Production, appraisal: Appraisal | None = None) -> dict[str, Any]:
     mix, planned = production.mix, production.planned
-    forecast = production.order.forecast
+    forecast, answer = production.order.forecast, job_answer(production)
     rejects = round(production.rejects.count)
     summary: dict[str, Any] = {
         "strategy": production.order.strategy,
@@ -71,6 +81,7 @@ def job_summary(production: Production, appraisal: Appraisal | None = None) -> d
         "rejects": rejects,
         "value": mix.value,
         "currency": production.order.market.currency,
+        **verdict_document(production.verdict, answer),
         "constraints_met": production.met,
         "calibrated": production.calibration is not None,
         "chance_at_mill": production.chance,
@@ -80,19 +91,21 @@ def job_summary(production: Production, appraisal: Appraisal | None = None) -> d
         "simulated": production.simulated,
         "hindsight_value": production.hindsight and production.hindsight.value,
         "planned_value": planned and planned.value,
-        **mix_document(mix),
+        **judged_mix(production),
         "planned_mix": planned and mix_document(planned)["mix"],
         "apportionment": mix.apportionment,
         "planned_apportionment": forecast and forecast.apportionment,
         "distributions": [_distribution(part) for part in mix.distributions],
-        "notes": job_notes(production) + _reservation_notes(production),
+        "notes": answer.all_notes + _warnings(answer),
     }
-    for k in production.demands.unfilled:
-        summary["constraints"][k]["met"] = False
     if appraisal:
         summary["optimum_value"] = float(appraisal.optimal_values.sum())
         summary["stems_within_rules"] = int(appraisal.obeys.sum())
     return summary
+
+
+def plan_document(plan: Plan) -> dict[str, Any]:
+    return plan_summary(plan) | verdict_document(plan.verdict, plan_answer(plan))
 
 
 def simulation_summary(run: Simulation) -> dict[str, Any]:
@@ -115,22 +128,24 @@ def _degree(production: Production) -> str:
 def _outcome(production: Production) -> str:
     if not production.met:
         return "NOT MET"
-    if not production.met_as_delivered:
+    if not production.verdict.met_as_delivered:
         return "NOT MET as delivered"
     if not production.mix.constraints:
         return "no constraints"
-    return "met in part" if production.demands.unplanned else "met"
+    return "met in part" if production.verdict.demands.unplanned else "met"
 
 
 def comparison_table(runs: dict[str, Simulation]) -> Table:
     first = next(iter(runs.values()))
-    market, bound = first.production.order.market, first.hindsight_value
+    market = first.production.order.market
+    bounds = [run.production.hindsight for run in runs.values() if run.production.hindsight]
+    bound = max((own.yardstick for own in bounds), default=0)
     wished = bool(first.production.mix.distributions)
     rows = [
         [
             name,
-            money(run.value, market),
-            f"{run.value / bound:.1%}" if bound else "",
+            money(run.delivered_value, market),
+            f"{run.delivered_value / bound:.1%}" if bound else "",
             _outcome(run.production),
             market.units.distance(run.reversed_m),
             *[_degree(run.production)] * wished,
@@ -141,8 +156,11 @@ def comparison_table(runs: dict[str, Simulation]) -> Table:
     title = f"The same {counted(len(first.production.stems), 'stem')} under each strategy"
     header = ["Strategy", "Value", "Of the bound", "Order", "Reversed"] + ["Apportionment"] * wished
     notes = []
+    if any(own.unconstrained for own in bounds):
+        within = money(first.hindsight_value, market)
+        notes.append(f"The bound is with no constraints; within them it is {within}.")
+    if any(differs_as_delivered(run.production) for run in runs.values()):
+        notes.append("The values are as delivered.")
     for name, run in runs.items():
-        if cause := above_bound(run.production):
-            notes.append(f"{name}: Above 100%, as {cause}.")
-        notes += [f"{name}: {note}" for note in _reservation_notes(run.production)]
+        notes += [f"{name}: {note}" for note in _warnings(job_answer(run.production))]
     return Table(title, header, rows, total=True, notes=notes)

@@ -1,6 +1,6 @@
 """The tables that the terminal and the HTML reports share."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..model.mix import LogTotal, Mix, Standing
 from ..model.plan import Plan
 from ..model.rules import Rule, RuleSet
 from ..model.units import CCF, M3, MBF, Units
+from ..model.verdict import Verdict
 
 
 @dataclass(frozen=True)
@@ -29,19 +30,19 @@ def money(amount: float, market: Market, signed: bool = False) -> str:
     return f"{amount:{'+' * signed},.{decimals}f} {market.currency}".strip()
 
 
-def volumes(mix: Mix, named: bool = False) -> str:
-    """Its total; in each unit, if it has several."""
-    totals = mix.volumes
-    named |= len(totals) > 1
-    shown = (
-        f"{own:,.{1 + (unit == MBF)}f}" + f" {unit.name}" * named for unit, own in totals.items()
+def volumes(mix: Mix) -> str:
+    """Its total; on each scale, if it has several."""
+    totals, units = mix.volumes, {total.measure: total.unit for total in mix.logs}
+    named = len(totals) > 1
+    return "; ".join(
+        f"{own:,.{1 + (units[measure] == MBF)}f}" + (f" {measure}" if named else "")
+        for measure, own in totals.items()
     )
-    return " + ".join(shown)
 
 
 def volume_heading(market: Market) -> str:
-    first, *others = market.volume_units
-    return "Volume" if others else first.name
+    first, *others = market.measures
+    return "Volume" if others else first
 
 
 def _classes(qualities: Sequence[int], names: Sequence[str]) -> str:
@@ -93,48 +94,53 @@ def mix_table(
     mix: Mix,
     planned: Mix | None = None,
     rejects: LogTotal | None = None,
+    beside: str = "plan",
 ) -> Table:
     extra = [rejects] if rejects and rejects.count else []
     if extra and market.units.imperial and M3 not in market.volume_units:
-        extra = [replace(extra[0], volume=extra[0].volume / CCF.usual_m3, unit=CCF)]
-    first, *others = Mix((*mix.logs, *extra), ()).volumes
+        extra = [
+            replace(extra[0], volume=extra[0].volume / CCF.usual_m3, unit=CCF, measure="CCF solid")
+        ]
+    none = [replace(total, count=0, volume=0) for total in extra]
+    totals = [*mix.logs, *extra]
+    shown = [totals, *([[*planned.logs, *none]] if planned else [])]
+    measures = list(dict.fromkeys(total.measure for total in totals))
+    several, decimals = len(measures) > 1, 2 * (abs(mix.value) < 100)
 
-    def columns(of: Mix) -> list[list[str]]:
-        own = extra if of is mix else [replace(total, count=0, volume=0) for total in extra]
-        rows = [*(Mix((total,), ()) for total in (*of.logs, *own)), Mix((*of.logs, *own), ())]
-        decimals = 2 * (abs(mix.value) < 100)
+    def row(name: str, places: Sequence[int], measure: str = "") -> list[str]:
+        mixes = [Mix(tuple(own[place] for place in places), ()) for own in shown]
         return [
-            [f"{row.count:,.0f}", volumes(row, bool(others)), f"{row.value:,.{decimals}f}"]
-            for row in rows
+            *([name, measure] if several else [name]),
+            *(f"{own.count:,.0f}" for own in mixes),
+            *(volumes(own) if len(own.volumes) == 1 else "-" for own in mixes),
+            *(f"{own.value:,.{decimals}f}" for own in mixes),
         ]
 
-    header = ["Logs", "Volume" if others else first.name, market.currency or "Value"]
-    figures = columns(mix)
-    if planned:
-        header = [title for name in header for title in (name, "plan")]
-        pairs = zip(figures, columns(planned), strict=True)
-        figures = [[cell for both in zip(*pair, strict=True) for cell in both] for pair in pairs]
-    names = [total.log for total in (*mix.logs, *extra)] + ["Total"]
-    rows = [[name, *row] for name, row in zip(names, figures, strict=True)]
-    if others:  # a line for each unit
-        *rows, last = rows
-        parts = [cell.split(" + ") for cell in last]
-        rows += [[own[n] if n < len(own) else "" for own in parts] for n in range(len(others) + 1)]
-    return Table(title, ["Log", *header], rows, total=1 + len(others))
+    rows = [row(total.log, [place], total.measure) for place, total in enumerate(totals)]
+    sums = []
+    for measure in measures if several else ():
+        places = [place for place, total in enumerate(totals) if total.measure == measure]
+        sums += [row("All in", places, measure)] if len(places) > 1 else []
+    sums.append(row("Total", range(len(totals))))
+    header = ["Log", "Scale"] if several else ["Log"]
+    for name in ("Logs", "Volume" if several else measures[0], market.currency or "Value"):
+        header += [name, beside] if planned else [name]
+    return Table(title, header, rows + sums, text_columns=1 + several, total=len(sums))
 
 
 def planned_mix_table(plan: Plan) -> Table:
-    return mix_table(f"Planned mix, {plan.basis}", plan.market, plan.mix.times(plan.on_basis(1)))
+    how = f" with the {plan.strategy()} strategy" if plan.outlook else ""
+    mix = plan.expected.times(plan.on_basis(1))
+    return mix_table(f"Planned mix{how}, {plan.basis}", plan.market, mix)
 
 
-def _actual(standing: Standing) -> str:
+def actual(standing: Standing) -> str:
     return "no logs" if standing.actual is None else standing.constraint.show(standing.actual)
 
 
 def constraints_table(
-    mix: Mix, name: str, planned: Mix | None = None, unfilled: Collection[int] = ()
+    mix: Mix, name: str, planned: Mix | None = None, verdict: Verdict | None = None
 ) -> Table:
-    """`unfilled`: the places of the constraints whose logs were ordered and never cut."""
     rows = []
     for k, standing in enumerate(mix.constraints):
         c, slack = standing.constraint, standing.slack
@@ -144,10 +150,10 @@ def constraints_table(
             [
                 standing.label,
                 c.shown_limit,
-                *([_actual(planned.constraints[k])] if planned else []),
-                _actual(standing),
+                *([actual(planned.constraints[k])] if planned else []),
+                actual(standing),
                 "" if slack is None else c.show(slack),
-                "met" if standing.met and k not in unfilled else "NOT MET",
+                "met" if (verdict.is_met(k) if verdict else standing.met) else "NOT MET",
             ]
         )
     header = ["Constraint", "Limit", *(["Planned"] if planned else []), name, "Slack", ""]

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from ..model.curves import RADIATA
 from ..model.taper_fit import SpeciesFit, TaperFit
 from ..model.wording import counted
+from .answer import Answer
 from .charts import GREY, INK, RED, WIDTH_IN, chart_style, colour, few_ticks, svg_of
 from .pages import render
 from .tables import Table
@@ -124,15 +125,17 @@ def taper_page(made: TaperFit, title: str) -> str:
             )
             for fit in made.fits
         ]
+    warnings = [*filter(None, [caution(made)])]
     return render(
         "taper.html",
         title=title,
-        good=True,
-        only_wishes=True,
-        verdict=f"{counted(len(made.fits), 'taper curve', 'was', 'were')} fitted.",
-        caution=caution(made),
-        causes=list(map(describe, made.fits)),
+        answer=Answer(
+            f"{counted(len(made.fits), 'taper curve', 'was', 'were')} fitted.",
+            "wary" if warnings else "plain",
+            warnings,
+            list(map(describe, made.fits)),
+            {"The measurements": made.notes},
+        ),
         figures=(),
-        notes=made.notes,
         sections=sections,
     )

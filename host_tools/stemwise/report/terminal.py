@@ -1,6 +1,7 @@
 """Plans, jobs and a controller's status in the terminal. Users' text is never read as markup."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from rich import box
 from rich.console import Group, RenderableType
@@ -10,18 +11,19 @@ from rich.text import Text
 from ..model.accuracy import Accuracy
 from ..model.plan import Plan
 from ..model.production import Production
+from ..model.wording import counted
 from . import accuracy, tables, verdicts
 from .accounts import handling_table
+from .answer import Answer
 from .at_the_mill import delivered_table
 from .figures import job_figures, planned_degree
 from .heat_maps import HeatMap, heat_maps
 from .outlooks import outlooks_table
-from .reservations import reservations
-from .shortfalls import shortfall_causes
 from .tables import Table
 from .terminal_maps import TerminalMap
 from .trades import trades_table
 
+_COLOURS = {"good": "green", "plain": "default", "wary": "yellow", "bad": "red"}
 _MOST_PATTERNS = 200
 _PATTERNS_OF_A_MIX = 12  # where the planner asked for rules, and the machine will not follow these
 
@@ -56,76 +58,74 @@ def show_notes(notes: Iterable[str]) -> Iterator[Text]:
         yield plain("Note: " + note, "yellow")
 
 
+def show_answer(answer: Answer) -> Iterator[Text]:
+    yield plain(answer.headline, f"bold {_COLOURS[answer.tone]}")
+    yield from (plain(text, "bold yellow") for text in answer.first_warnings)
+    if more := len(answer.more_warnings):
+        yield plain(f"{counted(more, 'more warning', 'stands', 'stand')} at the end.", "yellow")
+    yield from (plain(f"- {text}", "yellow") for text in answer.details)
+
+
+def show_groups(answer: Answer) -> Iterator[RenderableType]:
+    for heading, texts in answer.groups.items():
+        yield Group("", plain(heading, "bold"), *(plain(f"- {text}") for text in texts))
+
+
 def show_plan(plan: Plan) -> RenderableType:
-    market = plan.market
-    warning, caution = verdicts.plan_warning(plan), verdicts.plan_caution(plan)
-    style = "yellow" if caution else "green" if plan.feasible else "bold red"
+    market, answer = plan.market, verdicts.plan_answer(plan)
+    basis, below = verdicts.plan_value(plan)
+    value = f"{tables.money(plan.on_basis(plan.expected.value), market)} {basis}"
+    most = _PATTERNS_OF_A_MIX if plan.fixed_rules else _MOST_PATTERNS
+    own = (
+        tables.rules_table(market, plan.rules) if plan.rules else tables.patterns_table(plan, most)
+    )
     return Group(
         plain(f"{plan.stand.name} for {market.name}", "bold"),
         plain(verdicts.stand_as_read(plan)),
-        plain(verdicts.plan_method(plan)),
-        plain(verdicts.plan_verdict(plan), style),
-        *([plain(caution, style)] if caution else []),
+        *show_answer(answer),
+        plain(f"Value: {value}, {below}." if below else f"Value: {value}."),
         *(plain(f"{f.figure} {f.caption}.") for f in planned_degree(plan)),
-        *show_notes([*plan.stand.notes, *plan.notes]),
-        show_table(
-            tables.rules_table(market, plan.rules)
-            if plan.rules
-            else tables.patterns_table(
-                plan, _PATTERNS_OF_A_MIX if plan.fixed_rules else _MOST_PATTERNS
-            )
-        ),
         show_table(tables.planned_mix_table(plan)),
-        show_table(tables.constraints_table(plan.mix, "Planned")),
+        show_table(tables.constraints_table(plan.expected, "Planned", None, plan.verdict)),
         show_table(tables.costs_table(plan) if plan.lp_bound is not None else None),
+        show_table(outlooks_table(plan)),
+        show_table(replace(own, notes=[verdicts.plan_method(plan), *verdicts.own_notes(plan)])),
         *_show_heat_maps(heat_maps(plan.mix, market.units, plan.on_basis(1)), "planned"),
         show_table(trades_table(plan, bars=True)),
-        show_table(outlooks_table(plan)),
-        *(
-            [plain(""), plain(warning, "yellow" if warning.startswith("Warning") else "")]
-            if warning
-            else []
-        ),
+        *show_groups(answer),
     )
 
 
 def show_job(production: Production, extra: Table | None = None) -> RenderableType:
-    mix, planned = production.mix, production.planned
+    mix, planned, answer = production.mix, production.planned, verdicts.job_answer(production)
     figures = ", ".join(f"{f.figure} {f.caption}" for f in job_figures(production))
     handling = handling_table(production)
     if handling:
         rows = [row for row in handling.rows if not row[1].startswith("0")]
         handling = Table(handling.title, handling.header, rows)
     title = "Realized mix" + " against the plan" * bool(planned)
-    reserved = reservations(production)
-    good = "default" if verdicts.has_only_wishes(mix) else "green"
-    colour = "red" if not production.good else "yellow" if reserved else good
     return Group(
         plain(f"{production.title} ({production.order.strategy})", "bold"),
-        plain(verdicts.job_verdict(production), f"bold {colour}"),
-        *(plain(text, "bold yellow") for text in reserved),
-        *(plain(f"- {cause}", "yellow") for cause in shortfall_causes(production)),
+        *show_answer(answer),
         plain(figures + "."),
-        *show_notes(verdicts.job_notes(production)),
         show_table(
             tables.mix_table(title, production.order.market, mix, planned, production.rejects)
         ),
-        show_table(tables.constraints_table(mix, "Realized", planned, production.demands.unfilled)),
+        show_table(tables.constraints_table(mix, "Realized", planned, production.verdict)),
         show_table(delivered_table(production)),
         *_show_heat_maps(heat_maps(mix, production.order.market.units), "realized"),
         show_table(extra),
         show_table(handling),
+        *show_groups(answer),
     )
 
 
 def show_accuracy(result: Accuracy) -> RenderableType:
-    caution = accuracy.caution(result)
-    colour = "red" if not accuracy.is_good(result) else "yellow" if caution else "green"
+    answer = accuracy.answer(result)
     return Group(
-        plain(accuracy.verdict(result), f"bold {colour}"),
-        *([plain(caution, "yellow")] if caution else []),
-        *show_notes(result.notes),
+        *show_answer(answer),
         show_table(accuracy.machines_table(result)),
         *map(show_table, accuracy.norm_tables(result)),
         show_table(accuracy.calibration_table(result.calibration)),
+        *show_groups(answer),
     )

@@ -1,26 +1,27 @@
 """The answers, in sentences, that open the terminal output and the HTML reports."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from stemwise_head.bucking.scales import JAS_WHOLE_METRES
 
 from ..model.demands import Demands
 from ..model.market import Market
 from ..model.mix import Mix
-from ..model.plan import Plan
-from ..model.production import Forecast, Production
+from ..model.plan import NO_ROOM, Plan
+from ..model.production import Production
+from ..model.remarks import Gravity, Kind
+from ..model.verdict import LIKELY, Verdict, ordered_names
 from ..model.wording import counted, listed
 from ..solve.appraisal import Appraisal
+from .answer import Answer, tone_of, warnings_of
 from .at_the_mill import head_note
-from .excesses import is_above
+from .remarks import in_words, loss_clause
+from .shortfalls import shortfall_causes
 from .tables import Table, money
 
 SHARE_NOTE = (
     "The limits are not the order's own. They are what this job's logs must reach by now for the "
     "site's share, with what it had in hand or owed."
 )
-_LIKELY_ENOUGH = 0.9
 _MOST_MISSES_NAMED = 4
 _METHODS = {
     "exact": "exact search",
@@ -61,101 +62,127 @@ def plan_method(plan: Plan) -> str:
     return method + "."
 
 
-def plan_verdict(plan: Plan) -> str:
-    market = plan.market
+def _below(plan: Plan, value: float, bound: float) -> str:
+    gap = max(1 - value / bound, 0) if bound > 0 else 0
+    return f"{gap:.2%} below the LP bound of {money(plan.on_basis(bound), plan.market)}"
+
+
+def plan_value(plan: Plan) -> tuple[str, str | None]:
+    """What follows the expected value; and how far it is below the bound, if it keeps to that."""
+    basis = f"{plan.basis} with the {plan.strategy()} strategy" if plan.outlook else plan.basis
+    if plan.expected_bound is None or not plan.expected.met:
+        return basis, None
+    return basis, _below(plan, plan.expected.value, plan.expected_bound)
+
+
+def own_notes(plan: Plan) -> list[str]:
+    """On its own rule-set or patterns, where the headline is a strategy's."""
+    risk = [*filter(None, [_fixed_risk(plan)])]
+    if not (plan.outlook and plan.feasible and plan.lp_bound is not None):
+        return risk
+    what = "this rule-set gives" if plan.rules else "these patterns give"
+    stems = "the cruise's own stems, with no variation" if plan.stand.inventory else "these stems"
+    return [
+        f"On {stems}, {what} {money(plan.on_basis(plan.value), plan.market)} {plan.basis}, "
+        f"{_below(plan, plan.value, plan.lp_bound)} for them.",
+        *risk,
+    ]
+
+
+def _plan_headline(plan: Plan) -> str:
+    market, verdict = plan.market, plan.verdict
     if plan.status == "impossible":
         named = [market.constraints[k] for k in plan.conflict]
-        listed = "; ".join(f"{market.label(c)} {c.shown_limit}" for c in named)
+        limits = "; ".join(f"{market.label(c)} {c.shown_limit}" for c in named)
         cause = "These constraints conflict" if len(named) > 1 else "The stand cannot give this"
         return (
-            f"Impossible: no bucking meets this market. {cause}: {listed}. Shown is the nearest "
+            f"Impossible: no bucking meets this market. {cause}: {limits}. Shown is the nearest "
             "found."
         )
-    if not plan.feasible and plan.method == "edited":
-        return "The edited rule-set does not meet this market."
-    if not plan.feasible:
-        covered = "; none in the search ranges does" if plan.proven else ""
-        return (
-            f"{plan.status.capitalize()} that meets this market{covered}. The market can be met: "
-            "the LP "
-            "does it, so try the priced strategy or wider search ranges. Shown is the nearest "
-            "found."
-        )
-    value = f"{money(plan.on_basis(plan.value), market)} {plan.basis}"
-    return (
-        f"Value: {value}, {plan.gap or 0:.2%} below the LP bound of "
-        f"{money(plan.on_basis(plan.lp_bound or 0), market)}."
-    )
+    if verdict.holds:
+        return "The plan meets the market."
+    if verdict.missed:
+        return f"The plan does not meet the market: {misses(verdict, market)}."
+    names = listed(ordered_names(market, verdict.demands.unfilled))
+    which = f" of {names}" if names else ""
+    return f"It cuts no logs{which}, so a job that is cut like it does not meet the order."
 
 
-def plan_caution(plan: Plan) -> str | None:
-    """A solver takes a constraint with no logs as met, which a buyer may not."""
-    market, species = plan.market, {stem.species for stem in plan.stand.stems}
-    mix = Forecast.of(plan, plan.strategy()).mix
-    demands = Demands.of(market, mix, species, None)
-    if not plan.feasible or demands.filled:
-        return None
-    which = f" of {ordered_names(market, demands.unfilled)}" if demands.unfilled else ""
-    if demands.uncut:
-        return f"It cuts no logs{which}, so a job that is cut like it does not meet the order."
-    return (
-        f"A job cuts no logs{which}: within their constraints they do not pay, or are too few to "
-        "steer. A least volume would have them cut."
-    )
+def plan_answer(plan: Plan) -> Answer:
+    own = [note for note in plan.notes if not note.startswith(NO_ROOM)]
+    notes = {"How the stand was read": plan.stand.notes, "The plan": own}
+    return Answer(_plan_headline(plan), tone_of(plan.verdict), warnings_of(plan.verdict), (), notes)
 
 
-def plan_warning(plan: Plan) -> str | None:
+def _fixed_risk(plan: Plan) -> str | None:
     if not plan.risk or not plan.feasible or Demands.of(plan.market, plan.mix, (), None).uncut:
         return None
     jobs = f"{plan.risk.chance:.0%} of simulated jobs of {counted(plan.risk.job_stems, 'stem')}"
-    if plan.risk.chance >= _LIKELY_ENOUGH or plan.method == "confidence":
+    if plan.risk.chance >= LIKELY or plan.method == "confidence":
         return f"Used as a fixed rule-set, it meets the market in {jobs}."
     odds = "is likely to" if plan.risk.chance < 0.6 else "may well"
     return (
-        f"Warning: as a fixed rule-set it {odds} miss; it meets the market in only {jobs}. "
+        f"As a fixed rule-set it {odds} miss; it meets the market in only {jobs}. "
         "Load it as adaptive or priced, as auto does, or plan with --confidence 0.95."
     )
 
 
-def ordered_names(market: Market, places: Sequence[int]) -> str:
-    """The log types that these constraints order."""
-    numbers = sorted({number for k in places for number in market.constraints[k].whole})
-    return listed([market.logs[number].name for number in numbers])
+def misses(verdict: Verdict, market: Market) -> str:
+    """What is missed, as part of a sentence."""
+    missed = [market.label(market.constraints[k]) for k in verdict.missed]
+    if len(missed) > _MOST_MISSES_NAMED + 1:
+        missed[_MOST_MISSES_NAMED:] = [f"and {len(missed) - _MOST_MISSES_NAMED} more"]
+    if verdict.demands.unfilled and (missed or not verdict.demands.uncut):
+        ordered = listed(ordered_names(market, verdict.demands.unfilled))
+        missed.insert(0, f"no logs of {ordered} were cut")
+    return "; ".join(missed) or ("none of its logs were cut" if verdict.demands.uncut else "")
 
 
 def job_verdict(production: Production) -> str:
     """A site answers only for its share."""
-    verdict, share = _verdict(production), production.order.share
-    return (
-        verdict.replace("The order", f"{share.site}'s share of the order", 1) if share else verdict
-    )
-
-
-def _verdict(production: Production) -> str:
-    missed = [s.label for s in production.mix.constraints if not s.met]
-    if len(missed) > _MOST_MISSES_NAMED + 1:
-        missed[_MOST_MISSES_NAMED:] = [f"and {len(missed) - _MOST_MISSES_NAMED} more"]
-    if production.demands.unfilled and (missed or not production.uncut):
-        ordered = ordered_names(production.order.market, production.demands.unfilled)
-        missed.insert(0, f"no logs of {ordered} were cut")
-    if doubts := "; ".join(production.doubts):
-        if not production.mix.constraints:
-            return f"The order has no constraints, but the figures are incomplete: {doubts}."
-        rest = f" The logs that are here miss it: {'; '.join(missed)}." * bool(missed)
-        return f"The order cannot be confirmed: {doubts}.{rest}"
+    verdict, market, share = production.verdict, production.order.market, production.order.share
+    subject = f"{share.site}'s share of the order" if share else "The order"
+    missed = misses(verdict, market)
+    if losses := "; ".join(map(loss_clause, verdict.of_gravity(Gravity.LOSS))):
+        if not market.constraints:
+            return f"{subject} has no constraints, but the figures are incomplete: {losses}."
+        rest = f" The logs that are here miss it: {missed}." if missed else ""
+        return f"{subject} cannot be confirmed: {losses}.{rest}"
+    if verdict.off_grade:
+        logs = counted(production.off_grade, "log", "is", "are")
+        return (
+            f"{subject} was not met: {missed}. {logs} outside the specification, and cannot count."
+        )
     if missed:
-        return f"The order was not met: {'; '.join(missed)}."
-    if production.uncut:
-        return "The order was not met: none of its logs were cut."
-    if production.delivered and not production.met_as_delivered:
-        missed = [s.label for s in production.delivered.mix.constraints if not s.met]
-        what = "; ".join(missed[:_MOST_MISSES_NAMED]) or "an ordered log type was all downgraded"
-        return f"The order holds as recorded, but not as delivered: {what}."
-    if not production.good:
-        return "The order holds as recorded, but probably not at the mill."
-    if production.mix.constraints:
-        return "The order was met."
-    return "The order has no constraints." + _wishes(production.mix)
+        return f"{subject} was not met: {missed}."
+    if not market.constraints:
+        return f"{subject} has no constraints." + _wishes(production.mix)
+    if not verdict.met:
+        return f"{subject} cannot be confirmed until it is clear which logs belong to it."
+    if verdict.delivered and not verdict.likely:
+        missed = misses(verdict.delivered, market)
+        return f"{subject} holds as recorded, but not as delivered: {missed}."
+    if not verdict.likely:
+        return f"{subject} holds as recorded, but probably not at the mill."
+    if verdict.of_gravity(Gravity.SUSPICION):
+        return f"{subject} was met only if the logs are rightly counted, which is in doubt."
+    return f"{subject} was met."
+
+
+def job_answer(production: Production) -> Answer:
+    verdict = production.verdict
+    tone = tone_of(verdict)
+    notes = {
+        "The stems and their files": [*production.notes, *map(in_words, verdict.notes)],
+        "The job": _job_notes(production),
+    }
+    return Answer(
+        job_verdict(production),
+        "plain" if tone == "good" and has_only_wishes(production.mix) else tone,
+        warnings_of(verdict, but_losses=True),
+        shortfall_causes(production),
+        notes,
+    )
 
 
 def has_only_wishes(mix: Mix) -> bool:
@@ -171,9 +198,8 @@ def _wishes(mix: Mix) -> str:
     return f" Its lengths have an apportionment degree of {mix.apportionment:.1%}."
 
 
-def job_notes(production: Production) -> list[str]:
-    notes = list(production.notes)
-    notes += [SHARE_NOTE] * bool(production.order.share and production.mix.constraints)
+def _job_notes(production: Production) -> list[str]:
+    notes = [SHARE_NOTE] if production.order.share and production.mix.constraints else []
     kinds = production.order.market.logs
     if low := [k.name for k in kinds if k.scale == JAS_WHOLE_METRES and not k.whole_metres_suffice]:
         notes.append(
@@ -185,10 +211,11 @@ def job_notes(production: Production) -> list[str]:
             f"The market does not name the species {name!r}, so {counted(count, 'stem')} of it "
             "could give only the log types that take any species, with no bark deducted."
         )
-    if others := production.demands.other_species:
+    if others := production.verdict.demands.other_species:
+        names = listed(ordered_names(production.order.market, others))
         notes.append(
-            f"No stem was of a species for {ordered_names(production.order.market, others)}, so "
-            "that part of the order is left to another job."
+            f"No stem was of a species for {names}, so that part of the order is left to another "
+            "job."
         )
     if bare := production.bare_stems:
         notes.append(f"No log was cut from {counted(bare, 'stem')} thick enough for one.")
@@ -197,26 +224,22 @@ def job_notes(production: Production) -> list[str]:
         notes.append(
             "No bucking of these stems could have met the order; the bound is for the nearest."
         )
-    elif hindsight and production.mix.value > hindsight.value and not production.mix.met:
-        notes.append("The value is above the bound only because the order was not met.")
-    return [*notes, *filter(None, [head_note(production)])]
+    if all(doubt.kind is not Kind.UNCALIBRATED for doubt in production.verdict.doubts):
+        notes += filter(None, [head_note(production)])
+    return notes
 
 
 def optimum_table(appraisal: Appraisal) -> Table:
-    market = appraisal.production.order.market
-    rows, notes = [], []
+    """An operator may cut what the optimiser may not, so the best is never less than that."""
+    market, rows = appraisal.production.order.market, []
+    best_values = np.maximum(appraisal.optimal_values, appraisal.machine_values)
     for name, chosen in (
         ("All stems", np.ones_like(appraisal.obeys)),
         ("Stems cut within the products' rules", appraisal.obeys),
     ):
-        own, best = appraisal.machine_values[chosen].sum(), appraisal.optimal_values[chosen].sum()
+        own, best = appraisal.machine_values[chosen].sum(), best_values[chosen].sum()
         share = f"{own / best:.1%}" if best > 0 else ""
         rows.append([name, f"{chosen.sum():,}", money(own, market), money(best, market), share])
-        if is_above(own, best):
-            notes = [
-                "A share is above 100% because the machine also cut what the optimum may not: "
-                "cells for cutting by hand, lengths outside the windows, or logs outside their "
-                "specification."
-            ]
-    title = "The machine's cuts against the optimum for each stem, without constraints"
-    return Table(title, ("", "Stems", "Machine", "Optimum", "Share"), rows, notes=notes)
+    bound = "Bound with no constraints" if market.constraints else "Bound"
+    title = "The machine's cuts against the best for each stem"
+    return Table(title, ("", "Stems", "Machine", bound, "Share"), rows)

@@ -41,14 +41,18 @@ Input = TypeVar("Input", Stand, Market)
 def _plan_row(stand: Stand, market: Market, options: PlanOptions) -> Row:
     plan = solve(stand, market, options, for_machine=False)
     rules = rules_table(market, plan.rules).rows if plan.rules else ()
+    units = {total.measure: total.unit.name for total in plan.mix.logs}
+    names = {
+        own: unit if [*units.values()].count(unit) == 1 else own for own, unit in units.items()
+    }
     acres = IMPERIAL.ha if stand.per_hectare and market.units.imperial else 0
     return {
         "value_per_acre": f"{plan.value * acres:.2f}" if acres else "",
         "lp_bound_per_acre": f"{plan.lp_bound * acres:.2f}" if acres and plan.lp_bound else "",
         "volumes": "; ".join(
-            f"{volume * (acres or 1):.2f} {unit.name}"
+            f"{volume * (acres or 1):.2f} {names[measure]}"
             + ("/acre" if acres else "/ha" * stand.per_hectare)
-            for unit, volume in plan.mix.volumes.items()
+            for measure, volume in plan.mix.volumes.items()
         ),
         "method": plan.method,
         "status": plan.status,

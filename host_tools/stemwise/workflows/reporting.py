@@ -1,5 +1,7 @@
 """Writes the report for a job's folder, a commercial machine's file, or a plan."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,16 +12,19 @@ from ..formats.options import StandOptions
 from ..formats.plan.reader import read_plan
 from ..machine.production.reader import read_production
 from ..model.errors import InputError
+from ..model.harvest import Harvest, HarvestedStem
+from ..model.identity import gaps, object_name
 from ..model.machine import Calibration, Head
 from ..model.market import Market
 from ..model.plan import Plan
 from ..model.production import OWN_CUTS, Forecast, JobTerms, Production
+from ..model.remarks import Kind, Remark
 from ..model.wording import counted
 from ..report.pages import job_page, plan_page
 from ..report.verdicts import optimum_table
-from ..solve.appraisal import Appraisal, appraise
+from ..solve.appraisal import Appraisal, appraise, with_hindsight
 from ..solve.cautions import check_bark_is_known
-from ..solve.patterns.linear import hindsight
+from ..solve.own_cuts import Products, remarks_of
 from .operating import REPORT_NAME
 from .sources import Source, head_at, production_at
 
@@ -30,17 +35,6 @@ class Report:
     production: Production | None = None
     appraisal: Appraisal | None = None
     plan: Plan | None = None
-
-
-def _with_hindsight(production: Production, market: Market) -> Production:
-    if production.hindsight:
-        return production
-    stems = [stem.stem for stem in production.stems if stem.stem]
-    notes = production.notes
-    if lost := production.lost_stems:
-        notes += (f"The bound leaves out {counted(lost, 'stem')} whose measurements were lost.",)
-    bound = hindsight(stems, market, production.hectares) if stems else None
-    return replace(production, hindsight=bound, notes=notes)
 
 
 def report_job(
@@ -54,9 +48,37 @@ def report_job(
     path = output or database.with_name(REPORT_NAME)
     check_replaceable(path, REPORT, force)
     production = replace(read_production(database, job, against), control=control)
-    production = _with_hindsight(production, production.market)
+    if not production.hindsight and (lost := production.lost_stems):
+        note = f"The bound takes {counted(lost, 'stem')} as cut, whose measurements were lost."
+        production = replace(production, notes=(*production.notes, note))
+    production = with_hindsight(production)
     write_text(path, job_page(production), REPORT, force)
     return Report(path, production)
+
+
+def _left_out(
+    harvest: Harvest, chosen: list[HarvestedStem], products: Products, options: StandOptions
+) -> Iterator[Remark]:
+    """What the files have or lack that the chosen stems do not show."""
+    yield from remarks_of(
+        (Kind.OTHER_SPECIES, stem.species) for stem in chosen if not products.is_wanted(stem)
+    )
+    if not products.market.constraints:
+        return
+    numbers: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for stem in harvest.stems:
+        numbers[stem.machine, stem.object_key] += [stem.number] if stem.number else []
+    unmeasured = (s for s in harvest.stems if not s.stem and options.takes(s.species))
+    logs = (log for stem in filter(products.is_wanted, unmeasured) for log in stem.logs)
+    yield from remarks_of(products.uncounted(logs))
+    if harvest.unread_logs:
+        yield Remark(Kind.UNREAD_LOGS, names=(harvest.name,))
+    if harvest.repeated_keys:
+        yield Remark(Kind.REPEATED_NUMBERS, names=harvest.repeated_keys)
+    if len(numbers) > 1:
+        yield Remark(Kind.SEVERAL_OBJECTS, names=tuple(object_name(*own) for own in numbers))
+    if missing := [span for own in numbers.values() for span in gaps(own, from_one=False)]:
+        yield Remark(Kind.GAP, names=tuple(missing))
 
 
 def _report_harvest(
@@ -73,21 +95,21 @@ def _report_harvest(
     if any(c.per_area for c in market.constraints) and not (options.area_ha or forecast):
         raise InputError(f"{source}: a volume per hectare needs the area; give --area")
     harvest = read_harvest(source)
-    chosen = choose_stems(harvest, options)
-    wanted = [s for s in chosen if market.buys(s.species)]
+    chosen, products = choose_stems(harvest, options), Products(market)
+    wanted = list(filter(products.is_wanted, chosen))
     if not wanted:
         raise InputError(f"{source}: has no stems of a species that the market takes")
     check_bark_is_known(market, {stem.species for stem in wanted}, str(source))
-    notes = list(harvest.notes)
-    if len(wanted) < len(chosen):
-        notes.append(
-            f"Left out, as of other species: {counted(len(chosen) - len(wanted), 'stem')}."
-        )
     order = JobTerms(market, OWN_CUTS, (), forecast)
     appraisal = appraise(f"{harvest.name} for {market.name}", wanted, order, options.area_ha)
-    production = appraisal.production
-    production = replace(production, notes=(*notes, *production.notes), simulated=harvest.simulated)
-    production = _with_hindsight(replace(production, control=control), market)
+    production = replace(
+        appraisal.production,
+        notes=(*harvest.notes, *appraisal.production.notes),
+        remarks=(*appraisal.production.remarks, *_left_out(harvest, chosen, products, options)),
+        simulated=harvest.simulated,
+        control=control,
+    )
+    production = with_hindsight(production, [appraisal.optimal_logs])
     write_text(output, job_page(production, optimum_table(appraisal)), REPORT, force)
     return Report(output, production, appraisal)
 

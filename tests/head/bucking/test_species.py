@@ -3,9 +3,10 @@ from dataclasses import replace
 import pytest
 import stemwise
 from stemwise.formats.market.reader import market_from
-from stemwise.report.verdicts import job_notes, job_verdict
+from stemwise.report.verdicts import job_verdict
 from stemwise_link import messages as m
 
+from tests.answers import job_notes
 from tests.conftest import micropython, needs_micropython
 from tests.direct import machine, run_job
 from tests.generators import random_stand

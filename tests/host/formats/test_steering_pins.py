@@ -11,7 +11,7 @@ from stemwise.formats.stanford.xml_reader import text
 from stemwise.model.stems import Stem
 
 from tests.conftest import STANFORD, needs_stanford
-from tests.pins import cells, check_valid, facts, imported, mill_pin, products
+from tests.pins import cells, check_valid, facts, imported, limited_m3, mill_pin, products
 from tests.productions import STEM, saw_market
 
 DATE = datetime(2026, 3, 1, 6, 30, tzinfo=UTC)
@@ -20,7 +20,7 @@ STEMS = [Stem(STEM.diameters_mm, ((0, 1), (100, 2), (200, 3)))]
 
 
 def steered(market, prices=(), stems=STEMS, **terms):
-    pin, notes = steering_instruction(market, stems, PinTerms(prices=prices, date=DATE, **terms))
+    pin, notes, _ = steering_instruction(market, stems, PinTerms(prices=prices, date=DATE, **terms))
     check_valid(pin)
     return pin, products(pin), " ".join(notes)
 
@@ -97,22 +97,21 @@ def test_quality_classes_become_the_machines_grades(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("chosen", "category", "exact"),
+    ("chosen", "category"),
     [
-        ({"log": "saw"}, "Total volume", True),
-        ({"log": "saw", "length_m": 5}, "Volume per length class", True),
-        ({"log": "saw", "diameter_cm": [30, 200]}, "Volume per diameter class", True),
-        ({"log": "saw", "length_m": [5, 6], "diameter_cm": [30, 200]}, "Volume per cell", False),
-        ({}, "Total volume", False),
+        ({"log": "saw"}, "Total volume"),
+        ({"log": "saw", "length_m": 5}, "Volume per length class"),
+        ({"log": "saw", "diameter_cm": [30, 200]}, "Volume per diameter class"),
+        ({"log": "saw", "length_m": [5, 6], "diameter_cm": [30, 200]}, "Volume per cell"),
+        ({}, "Total volume"),
     ],
 )
-def test_a_cap_is_a_limitation(chosen, category, exact):
+def test_a_cap_is_divided_among_the_limitations(chosen, category):
     market = saw_market(chosen | {"max_volume_m3": 500})
     _, made, notes = steered(market, (0,), caps_m3={0: 70})
     saw = made["stemwise:Unspecified:saw"]
     assert text(saw, "*/LimitationCategory").startswith(category)
-    assert min(map(int, cells(saw, "Limitation").values())) == 69
-    assert ("Only the prices hold" not in notes) == exact
+    assert 60 <= sum(map(limited_m3, made.values())) < 70 and "Warning" not in notes
     used_up = steered(market, (0,), caps_m3={0: -1})[1]["stemwise:Unspecified:saw"]
     assert cells(used_up, "BuckingCriteria")[max(cells(saw, "Price"))[0], 500] == HAND_CELL
 

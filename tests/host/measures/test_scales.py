@@ -19,7 +19,6 @@ from stemwise.model import board_feet
 from stemwise.model.bucking import buck_by_rules
 from stemwise.model.rules import open_rule
 from stemwise.model.stems import Stem
-from stemwise.model.units import MBF
 from stemwise.solve.patterns.optimal import buck_optimally
 from stemwise_link import messages as m
 
@@ -216,7 +215,7 @@ def test_logs_in_different_units_are_never_added_up():
     market = scaled_market("doyle", constraint=[{"group": "mill", "max_volume_mbf_per_acre": 2}])
     plan = stemwise.plan(stemwise.Stand.from_stems("", rough_stems(1, 40), 1), market, method="lp")
     assert market.constraints[0].shown_limit == "at most 2 MBF/acre"
-    assert plan.mix.volumes[MBF] * 0.404686 == pytest.approx(2, rel=1e-4)
+    assert plan.mix.volumes["MBF doyle"] * 0.404686 == pytest.approx(2, rel=1e-4)
     assert plan.mix.volume_m3 == plan.mix.logs[2].volume and plan.mix.logs[0].volume_m3 is None
 
 

@@ -1,9 +1,13 @@
+import shutil
 from datetime import datetime
 
 import pytest
 import stemwise
 from stemwise.machine.commercial.harvester import CommercialHarvester
 from stemwise.model.variation import draw_stems
+from stemwise.report.order.verdicts import order_answer
+
+from tests.host.order.office import Office, make_files
 
 ORDER = """
 market = "thesis:m6p1"
@@ -20,6 +24,25 @@ stand = "thesis:10"
 area_ha = 0.6
 machine = "stanford"
 """
+
+
+def verdict(plan):
+    return order_answer(plan).headline
+
+
+def notes(plan):
+    return " ".join(order_answer(plan).all_notes)
+
+
+@pytest.fixture(scope="session")
+def office_files(tmp_path_factory):
+    make_files(folder := tmp_path_factory.mktemp("office"))
+    return folder
+
+
+@pytest.fixture
+def office(office_files, tmp_path):
+    return Office(shutil.copytree(office_files, tmp_path / "office"))
 
 
 @pytest.fixture

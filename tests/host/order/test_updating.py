@@ -4,12 +4,12 @@ import pytest
 import stemwise
 from stemwise.formats.market.writer import market_toml
 from stemwise.machine.link.status import StatusReader
-from stemwise.report.order.verdicts import reservations, verdict
+from stemwise.model.remarks import Gravity
 from stemwise.workflows.operating import load_onto
 
 from tests.conftest import ROOT, run_json
 from tests.direct import feed, machine, pull
-from tests.host.order.conftest import ORDER
+from tests.host.order.conftest import ORDER, notes, verdict
 
 
 def figures(plan):
@@ -27,7 +27,7 @@ def test_each_stem_counts_once_in_any_order(planned, cut_south, tmp_path):
     pin = (tmp_path / "o/south.pin").read_text("utf-8").partition("</ProductInstructionHeader>")[2]
     again = stemwise.update_order(tmp_path / "o", "north", both)
     assert news == [20, 30, 10] and figures(again) == figures(once) and again.revision == 4
-    assert "counted for the site south before" in again.notes[-1]
+    assert "north: 60 stems came in for the site south too" in notes(again)
     assert (tmp_path / "o/south.pin").read_text("utf-8").endswith(pin)
 
 
@@ -106,9 +106,9 @@ def test_a_pulled_folder_and_its_export_are_the_same_stems(planned, plan, order_
     first = stemwise.update_order(tmp_path / "o", "north", tmp_path / "site.hpr")
     second = stemwise.update_order(tmp_path / "o", "north", site, finished=True)
     assert (first.stems, second.stems, second.logs) == (12, 12, first.logs)
-    assert "not loaded for this order: job 1" in second.notes[0] and 0 not in second.sites
+    assert "north: Job 1 of" in notes(second) and 0 not in second.sites
     done = stemwise.update_order(tmp_path / "o", "south", finished=True)
-    assert done.complete and "Finished with no stems: south" in " ".join(reservations(done))
+    assert done.complete and "Finished with no stems: south" in " ".join(done.warnings)
 
 
 @pytest.mark.parametrize("reload", [False, True])
@@ -123,15 +123,17 @@ def test_what_is_missing_does_not_depend_on_the_order_of_folders(planned, tmp_pa
         pull(client, day)
     for given in ([wed, mon], mon):
         done = stemwise.update_order(tmp_path / "o", "north", given)
-        assert "are missing" in reservations(done)[0] and not done.constraints_met
-    assert not stemwise.update_order(tmp_path / "o", "north", tue).so_far.doubts
+        assert "are missing" in done.warnings[0] and not done.constraints_met
+    assert not stemwise.update_order(tmp_path / "o", "north", tue).warnings
 
 
 def test_a_gap_in_a_machines_numbers_is_named(planned, cut_south, tmp_path):
     first, second, third = cut_south(10), cut_south(10), cut_south(10)
     done = stemwise.update_order(tmp_path / "o", "south", [third, first])
-    assert "numbered 11 to 20 were never" in " ".join(reservations(done))
-    assert not stemwise.update_order(tmp_path / "o", "south", second).so_far.gaps
+    assert "numbered 11 to 20 were never" in " ".join(done.warnings)
+    assert not stemwise.update_order(tmp_path / "o", "south", second).verdict.of_gravity(
+        Gravity.QUESTION
+    )
 
 
 def test_logs_outside_their_specification_fill_no_order(order_file, cut_south, tmp_path):
@@ -148,7 +150,7 @@ def test_logs_outside_their_specification_fill_no_order(order_file, cut_south, t
         file.read_text("utf-8").replace("<LogLength>1210<", "<LogLength>1100<"), "utf-8"
     )
     done = stemwise.update_order(tmp_path / "o", "south", file, finished=True, anew=True)
-    assert done.stems == 30 and done.so_far.production.met and not done.constraints_met
+    assert done.stems == 30 and done.so_far.production.mix.met and not done.constraints_met
     assert verdict(done).startswith("The order was not met: export-long")
 
 
@@ -158,7 +160,7 @@ def test_only_finished_closes_a_site(order_file, cut_south, tmp_path):
     stemwise.update_order(tmp_path / "o", "north", finished=True)
     done = stemwise.update_order(tmp_path / "o", "south", cut_south(40))
     assert not done.complete and done.sites[1].instruction.exists()
-    assert "Finished with no stems: north" in " ".join(reservations(done))
+    assert "Finished with no stems: north" in " ".join(done.warnings)
 
 
 def test_a_record_of_format_1_opens_whole(tmp_path):

@@ -37,6 +37,7 @@ def rules_document(rules: RuleSet, market: Market) -> list[dict[str, Any]]:
 def _total(total: LogTotal) -> dict[str, Any]:
     row = {"log": total.log, "count": total.count, "volume_m3": total.volume_m3}
     row |= {"value": total.value, "volume": total.volume, "unit": total.unit.key}
+    row |= {"measure": total.measure}
     return {key: round(x, 5) if isinstance(x, float) else x for key, x in row.items()}
 
 
@@ -108,6 +109,11 @@ def plan_summary(plan: Plan) -> dict[str, Any]:
         "apportionment": plan.mix.apportionment,
         "trades": [asdict(trade) for trade in plan.trades],
         **_outlooks(plan.steering),
+        "expected": {
+            "value_per_ha": plan.expected.value,
+            "bound": plan.expected_bound,
+            **mix_document(plan.expected),
+        },
         "notes": [*plan.stand.notes, *plan.notes],
     }
 

@@ -1,14 +1,18 @@
-"""A market's greatest volumes as the products' own limitations."""
+"""A market's greatest volumes as the products' own limitations.
+
+A machine counts each product apart, and within one either all logs, or each class or length. So a
+cap is divided among all the counts that it takes in.
+"""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from itertools import product as pairs_of
 
 import numpy as np
 
-from ...model.arrays import Bools
+from ...model.arrays import Bools, Floats, Ints
 from ...model.constraints import Constraint
-from ...model.market import LogType, Market
+from ...model.grading import diameter_class
+from ...model.market import ONLY, LogType, Market
+from ...model.mill import Shipment
 from .folding import TypicalLogs
 from .instruction import Product
 from .product import HAND_CELL, NO_LIMITATION, VOLUME_LIMITATIONS, automatic_items, items_of
@@ -18,18 +22,7 @@ from .xml_writer import put
 
 _STOPPED = "Production is stopped, forbidden to buck logs, only manually bucked logs allowed"
 _ENDLESS_M3 = 1_000_000  # outside the cap, as a machine might take a limitation of 0 at its word
-
-
-@dataclass(frozen=True)
-class _Cap:
-    label: str
-    cells: Bools  # [class, length]: those wholly within the constraint
-    stop_m3: int
-    alone: bool  # its logs are all in these cells of one product
-
-
-def is_cap(constraint: Constraint) -> bool:
-    return constraint.is_volume and not constraint.least
+_EVEN_SHARE = 0.05  # of a cap is divided evenly, and the rest as the plan would fill it
 
 
 def _reach(c: Constraint, kind: LogType) -> tuple[Bools, Bools]:
@@ -42,20 +35,48 @@ def _reach(c: Constraint, kind: LogType) -> tuple[Bools, Bools]:
     return np.outer(wholly, lengths), np.outer(partly, lengths)
 
 
-def _split(cells: Bools) -> tuple[bool, bool]:
-    """Whether a limitation on these cells must go by diameter class, and by length class."""
-    return not cells.any(axis=1).all(), not cells.any(axis=0).all()
+def _split(caps: list[Bools]) -> tuple[bool, bool]:
+    """Whether limitations on these sets of cells must go by diameter class, and by length class."""
+    by_class, by_length = (any(not own.any(axis=axis).all() for own in caps) for axis in (1, 0))
+    return by_class, by_length
 
 
-def _counts(cells: Bools) -> int:
-    """How many sums a machine keeps for these cells."""
-    by_class, by_length = _split(cells)
-    classes, lengths = cells.any(axis=1).sum(), cells.any(axis=0).sum()
-    return int((classes if by_class else 1) * (lengths if by_length else 1))
+def _counts(shape: tuple[int, ...], split: tuple[bool, bool]) -> Iterator[Bools]:
+    """The cells of each sum that the machine keeps."""
+    rows, columns = (own * by for own, by in zip(np.indices(shape), split, strict=True))
+    for row, column in np.unique(np.column_stack([rows.ravel(), columns.ravel()]), axis=0):
+        yield (rows == row) & (columns == column)
+
+
+def _planned_shares(
+    planned: Shipment | None, c: Constraint, product: Product, kind: LogType
+) -> Floats | None:
+    """[class, length]: the share of the cap's logs that are this product's. None if it has none."""
+    if planned is None:
+        return None
+    market, logs, variant = planned.market, planned.logs, product.variant
+    volumes = logs.sums(c, len(market.logs))[0] * planned.weights
+    species = [market.species_named(stem.species).name for stem in planned.stems]
+    own = (logs.kind == product.number) & (volumes > 0)
+    if market.species:
+        own &= np.array(species)[logs.stem] == product.species
+    if variant and variant.factor is not None:
+        own &= np.isin(
+            logs.quality, [q for q in kind.qualities if kind.factor(q) == variant.factor]
+        )
+    if variant and variant.butt_log:
+        own &= (logs.start_cm < market.butt_end_cm) == (variant.butt_log == ONLY)
+    cells = (
+        diameter_class(kind, logs.sorting_mm[own]),
+        np.searchsorted(kind.lengths_cm, logs.class_cm[own]),
+    )
+    shares = np.zeros(kind.price_table.shape)
+    np.add.at(shares, cells, volumes[own])
+    return shares / volumes.sum() if volumes.any() else None
 
 
 def _only_prices(label: str, cause: str) -> str:
-    return f"Only the prices hold the cap on {label}, as {cause}."
+    return f"Warning: only the prices hold the cap on {label}, as {cause}."
 
 
 def write_caps(
@@ -64,52 +85,61 @@ def write_caps(
     typical: TypicalLogs,
     market: Market,
     caps_m3: Mapping[int, float],
+    planned: Shipment | None,
 ) -> Iterator[str]:
     """Into all the products of one log type. `kind` is that type as the machine has it."""
     caps = []
-    for place, m3 in caps_m3.items():
-        c = market.constraints[place]
-        if products[0].number not in c.part:
+    for c, m3 in ((market.constraints[place], m3) for place, m3 in caps_m3.items()):
+        if products[0].number in c.part:
+            cells, touched = _reach(c, kind)
+            caps += [(c, m3, cells)] if cells.any() else []
+            if (cells != touched).any():
+                yield _only_prices(market.label(c), f"it cuts across a class of {kind.name}")
+    if not caps:
+        return
+    split = _split([cells for *_, cells in caps])
+    counts = list(_counts(kind.price_table.shape, split))
+    for product in products:
+        twins = sum((p.species, p.variant) == (product.species, product.variant) for p in products)
+        stops = np.full(kind.price_table.shape, _ENDLESS_M3)
+        for c, m3, cells in caps:
+            within = [count for count in counts if (count & cells).any()]
+            even = 1 / (len(c.part) * len(products) * len(within))
+            shares = _planned_shares(planned, c, product, kind)
+            for count in within:
+                share = even if shares is None else shares[count].sum() / twins
+                share += _EVEN_SHARE * (even - share)
+                stops[count] = np.minimum(stops[count], int(typical.stop_at_m3(m3 * share, count)))
+            if (stops[cells] < 1).all():
+                label = market.label(c)
+                yield f"{kind.name}: is left to the operator where the cap on {label} is used up."
+        _close(product, kind, stops < 1)
+        if not ((stops >= 1) & (stops < _ENDLESS_M3)).any():
             continue
-        cells, touched = _reach(c, kind)
-        if cells.any():
-            alone = len(c.part) == len(products) == _counts(cells) == 1 and (cells == touched).all()
-            caps.append(_Cap(market.label(c), cells, int(typical.stop_at_m3(m3, cells)), alone))
-        elif touched.any():
-            yield _only_prices(market.label(c), f"it holds no whole class of {kind.name}")
-    for cap, product in pairs_of([cap for cap in caps if cap.stop_m3 < 1], products):
-        _close(product, kind, cap)
-        yield f"{kind.name}: is left to the operator where the cap on {cap.label} is used up."
-    open_caps = sorted((cap for cap in caps if cap.stop_m3 >= 1), key=lambda cap: cap.stop_m3)
-    for cap, product in pairs_of(open_caps, products):
-        if text(product.body, "LimitationDefinition/LimitationCategory") != NO_LIMITATION:
-            yield _only_prices(cap.label, f"{kind.name} has another limitation")
-            continue
-        _limit(product, kind, cap)
-        if not cap.alone:
-            yield _only_prices(
-                cap.label,
-                "a machine cannot add up products or classes; each is limited to all of it",
-            )
+        if text(product.body, "LimitationDefinition/LimitationCategory") == NO_LIMITATION:
+            _limit(product, kind, split, stops)
+        else:
+            for c, *_ in caps:
+                yield _only_prices(market.label(c), f"{kind.name} has another limitation")
 
 
-def _cells_of(kind: LogType, cap: _Cap) -> set[tuple[int, int]]:
-    return {(kind.classes_mm[row], kind.lengths_cm[at]) for row, at in np.argwhere(cap.cells)}
-
-
-def _close(product: Product, kind: LogType, cap: _Cap) -> None:
+def _close(product: Product, kind: LogType, cells: Bools) -> None:
     items = automatic_items(product.body)
-    for cell in _cells_of(kind, cap) & items.keys():
-        set_criterion(items[cell], HAND_CELL)
-        product.changed = True
+    for row, at in np.argwhere(cells):
+        if (item := items.get((kind.classes_mm[row], kind.lengths_cm[at]))) is not None:
+            set_criterion(item, HAND_CELL)
+            product.changed = True
 
 
-def _limit(product: Product, kind: LogType, cap: _Cap) -> None:
-    by_class, by_length = split = _split(cap.cells)
+def _limit(product: Product, kind: LogType, split: tuple[bool, bool], stops: Ints) -> None:
+    """An imported product may have cells that are not the log type's, being only cut by hand."""
     put(product.body, "LimitationDefinition/LimitationCategory", VOLUME_LIMITATIONS[split])
     put(product.body, "LimitationDefinition/LimitationResult", _STOPPED)
-    lows, lengths = map(set, zip(*_cells_of(kind, cap), strict=True))
+    rows, columns = (
+        {own: at for at, own in enumerate(s)} for s in (kind.classes_mm, kind.lengths_cm)
+    )
     for (low, cm), item in items_of(product.body).items():
-        within = (low in lows or not by_class) and (cm in lengths or not by_length)
-        put(item, "Limitation", cap.stop_m3 if within else _ENDLESS_M3)
+        row, column = rows.get(low) if split[0] else 0, columns.get(cm) if split[1] else 0
+        stop = _ENDLESS_M3 if row is None or column is None else stops.item(row, column)
+        put(item, "Limitation", max(stop, 0))
     product.changed = True

@@ -12,7 +12,8 @@ from ...model.units import M3
 from .conversion import in_cubic_metres
 from .hpr_preamble import Preamble
 from .pin_writer import losses
-from .product_writer import add_product, own_id
+from .product_ids import own_id
+from .product_writer import add_product
 from .stem_writer import UNCLASSIFIED, CutStem, Piece, with_stems
 from .xml_writer import fill
 

@@ -13,8 +13,10 @@ from ...model.wording import listed
 from ..market.imported import DAMAGED, Original, unpack
 from .edits import apply_edits
 from .grades import GradeMap
-from .product import automatic_items, grades_of
-from .product_writer import add_product, own_id, species_id, species_of
+from .product import automatic_items, grades_of, items_of, price_of
+from .product_ids import own_id
+from .product_writer import add_product, species_id, species_of
+from .variants import Variant
 from .xml_reader import Element, find, text
 from .xml_writer import add, message, put, to_text
 
@@ -27,6 +29,7 @@ class Product:
     number: int | None  # of its log type; None if it is only cut by hand
     species: str
     changed: bool  # so it needs a new date, or the machine would ignore it
+    variant: Variant | None = None
 
 
 def originals_of(market: Market) -> Iterator[tuple[int | None, LogType, Original]]:
@@ -35,6 +38,33 @@ def originals_of(market: Market) -> Iterator[tuple[int | None, LogType, Original
     for number, kind in [*enumerate(market.logs), *((None, kind) for kind in market.by_hand)]:
         if kind.imported in packed:
             yield number, kind, unpack(packed[kind.imported])
+
+
+def _definition(xml: str, kind: LogType, market: Market) -> Element:
+    try:
+        definition = etree.fromstring(xml, etree.XMLParser(resolve_entities=False))
+    except (etree.XMLSyntaxError, ValueError):
+        definition = etree.Element("nothing")
+    if find(definition, "ClassifiedProductDefinition") is None:
+        raise InputError(f"{market.name}: imported ({kind.imported}): {DAMAGED}")
+    return definition
+
+
+def with_old_hand_prices(market: Market) -> set[str]:
+    """The types cut by hand that have their imported prices, though their log type's are edited."""
+    names = set()
+    for number, kind, original in originals_of(market):
+        if number is None or kind.prices == original.kind.prices:
+            continue
+        bodies = (
+            find(_definition(own.xml, kind, market), "ClassifiedProductDefinition")
+            for own in original.products
+        )
+        old = {None, *(price_of(item) for body in bodies for item in items_of(body).values())}
+        for twin in market.by_hand:
+            if twin.name in (kind.name, kind.imported) and all(map(old.issuperset, twin.prices)):
+                names.add(twin.name)
+    return names
 
 
 class Instruction:
@@ -75,7 +105,8 @@ class Instruction:
                     f"and {latest[kept.user_id]} is a later one; take it out of the market."
                 )
                 continue
-            body = self._parsed(kept.xml, kind)
+            self._root.append(definition := _definition(kept.xml, kind, market))
+            body = find(definition, "ClassifiedProductDefinition")
             edited = []
             if number is not None:
                 grades = self._grades.permitted(kind.qualities)
@@ -89,16 +120,6 @@ class Instruction:
                     f"market's edits to its {listed(edited)}."
                 )
             self.products.append(Product(body, number, names[wanted_id], bool(edited)))
-
-    def _parsed(self, xml: str, kind: LogType) -> Element:
-        try:
-            definition = etree.fromstring(xml, etree.XMLParser(resolve_entities=False))
-        except (etree.XMLSyntaxError, ValueError):
-            definition = etree.Element("nothing")
-        if (body := find(definition, "ClassifiedProductDefinition")) is None:
-            raise InputError(f"{self._market.name}: imported ({kind.imported}): {DAMAGED}")
-        self._root.append(definition)
-        return body
 
     def products_of(self, number: int) -> list[Product]:
         return [product for product in self.products if product.number == number]
@@ -114,15 +135,15 @@ class Instruction:
         kind: LogType,
         rule: Rule,
         multiplier: int | None = None,
-        variant: str = "",
+        variant: Variant | None = None,
     ) -> list[Product]:
         added = []
         for name in self.own_species(number):
             definition = add(self._root, "ProductDefinition")
-            add(definition, "ProductUserID", own_id(kind, name, variant))
+            add(definition, "ProductUserID", own_id(kind, name, variant.name if variant else ""))
             body = add_product(definition, kind, rule, self._market, multiplier)
             add(body, "SpeciesGroupUserID", species_id(self._market, name))
-            added.append(Product(body, number, name, changed=True))
+            added.append(Product(body, number, name, True, variant))
         self.products += added
         return added
 
@@ -163,6 +184,10 @@ class Instruction:
         if any(grade in grades_of(body) and automatic_items(body) for _, body in saw_logs):
             return []
         return list(dict.fromkeys(kind.name for kind, _ in saw_logs))
+
+    def changed_ids(self) -> tuple[str, ...]:
+        changed = (product.body.getparent() for product in self.products if product.changed)
+        return tuple(text(definition, "ProductUserID") for definition in changed)
 
     def text(self, date: str) -> str:
         """`date` is that of every product that has changed."""

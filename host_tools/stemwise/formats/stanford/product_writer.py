@@ -44,10 +44,6 @@ def species_id(market: Market, name: str) -> str:
     return market.species_named(name).user_id or name
 
 
-def own_id(kind: LogType, species: str, variant: str = "") -> str:
-    return f"stemwise{variant}:{species}:{kind.name}"
-
-
 def is_wanted(kind: LogType, rule: Rule, low_mm: int, index: int) -> bool:
     """The machine could not follow a distribution in the rule's lengths alone."""
     return rule.lengths[0] <= index <= rule.lengths[1] or percentages(kind, low_mm)[index] > 0

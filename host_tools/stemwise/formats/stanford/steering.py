@@ -3,17 +3,19 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 
 from ...model.arrays import Floats
 from ...model.errors import InputError
 from ...model.market import LogType, Market
+from ...model.mill import Shipment
 from ...model.profiles import Profiles
 from ...model.rules import open_rule
 from ...model.stems import Stem
 from ...model.wording import listed
-from .caps import is_cap, write_caps
+from .caps import write_caps
 from .distribution_writer import class_limits
 from .folding import TypicalLogs
 from .grades import GradeMap
@@ -37,6 +39,13 @@ class PinTerms:
     start_grade: int | None = None  # of a stem on the machine; None: as the market's species say
     # By the place of a greatest volume among the constraints: what this site may still cut
     caps_m3: Mapping[int, float] = field(default_factory=dict)
+    planned: Shipment | None = None  # by which a cap is divided among products; otherwise evenly
+
+
+class Pin(NamedTuple):
+    text: str
+    notes: list[str]  # a warning starts with "Warning"
+    dated_ids: tuple[str, ...]  # the products that have the terms' date
 
 
 def _check(terms: PinTerms, market: Market) -> None:
@@ -44,7 +53,7 @@ def _check(terms: PinTerms, market: Market) -> None:
         raise ValueError("the terms need a finite price for each of the market's constraints")
     if terms.date.utcoffset() is None:
         raise ValueError("the terms need a date with a time zone")
-    caps = {place for place, c in enumerate(market.constraints) if is_cap(c)}
+    caps = {place for place, c in enumerate(market.constraints) if c.is_cap}
     if not caps.issuperset(terms.caps_m3) or not np.isfinite([*terms.caps_m3.values()]).all():
         raise ValueError("the terms' caps must be finite, and for the market's greatest volumes")
 
@@ -97,11 +106,13 @@ class _Steering:
             prices = np.where(np.isnan(machines.price_table), np.nan, prices.clip(max=_MOST_PRICE))
             own = replace(machines.with_prices(prices), butt_log=variant.butt_log)
             rule = replace(open_rule(kind), qualities=self._grades.permitted(variant.qualities))
-            for product in instruction.add_own(number, own, rule, 1, variant.name):
+            for product in instruction.add_own(number, own, rule, 1, variant):
                 mark_version(product.body)
                 self._steered.append(product)
         products = instruction.products_of(number)
-        self.notes += write_caps(products, machines, typical, market, self._terms.caps_m3)
+        self.notes += write_caps(
+            products, machines, typical, market, self._terms.caps_m3, self._terms.planned
+        )
         # After the caps, as the mark is in the cells that they leave to the machine
         self._steered += [own for own in returned if _reprice(own, machines, typical.prices())]
         self.notes += self._grade_warnings(kind, products)
@@ -149,10 +160,8 @@ class _Steering:
             )
 
 
-def steering_instruction(
-    market: Market, stems: Sequence[Stem], terms: PinTerms
-) -> tuple[str, list[str]]:
-    """The .pin, and notes on it; a warning starts with "Warning". `stems` are like the site's."""
+def steering_instruction(market: Market, stems: Sequence[Stem], terms: PinTerms) -> Pin:
+    """`stems` are like the site's."""
     _check(terms, market)
     market = market.with_kerf(0)  # the machine allows for its own
     steering = _Steering(market, stems, terms)
@@ -167,4 +176,5 @@ def steering_instruction(
         *steering.instruction.account(terms.start_grade),
         *steering.species_warnings(),
     ]
-    return steering.instruction.text(terms.date.isoformat()), list(dict.fromkeys(notes))
+    text = steering.instruction.text(terms.date.isoformat())
+    return Pin(text, list(dict.fromkeys(notes)), steering.instruction.changed_ids())

@@ -12,7 +12,6 @@ from stemwise_link.limits import MAX_DIAMETER_CLASSES
 
 from ...model.constraints import ANY_TOP
 from ...model.market import NEVER, ONLY, LogType, Market
-from .caps import is_cap
 from .distribution_writer import class_limits
 from .product_writer import prices_at, stand_in
 
@@ -33,7 +32,7 @@ def variants_of(market: Market, number: int) -> Iterator[Variant]:
     A log then fits those up to its own factor, and the machine takes the dearest of them.
     """
     kind = market.logs[number]
-    if any(is_cap(c) and c.part == (number,) and not c.by_top for c in market.constraints):
+    if any(c.is_cap and c.part == (number,) and not c.by_top for c in market.constraints):
         yield Variant("", kind.qualities, None, kind.butt_log)  # a limitation is for one product
         return
     # A scale that takes the butt's diameter pays for the swell, which no cell tells.

@@ -105,8 +105,7 @@ def decode_job(data: bytes) -> JobTerms:
     totals = zip(market.logs, planned.counts, planned.volumes, planned.values, strict=True)
     mix = Mix(
         tuple(
-            LogTotal(k.name, count, v / FORECAST_A_M3, value / unit, k.unit)
-            for k, count, v, value in totals
+            LogTotal.of(k, count, v / FORECAST_A_M3, value / unit) for k, count, v, value in totals
         ),
         tuple(
             Standing(c, market.label(c), None if actual is None else actual / FORECAST_FINER)
@@ -118,6 +117,7 @@ def decode_job(data: bytes) -> JobTerms:
         None if bound is None else bound / unit / FORECAST_STEMS,
         density or None,
         None if planned.apportionment is None else planned.apportionment / FORECAST_FINER,
+        job.stems or None,
     )
     rule_sets = tuple(
         tuple(

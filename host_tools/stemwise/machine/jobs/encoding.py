@@ -205,7 +205,9 @@ def _control(control: Control, c: Constraint, points_for_money: float) -> list[i
     )
 
 
-def _forecast(forecast: Forecast, unit: int, head: bytes | None, plan: Plan) -> list[Any]:
+def _forecast(
+    forecast: Forecast, unit: int, head: bytes | None, plan: Plan, job_stems: int
+) -> list[Any]:
     mix, money = forecast.mix.times(FORECAST_STEMS), FORECAST_STEMS * unit
     degree = forecast.apportionment
     sent = WireForecast(
@@ -215,7 +217,8 @@ def _forecast(forecast: Forecast, unit: int, head: bytes | None, plan: Plan) -> 
         volumes=[round(total.volume * FORECAST_A_M3) for total in mix.logs],
         values=[round(total.value * unit) for total in mix.logs],
         actuals=[
-            None if s.actual is None else round(s.actual * FORECAST_FINER) for s in mix.constraints
+            None if s.actual is None else round(s.actual * FORECAST_FINER)
+            for s in forecast.for_stems(job_stems).constraints
         ],
         apportionment=None if degree is None else round(degree * FORECAST_FINER),
         head=head,
@@ -276,6 +279,7 @@ def encode_job(
     has_wish = any(kind.distribution for kind in market.logs)
     paced = any(c.per_job for c in market.constraints) or any(own.barrier for own in controls)
     job_stems = job_stems or plan.stand.job_stems or round(plan.stand.trees)
+    job_stems = plan.share.stems if plan.share else job_stems
     job = laid_out(
         layouts.JOB,
         format=wire.JOB_FORMAT if head or plan.share else _format(market, controls),
@@ -300,8 +304,8 @@ def encode_job(
         overdraft=sum(control.overdraft << k for k, control in enumerate(controls)),
         predict=int(predict),
         look_ahead_cm=ahead_cm,
-        forecast=_forecast(forecast, unit, carried, plan),
-        stems=plan.share.stems if plan.share else job_stems if paced else 0,
+        forecast=_forecast(forecast, unit, carried, plan, job_stems),
+        stems=job_stems if plan.share or paced else 0,
         wish_loss=round(market.max_distribution_loss * wire.FULL_FACTOR) if has_wish else 0,
         wish_price=min(
             math.ceil(_wish_price(market) * unit * times / 2**shift), layouts.MOST_WISH_PRICE

@@ -7,10 +7,10 @@ from stemwise_link.status import Sums
 from stemwise_sim.conversation import Advice
 
 from ...model.constraints import CL_PER_M3
-from ...model.demands import Demands
 from ...model.mix import Mix
 from ...model.production import JobTerms
 from ...model.share import Account
+from ...model.verdict import judge
 from ..jobs.decoding import decode_job
 from .client import Client
 
@@ -44,7 +44,7 @@ class Status:
         if not (self.order and self.mix):
             return None
         planned = self.order.forecast.mix if self.order.forecast else None
-        return self.mix.met and Demands.of(self.order.market, self.mix, (), planned).filled
+        return judge(self.order.market, self.mix, (), planned=planned).met
 
 
 def _mix(order: JobTerms, sums: Sums) -> Mix:

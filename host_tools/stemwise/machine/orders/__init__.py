@@ -1,1 +1,1 @@
-"""An order's record, and the production that it takes in."""
+"""An order's record. It keeps what each file reported, and works out all else from that."""

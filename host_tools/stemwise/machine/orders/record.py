@@ -1,13 +1,13 @@
-"""The order's record: its terms, every stem that was cut for it, and each revision's prices."""
+"""The order's record: its tables, its terms, and each revision's prices."""
 
 import json
 import secrets
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,10 +21,11 @@ from ...formats.plan.writer import stand_document
 from ...formats.schema import validate
 from ...model.arrays import Floats
 from ...model.errors import InputError
-from ...model.market import LogType, Market
+from ...model.market import Market
 from ...model.order import Order, Site
 from ...model.wording import listed
 from ..production.database import Schema, open_database
+from .accounts import digest_of
 
 RECORD_NAME = "order.sqlite"
 _APPLICATION_ID = 0x53544F52
@@ -66,8 +67,56 @@ _STEPS = (
     CREATE TABLE drifts (site TEXT NOT NULL, stems INTEGER NOT NULL, terms TEXT NOT NULL);
     PRAGMA application_id = {_APPLICATION_ID}
     """,
+    """
+    ALTER TABLE stems RENAME TO format_1_stems;
+    DROP TABLE doubts;
+    DROP TABLE counts;
+    DROP TABLE serials;
+    DROP TABLE drifts;
+    -- the area at which a site was said to be finished
+    ALTER TABLE sites ADD finished_ha REAL;
+    UPDATE sites SET finished_ha = area_ha WHERE finished;
+    -- as last reported
+    ALTER TABLE terms ADD stems INTEGER NOT NULL DEFAULT 0;
+    UPDATE terms SET stems = (SELECT count(*) FROM format_1_stems);
+    ALTER TABLE revisions ADD market BLOB;
+    -- as a POSIX time, by the office's clock
+    ALTER TABLE revisions ADD made REAL;
+    -- the site whose update made it, or '' if it was made for all
+    ALTER TABLE revisions ADD site TEXT NOT NULL DEFAULT '';
+    CREATE TABLE instructions (  -- the products that a .pin gave its revision's date, as JSON
+        revision INTEGER NOT NULL, site TEXT NOT NULL, date INTEGER NOT NULL, ids TEXT NOT NULL,
+        PRIMARY KEY (site, revision)
+    );
+    CREATE TABLE files (  -- see files.KeptFile
+        id INTEGER PRIMARY KEY AUTOINCREMENT, site TEXT NOT NULL, path TEXT NOT NULL,
+        digest BLOB NOT NULL, handed_in TEXT NOT NULL, modified REAL NOT NULL, written REAL,
+        simulated INTEGER NOT NULL, product_dates TEXT NOT NULL, unread_logs INTEGER NOT NULL,
+        revision_due INTEGER
+    );
+    CREATE TABLE parts (  -- see intake.Part
+        id INTEGER PRIMARY KEY, file INTEGER NOT NULL, machine TEXT NOT NULL, object TEXT NOT NULL,
+        object_id TEXT NOT NULL, job TEXT, booked_in,
+        accounts BLOB NOT NULL  -- their ids, as little-endian 32-bit numbers
+    );
+    CREATE TABLE accounts (  -- see accounts.Account
+        id INTEGER PRIMARY KEY AUTOINCREMENT, form TEXT NOT NULL, key TEXT NOT NULL, number INTEGER,
+        time TEXT, lengths TEXT NOT NULL, top_mm REAL NOT NULL, fullness INTEGER NOT NULL,
+        product_date INTEGER, digest BLOB NOT NULL UNIQUE, facts BLOB NOT NULL, diameters_mm BLOB
+    );
+    CREATE TABLE answers (
+        site TEXT NOT NULL, subject TEXT NOT NULL, yes INTEGER NOT NULL, PRIMARY KEY (site, subject)
+    );
+    -- These two only save time, and may be emptied.
+    CREATE TABLE graded (
+        account INTEGER PRIMARY KEY, basis BLOB NOT NULL, counts INTEGER NOT NULL,
+        logs BLOB NOT NULL, rejects INTEGER NOT NULL, rejects_m3 REAL NOT NULL, species TEXT,
+        qualities TEXT, findings TEXT
+    );
+    CREATE TABLE drifts (site TEXT PRIMARY KEY, basis BLOB NOT NULL, sums TEXT NOT NULL)
+    """,
 )
-_BY_SITE = ("stems", "doubts", "counts", "serials", "drifts")
+_TABLES = "terms sites revisions instructions files parts accounts answers graded drifts"
 _SCHEMA = Schema("order's record", "'stemwise order plan'", _APPLICATION_ID, _STEPS)
 
 
@@ -85,9 +134,11 @@ def _site(market: Market, name: str, area_ha: float, machine: str, text: str) ->
     return Site(name, stand, area_ha, machine, head, grades, facts["start_grade"])
 
 
-def _measured_alike(old: LogType, new: LogType) -> bool:
-    fields = "name", "measured_as", "length_basis", "volume_under_bark", "limits_under_bark"
-    return all(getattr(old, field) == getattr(new, field) for field in fields)
+class Sent(NamedTuple):
+    """A .pin, by what a machine will repeat of it."""
+
+    date: int  # as a POSIX time
+    ids: list[str]  # of the products that have that date
 
 
 class Record:
@@ -95,118 +146,160 @@ class Record:
         self.database, self.path = database, path
         self.ask = database.execute
 
+    def _one(self, query: str, *values: object) -> Any:
+        row = self.ask(query, values).fetchone()
+        return row[0] if row else None
+
     @property
     def identity(self) -> str:
-        return str(self.ask("SELECT identity FROM terms").fetchone()[0])
+        return str(self._one("SELECT identity FROM terms"))
 
     @property
     def is_office_run(self) -> bool:
-        return bool(self.ask("SELECT 1 FROM terms WHERE office_run").fetchone())
+        return bool(self._one("SELECT office_run FROM terms"))
 
-    def _market(self) -> Market | None:
-        row = self.ask("SELECT market FROM terms").fetchone()
-        return market_from(json.loads(row[0]), f"{self.path}: market") if row else None
+    @property
+    def has_real_stems(self) -> bool:
+        return bool(self._one("SELECT 1 FROM files WHERE NOT simulated"))
+
+    @property
+    def market_text(self) -> str:
+        """As JSON; empty before there are terms."""
+        return self._one("SELECT market FROM terms") or ""
 
     def order(self) -> Order:
-        market = self._market()
-        if market is None:
+        if not self.market_text:
             raise InputError(f"{self.path}: holds no order; run 'stemwise order plan' again")
+        market = market_from(json.loads(self.market_text), f"{self.path}: market")
         name, update_stems = self.ask("SELECT name, update_stems FROM terms").fetchone()
         rows = self.ask("SELECT name, area_ha, machine, facts FROM sites ORDER BY place")
         return Order(name, market, tuple(_site(market, *row) for row in rows), update_stems)
 
-    def _check_keeps_production(self, order: Order, old: Market) -> None:
-        cut = {name for (name,) in self.ask("SELECT DISTINCT site FROM stems")}
+    def check_is_the_same_order(self, order: Order, rename: bool) -> None:
+        """Its production must not be taken for another order's, nor be lost."""
+        cut = {name for (name,) in self.ask("SELECT DISTINCT site FROM files")}
+        if not cut:
+            return
+        name = self._one("SELECT name FROM terms")
+        # An order with no name of its own has its market's, which an edit may change.
+        unnamed = (
+            name == json.loads(self.market_text).get("name") and order.name == order.market.name
+        )
+        ended = not self._one("SELECT 1 FROM sites WHERE finished_ha IS NULL")
+        if name != order.name and (ended or not unnamed) and not rename:
+            raise InputError(
+                f"{self.path}: holds production for the order {name!r}, but this one is "
+                f"{order.name!r}. Plan a new order into a new folder; if it is the same order, "
+                "say --rename"
+            )
         if gone := sorted(cut - {site.name for site in order.sites}):
             raise InputError(
                 f"{self.path}: holds production from {listed(gone)}, which the order no longer "
-                "has; keep each site that has cut, or plan into another folder"
-            )
-        new = order.market
-        alike = len(old.logs) == len(new.logs) and len(old.by_hand) == len(new.by_hand)
-        pairs = zip(old.logs + old.by_hand, new.logs + new.by_hand, strict=False)
-        if cut and not (alike and all(_measured_alike(*pair) for pair in pairs)):
-            raise InputError(
-                f"{self.path}: holds production, so its log types must keep their names, order and "
-                "scales; prices and constraints may change. Or plan into another folder"
+                "has; keep each site until its files are moved or taken back, or plan into "
+                "another folder"
             )
 
     def set_terms(self, order: Order, office_run: bool) -> None:
-        """What has been cut stays. A site whose area has changed is no longer finished."""
-        old = self._market()
-        identity = self.identity if old else secrets.token_hex(8)
-        if old:
-            self._check_keeps_production(order, old)
-            if [replace(c, limit=0) for c in old.constraints] != [
-                replace(c, limit=0) for c in order.market.constraints
-            ]:
-                self.ask("UPDATE revisions SET prices = 'null'")
-            if old.constraints != order.market.constraints:
-                self.ask("DELETE FROM drifts")
-        self.ask("UPDATE revisions SET basis = ''")
-        finished = self.ask("SELECT name, area_ha FROM sites WHERE finished").fetchall()
+        identity = self._one("SELECT identity FROM terms") or secrets.token_hex(8)
+        finished = dict(self.ask("SELECT name, finished_ha FROM sites"))
         self.ask("DELETE FROM terms")
         self.ask("DELETE FROM sites")
         facts = order.name, json.dumps(market_document(order.market)), order.update_stems
-        self.ask("INSERT INTO terms VALUES (?,?,?,?,?)", (identity, *facts, office_run))
+        self.ask("INSERT INTO terms VALUES (?,?,?,?,?,0)", (identity, *facts, office_run))
         for place, site in enumerate(order.sites):
-            done = (site.name, site.area_ha) in finished
-            row = site.name, place, site.area_ha, site.machine, _facts(site), done
-            self.ask("INSERT INTO sites VALUES (?,?,?,?,?,?)", row)
+            row = (
+                site.name,
+                place,
+                site.area_ha,
+                site.machine,
+                _facts(site),
+                finished.get(site.name),
+            )
+            self.ask("INSERT INTO sites VALUES (?,?,?,?,?,0,?)", row)
 
     def erase(self) -> None:
-        for table in ("terms", "sites", "revisions", *_BY_SITE):
+        for table in _TABLES.split():
             self.ask(f"DELETE FROM {table}")
 
-    def forget(self, site: str) -> None:
-        """All that was taken in for it. It is open again."""
-        for table in _BY_SITE:
-            self.ask(f"DELETE FROM {table} WHERE site = ?", (site,))
-        self.ask("UPDATE sites SET finished = 0 WHERE name = ?", (site,))
-        self.ask("UPDATE revisions SET basis = ''")
+    def is_finished(self, site: Site) -> bool:
+        """It is open again while it has more area than it was finished at."""
+        query = "SELECT finished_ha >= area_ha FROM sites WHERE name = ?"
+        return bool(self._one(query, site.name))
 
-    def is_finished(self, site: str) -> bool:
-        return bool(self.ask("SELECT 1 FROM sites WHERE name = ? AND finished", (site,)).fetchone())
+    def finish(self, site: Site) -> None:
+        self.ask("UPDATE sites SET finished_ha = area_ha WHERE name = ?", (site.name,))
 
-    def finish(self, site: str) -> None:
-        self.ask("UPDATE sites SET finished = 1 WHERE name = ?", (site,))
+    def reopen(self, site: Site) -> None:
+        """It also forgets what the user has answered about it."""
+        self.ask("UPDATE sites SET finished_ha = NULL WHERE name = ?", (site.name,))
+        self.ask("DELETE FROM answers WHERE site = ?", (site.name,))
 
-    def _basis(self) -> str:
-        query = "SELECT count(*), total(rank), (SELECT total(finished) FROM sites) FROM stems"
-        return json.dumps(self.ask(query).fetchone())
+    @property
+    def counted_stems(self) -> int:
+        """As last reported."""
+        return int(self._one("SELECT stems FROM terms"))
+
+    def note_counted_stems(self, stems: int) -> None:
+        self.ask("UPDATE terms SET stems = ?", (stems,))
 
     @property
     def revisions(self) -> int:
-        return int(self.ask("SELECT coalesce(max(number), 0) FROM revisions").fetchone()[0])
+        return int(self._one("SELECT max(number) FROM revisions") or 0)
 
-    def next_revision(self, now: datetime) -> tuple[int, datetime]:
+    @property
+    def first_planned(self) -> str | None:
+        time: str | None = self._one("SELECT min(time) FROM revisions")
+        return time
+
+    def _basis(self, of_the_stems: bytes) -> str:
+        sites = self.ask("SELECT name, area_ha, machine, facts FROM sites ORDER BY place")
+        terms = self.ask("SELECT market, update_stems FROM terms").fetchone()
+        return digest_of(terms, sites.fetchall(), of_the_stems).hex()
+
+    def next_revision(self, now: datetime, of_the_stems: bytes) -> tuple[int, datetime]:
         """Its number and date. With nothing changed it is the last, which machines have."""
         query = "SELECT number, time, basis FROM revisions ORDER BY number DESC"
         number, time, basis = self.ask(query).fetchone() or (0, str(datetime.min), "")
-        if basis == self._basis():
+        if basis == self._basis(of_the_stems):
             return number, datetime.fromisoformat(time)
         # A machine ignores a product with the date of the one that it has.
         return number + 1, max(now, datetime.fromisoformat(time) + timedelta(seconds=1))
 
-    def add_revision(self, number: int, time: datetime, prices: tuple[float, ...]) -> None:
-        row = number, str(time), json.dumps(prices), self._basis()
-        self.ask("INSERT OR REPLACE INTO revisions VALUES (?,?,?,?)", row)
+    def add_revision(
+        self, number: int, time: datetime, prices: tuple[float, ...], of_the_stems: bytes, site: str
+    ) -> None:
+        """`site` is the one whose update made it, if any."""
+        basis, market = self._basis(of_the_stems), digest_of(self.market_text)
+        row = number, str(time), json.dumps(prices), basis, market, datetime.now().timestamp(), site
+        self.ask("INSERT OR IGNORE INTO revisions VALUES (?,?,?,?,?,?,?)", row)
 
-    def prices_at(self, time: str | None) -> Floats | None:
-        """Those of the last revision before then; or where the clocks do not tell, the last."""
-        query = "SELECT prices FROM revisions ORDER BY coalesce(time <= ?, 0) DESC, number DESC"
-        row = self.ask(query, (time,)).fetchone()
-        prices = json.loads(row[0]) if row else None
-        return None if prices is None else np.array(prices, dtype=float)
+    def add_instruction(self, revision: int, site: str, sent: Sent) -> None:
+        row = revision, site, sent.date, json.dumps(sent.ids)
+        self.ask("INSERT OR REPLACE INTO instructions VALUES (?,?,?,?)", row)
 
-    def add_drift(self, site: str, stems: int, terms: Floats) -> None:
-        self.ask("INSERT INTO drifts VALUES (?,?,?)", (site, stems, json.dumps(terms.tolist())))
+    def instructions(self, site: str) -> dict[int, Sent]:
+        """By revision."""
+        rows = self.ask("SELECT revision, date, ids FROM instructions WHERE site = ?", (site,))
+        return {revision: Sent(date, json.loads(ids)) for revision, date, ids in rows}
+
+    def revision_due(self, site: str, posix_time: float) -> int | None:
+        """The last that was made for that site by then. Other sites' updates may not be sent."""
+        query = "SELECT max(number) FROM revisions WHERE site IN ('', ?) AND made <= ?"
+        number: int | None = self._one(query, site, posix_time)
+        return number
+
+    def prices_of_this_market(self) -> dict[int | None, Floats]:
+        """By revision."""
+        query = "SELECT number, prices FROM revisions WHERE market = ?"
+        rows = self.ask(query, (digest_of(self.market_text),))
+        return {number: np.array(json.loads(prices), dtype=float) for number, prices in rows}
 
 
 @contextmanager
 def open_record(folder: Path, create: bool = False) -> Iterator[Record]:
+    """A second program that opens it waits until the first has done."""
     path = folder / RECORD_NAME
     if not (create or path.is_file()):
         raise InputError(f"{folder}: holds no {RECORD_NAME}; 'stemwise order plan' makes it")
-    with open_database(path, True, _SCHEMA) as database:
+    with open_database(path, True, _SCHEMA, alone=True) as database:
         yield Record(database, path)

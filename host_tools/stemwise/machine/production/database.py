@@ -2,6 +2,7 @@
 
 import os
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -17,6 +18,7 @@ REASONS = ("advised", "override", "no advice", "missed window", "corrected", OFF
 ENDINGS = ("finished", "broke", "dropped", "abandoned")
 _APPLICATION_ID = 0x5354454D
 _PATIENCE_S = 60  # for another program's pull to commit
+_RETRY_S = 0.1
 
 # Each format is the one before it and these statements. Only ever append.
 _STEPS = (
@@ -142,16 +144,35 @@ def _sync_folders(path: Path) -> None:
             os.close(handle)
 
 
+def _hold_alone(database: sqlite3.Connection) -> None:
+    database.execute("PRAGMA busy_timeout = 0")  # SQLite's own wait is deaf to Ctrl-C
+    while True:
+        try:
+            database.execute("BEGIN EXCLUSIVE")
+            break
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                raise
+            time.sleep(_RETRY_S)
+    database.execute("PRAGMA locking_mode = EXCLUSIVE")
+    database.commit()
+
+
 @contextmanager
 def open_database(
-    path: Path, create: bool = False, schema: Schema = _PRODUCTION
+    path: Path, create: bool = False, schema: Schema = _PRODUCTION, alone: bool = False
 ) -> Iterator[sqlite3.Connection]:
-    """With `create` it is for writing, and migrates an earlier format. Reading changes nothing."""
+    """With `create` it is for writing, and migrates an earlier format. Reading changes nothing.
+
+    With `alone` it waits until no other program has the file open so, and keeps them out.
+    """
     new = not path.is_file()
     if new and not create:
         raise InputError(f"{path}: no such file; {schema.made_by} makes it")
     try:
         with closing(sqlite3.connect(path, timeout=_PATIENCE_S)) as database:
+            if alone:
+                _hold_alone(database)
             # A commit is the deletion of the rollback journal, and only EXTRA waits for that.
             database.execute("PRAGMA synchronous = EXTRA")
             database.execute("PRAGMA fullfsync = ON")

@@ -3,25 +3,24 @@
 import numpy as np
 
 from ...model.arrays import Ints
-from ...model.mix import Mix, Standing
+from ...model.mix import Mix
 from ...model.outlook import OrderPlan
-from ..tables import Table, mix_table, money, volume_heading, volumes
+from ..tables import Table, actual, mix_table, money, volume_heading, volumes
 
 _MOST_COLUMNS = 6  # of constraints; with more, each site gets a row for each
-
-
-def _actual(standing: Standing) -> str:
-    return "no logs" if standing.actual is None else standing.constraint.show(standing.actual)
+_DRIFT_NOTE = (
+    "These are what the instructions aim at. The forecast also allows for how the machines have "
+    "drifted from theirs."
+)
 
 
 def constraints_table(plan: OrderPlan) -> Table:
-    production, sound, rows = plan.so_far.production, plan.so_far.sound, []
+    rows = []
     for k, (now, end) in enumerate(
-        zip(production.mix.constraints, plan.forecast.constraints, strict=True)
+        zip(plan.so_far.production.mix.constraints, plan.forecast.constraints, strict=True)
     ):
-        figures = [_actual(now)] * bool(plan.stems) + [_actual(end)] * (not plan.complete)
-        missed = k in sound.demands.unfilled or not sound.mix.constraints[k].met
-        met = end.met and not (plan.complete and missed)
+        figures = [actual(now)] * bool(plan.stems) + [actual(end)] * (not plan.complete)
+        met = plan.verdict.is_met(k)
         outcome = "NOT MET" if not met else "met" if plan.complete else ""
         rows.append([end.label, end.constraint.shown_limit, *figures, outcome])
     header = ["Delivered" if plan.complete else "So far"] * bool(plan.stems)
@@ -36,8 +35,8 @@ def order_mix_table(plan: OrderPlan) -> Table:
         return mix_table("Planned mix", market, plan.forecast)
     if plan.complete:
         return mix_table("Delivered", market, mix, None, production.rejects)
-    title = "Delivered so far, against the plan for its end"
-    return mix_table(title, market, mix, plan.forecast, production.rejects)
+    title = "Delivered so far, against the forecast at its end"
+    return mix_table(title, market, mix, plan.forecast, production.rejects, "forecast")
 
 
 def _figures(
@@ -51,7 +50,7 @@ def _figures(
     header = [f"#{place + 1}" if numbered else name for name, place in first.items()]
 
     def shown(mix: Mix, place: int) -> str:
-        return _actual(mix.constraints[place]) if constraints else ""
+        return actual(mix.constraints[place]) if constraints else ""
 
     body = [[*cells, *(shown(mix, place) for place in first.values())] for cells, mix in rows]
     notes = ["The numbers are the constraints' places in their table."] * numbered
@@ -67,7 +66,8 @@ def instructions_table(plan: OrderPlan) -> Table:
         rows.append((cells, own.mix))
     title = f"Each site's share of what is left, revision {plan.revision}"
     table = _figures(title, plan, ["Site", "Instruction", "Stems", "Value"], rows)
-    return Table(table.title, table.header, table.rows, text_columns=2, notes=table.notes)
+    notes = [*table.notes, *([_DRIFT_NOTE] if plan.so_far.drifts else [])]
+    return Table(table.title, table.header, table.rows, text_columns=2, notes=notes)
 
 
 def pins_table(plan: OrderPlan) -> Table:
@@ -75,7 +75,7 @@ def pins_table(plan: OrderPlan) -> Table:
     for place, own in plan.sites.items():
         if own.expected:
             cut = [
-                f"{t.log} {t.volume:,.0f}" + f" {t.unit.name}" * (len(market.volume_units) > 1)
+                f"{t.log} {t.volume:,.0f}" + (f" {t.measure}" if len(market.measures) > 1 else "")
                 for t in own.expected.logs
                 if t.count
             ]
@@ -84,8 +84,9 @@ def pins_table(plan: OrderPlan) -> Table:
     heads = ["Site", volume_heading(market), "Value"]
     table = _figures("What each .pin gives, as read back", plan, heads, rows)
     note = (
-        "That is on stems known whole. A real machine drifts from it, which updates correct. No "
-        "commercial harvester computer has read these files."
+        "That is by its prices alone, on stems known whole, and with no stop at a cap. A real "
+        "machine drifts from it, which updates correct. No commercial harvester computer has read "
+        "these files."
     )
     return Table(table.title, table.header, table.rows, text_columns=2, notes=[*table.notes, note])
 

@@ -6,23 +6,21 @@ from rich.console import Group, RenderableType
 
 from ...formats.plan.writer import mix_document
 from ...model.outlook import OrderPlan
-from ..terminal import plain, show_notes, show_table
+from ..answer import verdict_document
+from ..summaries import judged_mix
+from ..terminal import plain, show_answer, show_groups, show_table
 from . import tables, verdicts
 
 
 def show_order(plan: OrderPlan) -> RenderableType:
-    reserved = verdicts.reservations(plan)
-    calm = "green" if plan.complete else "default"
-    colour = "red" if not verdicts.is_good(plan) else "yellow" if reserved else calm
+    answer = verdicts.order_answer(plan)
     made = (tables.constraints_table, tables.by_site, tables.instructions_table, tables.pins_table)
     return Group(
         plain(plan.so_far.order.name, "bold"),
-        plain(verdicts.verdict(plan), f"bold {colour}"),
-        *(plain(text, "bold yellow") for text in reserved),
-        *(plain(f"- {remedy}", "yellow") for remedy in plan.remedies),
+        *show_answer(answer),
         *(plain(f"{own.figure} {own.caption}.") for own in verdicts.figures(plan)),
-        *show_notes(verdicts.notes(plan)),
         *(show_table(make(plan)) for make in made),
+        *show_groups(answer),
     )
 
 
@@ -42,9 +40,10 @@ def _site(plan: OrderPlan, place: int) -> dict[str, Any]:
 
 
 def order_summary(plan: OrderPlan) -> dict[str, Any]:
-    so_far = plan.so_far
+    so_far, answer = plan.so_far, verdicts.order_answer(plan)
     return {
-        "verdict": verdicts.verdict(plan),
+        **verdict_document(plan.verdict, answer),
+        "chance_at_mill": plan.verdict.chance,
         "feasible": plan.feasible,
         "value": plan.value,
         "lp_bound": plan.lp_bound,
@@ -58,11 +57,11 @@ def order_summary(plan: OrderPlan) -> dict[str, Any]:
         "constraints_met": plan.constraints_met,
         "complete": plan.complete,
         "revision": plan.revision,
-        **mix_document(so_far.production.mix),
+        **judged_mix(so_far.production),
         "forecast": mix_document(plan.forecast),
         "sites": [_site(plan, place) for place in range(len(so_far.order.sites))],
-        "warnings": verdicts.reservations(plan),
+        "warnings": plan.warnings,
         "remedies": plan.remedies,
-        "notes": verdicts.notes(plan),
+        "notes": answer.all_notes,
         "report": plan.report,
     }

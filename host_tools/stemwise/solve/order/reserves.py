@@ -10,7 +10,7 @@ from ...model.arrays import Floats
 from ...model.machine import Head
 from ...model.order import SoFar
 from ..steering.controls import STEERED_SPREAD, margin_in_spreads
-from ..steering.fitting import slack_at_risk
+from ..steering.fitting import SURE, slack_at_risk
 from .joint import Joint
 
 # In standard deviations of the slack of the last batch, which nothing can correct. The sample and
@@ -45,19 +45,18 @@ def for_steering(joint: Joint, so_far: SoFar) -> Floats:
 
 
 def for_the_mill(joint: Joint, so_far: SoFar) -> Floats:
-    """For the calibrated heads' errors, on all that their sites have cut and will cut.
+    """For the calibrated heads' errors, on all that has been cut and will be.
 
     Sites may share a head, so their margins add up.
     """
     total = np.zeros(len(joint.market.constraints))
+    if total.size and (changes := so_far.production.mill_slacks) is not None:
+        total += np.maximum(-np.quantile(changes, 1 - SURE, axis=0), 0)
     for place, stand in joint.stands.items():
         site = so_far.order.sites[place]
         if site.head and site.head.calibration and stand.trees:
-            own = joint.shipment(place)
-            stems = so_far.left[place] + so_far.stems[place]
-            own = replace(own, weights=own.weights * stems / stand.trees)
             applied = Head() if site.commercial else site.head
-            total += slack_at_risk(own, site.head.calibration, applied, place)
+            total += slack_at_risk(joint.shipment(place), site.head.calibration, applied, place)
     return total
 
 

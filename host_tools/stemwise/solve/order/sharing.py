@@ -5,10 +5,14 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 
 from ...model.arrays import Floats
+from ...model.constraints import CL_PER_M3
+from ...model.mill import Shipment
 from ...model.mix import Mix, Standing
-from ...model.order import SoFar
+from ...model.order import Drift, SoFar
 from ...model.outlook import OrderPlan, SiteOutlook
+from ...model.remarks import Kind, Remark
 from ...model.stand import Stand
+from ...model.verdict import judge
 from ..patterns.linear import Columns
 from . import reserves
 from .joint import Joint, samples, standing_for, thinned
@@ -21,6 +25,7 @@ _LEAST_SERVED = 0.25  # of a buyer's logs, would rather end the order than secur
 _MOST_PRICE = 3.0  # at which a spread of slack is worth this many stems; beyond it, no cut changes
 _SAFE_SHARE = 0.75  # of the reserve
 _BOUND_STEMS = 3000
+_A_LITRE_CL = 100  # a site's plan states its volumes so finely
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +33,7 @@ class Allotment:
     """What one site is to do."""
 
     sample: Stand
+    planned: Shipment
     slacks: Floats  # that it must add; a controller's has its part of any surplus taken off
     in_hand: Floats
 
@@ -50,17 +56,26 @@ def _wholes(joint: Joint) -> Floats:
     return total
 
 
-def _drift(so_far: SoFar) -> Floats:
-    """By how much the terms of what is left will exceed the LP's."""
-    total = np.zeros(1 + len(so_far.order.market.constraints))
+def _drift(so_far: SoFar) -> Drift:
+    """By how much the logs of what is left will exceed the LP's.
+
+    A machine stops at a cap whatever its prices are, so the capped volumes do not drift.
+    """
+    market = so_far.order.market
+    size, types = len(market.constraints), len(market.logs)
+    total = Drift(*map(np.zeros, (1 + size, size, types, types)))
     for place, drift in so_far.drifts.items():
-        total += drift * so_far.left[place] * so_far.order.sites[place].commercial
+        for sums, own in zip(total, drift, strict=True):
+            sums += own * so_far.left[place]
+    capped = sorted({number for c in market.constraints if c.is_cap for number in c.part})
+    total.counts[capped] = total.volumes_cl[capped] = 0
+    total.terms[1:][[c.is_volume and set(c.part) <= set(capped) for c in market.constraints]] = 0
     return total
 
 
 def _aim(so_far: SoFar, needs: Floats, reserve: Floats, share: float, haste: float) -> Floats:
     """`needs` would meet the order with nothing to spare."""
-    level = -_drift(so_far)[1:]  # which neither earns slack nor spends it
+    level = -_drift(so_far).terms[1:]  # which neither earns slack nor spends it
     lacking = needs + share * reserve - level
     ratios = np.array([not c.is_volume for c in so_far.order.market.constraints], dtype=bool)
     hastes = np.where(ratios, haste, 1)  # a volume falls due evenly
@@ -105,17 +120,23 @@ def _prices(joint: Joint) -> Floats:
 
 
 def _forecast(so_far: SoFar, joint: Joint, mixes: list[Mix], value: float) -> Mix:
+    """What has been cut, and the LP's logs with the drift. `value` is that of all the rest."""
     order, cut, drift = so_far.order, so_far.production.mix, _drift(so_far)
-    planned = sum(mix.value for mix in mixes)
-    kept = value / planned if planned > 0 else 1.0
+    planned = np.sum([[(t.count, t.volume, t.value) for t in mix.logs] for mix in mixes], axis=0)
+    counts = np.maximum(planned[:, 0] + drift.counts, 0)
+    volumes = np.maximum(planned[:, 1] + drift.volumes_cl / CL_PER_M3, 0)
+    list_prices = [kind.top_price for kind in order.market.logs]
+    prices = np.divide(planned[:, 2], planned[:, 1], np.array(list_prices), where=planned[:, 1] > 0)
+    values = volumes * prices
+    values *= value / values.sum() if values.sum() > 0 else 1.0
     totals = list(cut.logs)
-    for number, own in enumerate(zip(*(mix.logs for mix in mixes), strict=True)):
-        rows = [(total.count, total.volume, total.value * kept) for total in own]
-        count, volume, money = np.sum([*rows, astuple(totals[number])[1:4]], axis=0).tolist()
+    for number, more in enumerate(np.column_stack([counts, volumes, values])):
+        count, volume, money = (more + astuple(totals[number])[1:4]).tolist()
         totals[number] = replace(totals[number], count=count, volume=volume, value=money)
-    rest = np.sum([joint.terms(place) for place in joint.stands], axis=0) + drift
+    rest = np.sum([joint.terms(place) for place in joint.stands], axis=0) + drift.terms
     slacks = so_far.slacks + rest[1:] - order.needs
-    wholes = _wholes(joint) + np.sum([account.wholes for account in so_far.accounts], axis=0)
+    wholes = np.maximum(_wholes(joint) + drift.wholes, 0)
+    wholes += np.sum([account.wholes for account in so_far.accounts], axis=0)
     standings = []
     for c, slack, whole in zip(order.market.constraints, slacks, wholes, strict=True):
         whole = c.extent(order.area_ha, 1.0) if c.is_volume else whole
@@ -146,68 +167,61 @@ def _bounds(so_far: SoFar) -> tuple[float | None, float]:
 
 def _allotments(joint: Joint, so_far: SoFar, share: float) -> dict[int, Allotment]:
     """A constraint with room to spare must not bind a controller for nothing."""
-    slacks = {place: joint.terms(place)[1:] for place in joint.stands}
-    surplus = np.maximum(np.sum(list(slacks.values()), axis=0) - joint.columns.needs, 0)
+    order, places = so_far.order, list(joint.stands)
+    slacks = np.array([joint.terms(place)[1:] for place in places])
+    surplus = np.maximum(slacks.sum(axis=0) - joint.columns.needs, 0)
+    slacks -= np.outer(so_far.left[places] / so_far.left.sum(), surplus)
+    in_hand = np.array([reserves.in_hand(joint, so_far, place) * share for place in places])
+    in_hand[[order.sites[place].commercial for place in places]] = 0
+    # All that the sites may cut of a cap, with what controllers have in hand, is what is left.
+    caps = [c.is_cap for c in order.market.constraints]
+    left = np.maximum(so_far.slacks - order.needs, 0)[caps]
+    allowed = (in_hand - slacks)[:, caps].sum(axis=0)
+    fitting = np.divide(left, allowed, np.ones_like(left), where=allowed > left)
+    slacks[:, caps] = np.trunc(slacks[:, caps] * fitting / _A_LITRE_CL) * _A_LITRE_CL
+    in_hand[:, caps] *= fitting
     return {
-        place: Allotment(
-            joint.stands[place],
-            slacks[place] - surplus * so_far.left[place] / so_far.left.sum(),
-            reserves.in_hand(joint, so_far, place) * share,
-        )
-        for place in joint.stands
+        place: Allotment(joint.stands[place], joint.shipment(place), slacks[row], in_hand[row])
+        for row, place in enumerate(places)
     }
 
 
-def _holds_the_margins(so_far: SoFar) -> bool:
-    """For the calibrated heads, on stems like theirs, cut for the slack that they gave."""
-    order = so_far.order
-    cut = [
-        p for p, s in enumerate(order.sites) if so_far.stems[p] and s.head and s.head.calibration
-    ]
-    if not cut:
-        return True
-    stands = {p: standing_for(own, so_far.stems[p]) for p, own in samples(so_far, cut, 1).items()}
-    gave = np.sum([so_far.accounts[place].slacks(order.market) for place in cut], axis=0)
-    margins = reserves.for_the_mill(Joint(order.market, stands, gave).solve(), so_far)
-    return bool((margins <= so_far.slacks - order.needs).all())
-
-
 def _at_the_end(so_far: SoFar, revision: int) -> OrderPlan:
-    mix, needs = so_far.production.mix, so_far.order.needs - so_far.slacks
-    worse = so_far.sound.mix if mix.met else mix
-    held = not worse.met or _holds_the_margins(so_far)
-    remedies = () if worse.met else (*lower_limits(worse), *more_area(so_far, {}, needs))
-    return OrderPlan(so_far, revision, worse.met, mix, None, None, (), {}, held, remedies=remedies)
+    production, needs = so_far.production, so_far.order.needs - so_far.slacks
+    mix, verdict = production.mix, production.verdict
+    worse = production.sound_mix if verdict.off_grade else mix
+    remedies = (*lower_limits(worse), *more_area(so_far, {}, needs)) if verdict.missed else ()
+    plan = OrderPlan(so_far, revision, not verdict.missed, mix, None, None, (), {}, verdict)
+    return replace(plan, remedies=remedies)
 
 
 def share_out(so_far: SoFar, revision: int) -> Sharing:
     order, places = so_far.order, np.flatnonzero(so_far.left).tolist()
     if not places:
         return Sharing(_at_the_end(so_far, revision), {})
-    drift = _drift(so_far)
+    drift = _drift(so_far).terms
     needs = order.needs - so_far.slacks - drift[1:]
     stands = samples(so_far, places)
     joint = bare = Joint(order.market, stands, needs).solve()
-    share, warnings = 0.0, []
+    share, remarks = 0.0, list(so_far.production.all_remarks())
     if bare.feasible:
         reserve = reserves.for_steering(bare, so_far) + reserves.for_the_mill(bare, so_far)
         fitting = reserves.within_windows(bare, reserve, needs)
         joint, share = _with_reserve(bare, so_far, needs, reserve * fitting)
         if (least := share * fitting.min(initial=1)) < _SAFE_SHARE:
-            kept = f"only {least:.0%}" if least else "none"
-            warnings.append(
-                f"The order is at risk: there is room for {kept} of the reserve that it should "
-                "keep. Update it more often."
-            )
+            remarks.append(Remark(Kind.AT_RISK, count=float(least)))
     mixes = {place: _site_mix(joint, so_far, place) for place in places}
     value, delivered = joint.columns.bound + drift[0], so_far.production.mix.value
-    bound, separate = delivered + bare.columns.bound if bare.feasible else None, None
+    bound, separate = None, None
+    if bare.feasible:
+        value, bound = min(value, bare.columns.bound), delivered + bare.columns.bound
     if not so_far.stems.any():
         by_cruise, separate = _bounds(so_far)
         if bound and by_cruise is not None:
             value, bound = value * by_cruise / bound, by_cruise
     forecast = _forecast(so_far, joint, list(mixes.values()), value)
     remedies = () if bare.feasible else (*lower_limits(forecast), *more_area(so_far, stands, needs))
+    species = {stem.species for stand in stands.values() for stem in stand.stems}
     plan = OrderPlan(
         so_far,
         revision,
@@ -217,6 +231,7 @@ def share_out(so_far: SoFar, revision: int) -> Sharing:
         separate,
         tuple(_prices(joint).tolist()),
         {place: SiteOutlook(mix) for place, mix in mixes.items()},
+        judge(order.market, forecast, species, remarks=remarks),
+        remedies=remedies,
     )
-    plan = replace(plan, warnings=tuple(warnings), remedies=remedies)
     return Sharing(plan, _allotments(joint, so_far, share))

@@ -24,7 +24,8 @@ class Pricing:
     by_volume: Floats
     by_diameter: Floats
     flat: Floats
-    value_counts: bool = True
+    value_counts: bool
+    prices: Floats  # of the constraints' slacks, from which those come
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class Cuts:
         flat, of_a_cl, of_a_mm = (
             (own @ prices).reshape(len(self.kind), -1) for own in self._slacks[market.constraints]
         )
-        return Pricing(of_a_cl - flat, of_a_mm - flat, flat, value_counts)
+        return Pricing(of_a_cl - flat, of_a_mm - flat, flat, value_counts, prices)
 
     def with_cells(self, pricing: Pricing, prices: Floats) -> Pricing:
         """The same with a price in each of `cells` too: for a log, or for a m³, as it counts."""

@@ -19,7 +19,7 @@ def solve_integer(columns: Columns, seconds: float | None = None) -> Patterns:
     zero = np.zeros((len(cuts.kind), len(cuts.bands)))
     barred = zero.copy()
     barred[np.isin(cuts.kind, list(columns.market.constrained()))] = _BARRED
-    columns.add(columns.network.best_logs(Pricing(zero, zero, barred)))
+    columns.add(columns.network.best_logs(Pricing(zero, zero, barred, True, np.zeros(0))))
     master = columns.master
     _, duals, prices = master.solve()
     needs = columns.needs - columns.missing

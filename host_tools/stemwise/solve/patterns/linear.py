@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ...model.logs import Logs
+from ...model.logs import Logs, add_by
 from ...model.market import Market
 from ...model.plan import Patterns
 from ...model.production import Hindsight
@@ -145,8 +145,34 @@ def find_conflict(stand: Stand, market: Market, network: Ways) -> tuple[int, ...
     return tuple(kept)
 
 
-def hindsight(stems: Sequence[Stem], market: Market, hectares: float) -> Hindsight:
-    """`hectares` is 0 where the area is not known, and then no constraint may need it."""
+class _WithPatterns:
+    """All the ways to cut each stem, and some given patterns that need not be among them."""
+
+    def __init__(self, stems: Sequence[Stem], market: Market, given: Sequence[Logs]) -> None:
+        self._network = Network(stems, market.advised, keep=True)
+        self._market, self._size, self._given = market, len(stems), given
+        self._terms = [self._terms_of(logs) for logs in given]
+        self.cuts = self._network.cuts
+
+    def _terms_of(self, logs: Logs) -> Floats:
+        return add_by(logs.stem, logs.terms(self._market), self._size)
+
+    def best_logs(self, pricing: Pricing | None = None) -> Logs:
+        found = self._network.best_logs(pricing)
+        terms = np.array([self._terms_of(found), *self._terms])
+        worth = terms @ [pricing.value_counts, *pricing.prices] if pricing else terms[..., 0]
+        best, ways = worth.argmax(axis=0), enumerate([found, *self._given])
+        return Logs.join([logs[best[logs.stem] == way] for way, logs in ways])
+
+
+def hindsight(
+    stems: Sequence[Stem], market: Market, hectares: float, also: Sequence[Logs] = ()
+) -> Hindsight:
+    """`hectares` is 0 where the area is not known, and then no constraint may need it.
+
+    Each stem may `also` be cut as it is in one of these.
+    """
     stand = replace(Stand.from_stems("", stems, hectares or None), job_stems=len(stems))
-    columns = Columns(stand, market, blocks=60).solve()
+    ways = _WithPatterns(stems, market, also) if also else None
+    columns = Columns(stand, market, 60, ways).solve()
     return Hindsight(float(columns.bound * (hectares or 1)), not columns.missing.any())

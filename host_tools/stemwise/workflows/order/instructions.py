@@ -1,5 +1,6 @@
 """Writes each site's instruction: a plan to load, or a .pin."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -9,7 +10,6 @@ import numpy as np
 from ...formats.disk.kinds import PIN, PLAN, FileKind, check_replaceable, is_of_kind
 from ...formats.disk.replacing import write_text
 from ...formats.plan.writer import plan_json
-from ...formats.stanford.caps import is_cap
 from ...formats.stanford.steering import PinTerms, steering_instruction
 from ...machine.commercial.forecast import buck_to_instruction
 from ...model.constraints import CL_PER_M3
@@ -59,11 +59,11 @@ def check_instructions(folder: Path, sites: tuple[Site, ...], force: bool) -> No
         check_replaceable(*instruction_of(folder, site), force)
 
 
-def withdraw(folder: Path, site: Site) -> None:
+def withdraw(folder: Path, sites: Iterable[Site], but: Collection[Path | None]) -> None:
     """So that nobody sends an outdated one."""
-    path, kind = instruction_of(folder, site)
-    if is_of_kind(path, kind):
-        path.unlink()
+    for path, kind in (instruction_of(folder, site) for site in sites):
+        if path not in but and is_of_kind(path, kind):
+            path.unlink()
 
 
 def _plan(task: Task) -> tuple[str, SiteOutlook]:
@@ -87,13 +87,14 @@ def _pin(task: Task) -> tuple[str, SiteOutlook]:
         date=task.date,
         grades=site.grades,
         start_grade=site.start_grade,
-        caps_m3={k: max(-own / CL_PER_M3, 0) for k, (c, own) in enumerate(slacks) if is_cap(c)},
+        caps_m3={k: max(-own / CL_PER_M3, 0) for k, (c, own) in enumerate(slacks) if c.is_cap},
+        planned=task.allotment.planned,
     )
-    text, notes = steering_instruction(market, stems, terms)
+    text, notes, ids = steering_instruction(market, stems, terms)
     logs = buck_to_instruction(text, stems, market, site.grades)
     weights = np.full(len(logs), task.left / len(stems))
     expected = Mix.of(market, logs, weights, task.left / site.stand.trees)
-    return text, replace(task.outlook, expected=expected, notes=tuple(notes))
+    return text, replace(task.outlook, expected=expected, notes=tuple(notes), dated_ids=ids)
 
 
 def write_instruction(task: Task) -> SiteOutlook:

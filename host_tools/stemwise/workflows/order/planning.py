@@ -1,6 +1,7 @@
 """Plans what is left of an order, and writes its instructions and its report."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -9,12 +10,14 @@ from typing import TypeVar
 from ...formats.disk.kinds import REPORT, check_replaceable
 from ...formats.disk.replacing import make_folder, write_text
 from ...formats.order.reader import read_order
-from ...machine.orders.record import Record, open_record
-from ...machine.orders.stems import so_far
+from ...machine.orders.format_1 import bring_in
+from ...machine.orders.progress import so_far
+from ...machine.orders.record import Record, Sent, open_record
 from ...machine.production.database import transaction
 from ...model.errors import InputError
 from ...model.order import Order
-from ...model.outlook import OrderPlan
+from ...model.outlook import WARNING, OrderPlan
+from ...model.remarks import Kind, Remark
 from ...solve.order.joint import site_stand
 from ...solve.order.sharing import share_out
 from ...solve.pairings import pairings
@@ -55,18 +58,30 @@ def check_folder(folder: Path, order: Order, force: bool) -> None:
     check_replaceable(folder / REPORT_NAME, REPORT, force)
 
 
+@contextmanager
+def opened(folder: Path, create: bool = False) -> Iterator[Record]:
+    """For this program alone, and in today's format."""
+    with open_record(folder, create) as record:
+        with transaction(record.database):
+            bring_in(record)
+        yield record
+
+
 def revise(
     record: Record,
     order: Order,
     *,
+    site: str = "",
     now: datetime | None = None,
     workers: int | None = 1,
     progress: Progress | None = None,
     force: bool = False,
 ) -> OrderPlan:
-    """`now` is on the machines' clock."""
-    number, date = record.next_revision((now or datetime.now()).replace(microsecond=0))
-    cut = so_far(record, order)
+    """`site` is the one that was updated, if only one was. `now` is on the machines' clock."""
+    with transaction(record.database):
+        cut = so_far(record, order)
+        record.note_counted_stems(len(cut.site))
+    number, date = record.next_revision((now or datetime.now()).replace(microsecond=0), cut.basis)
     sharing = share_out(cut, number)
     plan = sharing.plan
     tasks = [
@@ -87,24 +102,32 @@ def revise(
         )
         for place, allotment in sharing.allotments.items()
     ]
+    if tasks:  # first, so that no instruction is ever out that the record does not know of
+        with transaction(record.database):
+            record.add_revision(number, date, plan.prices, cut.basis, site)
     sites = {}
     written = each(write_instruction, tasks, workers if len(tasks) > _FEW_SITES else 1)
     for place, outlook in zip(sharing.allotments, written, strict=True):
         sites[place] = outlook
         if progress:
             progress(len(sites), len(tasks))
-    for place in cut.finished:
-        withdraw(record.path.parent, order.sites[place])
-    if tasks:
-        with transaction(record.database):
-            record.add_revision(number, date, plan.prices)
-    return replace(plan, sites=sites, revision=record.revisions)
+    withdraw(record.path.parent, order.sites, [own.instruction for own in sites.values()])
+    faults = []
+    with transaction(record.database):
+        for name, own in ((order.sites[place].name, own) for place, own in sites.items()):
+            record.add_instruction(number, name, Sent(int(date.timestamp()), [*own.dated_ids]))
+            warnings = (n.removeprefix(WARNING) for n in own.notes if n.startswith(WARNING))
+            faults += [Remark(Kind.INSTRUCTION_FAULT, name, names=(text,)) for text in warnings]
+    verdict = plan.verdict.with_remarks(faults)
+    return replace(plan, sites=sites, revision=record.revisions, verdict=verdict)
 
 
 def reported(plan: OrderPlan, folder: Path, force: bool) -> OrderPlan:
+    """Call it while the record is open, or an older report might replace a newer."""
+    from ...report.answer import warnings_of
     from ...report.order.page import order_page
 
-    plan = replace(plan, report=folder / REPORT_NAME)
+    plan = replace(plan, report=folder / REPORT_NAME, warnings=tuple(warnings_of(plan.verdict)))
     write_text(folder / REPORT_NAME, order_page(plan), REPORT, force)
     return plan
 
@@ -113,26 +136,32 @@ def plan_order(
     order: Source,
     folder: Source,
     *,
+    rename: bool = False,
     workers: int | None = 1,
     progress: Progress | None = None,
     force: bool = False,
 ) -> OrderPlan:
     """Plan all sites together. A folder that has the order's production keeps it.
 
-    `workers` is the number of processes for many sites; None is one for each core.
+    With `rename`, that holds even if the order has another name than before. `workers` is the
+    number of processes for many sites; None is one for each core.
     """
     terms, folder = order_at(order), Path(folder)
     check_folder(folder, terms, force)
     make_folder(folder)
-    with open_record(folder, create=True) as record:
-        with transaction(record.database):
-            if record.is_office_run:
-                record.erase()
-            record.set_terms(terms, office_run=False)
-        plan = revise(record, terms, workers=workers, progress=progress, force=force)
     notes = [
         f"{site.name}: {note}"
         for site in terms.sites
         for note in (*site.stand.notes, *pairings(site.stand, terms.market))
     ]
-    return reported(replace(plan, notes=tuple(notes)), folder, force)
+    with opened(folder, create=True) as record:
+        before = record.order().sites if record.market_text else ()
+        with transaction(record.database):
+            if record.is_office_run and not record.has_real_stems:
+                record.erase()
+                notes.append("The folder held a simulated order, whose record is now erased.")
+            record.check_is_the_same_order(terms, rename)
+            record.set_terms(terms, office_run=False)
+        plan = revise(record, record.order(), workers=workers, progress=progress, force=force)
+        withdraw(folder, before, [own.instruction for own in plan.sites.values()])
+        return reported(replace(plan, notes=tuple(notes)), folder, force)

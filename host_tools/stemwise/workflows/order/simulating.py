@@ -19,7 +19,6 @@ from ...formats.disk.replacing import make_folder, write_text
 from ...formats.plan.reader import read_plan
 from ...machine.commercial.harvester import CommercialHarvester
 from ...machine.link.client import Client
-from ...machine.orders.record import open_record
 from ...machine.production.database import DATABASE_NAME, open_database, transaction
 from ...machine.production.pull import pull_journal
 from ...machine.running.feed import Feed, FeedOptions
@@ -36,7 +35,7 @@ from ...solve.patterns.linear import hindsight
 from ..operating import Progress, load_onto
 from ..simulation import MAX_STEMS, memory_disk
 from ..sources import Source
-from .planning import check_folder, order_at, reported, revise
+from .planning import check_folder, opened, order_at, reported, revise
 from .updating import take_in
 
 PRODUCTION_NAME = "simulated"  # the folder of the machines' own files
@@ -129,11 +128,13 @@ def run_order(
     make_folder(folder)
     batches = _batches([len(stems[site.name]) for site in order.sites], order.update_stems)
     with (
-        open_record(folder, create=True) as record,
+        opened(folder, create=True) as record,
         TemporaryDirectory("", "stemwise-", memory_disk(), ignore_cleanup_errors=True) as scratch,
     ):
         files = folder / PRODUCTION_NAME
-        if not record.is_office_run and (record.revisions or files.exists()):
+        if record.has_real_stems or (
+            not record.is_office_run and (record.revisions or files.exists())
+        ):
             raise InputError(
                 f"{folder}: holds a real order or other files; simulate into another folder"
             )
@@ -156,17 +157,22 @@ def run_order(
             for place, (site, span) in enumerate(zip(order.sites, batch, strict=True)):
                 if own_stems := stems[site.name][span]:
                     instruction = plan.sites[place].instruction if place in plan.sites else None
-                    take_in(record, order, site, [machines[place].cut(instruction, own_stems, day)])
+                    source = machines[place].cut(instruction, own_stems, day)
+                    with transaction(record.database):
+                        take_in(record, order, site, [source])
                 if number == len(batches) - 1:
                     with transaction(record.database):
-                        record.finish(site.name)
+                        record.finish(site)
             plan = revise(record, order, now=day + _SHIFT + timedelta(hours=1), force=force)
             if progress:
                 progress(number + 1, len(batches))
-    true = [stem for site in order.sites for stem in stems[site.name]]
-    bound = hindsight(true, order.market, order.area_ha).value
-    plan = replace(plan, lp_bound=first.lp_bound, separate_bound=first.separate_bound)
-    return reported(replace(plan, hindsight_value=bound), folder, force)
+        true = [stem for site in order.sites for stem in stems[site.name]]
+        bound = hindsight(true, order.market, order.area_ha)
+        if plan.value > bound.value:
+            free = hindsight(true, replace(order.market, constraints=()), 0).value
+            bound = replace(bound, unconstrained=max(free, plan.value))
+        plan = replace(plan, lp_bound=first.lp_bound, separate_bound=first.separate_bound)
+        return reported(replace(plan, hindsight=bound), folder, force)
 
 
 def drawn_stems(order: Order, seed: int, variation: Variation) -> dict[str, list[Stem]]:

@@ -8,24 +8,23 @@ from os import PathLike
 from pathlib import Path
 
 from ...formats.harvest import is_harvest, not_read, suffix_of
-from ...machine.orders.intake import Intake, from_harvester, from_pulled, unpacked_logs
-from ...machine.orders.record import Record, open_record
-from ...machine.orders.stems import Keeper, shape_of
+from ...machine.orders.belonging import Belonging
+from ...machine.orders.checks import CONFIRMABLE, subject_of
+from ...machine.orders.files import add_file, kept_files, remove_files, set_answer
+from ...machine.orders.intake import Report, from_harvester, from_pulled
+from ...machine.orders.progress import so_far
+from ...machine.orders.record import Record
 from ...machine.production.database import DATABASE_NAME, transaction
 from ...model.errors import InputError
 from ...model.market import Market
 from ...model.order import Order, Site
 from ...model.outlook import OrderPlan
-from ...model.production import JobTerms
-from ...model.wording import listed
-from ...solve.appraisal import under_their_names
-from ...solve.patterns.optimal import Network
+from ...model.wording import counted, listed
 from ..operating import Progress
 from ..sources import Source, production_at
-from .planning import check_folder, each, reported, revise
+from .planning import check_folder, each, opened, reported, revise
 
 _MANY_BYTES = 100_000_000  # from which other processes are worth starting
-_DRIFT_STEMS = 600
 
 
 def _files(source: Path, notes: list[str]) -> Iterator[Path]:
@@ -42,7 +41,7 @@ def _files(source: Path, notes: list[str]) -> Iterator[Path]:
         ]
         if not files:
             raise InputError(f"{source}: holds no {DATABASE_NAME} and no .hpr, .stm or .pri")
-        yield from files
+        yield from sorted(files, key=lambda file: file.stat().st_mtime)  # corrections come last
     elif not source.exists():
         raise InputError(f"{source}: no such file or folder")
     elif not is_harvest(source) or suffix_of(source.name) == ".pin":
@@ -51,61 +50,54 @@ def _files(source: Path, notes: list[str]) -> Iterator[Path]:
         yield source
 
 
-def _intake(market: Market, identity: str, site: Site, path: Path) -> Intake:
+def _reports(market: Market, known: set[bytes], path: Path) -> list[Report]:
     if production_at(path):
-        return from_pulled(path, market, identity, site.name)
-    return from_harvester(path, market, site)
-
-
-def _note_drift(record: Record, market: Market, site: Site, ids: list[int]) -> None:
-    """How these stems were cut, against how the prices that were in force would have them cut."""
-    query = "SELECT time, logs, species, qualities, diameters_mm FROM stems WHERE id = ?"
-    rows = [record.ask(query, (number,)).fetchone() for number in ids[-_DRIFT_STEMS:]]
-    rows = [row for row in rows if row[-1]]
-    prices = record.prices_at(rows[len(rows) // 2][0]) if rows else None
-    if prices is None:
-        return
-    terms = JobTerms(market, "", (), None)
-    terms, cut = under_their_names(terms, unpacked_logs([row[1] for row in rows]))
-    network = Network([shape_of(*row[2:]) for row in rows], market, keep=True)
-    best = network.best_logs(network.cuts.pricing(market, prices))
-    drift = cut.terms(terms.market).sum(axis=0) - best.terms(market).sum(axis=0)
-    record.add_drift(site.name, len(rows), drift)
+        return [from_pulled(path, market)]
+    return list(from_harvester(path, market, known))
 
 
 def take_in(
-    record: Record,
-    order: Order,
-    site: Site,
-    sources: Sequence[Source],
-    workers: int | None = 1,
-    anew: bool = False,
-) -> tuple[int, list[str]]:
-    """All of it or none. Returns how many stems were new, and notes."""
+    record: Record, order: Order, site: Site, sources: Sequence[Source], workers: int | None = 1
+) -> list[str]:
+    """Call it in a transaction. Returns notes."""
     notes: list[str] = []
     files = [file for source in sources for file in _files(Path(source), notes)]
     many = len(files) > 1 and sum(file.stat().st_size for file in files) > _MANY_BYTES
-    reader = partial(_intake, order.market, record.identity, site)
-    known = {own.name for own in order.sites}
-    with transaction(record.database):
-        if anew:
-            record.forget(site.name)
-        keeper = Keeper(record)
-        for file, intake in zip(files, each(reader, files, workers if many else 1), strict=True):
-            if gone := sorted({row.site for row in intake.rows} - known):
+    known = {file.digest for file in kept_files(record) if file.site == site.name}
+    for reports in each(partial(_reports, order.market, known), files, workers if many else 1):
+        for report in reports:
+            if record.is_office_run and report.parts and not report.simulated:
                 raise InputError(
-                    f"{file}: has jobs for {listed(gone)}, which the order no longer has"
+                    f"{report.path}: is real production, but {record.path.parent} holds a "
+                    "simulated order; 'stemwise order plan' makes a folder for a real one"
                 )
-            keeper.add(intake)
-            notes += intake.notes
-        if keeper.new_ids[site.name] and record.is_finished(site.name):
-            notes.append(f"{site.name} was finished, but its new stems count all the same.")
-        if site.commercial:
-            _note_drift(record, order.market, site, keeper.new_ids[site.name])
-    return sum(map(len, keeper.new_ids.values())), list(dict.fromkeys(notes + keeper.notes))
+            notes += report.notes
+            if dropped := add_file(record, site.name, report):
+                notes.append(
+                    f"{report.path}: replaces the earlier file of that name, which had "
+                    f"{counted(dropped, 'stem')} more."
+                )
+    return list(dict.fromkeys(notes))
 
 
-def _site_named(order: Order, name: str, folder: Path) -> Site:
+def _answer(
+    record: Record, order: Order, site: Site, admit: Sequence[str], leave_out: Sequence[str]
+) -> None:
+    belonging = Belonging(record, order)
+    yes, no = ({belonging.named(site.name, own).subject for own in s} for s in (admit, leave_out))
+    if yes & no:
+        raise InputError("an object cannot be both admitted and left out")
+    for subject in yes | no:
+        set_answer(record, site.name, subject, subject in yes)
+
+
+def _confirm(record: Record, order: Order, site: Site) -> None:
+    for remark in so_far(record, order).production.remarks:
+        if remark.site == site.name and remark.kind in CONFIRMABLE:
+            set_answer(record, site.name, subject_of(remark), True)
+
+
+def site_named(order: Order, name: str, folder: Path) -> Site:
     for site in order.sites:
         if site.name.casefold() == name.strip().casefold():
             return site
@@ -122,25 +114,42 @@ def update_order(
     *,
     finished: bool = False,
     anew: bool = False,
+    admit: Sequence[str] = (),
+    leave_out: Sequence[str] = (),
+    confirm: bool = False,
     workers: int | None = 1,
     progress: Progress | None = None,
     force: bool = False,
 ) -> OrderPlan:
     """Take in pulled folders and harvesters' files. With `finished`, that site has no more.
 
-    With `anew`, they take the place of all that the record has for the site.
+    With `anew`, they take the place of all that the record has for the site. `admit` and
+    `leave_out` name objects or jobs. `confirm` says that the site's files are all in.
     """
     folder = Path(folder)
     sources = [sources] if isinstance(sources, str | PathLike) else sources
-    if not (sources or finished or anew):
+    admit, leave_out = ([own] if isinstance(own, str) else own for own in (admit, leave_out))
+    if not (sources or finished or anew or admit or leave_out or confirm):
         raise InputError("give the site's files or folders, or say --finished")
-    with open_record(folder) as record:
+    with opened(folder) as record:
         order = record.order()
-        own = _site_named(order, site, folder)
+        own = site_named(order, site, folder)
         check_folder(folder, order, force)
-        new, notes = take_in(record, order, own, sources, workers, anew)
-        if finished:
-            with transaction(record.database):
-                record.finish(own.name)
-        plan = revise(record, order, workers=workers, progress=progress, force=force)
-    return reported(replace(plan, new_stems=new, notes=tuple(notes)), folder, force)
+        with transaction(record.database):  # all of it or none
+            if anew:
+                remove_files(record, [f.number for f in kept_files(record) if f.site == own.name])
+                record.reopen(own)
+            before = record.counted_stems if not anew else len(so_far(record, order).site)
+            was_finished = record.is_finished(own)
+            notes = take_in(record, order, own, sources, workers)
+            if admit or leave_out:
+                _answer(record, order, own, admit, leave_out)
+            if finished:
+                record.finish(own)
+            if confirm:
+                _confirm(record, order, own)
+        plan = revise(record, order, site=own.name, workers=workers, progress=progress, force=force)
+        new = max(plan.stems - before, 0)
+        if new and was_finished:
+            notes.append(f"{own.name} was finished, but its new stems count all the same.")
+        return reported(replace(plan, new_stems=new, notes=tuple(notes)), folder, force)

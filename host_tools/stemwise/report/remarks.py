@@ -1,0 +1,196 @@
+"""Each doubt and note of a verdict, in words."""
+
+from ..model.remarks import Gravity, Kind, Remark
+from ..model.wording import counted, listed
+
+_SURE = 0.99  # the method can tell no more
+_CONFIRM = "say so with 'stemwise order update --confirm'"
+
+
+def shown_chance(chance: float) -> str:
+    if chance > _SURE:
+        return f"over {_SURE:.0%}"
+    return f"under {1 - _SURE:.0%}" if chance < 1 - _SURE else f"{chance:.0%}"
+
+
+def loss_clause(remark: Remark) -> str:
+    """Part of a sentence, for a remark of the gravity LOSS."""
+    count, names = remark.count, listed([name or "(unnamed)" for name in remark.names])
+    clause = {
+        Kind.MISSING_LOGS: counted(count, "log", "is missing", "are missing"),
+        Kind.LAPSED_JOB: "the controller lost this job, so what was cut after that is not recorded",
+        Kind.UNCOUNTED_LOGS: f"{counted(count, 'log')} of {names} could not be counted, for want "
+        "of a profile",
+        Kind.UNREAD_LOGS: f"the bunched logs in {names} could not be read",
+        Kind.NO_BARK: f"no bark was deducted from {names}",
+    }[remark.kind]
+    return f"at {remark.site}, {clause}" if remark.site else clause
+
+
+def _object(remark: Remark) -> str:
+    name, file, *days = remark.names
+    when = f", cut {' to '.join(days)}" if days else ""
+    return f"{name[0].upper()}{name[1:]} ({counted(remark.count, 'stem')}{when}, in {file})"
+
+
+def _which_stems(remark: Remark) -> str | None:
+    """The remarks on which stems belong, and whether they are all there."""
+    site, source, names = remark.site, remark.source, listed(remark.names)
+    stems = counted(remark.count, "stem")
+    match remark.kind:
+        case Kind.OLD_RECORD:
+            days = f", those of {names}" if names else ""
+            return (
+                f"{stems} came in under an earlier version of Stemwise, which kept neither their "
+                "objects and products nor the calibration that was applied. Hand in the site's "
+                f"files again{days}. If any stems are then left that do not belong, take back "
+                f"file {source}."
+            )
+        case Kind.UNCLEAR_SOURCE:
+            return (
+                f"{_object(remark)} is left out, as it is not clear that it belongs. Update the "
+                f'site with --admit "{source}" if it does, or with --leave-out "{source}".'
+            )
+        case Kind.EARLIER_OBJECT:
+            return (
+                f"{_object(remark)} is left out, as it was cut long before the site's other "
+                f'stems. Update the site with --leave-out "{source}" if that is right, or with '
+                f'--admit "{source}".'
+            )
+        case Kind.LEFT_OUT:
+            return (
+                f"{_object(remark)} is left out, as not of this order. To count it, update the "
+                f'site with --admit "{source}".'
+            )
+        case Kind.CUT_BEFORE_THE_PLAN:
+            return (
+                f"{_object(remark)} counts, but was cut long before this order was planned. If "
+                f"it belongs, {_CONFIRM}; if not, take it back."
+            )
+        case Kind.COUNTED_ELSEWHERE:
+            return f"{stems} came in for the site {remark.names[0]} too, and count only there."
+        case Kind.WRONG_SITE:
+            home, name = remark.names
+            return (
+                f"{stems} came in for this site, but count for {home}, which has more of {name}. "
+                f"Move the file there; or, if that object lies in both sites, update this one "
+                f'with --admit "{source}".'
+            )
+        case Kind.MISSING_STEMS:
+            return (
+                f"{counted(remark.count, 'stem', 'is', 'are')} missing, by the controller's own "
+                f"count. Hand in every folder that it was pulled into; if they are all in, "
+                f"{_CONFIRM}."
+            )
+        case Kind.GAP:
+            remedy = f" Hand in the missing files; if there are none, {_CONFIRM}." if site else ""
+            return f"The stems numbered {names} were never handed in.{remedy}"
+        case Kind.REPEATED_NUMBERS:
+            remedy = f" If they are different trees, {_CONFIRM}." if site else ""
+            return (
+                f"Stems with the same number but other logs count apart: {names}. If one file "
+                f"corrects another, take the older one {'back' if site else 'out'}.{remedy}"
+            )
+        case Kind.NO_STEMS:
+            return f"Finished with no stems: {names}. Whatever was cut there is left out."
+        case Kind.FEW_STEMS:
+            return (
+                f"Finished with {stems}, where the cruise has {names}. If a last file is missing, "
+                f"hand it in; if not, {_CONFIRM}."
+            )
+        case Kind.SEVERAL_OBJECTS:
+            remedy = f" If all belong, {_CONFIRM}; if not, use --leave-out." if site else ""
+            return f"The stems are from several machines or objects: {names}.{remedy}"
+        case Kind.UNCLEAR_CORRECTION:
+            return (
+                f"Two files differ on {stems}. {remark.names[0]} counts, as it was handed in "
+                f"last, but {remark.names[1]} is the newer on the disk. Take the wrong one back."
+            )
+        case Kind.CORRECTED:
+            new, old = remark.names
+            return f"Two files differ on {stems}. The later counts, {new}, and not {old}."
+        case Kind.OTHER_SPECIES:
+            return f"Left out, as of other species: {stems} ({names})."
+        case Kind.SIMULATED:
+            return f"It counts {counted(remark.count, 'simulated stem')}, which nobody has cut."
+    return None
+
+
+def _on_the_outcome(remark: Remark) -> str:
+    count, names = remark.count, listed(remark.names)
+    match remark.kind:
+        case Kind.GUESSED_PRODUCTS | Kind.FOREIGN_PRODUCTS:
+            text = (
+                "These products are not in the market, so their logs count as the dearest type "
+                f"that they fit: {names} ({counted(count, 'log')})."
+            )
+            if remark.kind is Kind.GUESSED_PRODUCTS:
+                text += " They fit ordered log types, so give the market their names."
+            return text
+        case Kind.OFF_GRADE:
+            return (
+                f"{counted(count, 'ordered log', 'is', 'are')} outside the specification. The "
+                "order must hold both with and without such logs."
+            )
+        case Kind.LOW_CHANCE:
+            return f"The chance that it holds at the mill is only {shown_chance(count)}."
+        case Kind.AT_RISK:
+            kept = f"only {count:.0%}" if count else "none"
+            return (
+                f"The order is at risk: there is room for {kept} of the reserve that it should "
+                "keep. Update it more often."
+            )
+        case Kind.OLD_INSTRUCTION:
+            which = f" for {names}" if names else ""
+            return (
+                f"The machine still cuts to an older instruction{which}, though revision "
+                f"{count:.0f} was out. Send it the latest, and have the operator accept it."
+            )
+        case Kind.LEFT_TO_ANOTHER_JOB:
+            return (
+                f"No logs of {names} are planned or cut, so that part of the order is left to "
+                "another job: within their constraints they do not pay, or are too few to steer. "
+                "A least volume would have them cut."
+            )
+        case Kind.NO_RULE_SET:
+            return (
+                "No fixed rule-set was found that meets this market, so do not load it as fixed. "
+                "Shown is the nearest found; wider search ranges may find one."
+            )
+        case Kind.EDITED_RULE_SET:
+            return "The edited rule-set does not meet this market."
+        case Kind.UNCALIBRATED if names:
+            return (
+                f"The heads at {names} are uncalibrated, so this is true of their readings, and "
+                "may not be of the logs. Give each site a machine_file from 'stemwise accuracy'."
+            )
+        case Kind.UNCALIBRATED:
+            return (
+                "The head is uncalibrated, so this is true of its readings, and may not be of the "
+                "logs. 'stemwise accuracy' makes a machine file of control measurements, for "
+                "--machine."
+            )
+        case Kind.NO_SPREAD:
+            head = f"The control at {names}" if names else "The head's control"
+            return f"{head} found no spread at all, which no real head gives; check it."
+        case Kind.OLD_HAND_PRICES:
+            return (
+                f"The prices of {names} have been edited, but not its prices by hand, which "
+                f"{counted(count, 'log', 'gets', 'get')}. Edit those too, under [[by_hand]] or in "
+                "the sheet 'Prices by hand'."
+            )
+        case Kind.FAR_BELOW_BOUND:
+            return (
+                f"The value is far below what these stems could give: {count:.1%} of the "
+                "hindsight bound."
+            )
+        case Kind.NO_MARGIN | Kind.INSTRUCTION_FAULT:
+            return remark.names[0]
+    raise ValueError(f"no words for {remark.kind}")
+
+
+def in_words(remark: Remark) -> str:
+    if remark.kind.gravity is Gravity.LOSS:
+        return f"Its figures are incomplete: {loss_clause(remark)}."
+    text = _which_stems(remark) or _on_the_outcome(remark)
+    return f"{remark.site}: {text}" if remark.site else text
