@@ -7,8 +7,8 @@ KTR_STEM = (
 )
 
 
-def ktr(*stems, machine="7"):
-    return f"1 2 \nKTR~3 1 \n{machine}~3 5 \nMaker~" + "".join(
+def ktr(*stems, machine="7", header=""):
+    return f"1 2 \nKTR~3 1 \n{machine}~3 5 \nMaker~{header}" + "".join(
         f"110 {1 + (number > 1)} 1~270 1 {number}~{stem}" for number, stem in enumerate(stems, 1)
     )
 

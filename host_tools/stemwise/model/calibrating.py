@@ -116,6 +116,17 @@ def _shared_sd(sample: _Sample, rest: Floats, spread: float) -> float | None:
     return round(spread * math.sqrt(shared / (shared + within)), _DECIMALS) if shared else 0.0
 
 
+def without_diameter_correction(calibration: Calibration) -> Calibration:
+    """For a head that was adjusted after its control: its spread is known, but not its bias."""
+    return replace(
+        calibration,
+        diameter_bias_mm=0.0,
+        diameter_bias_se_mm=max(calibration.diameter_bias_se_mm, ASSUMED_DIAMETER_SD_MM),
+        diameter_slope=0.0,
+        diameter_slope_se=max(calibration.diameter_slope_se, _ASSUMED_SLOPE_SE),
+    )
+
+
 def calibrate(diameters: Iterable[Pair], lengths: Iterable[Pair] = ()) -> Calibration:
     """Diameters are in mm and lengths in cm. Left out are blunders and the butt's diameters."""
     sound, _ = sift(diameters, BLUNDER_MM)

@@ -135,7 +135,7 @@ def calibration_table(c: Calibration | None) -> Table | None:
         rows.append(estimate("length bias", c.length_bias_cm, c.length_margin_cm(_UPPER_END), "cm"))
         rows.append(["spread of a corrected length", _shown(c.length_sd_cm, "cm"), ""])
     else:
-        notes.append("No lengths were measured, so their bias is taken as 0.")
+        notes.append("The calibration rests on no lengths, so their bias is taken as 0.")
     if 1 in (c.stems, c.length_stems):
         notes.append(
             "One stem cannot show how stems differ, so the uncertainty is assumed, and large. "

@@ -1,7 +1,8 @@
 """Judges a head by its control measurements, and writes its calibration and a report."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
@@ -11,8 +12,16 @@ from ..formats.disk.kinds import NOTHING, REPORT
 from ..formats.disk.replacing import write_text
 from ..formats.machine.writer import recalibrated
 from ..model.accuracy import Accuracy
-from ..model.calibrating import BLUNDER_CM, BLUNDER_MM, BUTT_CM, above_butt, calibrate, sift
-from ..model.controls import Controls, Pair
+from ..model.calibrating import (
+    BLUNDER_CM,
+    BLUNDER_MM,
+    BUTT_CM,
+    above_butt,
+    calibrate,
+    sift,
+    without_diameter_correction,
+)
+from ..model.controls import DIAMETER, LENGTH, Adjustment, Controls, Pair
 from ..model.errors import InputError
 from ..model.machine import Calibration
 from ..model.norm import DIAMETER_NORM, LENGTH_NORM, Norm, errors_of
@@ -21,6 +30,16 @@ from .sources import Source
 
 _REPORT_ENDING = "-accuracy.html"
 _MOST_BLUNDERS = 0.2  # of the pairs; more are no slips of the hand, but a fault of the table
+
+
+@dataclass(frozen=True)
+class _Basis:
+    """The pairs that the calibration rests on, with the blunders still among them."""
+
+    diameters: list[Pair]
+    lengths: list[Pair]
+    spread_only: bool  # all the diameters are from before an adjustment
+    notes: list[str]
 
 
 def accuracy(
@@ -47,9 +66,10 @@ def accuracy(
     _check_apart(paths, file, page)
     options = TableOptions(sheet=sheet, columns=columns or {}, units=units or {})
     controls = read_controls(paths, options)
-    result = _judge(controls, same_machine)
+    basis = _basis(controls, same_machine)
+    result = _judge(controls, basis, same_machine)
     try:
-        result = replace(result, calibration=_calibration(result))
+        result = replace(result, calibration=_calibration(result, basis))
     except InputError as cause:
         if file:
             raise InputError(f"{listed(paths)}: no calibration for {file}: {cause}") from None
@@ -76,12 +96,55 @@ def _check_apart(sources: Sequence[Path], *outputs: Path | None) -> None:
         taken.add(output.resolve())
 
 
-def _judge(controls: Controls, same_machine: bool) -> Accuracy:
+def _basis(controls: Controls, same_machine: bool) -> _Basis:
+    diameters, notes = _since_adjustment(controls, DIAMETER, same_machine)
+    lengths, length_notes = _since_adjustment(controls, LENGTH, same_machine)
+    if spread_only := bool(controls.diameters and not diameters):
+        diameters = controls.diameters
+        notes.append(
+            "No diameter is corrected. The bias since the adjustment is not known, so its "
+            "uncertainty is assumed, and large. Caliper new stems for a narrow margin."
+        )
+    return _Basis(diameters, lengths, spread_only, notes + length_notes)
+
+
+def _since_adjustment(
+    controls: Controls, quantity: str, same_machine: bool
+) -> tuple[list[Pair], list[str]]:
+    """The pairs of the stems that were cut since the machine's last adjustment, and notes."""
+    pairs: list[Pair] = []
+    earlier: Counter[Adjustment] = Counter()
+    undated: Counter[Adjustment] = Counter()
+    for machine, own in controls.by_machine().items():
+        last = controls.last_adjustment(quantity, "" if same_machine else machine)
+        for stem in (stem for stem in own.stems if stem.pairs(quantity)):
+            if last and stem.cut and last.is_after(stem.cut):
+                earlier[last] += 1
+                continue
+            if last and not stem.cut:
+                undated[last] += 1
+            pairs += stem.pairs(quantity)
+    notes = [
+        f"{last.source}: the machine's own calibration was changed on {last.time.date()}, after "
+        f"{counted(count, 'control stem', 'was', 'were')} cut. The {quantity}s from before that "
+        "are in the norm's figures, but give no correction."
+        for last, count in earlier.items()
+    ]
+    notes += [
+        f"{counted(count, 'control stem', 'has no date, and is', 'have no date, and are')} taken "
+        f"as cut after the machine's {quantity}s were adjusted on {last.time.date()}."
+        for last, count in undated.items()
+    ]
+    return pairs, notes
+
+
+def _judge(controls: Controls, basis: _Basis, same_machine: bool) -> Accuracy:
     diameters, lengths = controls.diameters, controls.lengths
-    sound_diameters, wrong_diameters = sift(diameters, BLUNDER_MM)
-    _, wrong_lengths = sift(lengths, BLUNDER_CM)
+    sound_diameters, wrong_diameters = sift(basis.diameters, BLUNDER_MM)
+    _, wrong_lengths = sift(basis.lengths, BLUNDER_CM)
     machines = tuple(name for name in controls.by_machine() if name)
     notes = [
+        *basis.notes,
         *_blunder_note(wrong_diameters, DIAMETER_NORM),
         *_blunder_note(wrong_lengths, LENGTH_NORM),
         *_butt_note(sound_diameters),
@@ -122,25 +185,26 @@ def _butt_note(diameters: Sequence[Pair]) -> Iterator[str]:
         )
 
 
-def _calibration(result: Accuracy) -> Calibration:
+def _calibration(result: Accuracy, basis: _Basis) -> Calibration:
     """Raises an InputError with the reason why there can be none."""
     if len(result.machines) > 1:
         raise InputError(
             f"the stems are from different machines ({listed(result.machines)}); give one "
             "machine's at a time, or say --same-machine if these are one"
         )
-    for blunders, errors in (
-        (result.diameter_blunders, result.diameters),
-        (result.length_blunders, result.lengths),
+    for blunders, count, noun in (
+        (result.diameter_blunders, len(basis.diameters), DIAMETER),
+        (result.length_blunders, len(basis.lengths), LENGTH),
     ):
-        if len(blunders) > max(1, _MOST_BLUNDERS * errors.count):
+        if len(blunders) > max(1, _MOST_BLUNDERS * count):
             raise InputError(
-                f"{len(blunders):,} of {counted(errors.count, errors.norm.noun)} are far off the "
+                f"{len(blunders):,} of {counted(count, noun)} are far off the "
                 f"rest, from {blunders[0].place} on; check the columns and their units"
             )
     if not result.diameters.count:
         raise InputError("there are no control diameters")
     try:
-        return calibrate(result.controls.diameters, result.controls.lengths)
+        calibration = calibrate(basis.diameters, basis.lengths)
     except InputError as error:
         raise InputError(f"{error}; check the columns and their units") from None
+    return without_diameter_correction(calibration) if basis.spread_only else calibration

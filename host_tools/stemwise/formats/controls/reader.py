@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ...model.controls import Controls, ControlStem
+from ...model.controls import Adjustment, Controls, ControlStem
 from ...model.errors import InputError
 from ...model.wording import counted, listed
 from ..disk.text import read_bytes
@@ -32,6 +32,7 @@ def read_controls(paths: Sequence[Path], options: TableOptions) -> Controls:
         raise InputError(f"{paths[0]}: --sheet, --column and --unit apply to a spreadsheet only")
     stems: list[ControlStem] = []
     notes: list[str] = []
+    adjustments: list[Adjustment] = []
     for path in paths:
         parts = list(_parts(path, options))
         found = [s for part in parts for s in part.stems if s.diameters or s.lengths]
@@ -41,10 +42,10 @@ def read_controls(paths: Sequence[Path], options: TableOptions) -> Controls:
             )
         stems += found
         notes += [note for part in parts for note in part.notes]
+        adjustments += [adjustment for part in parts for adjustment in part.adjustments]
     kept, remarks = _once_each(stems)
-    return Controls(
-        tuple(map(_numbered, kept, range(len(kept)))), (*dict.fromkeys(notes), *remarks)
-    )
+    numbered = tuple(map(_numbered, kept, range(len(kept))))
+    return Controls(numbered, (*dict.fromkeys(notes), *remarks), tuple(adjustments))
 
 
 def _parts(path: Path, options: TableOptions) -> Iterator[Controls]:
@@ -99,7 +100,8 @@ def _once_each(stems: list[ControlStem]) -> tuple[list[ControlStem], list[str]]:
                 continue
             own, theirs = _readings(stem), _readings(earlier)
             if own >= theirs or own <= theirs:
-                namesakes[place] = stem if own >= theirs else earlier
+                fullest = stem if own >= theirs else earlier
+                namesakes[place] = replace(fullest, cut=earlier.cut or stem.cut)
                 changed += [stem.key] * (_values(stem) != _values(earlier))
                 break
         else:
@@ -108,7 +110,9 @@ def _once_each(stems: list[ControlStem]) -> tuple[list[ControlStem], list[str]]:
     kept: dict[object, ControlStem] = {}
     for stem in (stem for namesakes in by_key.values() for stem in namesakes):
         values = _values(stem)
-        kept.setdefault(values if len(values) >= _PAIRS_THAT_IDENTIFY else id(stem), stem)
+        identity = values if len(values) >= _PAIRS_THAT_IDENTIFY else id(stem)
+        first = kept.get(identity, stem)
+        kept[identity] = replace(first, cut=first.cut or stem.cut)
     notes = []
     if repeated := len(stems) - len(kept):
         verbs = "repeats another, and is", "repeat others, and are"

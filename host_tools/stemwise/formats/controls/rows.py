@@ -7,24 +7,14 @@ from statistics import fmean, median
 
 from stemwise_link.limits import MAX_DIAMETER_MM, MAX_LENGTH_CM
 
+from ...model.controls import DIAMETER, LENGTH
 from ..inventory.doubts import Doubt, rows_named
 from ..inventory.titles import words_of
 from ..inventory.vocabulary import LENGTH_UNITS
 from ..tables.cells import Cell, Row, Sheet, text_of
 from ..tables.numbers import NO_RESULT, Numbers, is_blank, is_formula, is_number
 from .columns import Header
-from .titles import (
-    DIAMETER,
-    LENGTH,
-    LOG,
-    MACHINE,
-    MM_IN,
-    POSITION,
-    READINGS,
-    STEM,
-    Column,
-    quantity_named,
-)
+from .titles import LOG, MACHINE, MM_IN, POSITION, READINGS, STEM, Column, quantity_named
 
 _UNITS = {DIAMETER: "mm", LENGTH: "cm", POSITION: "cm"}
 _SMALLEST = {DIAMETER: 40, LENGTH: 30}  # a row below it is in another unit than the rest

@@ -3,7 +3,7 @@
 import itertools
 from collections import defaultdict
 
-from ...model.controls import Controls, ControlStem, Pair
+from ...model.controls import DIAMETER, LENGTH, Controls, ControlStem, Pair
 from ...model.errors import InputError
 from ...model.wording import listed
 from ..inventory.doubts import Doubt, rows_named
@@ -11,7 +11,7 @@ from ..tables.cells import Sheet
 from ..tables.sheets import sheets_of
 from .columns import NEEDED, Header, TableOptions, find_header, settle
 from .rows import Entry, Rows
-from .titles import DIAMETER, LENGTH, LOG, MACHINE, POSITION, STEM
+from .titles import LOG, MACHINE, POSITION, STEM
 
 _REPEATS_IN_DOUBT = 1 / 3  # of the rows; neighbouring logs are seldom alike so often
 _SLACK_CM = 30  # between a tape along the stem and the sum of the machine's lengths

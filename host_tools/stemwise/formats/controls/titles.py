@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
+from ...model.controls import DIAMETER, LENGTH
 from ..inventory.titles import words_of
 from ..inventory.vocabulary import LENGTH_UNITS
 
-DIAMETER, LENGTH, POSITION = "diameter", "length", "position"
+POSITION = "position"
 STEM, LOG, MACHINE, CALIPER = "stem", "log", "machine", "caliper"
 QUANTITIES = (DIAMETER, LENGTH)
 READINGS = {quantity: (f"{MACHINE}_{quantity}", f"{CALIPER}_{quantity}") for quantity in QUANTITIES}

@@ -1,17 +1,16 @@
 """Reads the control measurements of a StanForD 2010 .hqc."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from contextlib import suppress
 from datetime import datetime
 from statistics import fmean
 
-from ...model.controls import Controls, ControlStem, Pair
+from ...model.controls import DIAMETER, LENGTH, Adjustment, Controls, ControlStem, Pair
 from ...model.errors import InputError
 from ...model.wording import counted
 from .xml_reader import Element, Message, find_all, local, number, text
 
 _PARTS = ("Stem", "MachineKey", "MachineBaseManufacturer", "CalibrationValues")
+_ADJUSTED = {DIAMETER: "DiameterCalibration", LENGTH: "LengthCalibration"}
 _REMARKS = {
     "audited": "measured by both an auditor and the operator; the auditor's values are used",
     "unwanted": "marked in the file as not for calibration, and used all the same",
@@ -25,44 +24,44 @@ def read_hqc(data: bytes, source: str) -> Controls:
     key = maker = ""
     stems: list[ControlStem] = []
     remarks: Counter[str] = Counter()
-    felled: list[float] = []
-    adjusted: list[tuple[float, str]] = []
+    adjustments: list[Adjustment] = []
+    notes: list[str] = []
     for part in Message(data, source).parts(_PARTS):
-        name = local(part)
+        name, machine = local(part), f"{maker} {key}".strip()
         if name == "MachineKey":
             key, maker = text(part, "."), ""
         elif name == "MachineBaseManufacturer":
             maker = text(part, ".")
         elif name == "CalibrationValues":
-            adjusted += _times(part, "*/CalibrationDate")
+            for quantity, tag in _ADJUSTED.items():
+                for date in find_all(part, f"{tag}/CalibrationDate"):
+                    if time := _time(text(date, ".")):
+                        adjustments.append(Adjustment(source, machine, quantity, time))
+                    else:
+                        notes.append(
+                            f"{source}: line {date.sourceline}, CalibrationDate is not a date; "
+                            "check that the stems were cut after that adjustment."
+                        )
         else:
             try:
-                stem = _stem(part, source, f"{maker} {key}".strip(), len(stems) + 1, remarks)
+                stems.append(_stem(part, source, machine, len(stems) + 1, remarks))
             except ValueError as error:
                 raise InputError(f"{source}: line {part.sourceline}, Stem: {error}") from None
-            stems.append(stem)
-            if stem.diameters or stem.lengths:
-                felled += [time for time, _ in _times(part, "HarvestDate")]
-    notes = [
+    notes += [
         f"{source}: {counted(count, 'log', 'was', 'were')} {_REMARKS[remark]}."
         for remark, count in remarks.items()
         if count
     ]
-    time, day = max(adjusted, default=(0.0, ""))
-    if earlier := sum(cut < time for cut in felled):
-        notes.append(
-            f"{source}: the machine's own calibration was changed on {day}, after "
-            f"{counted(earlier, 'control stem', 'was', 'were')} cut. It may measure otherwise now."
-        )
-    return Controls(tuple(stems), tuple(notes))
+    return Controls(tuple(stems), tuple(notes), tuple(adjustments))
 
 
-def _times(part: Element, path: str) -> Iterator[tuple[float, str]]:
-    """Each with its day. They only serve a note, so a bad one is passed over."""
-    for element in find_all(part, path):
-        with suppress(ValueError, OverflowError, OSError):
-            moment = datetime.fromisoformat(text(element, "."))
-            yield moment.timestamp(), moment.date().isoformat()
+def _time(given: str) -> datetime | None:
+    """A clock that was never set stands in the year 1."""
+    try:
+        time = datetime.fromisoformat(given)
+    except ValueError:
+        return None
+    return time if time.year > 1 else None
 
 
 def _size(value: str | None, what: str) -> float:
@@ -115,4 +114,5 @@ def _stem(
         remarks["audited"] += len(checks) > 1
         remarks["unwanted"] += bool(checks) and text(log, "CalibrationUseLog") in ("false", "0")
         remarks["unpaired"] += any(at not in spots for at, _ in calipered)
-    return ControlStem(source, machine, key, tuple(diameters), tuple(lengths))
+    felled = _time(text(stem, "HarvestDate"))
+    return ControlStem(source, machine, key, tuple(diameters), tuple(lengths), felled)

@@ -2,9 +2,10 @@
 
 import itertools
 from collections.abc import Sequence
+from datetime import datetime
 from statistics import fmean
 
-from ...model.controls import Controls, ControlStem, Pair
+from ...model.controls import DIAMETER, LENGTH, Adjustment, Controls, ControlStem, Pair
 from ...model.errors import InputError
 from ...model.wording import counted
 from .classic import Variable, Variables, integers, read_variables, strings
@@ -15,6 +16,10 @@ _LOGS = (290, 1)
 _STEM_NUMBERS = ((270, 3), (270, 1))
 _MACHINE_NUMBERS = ((3, 1), (3, 2))
 _MAKER, _SOFTWARE = (3, 5), (5, 1)
+_CUT = 18
+_ADJUSTED = {DIAMETER: 44, LENGTH: 41}
+_TIME_TYPES = (4, 3)  # yyyymmddhhmmss and yymmddhhmmss
+_YEAR_FORMATS = {14: "%Y", 12: "%y"}  # by the number of digits in a time
 _LARGEST = 10**6
 
 Log = list[tuple[int | None, int]]  # its diameters, each after its position if that is known
@@ -32,8 +37,34 @@ def read_ktr(data: bytes, source: str) -> Controls:
             pairs = _pairs(stem, key, f"{source}: stem {key}")
         except ValueError as error:
             raise InputError(f"{source}: stem {place} in the file: {error}") from None
-        found.append(ControlStem(source, _machine(header | stem), key, *pairs))
-    return Controls(tuple(found))
+        cut = next(filter(None, map(_time, _times(stem, _CUT))), None)
+        found.append(ControlStem(source, _machine(header | stem), key, *pairs, cut))
+    machine = found[0].machine if found else _machine(header)
+    adjustments, notes = [], []
+    # What follows the last stem is read as a part of it, so the dates may be there too.
+    for variables, (quantity, number) in itertools.product((header, *stems), _ADJUSTED.items()):
+        for given in _times(variables, number):
+            if time := _time(given):
+                adjustments.append(Adjustment(source, machine, quantity, time))
+            else:
+                notes.append(
+                    f"{source}: variable {number}: {given!r:.60} is not a date; "
+                    "check that the stems were cut after that adjustment."
+                )
+    return Controls(tuple(found), tuple(notes), tuple(adjustments))
+
+
+def _times(variables: Variables, number: int) -> list[str]:
+    """Zeros stand for "never"."""
+    given = (variables.get((number, kind), "").split() for kind in _TIME_TYPES)
+    return [time for times in given for time in times if time.strip("0")]
+
+
+def _time(digits: str) -> datetime | None:
+    try:
+        return datetime.strptime(digits, _YEAR_FORMATS[len(digits)] + "%m%d%H%M%S")
+    except (KeyError, ValueError):
+        return None
 
 
 def _machine(variables: Variables) -> str:

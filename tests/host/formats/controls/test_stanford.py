@@ -1,3 +1,5 @@
+from datetime import datetime
+
 import pytest
 from stemwise import InputError
 from stemwise.formats.stanford.hqc_reader import read_hqc
@@ -39,9 +41,35 @@ def test_crosswise_readings_are_averaged_and_unpaired_ones_noted():
     assert "other positions" in controls.notes[0]
 
 
-def test_a_head_that_was_adjusted_since_is_noted():
-    (note,) = read_hqc(hqc(*HQC_LOGS, adjusted="2024-05-02").encode(), "file").notes
-    assert "changed on 2024-05-02, after 1 control stem was cut" in note
+@pytest.mark.parametrize(
+    ("read", "text"),
+    [
+        (read_hqc, hqc(*HQC_LOGS)),
+        (read_ktr, ktr(KTR_STEM + "18 4 \n20240501100000~", header="44 4 \n20240430080000\n0~")),
+        (read_ktr, ktr(KTR_STEM + "18 3 \n240501100000~44 3 \n240430080000~")),
+    ],
+    ids=["hqc", "ktr", "short years, after the stem"],
+)
+def test_the_times_of_stems_and_adjustments(read, text):
+    controls = read(text.encode(), "file")
+    (stem,), (adjustment,) = controls.stems, controls.adjustments
+    assert stem.cut.replace(tzinfo=None) == datetime(2024, 5, 1, 10)
+    assert (adjustment.quantity, adjustment.clock_time) == ("diameter", datetime(2024, 4, 30, 8))
+    assert (adjustment.machine, controls.notes) == (stem.machine, ())
+
+
+@pytest.mark.parametrize(
+    ("read", "text", "place"),
+    [
+        (read_hqc, hqc(*HQC_LOGS, adjusted="2024-13-01"), "line 2, CalibrationDate"),
+        (read_ktr, ktr(KTR_STEM, header="41 4 \n20241301080000~"), "variable 41: '20241301080000'"),
+        (read_ktr, ktr(KTR_STEM, header="44 4 \n2024051~"), "variable 44: '2024051'"),
+    ],
+    ids=["hqc", "ktr", "too few digits"],
+)
+def test_an_adjustment_with_a_bad_date_is_noted(read, text, place):
+    controls = read(text.encode(), "file")
+    assert not controls.adjustments and f"file: {place} is not a date" in controls.notes[0]
 
 
 @pytest.mark.parametrize(
