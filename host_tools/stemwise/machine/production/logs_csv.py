@@ -5,6 +5,9 @@ from pathlib import Path
 
 from ...formats.disk.kinds import table_kind
 from ...formats.tables.csv_writer import write_csv
+from ...model.calibrating import correction
+from ...model.controls import DIAMETER, LENGTH
+from ...model.machine import Head
 from ...model.units import CM_A_FOOT, M3, MM_AN_INCH
 from ..jobs.decoding import decode_job
 from .database import VOLUME, open_database
@@ -32,20 +35,36 @@ _IMPERIAL = {
     "top_diameter_in": f"round(top_mm / {MM_AN_INCH}, 2)",
 }
 _NAMES = {"quality_name": "quality_name(job, quality)"}
-LOGS = table_kind("this table", tuple(_LOG_COLUMNS), (*_OWN_UNITS, *_IMPERIAL, *_NAMES))
+# These follow where a job had a calibration.
+_CORRECTIONS = {
+    "diameter_correction_mm": f"correction(job, '{DIAMETER}', top_mm)",
+    "length_correction_cm": f"correction(job, '{LENGTH}', length_cm)",
+}
+LOGS = table_kind(
+    "this table", tuple(_LOG_COLUMNS), (*_OWN_UNITS, *_IMPERIAL, *_NAMES, *_CORRECTIONS)
+)
 
 
 def _columns(connection: sqlite3.Connection) -> dict[str, str]:
     query = f"SELECT id, wire FROM jobs WHERE wire NOT NULL AND id IN ({ONE_KIND})"
-    markets = {job: decode_job(wire).market for job, wire in connection.execute(query)}
+    jobs = {job: decode_job(wire) for job, wire in connection.execute(query)}
+    markets = {job: terms.market for job, terms in jobs.items()}
+    heads = {job: terms.head or Head() for job, terms in jobs.items()}
     names = {
         (job, q): name for job, own in markets.items() for q, name in enumerate(own.qualities, 1)
     }
     connection.create_function("quality_name", 2, lambda *key: names.get(key))
+
+    def applied(job: int, quantity: str, recorded: int) -> float | None:
+        """None for a job that was damaged."""
+        return correction(heads[job], quantity, recorded) if job in heads else None
+
+    connection.create_function("correction", 3, applied)
     wanted = (
         (_OWN_UNITS, any(market.volume_units != [M3] for market in markets.values())),
         (_IMPERIAL, any(market.units.imperial for market in markets.values())),
         (_NAMES, bool(names)),
+        (_CORRECTIONS, any(head.calibration for head in heads.values())),
     )
     return _LOG_COLUMNS | {name: sql for own, used in wanted if used for name, sql in own.items()}
 
