@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 import stemwise
+from stemwise.formats.machine.writer import machine_toml
 from stemwise.model.machine import Calibration, Head
 
 
@@ -38,3 +39,19 @@ def test_logs_csv_says_what_was_taken_off(plan):
         expected = -4 + 0.02 * (float(log["top_diameter_cm"]) * 10 - 250)
         assert float(log["diameter_correction_mm"]) == pytest.approx(expected, abs=0.01)
         assert log["length_correction_cm"] == "-1.8"
+
+
+def test_a_copy_of_logs_csv_adds_the_two_controls_up(plan):
+    Path("machine.toml").write_text(machine_toml(calibrated()))
+    logs = simulated_logs(plan, "machine.toml")
+    for log in logs:
+        log["caliper_diameter_mm"] = round(float(log["top_diameter_cm"]) * 10) - 2
+        log["caliper_length_cm"] = round(float(log["length_m"]) * 100) + 1
+    with Path("second.csv").open("w", newline="") as file:
+        csv.writer(file).writerows([logs[0].keys(), *(log.values() for log in logs)])
+    for _ in range(2):
+        result = stemwise.accuracy("second.csv", "machine.toml")
+        found = stemwise.read_machine("machine.toml").calibration
+        assert (found.diameter_bias_mm, found.length_bias_cm) == (12, 2)
+        assert (found.stems, found.lengths) == (6, len(logs))
+        assert result.diameters.level.words == "large deviation"

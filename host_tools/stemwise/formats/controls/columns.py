@@ -4,17 +4,33 @@ import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from ...model.controls import DIAMETER, LENGTH
 from ...model.errors import InputError
 from ...model.wording import listed
 from ..inventory.doubts import Doubt
 from ..inventory.titles import words_of
 from ..tables.cells import Row, text_of
 from ..tables.numbers import is_number
-from .titles import MM_IN, POSITION, QUANTITIES, READINGS, ROLES, STEM, Column, column_of
+from .titles import (
+    CORRECTIONS,
+    JOB,
+    LOG,
+    MM_IN,
+    POSITION,
+    QUANTITIES,
+    READINGS,
+    ROLES,
+    STEM,
+    Column,
+    column_of,
+)
 
 _MOST_TITLES = 200
 _LOOK_ROWS = 60
 _MEASURED = (*QUANTITIES, POSITION)
+# The titles in logs.csv. Its "log" is a type's name, so a log is known by its start.
+_RECORDED = {DIAMETER: "top_diameter_cm", LENGTH: "length_m"}
+_START = "start_m"
 NEEDED = (
     "control measurements need columns such as stem, machine_diameter_mm and caliper_diameter_mm, "
     "or others named like --column machine_diameter=HEADER --column caliper_diameter=HEADER"
@@ -85,7 +101,26 @@ def _columns(rows: tuple[Row, ...], given: Mapping[str, str]) -> list[Column]:
         words = words_of(name)
         for column in exact or [c for c in columns if words and words_of(c.title) == words]:
             columns[column.index] = replace(column, role=role)
-    return columns
+    return _as_logs_csv(columns, given)
+
+
+def _as_logs_csv(columns: list[Column], given: Mapping[str, str]) -> list[Column]:
+    """In a copy of logs.csv, the recorded sizes are the machine's of whatever was calipered."""
+    titles = ["_".join(words_of(column.title)) for column in columns]
+    roles = {*given, *(column.role for column in columns)}
+    marked = _START in titles or roles & {*CORRECTIONS.values()}
+    if not marked or _RECORDED[DIAMETER] not in titles:
+        return columns
+    meanings = {LOG: None, _START: LOG, JOB: JOB}
+    for quantity, (own, true) in READINGS.items():
+        if own not in roles and any(column.role == true for column in columns):
+            meanings[_RECORDED[quantity]] = own
+    return [
+        replace(column, role=meanings[title])
+        if title in meanings and column.role not in given and meanings[title] not in given
+        else column
+        for title, column in zip(titles, columns, strict=True)
+    ]
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
@@ -147,5 +182,7 @@ def _check_pair(quantity: str, columns: dict[str, Column], header: Header) -> No
         if not column.unit:
             example = "cm" if quantity != QUANTITIES[0] else "mm"
             raise Doubt(f"column {column} has no unit; say it, like --unit {quantity}={example}")
+    if (correction := columns.get(CORRECTIONS[quantity])) and not correction.unit:
+        raise Doubt(f"column {correction} has no unit; add it to the header, as in logs.csv")
     if own.under_bark != true.under_bark:
         raise Doubt(f"only one of {own} and {true} is under bark, so they cannot be compared")

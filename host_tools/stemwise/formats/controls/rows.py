@@ -14,7 +14,18 @@ from ..inventory.vocabulary import LENGTH_UNITS
 from ..tables.cells import Cell, Row, Sheet, text_of
 from ..tables.numbers import NO_RESULT, Numbers, is_blank, is_formula, is_number
 from .columns import Header
-from .titles import LOG, MACHINE, MM_IN, POSITION, READINGS, STEM, Column, quantity_named
+from .titles import (
+    CORRECTIONS,
+    JOB,
+    LOG,
+    MACHINE,
+    MM_IN,
+    POSITION,
+    READINGS,
+    STEM,
+    Column,
+    quantity_named,
+)
 
 _UNITS = {DIAMETER: "mm", LENGTH: "cm", POSITION: "cm"}
 _SMALLEST = {DIAMETER: 40, LENGTH: 30}  # a row below it is in another unit than the rest
@@ -35,7 +46,7 @@ _LAST_WORD = re.compile(r"[(\[]?([a-zA-Z]{1,12})[)\]]?$")
 @dataclass
 class Entry:
     row: int
-    labels: dict[str, str]  # its stem, log and machine
+    labels: dict[str, str]  # its job, stem, log and machine
     position_cm: float | None
     readings: dict[str, tuple[float, float]]  # of each quantity, the machine's and the caliper's
 
@@ -65,7 +76,7 @@ class Rows:
         if mean := _unnamed_mean(entries):
             summaries.add(mean.row)
             entries.remove(mean)
-        for role in (MACHINE, STEM, LOG):
+        for role in (MACHINE, JOB, STEM, LOG):
             self._fill_down(entries, role)
         entries = [entry for entry in entries if entry.readings]
         for quantity in self._header.quantities:
@@ -110,12 +121,24 @@ class Rows:
         for quantity in self._header.quantities:
             own, true = (self._size(row, role, quantity) for role in READINGS[quantity])
             if own and true:  # 0 is "not measured", as in a caliper's own files
-                readings[quantity] = own, true
+                readings[quantity] = own + self._correction(row, quantity), true
             elif own or true:
                 halves.append(row[0])
-        labels = {role: self._label(row, role) for role in (STEM, LOG, MACHINE)}
+        labels = {role: self._label(row, role) for role in (JOB, STEM, LOG, MACHINE)}
         position = self._size(row, POSITION, POSITION) if DIAMETER in readings else None
         return Entry(row[0], labels, position, readings)
+
+    def _correction(self, row: Row, quantity: str) -> float:
+        """What the controller took off the reading, if the table says."""
+        if (role := CORRECTIONS[quantity]) not in self._columns:
+            return 0.0
+        if (size := self._size(row, role, quantity, least=-_ABSURD)) is None:
+            raise Doubt(
+                f"column {self._columns[role]}: the correction is missing; write 0 if the "
+                f"{quantity} is a raw reading",
+                row[0],
+            )
+        return size
 
     def _label(self, row: Row, role: str) -> str:
         column = self._columns.get(role)
@@ -124,7 +147,7 @@ class Rows:
             raise Doubt(f"column {column}: {cell!r:.60} {NO_RESULT}", row[0])
         return "" if is_blank(cell) else " ".join(text_of(cell).split())
 
-    def _size(self, row: Row, role: str, quantity: str) -> float | None:
+    def _size(self, row: Row, role: str, quantity: str, least: float = 0) -> float | None:
         column = self._columns.get(role)
         if not column or not column.unit or is_blank(cell := _bare(row, column)):
             return None
@@ -133,7 +156,7 @@ class Rows:
             size = self._numbers.read(cell, small)
         except ValueError as error:
             raise Doubt(f"column {column}: {error}", row[0]) from None
-        if not 0 <= size < _ABSURD:
+        if not least <= size < _ABSURD:
             raise Doubt(f"column {column}: {size:g} cannot be a {quantity}", row[0])
         return size * MM_IN[column.unit] / MM_IN[_UNITS[quantity]]
 

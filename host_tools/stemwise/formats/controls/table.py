@@ -11,7 +11,7 @@ from ..tables.cells import Sheet
 from ..tables.sheets import sheets_of
 from .columns import NEEDED, Header, TableOptions, find_header, settle
 from .rows import Entry, Rows
-from .titles import LOG, MACHINE, POSITION, STEM
+from .titles import CORRECTIONS, JOB, LOG, MACHINE, POSITION, STEM
 
 _REPEATS_IN_DOUBT = 1 / 3  # of the rows; neighbouring logs are seldom alike so often
 _SLACK_CM = 30  # between a tape along the stem and the sum of the machine's lengths
@@ -63,9 +63,15 @@ def _read_sheet(
         notes.append(f"Columns not used: {listed(unused)}.")
     if POSITION in columns and not columns[POSITION].unit:
         notes.append(f"Column {columns[POSITION]} has no unit; --unit position=cm would plot it.")
-    groups: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+    if added := [columns[CORRECTIONS[q]] for q in header.quantities if CORRECTIONS[q] in columns]:
+        notes.append(
+            f"Added back to the machine's values: {listed(added)}. "
+            "All figures are of the head's raw readings."
+        )
+    groups: dict[tuple[str, str, str], list[Entry]] = defaultdict(list)
     for entry in entries:
-        groups[entry.labels[MACHINE], entry.labels[STEM].casefold()].append(entry)
+        labels = entry.labels
+        groups[labels[MACHINE], labels[JOB], labels[STEM].casefold()].append(entry)
     repeats: list[int] = []
     stems = [_stem(_once_each(group, repeats), place) for group in groups.values()]
     if repeats:

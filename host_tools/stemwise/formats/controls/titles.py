@@ -7,10 +7,20 @@ from ..inventory.titles import words_of
 from ..inventory.vocabulary import LENGTH_UNITS
 
 POSITION = "position"
-STEM, LOG, MACHINE, CALIPER = "stem", "log", "machine", "caliper"
+JOB, STEM, LOG, MACHINE, CALIPER = "job", "stem", "log", "machine", "caliper"
 QUANTITIES = (DIAMETER, LENGTH)
 READINGS = {quantity: (f"{MACHINE}_{quantity}", f"{CALIPER}_{quantity}") for quantity in QUANTITIES}
-ROLES = (STEM, LOG, POSITION, *READINGS[DIAMETER], *READINGS[LENGTH], MACHINE)
+CORRECTIONS = {quantity: f"{quantity}_correction" for quantity in QUANTITIES}
+ROLES = (
+    STEM,
+    LOG,
+    POSITION,
+    *READINGS[DIAMETER],
+    *READINGS[LENGTH],
+    MACHINE,
+    JOB,
+    *CORRECTIONS.values(),
+)
 MM_IN = {"mm": 1.0, "cm": 10.0, "dm": 100.0, "m": 1000.0, "in": 25.4, "ft": 304.8}
 
 # English, then Swedish, Norwegian and Finnish, as `words_of` spells them
@@ -64,7 +74,10 @@ def column_of(index: int, title: str) -> Column:
     quantities = [quantity for quantity in QUANTITIES if quantity in said]
     labels = said - {"number"}
     role = side = None
-    if POSITION in said and not quantities:
+    name = "_".join(word for word in words if word not in LENGTH_UNITS)
+    if name in CORRECTIONS.values():
+        role = name
+    elif POSITION in said and not quantities:
         tree_height = "height" in words and {"tree", "total"} & set(words)
         role = None if tree_height or "top" in words else POSITION  # it counts from the butt
     elif labels == {STEM, CALIPER} and not unit:  # "control stem"

@@ -9,6 +9,15 @@ from stemwise.formats.controls.table import read_table
 HEADER = "stem,machine_diameter_mm,caliper_diameter_mm\n"
 ROWS = "1,300,302.5\n1,250,251\n2,280,283\n2,200,199\n"
 LENGTHS = HEADER.strip() + ",machine_length_m,caliper_length_m"
+CORRECTED = HEADER.strip() + ",diameter_correction_mm\n"
+# Two like logs of one type, a stem number in two jobs, and a log that was not calipered
+LOGS = (
+    "stem,log,start_m,length_m,top_diameter_cm,job,diameter_correction_mm,length_correction_cm,"
+    "caliper_diameter_mm,caliper_length_cm\n"
+    "1,Min saw,0.0,4.9,29.0,1,10.0,3.0,302.5,491\n1,Min saw,4.9,4.9,24.0,1,10.0,3.0,251,491\n"
+    "1,pulp,9.8,3.0,15.0,1,10.0,3.0,,\n"
+    "1,saw,0.0,4.3,28.4,2,-4.0,-1.0,283,430\n1,(reject),4.3,3.1,20.4,2,-4.0,-1.0,199,310\n"
+)
 PAIRS = [("1", 300, -2.5), ("1", 250, -1), ("2", 280, -3), ("2", 200, 1)]
 
 
@@ -41,6 +50,7 @@ FORMS = {
     "units again below": HEADER + ",mm,(mm)\n" + ROWS,
     "units in the cells": HEADER + ROWS.replace("\n", " mm\n"),
     "stem named once": HEADER + "1,300,302.5\n,250,251\n2,280,283\n,200,199\n",
+    "corrected": CORRECTED + "1,290,302.5,10\n1,250,251,0\n2,284,283,-4\n2,204,199,-4\n",
     "joined files": (HEADER + ROWS).replace("2,280", HEADER + "2,280"),
 }
 
@@ -69,6 +79,22 @@ def test_what_is_left_out_is_said(text, note):
 def test_options_name_what_the_header_does_not():
     columns = {"stem": "A", "machine_diameter": "B", "caliper_diameter": "#3"}
     assert pairs(read("A,B,C\n" + ROWS, columns=columns, units={"diameter": "mm"})) == PAIRS
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [{}, {"machine_diameter": "top_diameter_cm", "machine_length": "length_m", "log": ""}],
+)
+def test_a_copy_of_logs_csv_gives_raw_readings(columns):
+    controls = read(LOGS, columns=columns)
+    assert [[p.error for p in stem.diameters] for stem in controls.stems] == [[-2.5, -1], [-3, 1]]
+    assert [pair.error for pair in controls.lengths] == [2, 2, -1, -1]
+    assert "Added back to the machine's values: 'diameter_correction_mm', 'l" in controls.notes[-1]
+
+
+def test_a_copy_of_logs_csv_needs_no_corrections_and_no_taped_lengths():
+    controls = read("stem,log,start_m,length_m,top_diameter_cm,caliper_mm\n7,saw,0,4.9,30.0,302\n")
+    assert (pairs(controls), controls.lengths) == ([("7", 300, -2)], [])
 
 
 @pytest.mark.parametrize("second_log", [(100, 300), (590, 790)], ids=["on the log", "on the stem"])
@@ -117,6 +143,9 @@ def test_one_of_two_like_sheets_must_be_picked():
         (HEADER.replace("caliper_d", "x_d") + ROWS, "nothing to be compared with"),
         (HEADER.replace("caliper_", "caliper_ub_") + ROWS, "only one .* is under bark"),
         (HEADER.strip() + ",caliper 2 mm\n" + ROWS, "could each be the caliper_diameter"),
+        (CORRECTED + "1,290,302,10\n1,240,251,\n", "row 3: .*the correction is missing"),
+        (CORRECTED.replace("n_mm", "n") + "1,290,302,10\n", "'diameter_correction' has no unit"),
+        ("stem,top_diameter_cm,caliper_mm\n1,30,302\n", "nothing to be compared with"),
         (HEADER + ROWS + "3,25.1,25.3\n", "row 6: both diameters are too small"),
         (HEADER + ROWS + "3,25100,25300\n", "row 6: both diameters are too large"),
         (HEADER + ROWS + "3,251,25.3 cm\n", "row 6: column 'caliper.*'25.3 cm' is not a number"),
