@@ -5,8 +5,12 @@ from pathlib import Path
 
 import pytest
 import stemwise
+from stemwise import InputError
 from stemwise.formats.machine.writer import machine_toml
 from stemwise.model.machine import Calibration, Head
+
+from tests.conftest import run, run_json
+from tests.control_files import KTR_STEM, ktr
 
 
 @pytest.fixture(autouse=True)
@@ -55,3 +59,101 @@ def test_a_copy_of_logs_csv_adds_the_two_controls_up(plan):
         assert (found.diameter_bias_mm, found.length_bias_cm) == (12, 2)
         assert (found.stems, found.lengths) == (6, len(logs))
         assert result.diameters.level.words == "large deviation"
+
+
+def control(error_mm, error_cm, name="second.csv", slope=0.0, more=("", "")):
+    """Four stems with these errors, about diameters of 250 mm."""
+    header = "stem,machine_diameter_mm,caliper_diameter_mm,machine_length_cm,caliper_length_cm"
+    rows = [
+        f"{name}{stem},{mm + error_mm + slope * (mm - 250)},{mm},{mm + 200 + error_cm},{mm + 200}"
+        for stem in range(4)
+        for mm in (150 - stem, 250, 350 + stem)
+    ]
+    Path(name).write_text("\n".join([header + more[0], *(row + more[1] for row in rows)]))
+    return name
+
+
+def biases():
+    found = stemwise.read_machine("machine.toml").calibration
+    return found.diameter_bias_mm, found.diameter_slope, found.length_bias_cm
+
+
+@pytest.mark.parametrize(
+    ("head", "errors", "doubt"),
+    [
+        (calibrated(), (-0.5, 3), "diameter errors are nearer to 0 than to the bias in machine"),
+        (calibrated(), (-8, 3), "(+9.95 mm)"),
+        (calibrated(), (10, 1), "(+3 cm)"),
+        (calibrated(0, slope=0.05), (0, 3), "(+0 mm, with a slope)"),
+    ],
+    ids=["diameters", "beyond 0", "lengths", "a slope alone"],
+)
+def test_errors_that_look_corrected_are_asked_about(head, errors, doubt):
+    Path("machine.toml").write_text(machine_toml(head))
+    done = run("accuracy", control(*errors), "-o", "machine.toml", status=2)
+    said = " ".join(done.stderr.split())
+    assert doubt in said and "--readings corrected" in said and "--readings raw" in said
+    assert stemwise.read_machine("machine.toml") == head
+
+
+@pytest.mark.parametrize(
+    ("readings", "slope", "expected"),
+    [("raw", 0, (-0.5, 0, 1)), ("corrected", 0, (9.5, 0, 4)), ("corrected", 0.04, (9.43, 0.04, 4))],
+)
+def test_the_option_settles_it(readings, slope, expected):
+    Path("machine.toml").write_text(machine_toml(calibrated(slope=slope)))
+    run_json("accuracy", control(-0.5, 1), "-o", "machine.toml", "--readings", readings)
+    assert biases() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("head", "errors"),
+    [(calibrated(), (8, 2)), (calibrated(1.4, length_cm=1.4), (0.25, 0))],
+    ids=["about the old bias", "a small correction"],
+)
+def test_other_errors_are_raw_with_a_note(head, errors):
+    Path("machine.toml").write_text(machine_toml(head))
+    result = stemwise.accuracy(control(*errors), "machine.toml")
+    assert biases() == (errors[0], 0, errors[1]) and "taken as raw" in result.notes[0]
+
+
+def test_the_same_tables_twice_but_a_corrected_one_beside_a_raw_one_is_asked_about():
+    tables = [control(10, 3, "first.csv"), control(1, 0)]
+    for _ in range(2):
+        stemwise.accuracy(tables, "machine.toml")
+        assert biases() == (5.5, 0, 1.5)
+    stemwise.accuracy(tables[0], "machine.toml")
+    with pytest.raises(InputError, match=r"^second\.csv: the diameter errors"):
+        stemwise.accuracy(tables, "machine.toml")
+
+
+def test_a_correction_column_is_not_added_twice_and_speaks_only_for_its_quantity():
+    Path("machine.toml").write_text(machine_toml(calibrated()))
+    table = control(1, 0, more=(",diameter_correction_mm", ",7"))
+    with pytest.raises(InputError, match="the length errors"):
+        stemwise.accuracy(table, "machine.toml")
+    stemwise.accuracy(table, "machine.toml", readings="corrected")
+    assert biases() == (8, 0, 3)
+
+
+@pytest.mark.parametrize("readings", [None, "corrected"])
+def test_a_harvesters_own_file_is_always_raw(readings):
+    Path("machine.toml").write_text(machine_toml(calibrated()))
+    Path("a.ktr").write_text(ktr(KTR_STEM))
+    result = stemwise.accuracy("a.ktr", "machine.toml", readings=readings)
+    assert biases() == (-1.33, 0, 0.5)
+    assert ("--readings is not used" in " ".join(result.notes)) == bool(readings)
+
+
+@pytest.mark.parametrize(
+    ("output", "readings", "cause"),
+    [
+        (None, "corrected", "needs -o"),
+        ("machine.toml", "corrected", "machine.toml: holds no calibration"),
+        ("machine.toml", "true", "must be raw or corrected"),
+    ],
+)
+def test_the_option_is_checked(output, readings, cause):
+    Path("machine.toml").write_text("kerf_mm = 8\n")
+    with pytest.raises(InputError, match=cause):
+        stemwise.accuracy(control(0, 0), output, readings=readings)

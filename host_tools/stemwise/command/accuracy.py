@@ -38,6 +38,13 @@ def accuracy(
     same_machine: Annotated[
         bool, Option("--same-machine", help="The files name one machine in different ways.")
     ] = False,
+    readings: Annotated[
+        str | None,
+        Option(
+            metavar="KIND",
+            help="A table's machine values are raw, or corrected by the machine file of -o.",
+        ),
+    ] = None,
     force: o.Force = False,
     as_json: o.Json = False,
 ) -> None:
@@ -55,6 +62,7 @@ def accuracy(
             columns=o.pairs("--column", column),
             units=o.pairs("--unit", unit),
             same_machine=same_machine,
+            readings=readings,
             force=force,
         )
     written = " and ".join(str(path) for path in (result.output, result.report) if path)

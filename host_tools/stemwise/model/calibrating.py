@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from .arrays import Floats
-from .controls import DIAMETER, Pair
+from .controls import Pair
 from .errors import InputError
-from .machine import ASSUMED_DIAMETER_SD_MM, ASSUMED_LENGTH_SD_CM, Calibration, Head
+from .machine import ASSUMED_DIAMETER_SD_MM, ASSUMED_LENGTH_SD_CM, Calibration
 from .student import t_quantile
 
 # A blunder is this far from the median error, and also several robust standard deviations from
@@ -114,16 +114,6 @@ def _shared_sd(sample: _Sample, rest: Floats, spread: float) -> float | None:
     typical_count = (count - (counts**2).sum() / count) / (stems - 1)
     shared = max(0.0, (between - within) / typical_count)
     return round(spread * math.sqrt(shared / (shared + within)), _DECIMALS) if shared else 0.0
-
-
-def correction(head: Head, quantity: str, recorded: float) -> float:
-    """What the controller took off the head's reading, of a diameter in mm or a length in cm.
-
-    A length's includes what rounding the kerf to whole cm adds to each piece.
-    """
-    if quantity == DIAMETER:
-        return round(float(head.correction_mm(recorded)), _DECIMALS) or 0.0
-    return round(head.kerf_cm + head.length_bias_cm - head.kerf_mm / 10, _DECIMALS) or 0.0
 
 
 def without_diameter_correction(calibration: Calibration) -> Calibration:

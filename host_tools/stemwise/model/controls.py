@@ -31,6 +31,8 @@ class ControlStem:
     diameters: tuple[Pair, ...]
     lengths: tuple[Pair, ...]
     cut: datetime | None = None  # None if the file does not say
+    # The quantities of which it is not said whether a controller has corrected the machine's values
+    maybe_corrected: frozenset[str] = frozenset()
 
     def pairs(self, quantity: str) -> tuple[Pair, ...]:
         return self.diameters if quantity == DIAMETER else self.lengths

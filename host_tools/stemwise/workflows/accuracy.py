@@ -1,6 +1,6 @@
 """Judges a head by its control measurements, and writes its calibration and a report."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -10,6 +10,7 @@ from ..formats.controls.columns import TableOptions
 from ..formats.controls.reader import read_controls
 from ..formats.disk.kinds import NOTHING, REPORT
 from ..formats.disk.replacing import write_text
+from ..formats.machine.reader import read_machine
 from ..formats.machine.writer import recalibrated
 from ..model.accuracy import Accuracy
 from ..model.calibrating import (
@@ -22,13 +23,15 @@ from ..model.calibrating import (
     without_diameter_correction,
 )
 from ..model.controls import DIAMETER, LENGTH, Adjustment, Controls, Pair
+from ..model.corrections import added_back, look_corrected
 from ..model.errors import InputError
-from ..model.machine import Calibration
+from ..model.machine import Calibration, Head
 from ..model.norm import DIAMETER_NORM, LENGTH_NORM, Norm, errors_of
 from ..model.wording import counted, listed
 from .sources import Source
 
 _REPORT_ENDING = "-accuracy.html"
+_RAW, _CORRECTED = "raw", "corrected"
 _MOST_BLUNDERS = 0.2  # of the pairs; more are no slips of the hand, but a fault of the table
 
 
@@ -51,12 +54,14 @@ def accuracy(
     columns: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
     same_machine: bool = False,
+    readings: str | None = None,
     force: bool = False,
 ) -> Accuracy:
     """Compare a machine's measurements with a caliper's, from .hqc, .ktr or spreadsheets.
 
     `output` is the machine file that takes the calibration. The report is written beside it,
-    or as `report`; with neither, nothing is written.
+    or as `report`; with neither, nothing is written. `readings` says whether a table's machine
+    values are "raw", or "corrected" by the calibration that `output` holds.
     """
     paths = [Path(s) for s in ([sources] if isinstance(sources, str | PathLike) else sources)]
     file = Path(output) if output else None
@@ -65,7 +70,8 @@ def accuracy(
     page = Path(report) if report else file and file.with_name(file.stem + _REPORT_ENDING)
     _check_apart(paths, file, page)
     options = TableOptions(sheet=sheet, columns=columns or {}, units=units or {})
-    controls = read_controls(paths, options)
+    head = _calibrated_head(file)
+    controls = _raw_controls(read_controls(paths, options), readings, head, file)
     basis = _basis(controls, same_machine)
     result = _judge(controls, basis, same_machine)
     try:
@@ -74,6 +80,8 @@ def accuracy(
         if file:
             raise InputError(f"{listed(paths)}: no calibration for {file}: {cause}") from None
         result = replace(result, notes=(f"No calibration: {cause}.", *result.notes))
+    if file and head and not readings:
+        result = replace(result, notes=(*_taken_as_raw(result, head, file), *result.notes))
     result = replace(result, output=file, report=page)
     text = file and result.calibration and recalibrated(file, result.calibration, force)
     if page:
@@ -94,6 +102,64 @@ def _check_apart(sources: Sequence[Path], *outputs: Path | None) -> None:
         if output.resolve() in taken:
             raise InputError(f"{output}: is named twice; choose another name to write to")
         taken.add(output.resolve())
+
+
+def _calibrated_head(file: Path | None) -> Head | None:
+    """The machine file's, before this control. `recalibrated` judges one that cannot be read."""
+    try:
+        head = read_machine(file) if file and file.is_file() else None
+    except InputError:
+        return None
+    return head if head and head.calibration else None
+
+
+def _raw_controls(
+    controls: Controls, readings: str | None, head: Head | None, file: Path | None
+) -> Controls:
+    if readings not in (None, _RAW, _CORRECTED):
+        raise InputError(f"--readings is {readings!r}, but must be {_RAW} or {_CORRECTED}")
+    if readings and not any(stem.maybe_corrected for stem in controls.stems):
+        note = "--readings is not used: it is only for a table without correction columns."
+        return replace(controls, notes=(note, *controls.notes))
+    if readings != _CORRECTED:
+        return controls
+    if not head:
+        raise InputError(
+            (f"{file}: holds no calibration that can be read; " if file else "")
+            + f"--readings {_CORRECTED} needs -o with the machine file that the logs were cut with"
+        )
+    note = (
+        f"The correction that {file} held is added back to the machine's values, so all figures "
+        "are of the head's raw readings. Run this only once: the file now holds another."
+    )
+    return replace(added_back(controls, head), notes=(note, *controls.notes))
+
+
+def _taken_as_raw(result: Accuracy, head: Head, file: Path) -> Iterator[str]:
+    """A note on the tables that do not say. Raises an InputError if one looks corrected."""
+    old = head.calibration
+    assert old
+    tables: dict[tuple[str, Norm], list[Pair]] = defaultdict(list)
+    for stem in result.controls.stems:
+        for norm in (DIAMETER_NORM, LENGTH_NORM):
+            if norm.noun in stem.maybe_corrected:
+                tables[stem.source, norm] += stem.pairs(norm.noun)
+    # The same control again loses nothing, even if one of its tables has small errors.
+    for (source, norm), pairs in tables.items() if result.calibration != old else ():
+        if look_corrected(pairs, head, norm.noun):
+            bias = old.diameter_bias_mm if norm is DIAMETER_NORM else old.length_bias_cm
+            slope = ", with a slope" if norm is DIAMETER_NORM and old.diameter_slope else ""
+            raise InputError(
+                f"{source}: the {norm.noun} errors are nearer to 0 than to the bias in {file} "
+                f"({bias:+g} {norm.unit}{slope}). Are the machine's values already corrected, as "
+                f"in logs.csv? Then say --readings {_CORRECTED}, which adds that correction back. "
+                f"If they are the head's own, and it has been adjusted, say --readings {_RAW}"
+            )
+    if sources := list(dict.fromkeys(source for source, _ in tables)):
+        yield (
+            f"{listed(sources)}: the machine's values with no correction column are taken as raw "
+            f"readings, so the earlier calibration in {file} is replaced and not added to."
+        )
 
 
 def _basis(controls: Controls, same_machine: bool) -> _Basis:

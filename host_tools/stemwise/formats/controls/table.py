@@ -2,6 +2,7 @@
 
 import itertools
 from collections import defaultdict
+from dataclasses import replace
 
 from ...model.controls import DIAMETER, LENGTH, Controls, ControlStem, Pair
 from ...model.errors import InputError
@@ -76,7 +77,8 @@ def _read_sheet(
     stems = [_stem(_once_each(group, repeats), place) for group in groups.values()]
     if repeats:
         notes.append(f"Counted once, as they repeat earlier rows: {rows_named(sorted(repeats))}.")
-    return stems, notes
+    unsaid = frozenset(q for q in header.quantities if CORRECTIONS[q] not in columns)
+    return [replace(stem, maybe_corrected=unsaid) for stem in stems], notes
 
 
 def _check_lengths_are_not_repeated(entries: list[Entry]) -> None:

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ...formats.disk.kinds import table_kind
 from ...formats.tables.csv_writer import write_csv
-from ...model.calibrating import correction
 from ...model.controls import DIAMETER, LENGTH
+from ...model.corrections import correction
 from ...model.machine import Head
 from ...model.units import CM_A_FOOT, M3, MM_AN_INCH
 from ..jobs.decoding import decode_job
