@@ -7,6 +7,8 @@ import pytest
 import stemwise
 from stemwise import InputError
 from stemwise.formats.machine.writer import machine_toml
+from stemwise.machine.production.database import open_database
+from stemwise.machine.production.logs_csv import write_logs_csv
 from stemwise.model.machine import Calibration, Head
 
 from tests.conftest import run, run_json
@@ -43,6 +45,16 @@ def test_logs_csv_says_what_was_taken_off(plan):
         expected = -4 + 0.02 * (float(log["top_diameter_cm"]) * 10 - 250)
         assert float(log["diameter_correction_mm"]) == pytest.approx(expected, abs=0.01)
         assert log["length_correction_cm"] == "-1.8"
+
+
+def test_a_damaged_jobs_corrections_are_empty_and_not_0(plan):
+    simulated_logs(plan, calibrated())
+    with open_database(Path("run/production.sqlite")) as database, database:
+        database.execute("INSERT INTO jobs (id, controller, number, simulated) VALUES (2, 0, 2, 1)")
+        database.execute("UPDATE logs SET job = 2 WHERE stem > 1")
+    write_logs_csv(Path("run/production.sqlite"), Path("run/logs.csv"))
+    _, first, *_, last = Path("run/logs.csv").read_text().splitlines()
+    assert first.endswith(",1,10.0,3.0") and last.endswith(",2,,")
 
 
 def test_a_copy_of_logs_csv_adds_the_two_controls_up(plan):
