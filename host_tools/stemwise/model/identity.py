@@ -41,8 +41,8 @@ def form_of(harvest: Harvest) -> str:
 
 
 def object_name(machine: str, key: str, what: str = "object") -> str:
-    """A machine's key is often a GUID, whose start tells it from the others."""
-    return f"{what} {key or '?'} of {machine[:SHOWN_OF_A_KEY] or 'an unnamed machine'}"
+    """A machine's key is often a GUID, whose end tells it from the others."""
+    return f"{what} {key or '?'} of {machine[-SHOWN_OF_A_KEY:] or 'an unnamed machine'}"
 
 
 def gaps(numbers: Iterable[int], from_one: bool = True) -> list[str]:

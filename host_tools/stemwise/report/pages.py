@@ -159,7 +159,7 @@ def plan_page(plan: Plan) -> str:
         market,
         title=f"{stand.name} for {market.name}",
         answer=verdicts.plan_answer(plan),
-        method=f"{verdicts.stand_as_read(plan)} {verdicts.plan_method(plan)}",
+        stand=verdicts.stand_as_read(plan),
         figures=figures,
         own_notes=verdicts.own_notes(plan),
         rules=tables.rules_table(market, plan.rules) if plan.rules else None,

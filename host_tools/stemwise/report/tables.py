@@ -145,7 +145,7 @@ def constraints_table(
     for k, standing in enumerate(mix.constraints):
         c, slack = standing.constraint, standing.slack
         if slack is not None and standing.met:
-            slack = max(slack, 0.0)
+            slack = max(0.0, slack)
         rows.append(
             [
                 standing.label,
@@ -157,7 +157,9 @@ def constraints_table(
             ]
         )
     header = ["Constraint", "Limit", *(["Planned"] if planned else []), name, "Slack", ""]
-    return Table("Constraints", header, rows, text_columns=2)
+    scaled = planned and any(own.constraint.per_job for own in mix.constraints)
+    notes = ["A planned volume is for as many stems as were cut."] if scaled else []
+    return Table("Constraints", header, rows, text_columns=2, notes=notes)
 
 
 def costs_table(plan: Plan) -> Table:

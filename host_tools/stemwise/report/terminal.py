@@ -89,7 +89,7 @@ def show_plan(plan: Plan) -> RenderableType:
         show_table(tables.constraints_table(plan.expected, "Planned", None, plan.verdict)),
         show_table(tables.costs_table(plan) if plan.lp_bound is not None else None),
         show_table(outlooks_table(plan)),
-        show_table(replace(own, notes=[verdicts.plan_method(plan), *verdicts.own_notes(plan)])),
+        show_table(replace(own, notes=verdicts.own_notes(plan))),
         *_show_heat_maps(heat_maps(plan.mix, market.units, plan.on_basis(1)), "planned"),
         show_table(trades_table(plan, bars=True)),
         *show_groups(answer),

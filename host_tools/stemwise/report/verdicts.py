@@ -77,12 +77,13 @@ def plan_value(plan: Plan) -> tuple[str, str | None]:
 
 def own_notes(plan: Plan) -> list[str]:
     """On its own rule-set or patterns, where the headline is a strategy's."""
-    risk = [*filter(None, [_fixed_risk(plan)])]
+    method, risk = plan_method(plan), [*filter(None, [_fixed_risk(plan)])]
     if not (plan.outlook and plan.feasible and plan.lp_bound is not None):
-        return risk
+        return [method, *risk]
     what = "this rule-set gives" if plan.rules else "these patterns give"
     stems = "the cruise's own stems, with no variation" if plan.stand.inventory else "these stems"
     return [
+        method,
         f"On {stems}, {what} {money(plan.on_basis(plan.value), plan.market)} {plan.basis}, "
         f"{_below(plan, plan.value, plan.lp_bound)} for them.",
         *risk,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from stemwise_link.job import NUMBER
+from stemwise_link.job import NUMBER, VOLUME
 
 from ..model.demands import Demands
 from ..model.errors import InputError
@@ -67,6 +67,10 @@ def cautions(plan: Plan, confidence: float | None) -> Iterator[str]:
     if not len(plan.patterns.logs):
         yield "The plan cuts no logs: none fits these trees, pays, or keeps to the constraints."
     yield from tight_limits(market)
+    for c in (c for c in market.constraints if c.kind.measure == VOLUME):
+        measures = list(dict.fromkeys(market.logs[number].measure for number in c.part + c.whole))
+        if len(measures) > 1:
+            yield f"{market.label(c)} adds up volumes on different scales: {listed(measures)}."
     if empty := dict.fromkeys(s.label for s in plan.mix.constraints if s.actual is None):
         yield f"Met only because none of their logs are cut: {'; '.join(empty)}."
     if plan.rules and (plan.gap or 0) > _LARGE_GAP:

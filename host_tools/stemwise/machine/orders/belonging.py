@@ -74,14 +74,14 @@ class Belonging:
         machines = {own.machine for own in others if own.object_key == source.object_key}
         if len(machines) == 1:
             return key
-        apart = len({machine[:SHOWN_OF_A_KEY] for machine in machines}) == len(machines)
-        return f"{source.machine[:SHOWN_OF_A_KEY] if apart else source.machine}:{key}"
+        apart = len({machine[-SHOWN_OF_A_KEY:] for machine in machines}) == len(machines)
+        return f"{source.machine[-SHOWN_OF_A_KEY:] if apart else source.machine}:{key}"
 
     def named(self, site: str, label: str) -> Source:
         sources = self._by_site[site]
         for source in sources:
             machine, _, key = label.strip().rpartition(":")
-            fully = machine and source.machine.startswith(machine) and key == source.object_key
+            fully = machine and source.machine.endswith(machine) and key == source.object_key
             if fully or label.strip() == self.label(source):
                 return source
         labels = listed(list(dict.fromkeys(map(self.label, sources)))) or "none"
