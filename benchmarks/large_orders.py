@@ -14,7 +14,7 @@ from stemwise.model.variation import draw_stems
 
 from .measure import Figure, command, seconds
 
-FILE_STEMS = 2500
+FILE_STEMS, DAY_STEMS = 2500, 400
 # The peak of the command's own process and of each worker, in kB
 _MEASURED = """
 import resource, sys
@@ -77,7 +77,9 @@ def updating(stems):
         took = time.perf_counter() - start
         assert f"{stems:,} new stems" in done.stdout
         own, worker = map(int, done.stderr.split()[-2:])
-        again = seconds(command, *arguments[:5], folder / "in/0.hpr")
+        machine.cut(drawn[:DAY_STEMS], [datetime(2026, 1, 6)] * DAY_STEMS)
+        (folder / "day.hpr").write_text(machine.report().replace(">KEY<", ">0<"), "utf-8")
+        again = seconds(command, *arguments[:5], folder / "day.hpr")
         return took, (own + 2 * worker) / 1000, again
 
 
@@ -91,4 +93,4 @@ def figures():
     yield Figure("order update, 100,000 stems from .hpr", many, "s", at_most=30)
     yield Figure("the same, over the time of 25,000", many / few, "×", at_most=5)
     yield Figure("its memory, with two workers", memory, "MB", at_most=1000)
-    yield Figure("an update when the record holds those", again, "s", at_most=30)
+    yield Figure(f"{DAY_STEMS} more stems, when the record holds those", again, "s", at_most=10)
