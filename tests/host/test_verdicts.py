@@ -4,7 +4,7 @@ from stemwise.report.pages import job_page, plan_page
 from stemwise.report.summaries import job_summary
 from stemwise.report.verdicts import job_verdict
 
-from tests.answers import job_notes
+from tests.answers import job_warnings
 from tests.direct import run_job
 from tests.generators import varied
 from tests.productions import production_of, saw_market
@@ -55,7 +55,7 @@ def test_a_buyer_of_a_species_that_did_not_come_is_named():
     mean, pine = {"log": "saw", "min_mean_diameter_cm": 20}, {"species": "pine"}
     species = [{"name": "pine"}, {"name": "fir"}]
     job = production_of(saw_market(mean, PULP_MEAN, saw=pine, species=species), PULP_ONLY)
-    assert job.met and "No stem was of a species for saw" in job_notes(job)[-1]
+    assert job.met and "No stem was of a species for saw" in job_warnings(job)[0]
     alone = production_of(saw_market(mean, saw=pine, species=species), PULP_ONLY)
     assert job_verdict(alone) == "The order was not met: none of its logs were cut."
 

@@ -46,6 +46,7 @@ class Kind(Enum):
     EDITED_RULE_SET = "edited rule-set", Gravity.CAUTION
     NO_MARGIN = "no margin", Gravity.CAUTION
     LEFT_TO_ANOTHER_JOB = "left to another job", Gravity.CAUTION
+    SPECIES_NOT_CUT = "species not cut", Gravity.CAUTION
     SIMULATED = "simulated", Gravity.CAUTION
     UNCALIBRATED = "uncalibrated", Gravity.CAUTION
     NO_SPREAD = "no spread", Gravity.CAUTION
@@ -54,6 +55,7 @@ class Kind(Enum):
 
     LEFT_OUT = "left out", Gravity.NOTE
     COUNTED_ELSEWHERE = "counted elsewhere", Gravity.NOTE
+    LOADED_ELSEWHERE = "loaded elsewhere", Gravity.NOTE
     CORRECTED = "corrected", Gravity.NOTE
     OTHER_SPECIES = "other species", Gravity.NOTE
     FOREIGN_PRODUCTS = "foreign products", Gravity.NOTE

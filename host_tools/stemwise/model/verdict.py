@@ -98,10 +98,14 @@ def judge(
         verdict = replace(stricter, off_grade=True)
     verdict = replace(verdict, delivered=alone(delivered) if delivered else None)
     verdict = verdict.with_remarks(remarks)
-    found = []
-    if verdict.demands.unplanned:
-        names = ordered_names(market, verdict.demands.unplanned)
-        found.append(Remark(Kind.LEFT_TO_ANOTHER_JOB, names=names))
+    found = [
+        Remark(kind, names=ordered_names(market, places))
+        for kind, places in (
+            (Kind.LEFT_TO_ANOTHER_JOB, verdict.demands.unplanned),
+            (Kind.SPECIES_NOT_CUT, verdict.demands.other_species),
+        )
+        if places
+    ]
     if at_the_mill and market.constraints and not verdict.of_gravity(Gravity.QUESTION):
         chance, of_the_heads = at_the_mill()
         if chance is not None and (verdict.off_grade or not verdict.demands.filled):

@@ -69,6 +69,11 @@ def _which_stems(remark: Remark) -> str | None:
             )
         case Kind.COUNTED_ELSEWHERE:
             return f"{stems} came in for the site {remark.names[0]} too, and count only there."
+        case Kind.LOADED_ELSEWHERE:
+            return (
+                f"{stems} are of a job that was loaded for the site {names}, and count there. If "
+                f'they were cut here, update this site with --admit "{source}".'
+            )
         case Kind.WRONG_SITE:
             home, name = remark.names
             return (
@@ -92,7 +97,10 @@ def _which_stems(remark: Remark) -> str | None:
                 f"corrects another, take the older one {'back' if site else 'out'}.{remedy}"
             )
         case Kind.NO_STEMS:
-            return f"Finished with no stems: {names}. Whatever was cut there is left out."
+            return (
+                f"Finished with no stems: {names}. Hand in what was cut there, or else take such "
+                "a site out of the order."
+            )
         case Kind.FEW_STEMS:
             return (
                 f"Finished with {stems}, where the cruise has {names}. If a last file is missing, "
@@ -151,6 +159,11 @@ def _on_the_outcome(remark: Remark) -> str:
                 f"No logs of {names} are planned or cut, so that part of the order is left to "
                 "another job: within their constraints they do not pay, or are too few to steer. "
                 "A least volume would have them cut."
+            )
+        case Kind.SPECIES_NOT_CUT:
+            return (
+                f"No stem was of a species for {names}, so that part of the order is left to "
+                "another job."
             )
         case Kind.NO_RULE_SET:
             return (

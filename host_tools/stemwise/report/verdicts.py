@@ -212,12 +212,6 @@ def _job_notes(production: Production) -> list[str]:
             f"The market does not name the species {name!r}, so {counted(count, 'stem')} of it "
             "could give only the log types that take any species, with no bark deducted."
         )
-    if others := production.verdict.demands.other_species:
-        names = listed(ordered_names(production.order.market, others))
-        notes.append(
-            f"No stem was of a species for {names}, so that part of the order is left to another "
-            "job."
-        )
     if bare := production.bare_stems:
         notes.append(f"No log was cut from {counted(bare, 'stem')} thick enough for one.")
     hindsight = production.hindsight

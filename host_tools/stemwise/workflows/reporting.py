@@ -71,6 +71,8 @@ def _left_out(
     unmeasured = (s for s in harvest.stems if not s.stem and options.takes(s.species))
     logs = (log for stem in filter(products.is_wanted, unmeasured) for log in stem.logs)
     yield from remarks_of(products.uncounted(logs))
+    if harvest.simulated:
+        yield Remark(Kind.SIMULATED, count=len(chosen))
     if harvest.unread_logs:
         yield Remark(Kind.UNREAD_LOGS, names=(harvest.name,))
     if harvest.repeated_keys:
