@@ -190,6 +190,12 @@ def test_numbers_that_start_again_are_asked_about(office):
     assert "repeated numbers" in doubts(office.update("east", files))
 
 
+def test_a_key_that_two_trees_have_loses_neither_in_silence(office):
+    text = re.sub(r"<StemKey>\d+", "<StemKey>1", office.east[1].read_text("utf-8"), count=1)
+    done = office.update("east", [office.east[0], office.write("b.hpr", text), office.east[2]])
+    assert done.stems == EAST_STEMS and doubts(done)[0] == "repeated numbers"
+
+
 def test_a_missing_last_file_is_in_doubt(office):
     office.calibrate()
     done = office.finish(east=office.east[:2])
@@ -323,6 +329,20 @@ def test_last_months_job_is_left_out(planned, plan, tmp_path):
     after = pulled(client, tmp_path)
     assert after.stems == 4 and not after.warnings and "Job 1 of" in notes(after)
     assert stemwise.update_order(tmp_path / "o", "north", admit="1").stems == 10
+
+
+def test_a_job_counts_where_it_was_loaded_for_and_only_in_its_order(planned, order_file, tmp_path):
+    own, folder = stemwise.read_plan(tmp_path / "o/north.json"), tmp_path / "o"
+    _, client = machine(tmp_path / "store", own, "priced")
+    feed(client, own, 4)
+    pulled(client, tmp_path)
+    moved = stemwise.move_order_file(folder, 1, "south")
+    assert moved.so_far.stems.tolist() == [4, 0] and "loaded for the site north" in notes(moved)
+    assert stemwise.update_order(folder, "south", admit="1").so_far.stems.tolist() == [0, 4]
+    stemwise.move_order_file(folder, 1, None)
+    order_file.write_text(f'name = "Next month"{ORDER}', "utf-8")
+    stemwise.plan_order(order_file, folder)
+    assert pulled(client, tmp_path).stems == 0
 
 
 def test_a_controllers_logs_follow_todays_terms(office, tmp_path):

@@ -12,9 +12,9 @@ from ...model.identity import KEYED, SHOWN_OF_A_KEY, Sighting
 from ...model.order import Order
 from ...model.remarks import Kind, Remark
 from ...model.wording import listed
-from .files import answers, kept_files
+from .files import KeptFile, KeptPart, answers, kept_files
 from .format_1 import OLD_FORM
-from .objects import Entry, Harvested, Source, objects_of, sources_of
+from .objects import Entry, Harvested, Source, object_subject, objects_of, sources_of
 from .record import Record
 
 LONG_AGO = timedelta(days=30)  # between two objects that cannot be of one site
@@ -37,11 +37,12 @@ class Belonging:
             "FROM accounts"
         )
         known = {row[0]: (Sighting._make(row[1:7]), row[7], row[8]) for row in rows}
-        everything = sources_of(self.files, known, self.identity, self._sites)
+        everything = sources_of(self.files, known, self._site_of)
         self.sources = [source for source in everything if source.form != OLD_FORM]
         self._by_site: dict[str, list[Source]] = defaultdict(list)
         for source in self.sources:
-            self._by_site[source.site].append(source)
+            for site in {source.site, *(file.site for file, _ in source.parts)}:
+                self._by_site[site].append(source)
         self.remarks: list[Remark] = []
         self.objects: dict[str, list[Harvested]] = {}  # those that count, by their sites
         self.counted: list[Entry] = []  # an entry for each stem, with the site that it counts for
@@ -56,7 +57,17 @@ class Belonging:
         for source in self.sources:
             if self._answer(source) is False:
                 self.remarks.append(self.about(Kind.LEFT_OUT, source.site, Harvested([source])))
+            elif (site := source.parts[-1][0].site) != source.site:
+                facts = len(source.entries), (source.site,), self.label(source, site)
+                self.remarks.append(Remark(Kind.LOADED_ELSEWHERE, site, *facts))
         self._count_old([source for source in everything if source.form == OLD_FORM])
+
+    def _site_of(self, file: KeptFile, part: KeptPart) -> str:
+        """A job of this order counts for the site that it was loaded for, unless told otherwise."""
+        job, subject = part.job, object_subject(part.machine, part.object_key)
+        if job and job.order == self.identity and (file.site, subject) not in self.answers:
+            return job.site if job.site and job.site in self._sites else file.site
+        return file.site
 
     def _answer(self, source: Source) -> bool | None:
         return self.answers.get((source.site, source.subject))
@@ -68,9 +79,9 @@ class Belonging:
         """Whether it is a job that was loaded for this order."""
         return any(job.order == self.identity for job in own.jobs)
 
-    def label(self, source: Source) -> str:
-        """The shortest that the user can name it by."""
-        key, others = source.object_key or "?", self._by_site[source.site]
+    def label(self, source: Source, site: str) -> str:
+        """The shortest that the user can name it by, at that site."""
+        key, others = source.object_key or "?", self._by_site[site]
         machines = {own.machine for own in others if own.object_key == source.object_key}
         if len(machines) == 1:
             return key
@@ -82,16 +93,16 @@ class Belonging:
         for source in sources:
             machine, _, key = label.strip().rpartition(":")
             fully = machine and source.machine.endswith(machine) and key == source.object_key
-            if fully or label.strip() == self.label(source):
+            if fully or label.strip() == self.label(source, site):
                 return source
-        labels = listed(list(dict.fromkeys(map(self.label, sources)))) or "none"
+        labels = listed(list(dict.fromkeys(self.label(own, site) for own in sources))) or "none"
         raise InputError(f"{site} has no object or job {label!r}; those handed in: {labels}")
 
     def about(self, kind: Kind, site: str, own: Harvested) -> Remark:
         source = next(source for source in own.sources if source.site == site)
         days = dict.fromkeys(time[:10] for time in own.period or ())
         names = own.name, source.parts[-1][0].name, *days
-        return Remark(kind, site, len(own.stems), names, self.label(source))
+        return Remark(kind, site, len(own.stems), names, self.label(source, site))
 
     def _home(self, own: Harvested) -> str:
         """An object that came in for several sites is at the one that has most of it."""

@@ -52,7 +52,7 @@ def _of_numbers(home: str, own: Harvested, is_export: bool) -> Iterator[Remark]:
         if missing := gaps(filter(None, found), from_one=not is_export):
             yield Remark(Kind.GAP, site, names=tuple(missing))
     if repeated := own.repeated_numbers():
-        yield Remark(Kind.REPEATED_NUMBERS, home, names=tuple(map(str, repeated)))
+        yield Remark(Kind.REPEATED_NUMBERS, home, names=tuple(repeated))
 
 
 def _old_instructions(record: Record, site: str, objects: list[Harvested]) -> Iterator[Remark]:

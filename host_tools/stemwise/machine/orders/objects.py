@@ -1,7 +1,7 @@
 """Joins the files' accounts into objects and jobs, in which each stem stands once."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations, product
@@ -32,6 +32,11 @@ class Entry(NamedTuple):
 Known = Mapping[int, tuple[Sighting, int, int | None]]  # the first fields of an Entry, by account
 
 
+def object_subject(machine: str, object_key: str) -> str:
+    """Under which the user's answer is kept."""
+    return f"object {object_key} of {machine}"
+
+
 @dataclass(eq=False)
 class Source:
     """What came in for one site, in one form, from one machine's object or job."""
@@ -45,8 +50,7 @@ class Source:
 
     @property
     def subject(self) -> str:
-        """Under which the user's answer is kept."""
-        return f"object {self.object_key} of {self.machine}"
+        return object_subject(self.machine, self.object_key)
 
     @property
     def is_named(self) -> bool:
@@ -79,15 +83,13 @@ class Source:
 
 
 def sources_of(
-    files: Iterable[KeptFile], known: Known, identity: str, sites: Collection[str]
+    files: Iterable[KeptFile], known: Known, site_of: Callable[[KeptFile, KeptPart], str]
 ) -> list[Source]:
-    """A job that was loaded for a site of this order counts there, wherever it was handed in."""
     sources: dict[tuple[str, str, str, str], Source] = {}
     for file in sorted(files, key=lambda file: file.age):
         for part in file.parts:
-            job, form = part.job, known[part.accounts[0]][0].form if len(part.accounts) else KEYED
-            site = job.site if job and job.order == identity and job.site in sites else None
-            where = site or file.site, form, part.machine, part.object_key
+            form = known[part.accounts[0]][0].form if len(part.accounts) else KEYED
+            where = site_of(file, part), form, part.machine, part.object_key
             sources.setdefault(where, Source(*where)).parts.append((file, part))
     for source in sources.values():
         source.read(known)
@@ -123,24 +125,23 @@ class Harvested:
     @cached_property
     def stems(self) -> list[list[Entry]]:
         """The accounts of each stem, with the one that counts last."""
-        by_key: dict[str, list[Entry]] = defaultdict(list)
-        others: list[Entry] = []
-        for entry in (entry for source in self.sources for entry in source.entries):
-            keyed = entry.seen.form == KEYED and entry.seen.key
-            (by_key[entry.seen.key] if keyed else others).append(entry)
-        stems = list(by_key.values())
-        # Other machines may start their numbers again, so the trees must be alike as well.
-        by_number: dict[object, list[list[Entry]]] = defaultdict(list)
-        for stem in stems if others else ():
-            by_number[stem[0].seen.number].append(stem)
-        for entry in sorted(others, key=lambda own: (own.file.age, own.account)):
-            seen = entry.seen
-            namesakes = by_number[seen.number or (seen.key, seen.lengths)]
-            twins = (s for s in namesakes if any(_is_same(own, entry) for own in s))
-            if not (stem := next(twins, [])):
-                namesakes.append(stem)
-                stems.append(stem)
-            stem.append(entry)
+        stems: list[list[Entry]] = []
+        by_name: dict[object, list[list[Entry]]] = defaultdict(list)
+        # Those with keys come first, so that the others can find them by their numbers.
+        for source in sorted(self.sources, key=lambda own: own.form != KEYED):
+            for entry in source.entries:
+                seen = entry.seen
+                keyed = seen.form == KEYED and seen.key
+                namesakes = by_name[keyed or seen.number or (seen.key, seen.lengths)]
+                for stem in namesakes:
+                    if any(_is_same(own, entry) for own in stem):
+                        stem.append(entry)
+                        break
+                else:
+                    stems.append(stem := [entry])
+                    namesakes.append(stem)
+                    if keyed and len(self.sources) > 1:
+                        by_name[seen.number].append(stem)
         for stem in stems:
             if len(stem) > 1:
                 stem.sort(key=lambda e: (e.fullness, e.seen.form == KEYED, e.file.age, e.account))
@@ -152,21 +153,32 @@ class Harvested:
         times = [stem[-1].seen.time for stem in self.stems if stem[-1].seen.time]
         return (min(times), max(times)) if times else None
 
-    def repeated_numbers(self) -> list[int]:
-        """Those that different files give to different trees."""
+    def repeated_numbers(self) -> list[str]:
+        """Those that stand for several trees. In one Classic file, that is a new start."""
         files = defaultdict(set)
         for *_, entry in self.stems:
-            if entry.seen.form != KEYED and entry.seen.number:
-                files[entry.seen.number].add(entry.file.number)
-        return sorted(number for number, own in files.items() if len(own) > 1)
+            seen = entry.seen
+            if seen.form == KEYED or seen.number:
+                files[seen.key].add(entry.account if seen.form == KEYED else entry.file.number)
+        return sorted((key for key, own in files.items() if key and len(own) > 1), key=_as_numbers)
 
     def stems_by_site(self) -> Counter[str]:
         return Counter(site for stem in self.stems for site in {entry.site for entry in stem})
 
 
+def _as_numbers(key: str) -> tuple[int, str]:
+    return len(key), key
+
+
 def _is_same(one: Entry, other: Entry) -> bool:
-    """Sources of two forms are one object only if most of their stems are alike."""
-    return one.seen.form != other.seen.form or one.seen.is_like(other.seen)
+    """Of two accounts with the same key or number, in one object."""
+    a, b = one.seen, other.seen
+    if a.form != b.form:  # two forms are one object only if most of their stems are alike
+        return True
+    if a.form != KEYED or not a.key:  # such machines may start their numbers again
+        return a.is_like(b)
+    apart = a.time != b.time if a.time and b.time else one.file is other.file
+    return a.lengths == b.lengths or not apart
 
 
 def _pairs(sources: list[Source]) -> Iterator[tuple[Source, Source]]:

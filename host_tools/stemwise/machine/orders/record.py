@@ -175,12 +175,15 @@ class Record:
         rows = self.ask("SELECT name, area_ha, machine, facts FROM sites ORDER BY place")
         return Order(name, market, tuple(_site(market, *row) for row in rows), update_stems)
 
-    def check_is_the_same_order(self, order: Order, rename: bool) -> None:
+    def make_way_for(self, order: Order, rename: bool) -> None:
         """Its production must not be taken for another order's, nor be lost."""
         cut = {name for (name,) in self.ask("SELECT DISTINCT site FROM files")}
-        if not cut:
-            return
         name = self._one("SELECT name FROM terms")
+        if not cut:
+            had_files = self._one("SELECT seq FROM sqlite_sequence WHERE name = 'files'")
+            if had_files and name != order.name and not rename:  # or its jobs would count again
+                self.erase()
+            return
         # An order with no name of its own has its market's, which an edit may change.
         unnamed = (
             name == json.loads(self.market_text).get("name") and order.name == order.market.name
@@ -220,6 +223,7 @@ class Record:
     def erase(self) -> None:
         for table in _TABLES.split():
             self.ask(f"DELETE FROM {table}")
+        self.ask("DELETE FROM sqlite_sequence")
 
     def is_finished(self, site: Site) -> bool:
         """It is open again while it has more area than it was finished at."""

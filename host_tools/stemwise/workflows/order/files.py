@@ -34,7 +34,7 @@ def order_files(folder: Source) -> list[OrderFile]:
     labels: dict[int, list[str]] = {file.number: [] for file in belonging.files}
     for source in belonging.sources:
         for file, _ in source.parts:
-            labels[file.number].append(belonging.label(source))
+            labels[file.number].append(belonging.label(source, file.site))
     return [
         OrderFile(f.number, f.site, f.path, f.handed_in, f.stems, counted[f.number], (*own,))
         for f, own in zip(belonging.files, labels.values(), strict=True)

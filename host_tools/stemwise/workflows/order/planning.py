@@ -160,7 +160,7 @@ def plan_order(
             if record.is_office_run and not record.has_real_stems:
                 record.erase()
                 notes.append("The folder held a simulated order, whose record is now erased.")
-            record.check_is_the_same_order(terms, rename)
+            record.make_way_for(terms, rename)
             record.set_terms(terms, office_run=False)
         plan = revise(record, record.order(), workers=workers, progress=progress, force=force)
         withdraw(folder, before, [own.instruction for own in plan.sites.values()])
