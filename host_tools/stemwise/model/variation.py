@@ -5,9 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from stemwise_link.limits import MAX_DIAMETER_MM
 
+from .arrays import Floats
 from .errors import InputError
-from .stand import Stand
+from .stand import Inventory, Stand
 from .stems import Stem
+
+MOST_DEVIATIONS = 3  # by which a stem's height or taper differs from its class's
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,13 @@ class Variation:
                     f"but must be from {low} to {high}"
                 )
 
+    def stem(self, inventory: Inventory, place: int, deviates: Floats, scale: float = 1.0) -> Stem:
+        """One of that class. `deviates`: its DBH in class widths, its height and taper in sd."""
+        tree, (within, height, taper) = inventory.classes[place], deviates.tolist()
+        dbh_cm = (tree.dbh_cm + within * inventory.class_width_cm) * scale
+        height_m = tree.height_m * (1 + self.height_sd * height)
+        return inventory.stem(tree, dbh_cm, height_m, self.taper_sd * taper)
+
 
 def draw_stems(
     stand: Stand, count: int, seed: int, variation: Variation, evenly: bool = False
@@ -46,15 +56,12 @@ def draw_stems(
     picks = np.searchsorted(np.cumsum(stand.weights)[:-1], spots * stand.trees, side="right")
     scales = variation.dbh_bias * (1 + variation.dbh_drift * np.linspace(-0.5, 0.5, count))
     within = rng.random(count) - 0.5
-    heights, tapers = np.clip(rng.standard_normal((2, count)), -3, 3)
-    inventory = stand.inventory
+    normal = np.clip(rng.standard_normal((2, count)), -MOST_DEVIATIONS, MOST_DEVIATIONS)
+    deviates = np.column_stack([within, *normal])
     stems = []
     for i, pick in enumerate(picks):
-        if inventory:
-            tree = inventory.classes[pick]
-            dbh_cm = (tree.dbh_cm + within[i] * inventory.class_width_cm) * scales[i]
-            height_m = tree.height_m * (1 + variation.height_sd * heights[i])
-            stems.append(inventory.stem(tree, dbh_cm, height_m, variation.taper_sd * tapers[i]))
+        if stand.inventory:
+            stems.append(variation.stem(stand.inventory, pick, deviates[i], scales[i]))
         else:
             stem = stand.stems[pick]
             diameters = np.clip(stem.diameters_mm * scales[i], 1, MAX_DIAMETER_MM).astype(np.int16)
