@@ -76,7 +76,7 @@ class Steering:
     priced: tuple[Control, ...]
     joint_gain: float  # how strongly all prices move together
     outlooks: dict[str, Outlook] = field(default_factory=dict)  # by strategy; format 1 has none
-    sample_bound: float = 0.0  # the LP bound of the stems that those rest on
+    sample_bound: float = 0.0  # the LP bound of the stems that those rest on, which none passes
     limits: tuple[float, ...] = ()  # that it steers for, with a margin for the head; or none
     losses: tuple[float, ...] = ()  # the share that a downgraded log of each type loses
 

@@ -2,16 +2,17 @@
 
 from dataclasses import dataclass, replace
 
+from ..model.arrays import Ints
 from ..model.bucking import buck_by_rules
 from ..model.distribution import Trade
 from ..model.errors import InputError
 from ..model.market import Market
 from ..model.plan import Patterns, Plan, Risk
+from ..model.rules import RuleSet
 from ..model.stand import Stand, check_job_stems
 from .cautions import cautions, check_bark_is_known, unsuited
 from .patterns.integer import solve_integer
 from .patterns.linear import Columns, find_conflict
-from .patterns.wishes import apportion_best
 from .rules.anneal import anneal
 from .rules.exact import Enumeration
 from .rules.monte_carlo import monte_carlo, pilot_distribution
@@ -19,7 +20,8 @@ from .rules.problem import Problem
 from .rules.search import Outcome, Stop
 from .rules.space import COUNT
 from .rules.tabu import TabuSearch
-from .steering.derive import derive_steering
+from .steering.derive import Derivation, expected_stems, solved, steered_by
+from .steering.outlooks import best_patterns
 from .steering.risk import Jobs, confident_choice
 
 METHODS = ("auto", "exact", "anneal", "tabu", "mc1", "mc2", "mc3", "lp", "ip")
@@ -88,11 +90,31 @@ def check_stand(stand: Stand, market: Market) -> None:
         raise InputError(f"{stand.name}: a volume per hectare needs the stand's area; give --area")
 
 
-def _best_patterns(columns: Columns) -> tuple[Patterns, tuple[Trade, ...]]:
-    if not columns.market.wishes:
-        return columns.best(), ()
-    best = apportion_best(columns)
-    return best.patterns, best.trades
+def _one_rule_set(problem: Problem, options: PlanOptions) -> tuple[str, Outcome, Patterns]:
+    """The method that was used, what it found, and how that cuts the stand."""
+    stand, market, space = problem.stand, problem.market, problem.space
+    method, outcome = search(problem, options.method, options.stop, options.seed)
+    logs = buck_by_rules(stand.stems, market, space.rule_set(outcome.choice))
+    # A constrained type that the plan never cuts must not be cut from odd stems either.
+    idle = market.constrained() - set(logs.kind.tolist())
+    outcome.choice = outcome.choice.copy()
+    outcome.choice[[number in idle for number in space.types], COUNT] = 0
+    return method, outcome, Patterns.one_each(stand, logs)
+
+
+def _steered(plan: Plan, columns: Columns, first: Ints | None, fixed: RuleSet | None) -> Plan:
+    """With its steering and risk. `columns` are its own, and `first` starts the book."""
+    stand, market = plan.stand, plan.market
+    sample, best = expected_stems(stand), None
+    if plan.rules and market.constraints and stand.job_stems and not plan.risk:
+        chance = Jobs(sample, market, stand.job_stems).chance(plan.rules)
+        plan = replace(plan, risk=Risk(chance, stand.job_stems))
+    if sample is not stand or plan.method == "ip":  # the IP has changed the columns
+        columns = solved(sample, market)
+    elif plan.method == "lp":
+        best = plan.patterns
+    derivation = Derivation(stand, columns, patterns=best)
+    return steered_by(plan, derivation.steering(derivation.book(first), fixed))
 
 
 def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool = True) -> Plan:
@@ -114,28 +136,22 @@ def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool 
     impossible = bool(columns.missing.any())
     prices = tuple(float(price) for price in columns.prices)
     costs = columns.constraint_costs()
-    choice, rules, evaluations, risk = problem.space.loosest, None, 0, None
+    first, rules, evaluations, risk = None, None, 0, None
     trades: tuple[Trade, ...] = ()
     if method == "lp":
-        patterns, trades = _best_patterns(columns)
+        patterns, trades = best_patterns(columns)
     elif method == "ip":
         patterns = solve_integer(columns, options.seconds)
+    elif options.confidence:
+        method = "confidence"
+        choice, chance = confident_choice(problem, options.confidence, options.job_stems, seed)
+        rules, risk = problem.space.rule_set(choice), Risk(chance, options.job_stems)
+        patterns = Patterns.one_each(stand, buck_by_rules(stand.stems, market, rules))
     else:
-        if options.confidence:
-            method = "confidence"
-            choice, chance = confident_choice(problem, options.confidence, options.job_stems, seed)
-            risk = Risk(chance, options.job_stems)
-        else:
-            method, outcome = search(problem, method, options.stop, seed)
-            choice, evaluations = outcome.choice, outcome.evaluations
-        logs = buck_by_rules(stand.stems, market, problem.space.rule_set(choice))
-        patterns = Patterns.one_each(stand, logs)
-        if not options.confidence:
-            # A constrained type that the plan never cuts must not be cut from odd stems either.
-            idle = market.constrained() - set(logs.kind.tolist())
-            choice = choice.copy()
-            choice[[number in idle for number in problem.space.types], COUNT] = 0
-        rules = problem.space.rule_set(choice)
+        method, outcome, patterns = _one_rule_set(problem, options)
+        rules, evaluations = problem.space.rule_set(outcome.choice), outcome.evaluations
+        # A rule-set that depends on the seed stays out of the book, whose mix it would change.
+        first = outcome.choice if method == "exact" else None
     plan = Plan(
         stand=stand,
         market=market,
@@ -146,6 +162,7 @@ def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool 
         lp_bound=None if impossible else columns.bound,
         shadow_prices=prices,
         constraint_costs=costs,
+        risk=risk,
         evaluations=evaluations,
         seed=seed,
         conflict=find_conflict(stand, market, columns.network) if impossible else (),
@@ -153,7 +170,7 @@ def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool 
     )
     notes = []
     if options.method == "auto" and not options.confidence and (why := unsuited(plan)):
-        patterns, trades = _best_patterns(columns)
+        patterns, trades = best_patterns(columns)
         plan = replace(
             plan,
             method="lp",
@@ -164,10 +181,12 @@ def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool 
             trades=trades,
         )
         notes.append(f"{why} So the plan mixes patterns, as the adaptive and priced strategies do.")
+        if for_machine and first is None:
+            # Such a plan keeps its rule-set only in the book, so all seeds take the same one.
+            if seed:
+                outcome = _one_rule_set(problem, replace(options, seed=0))[1]
+            first = outcome.choice
+            rules = problem.space.rule_set(first)
     if for_machine:
-        if plan.rules and market.constraints and not risk:
-            chance = Jobs(stand, market, options.job_stems, seed).chance(plan.rules)
-            risk = Risk(chance, options.job_stems)
-        plain = Problem(stand, market, problem.space) if method == "tabu" else problem
-        plan = replace(plan, risk=risk, steering=derive_steering(plain, choice, seed, rules))
+        plan = _steered(plan, columns, first, rules)
     return replace(plan, notes=(*notes, *cautions(plan, options.confidence)))

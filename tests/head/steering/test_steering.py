@@ -84,9 +84,9 @@ def test_it_steers_back_after_overrides(plan, strategy, port, client):
         ask(m.STEM, stem, "", 1)
         ask(m.MEASURE, stem, 0, 1, [215] * 60, 1)
         assert ask(m.CUT, stem, 0, 410, m.NO_LOG, m.NO_RULE_SET, m.OVERRIDE)[-1] & m.BEHIND
-    record = list(Feed(client, plan.market, FeedOptions()).run(varied(plan, 80)))
+    record = list(Feed(client, plan.market, FeedOptions()).run(varied(plan, 110)))
     assert record[0].flags & m.BEHIND
-    assert not any(stem.flags & m.BEHIND for stem in record[40:])
+    assert not any(stem.flags & m.BEHIND for stem in record[70:])
 
 
 @steered

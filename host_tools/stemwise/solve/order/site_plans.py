@@ -10,10 +10,9 @@ from ...model.market import Market
 from ...model.plan import Plan
 from ...model.share import Share
 from ...model.stand import Stand
-from ..patterns.linear import Columns
 from ..rules.anneal import move
 from ..rules.problem import Problem
-from ..steering.derive import BLOCKS, derive_steering
+from ..steering.derive import SMALL_SAMPLE_STEMS, Derivation, expected_stems, solved
 
 _OF_THE_JOB = next(kind for kind in KINDS if kind.key == "volume_m3")
 _FIRST_TRIES, _TRIES, _ROUNDS = 400, 100, 6
@@ -46,7 +45,9 @@ def site_plan(stand: Stand, market: Market, share: Share, prices: Floats) -> Pla
     stand = replace(stand, job_stems=share.stems)
     problem = Problem(stand, market)
     first = _best_at(problem, prices, np.random.default_rng(0))
-    columns = Columns(stand, market, BLOCKS).solve()
+    columns = solved(stand, market)
+    sample = expected_stems(stand, SMALL_SAMPLE_STEMS)
+    derivation = Derivation(stand, columns if sample is stand else solved(sample, market), prices)
     return Plan(
         stand=stand,
         market=market,
@@ -57,6 +58,6 @@ def site_plan(stand: Stand, market: Market, share: Share, prices: Floats) -> Pla
         lp_bound=columns.bound,
         shadow_prices=tuple(prices.tolist()),
         constraint_costs=columns.constraint_costs(),
-        steering=derive_steering(problem, first, 0, problem.space.rule_set(first), prices),
+        steering=derivation.steering(derivation.book(first), problem.space.rule_set(first)),
         share=share,
     )

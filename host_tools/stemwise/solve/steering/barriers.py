@@ -1,5 +1,6 @@
 """The barrier of each ratio, in a market that only a mix of logs can meet."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -23,29 +24,31 @@ _USUAL_CL = CL_PER_M3 / 5
 _USUAL_SPREAD = 0.2  # of a mean's measure, as a share of its limit
 
 
-def _usual(c: Constraint, logs: Logs, types: int) -> tuple[float, float, float]:
+def _usual(c: Constraint, logs: Logs, weights: Floats, types: int) -> tuple[float, float, float]:
     """Of the logs that it measures: the mean whole, the mean value, and the spread of the slack."""
     part, whole = logs.sums(c, types)
     own = whole > 0
     limit = c.limit * c.kind.units
     if not own.any():
         log = _USUAL_WHOLE.get(c.kind.per, _USUAL_CL)
-        value = float(logs.value.mean()) if len(logs) else 0.0
+        value = float(np.average(logs.value, weights=weights)) if len(logs) else 0.0
         return log, value, log / 2 if c.kind.is_share else limit * _USUAL_SPREAD + 1
-    spread = np.sqrt(np.mean(np.square(part[own] - limit * whole[own])))
-    return float(whole[own].mean()), float(logs.value[own].mean()), max(float(spread), 1)
+    figures = np.array([whole, logs.value, np.square(part - limit * whole)])[:, own]
+    log, value, square = np.average(figures, axis=1, weights=weights[own]).tolist()
+    return log, value, max(math.sqrt(square), 1)
 
 
 def barriers(
-    market: Market, prices: Floats, patterns: Patterns, free: Logs, owing: Owing
+    market: Market, prices: Floats, patterns: Patterns, free: Patterns, owing: Owing
 ) -> Iterator[Barrier | None]:
-    """`patterns` are the LP's, at these prices. `free` are the logs at none."""
-    both = Logs.join([patterns.logs, free])
+    """`patterns` are the LP's, at these prices. `free` are the best at none."""
+    both = Logs.join([patterns.logs, free.logs])
+    weights = np.concatenate([own.trees[own.logs.stem] for own in (patterns, free)])
     for k, c in enumerate(market.constraints):
         if c.is_volume:
             yield None
             continue
-        log, value, spread = _usual(c, both, len(market.logs))
+        log, value, spread = _usual(c, both, weights, len(market.logs))
         rate = owing.logs_a_stem[k]
         least = _LEAST_ON_A_SHARE / log if c.kind.is_share else _LEAST_ON_A_MEAN / spread
         price = prices[k] + least * max(value, 0)

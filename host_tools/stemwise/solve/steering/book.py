@@ -7,17 +7,21 @@ rule-set is the one that adds most to that best, over a sample of stems and a sp
 import numpy as np
 
 from ...model.arrays import Floats, Ints
+from ...model.market import Market
 from ...model.rules import RuleSet
 from ..patterns.linear import Columns
-from ..rules.anneal import move
+from ..rules.anneal import anneal, move
 from ..rules.problem import Problem
-from ..rules.space import COUNT
+from ..rules.search import Stop
+from ..rules.space import COUNT, Space
 from .book_ways import BookWays
 
 BOOK_SIZE = 10
 MIXING_BOOK_SIZE = 24  # for a market that only a mix of logs can meet
 _BLOCKS = 30
 _STEPS_FOR_A_NEED = 30  # of its price, for a least volume that the book cannot give yet
+_SEED = 0  # its own, so that the plan's seed does not change the book
+_FIRST_SEARCH = Stop(evaluations=1000)
 _POOL = 600
 _TRIES = 120
 _ROUNDS = 3
@@ -25,22 +29,27 @@ _WORTHWHILE = 1e-4  # of the stand's value
 _OFF_CENTRE_WEIGHT = 0.3
 
 
-def fallback(problem: Problem) -> Ints:
+def fallback(space: Space, market: Market) -> Ints:
     """The choice that cuts no log that could take a constraint's slack down."""
-    risky = {number for c in problem.market.constraints if c.guarded for number in c.part + c.whole}
-    choice = problem.space.loosest.copy()
-    choice[[number in risky for number in problem.space.types], COUNT] = 0
+    risky = {number for c in market.constraints if c.guarded for number in c.part + c.whole}
+    choice = space.loosest.copy()
+    choice[[number in risky for number in space.types], COUNT] = 0
     return choice
 
 
 class Book:
-    """`first` is its first choice. The last cuts no constrained log."""
+    """`first`, if there is one, is its first choice. The last cuts no constrained log."""
 
-    def __init__(self, sample: Problem, first: Ints, rng: np.random.Generator) -> None:
-        self._sample, self._rng = sample, rng
-        self._chosen, self._last = [first], fallback(sample)
-        self._terms = self._terms_of(np.array([first, self._last]))
-        self._pool = sample.space.random(rng, _POOL)
+    def __init__(self, sample: Problem, first: Ints | None) -> None:
+        self._sample, self._rng = sample, np.random.default_rng(_SEED)
+        if first is None and sample.market.constraints:
+            # Where the guard refuses the best logs, a rule-set that meets the market by itself
+            # spares the stem from the last one.
+            first = anneal(sample, _FIRST_SEARCH, _SEED).choice
+        self._chosen = [] if first is None else [first]
+        self._last = fallback(sample.space, sample.market)
+        self._terms = self._terms_of(np.array([*self._chosen, self._last]))
+        self._pool = sample.space.random(self._rng, _POOL)
         self._pool[0] = sample.space.loosest
         self._pool_terms = self._terms_of(self._pool)
 
@@ -50,7 +59,9 @@ class Book:
         return tuple(dict.fromkeys(self._sample.space.rule_set(choice) for choice in choices))
 
     def _terms_of(self, choices: Ints) -> Floats:
-        return self._sample.per_stem(choices).astype(np.float32)
+        """[stem, rule-set, term], for all the trees that each stem stands for."""
+        weights = self._sample.stand.weights[:, np.newaxis, np.newaxis]
+        return (self._sample.per_stem(choices) * weights).astype(np.float32)
 
     def _add_best(self, prices: Floats, weights: Floats) -> bool:
         """False if no rule-set adds enough at these prices, of which there is a row a scenario."""

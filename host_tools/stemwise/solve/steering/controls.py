@@ -33,7 +33,7 @@ class Responses:
 
     def __init__(self, columns: Columns) -> None:
         self.market, self._ways = columns.market, columns.network
-        self.stems = len(columns.stand.stems)
+        self.weights = columns.stand.weights
         self._solved: dict[bytes, Logs] = {}  # the LP's prices, and none, are asked for many times
 
     def logs(self, prices: Floats) -> Logs:
@@ -44,22 +44,33 @@ class Responses:
     def terms(self, prices: Floats) -> Floats:
         """[stem, term]"""
         logs = self.logs(prices)
-        return add_by(logs.stem, logs.terms(self.market), self.stems)
+        return add_by(logs.stem, logs.terms(self.market), len(self.weights))
+
+    def mean(self, prices: Floats) -> Floats:
+        """Each term, for one of the stand's trees."""
+        mean: Floats = np.average(self.terms(prices), axis=0, weights=self.weights)
+        return mean
+
+    def spread(self, prices: Floats) -> Floats:
+        """The standard deviation of each term among the stand's trees."""
+        squares = np.square(self.terms(prices) - self.mean(prices))
+        spread: Floats = np.sqrt(np.average(squares, axis=0, weights=self.weights))
+        return spread
 
 
 class Scales:
     """For each constraint: the spread of a stem's slack, a step of its price, and that price."""
 
     def __init__(self, best: Responses, prices: Floats) -> None:
-        terms, free = best.terms(prices), best.terms(np.zeros_like(prices))
-        spreads = np.maximum(terms[:, 1:].std(axis=0), free[:, 1:].std(axis=0) / 4)
+        free = np.zeros_like(prices)
+        spreads = np.maximum(best.spread(prices), best.spread(free) / 4)[1:]
         # No stem of the sample may move a constraint. Then a step of its limit on a log stands in.
         stand_ins = [
             c.kind.step * c.kind.units * {VOLUME: CL_PER_M3, NUMBER: A_LOG}.get(c.kind.per, 1)
             for c in best.market.constraints
         ]
         self.spreads: Floats = np.where(spreads > 1e-6, spreads, stand_ins)
-        self.steps: Floats = _STEP * max(free[:, 0].mean(), 1e-6) / self.spreads
+        self.steps: Floats = _STEP * max(best.mean(free)[0], 1e-6) / self.spreads
         self.prices: Floats = np.minimum(prices, _MOST_STEPS * self.steps)
 
 
@@ -72,7 +83,7 @@ def controls(
         if not barrier:
             shift = steps * (np.arange(len(steps)) == k)
             low, high = np.maximum(prices - shift, 0), prices + shift
-            gained = (own.terms(high) - own.terms(low))[:, 1 + k].mean()
+            gained = (own.mean(high) - own.mean(low))[1 + k]
             response = max(gained / (high[k] - low[k]), _LEAST_RESPONSE * spreads[k] / steps[k])
             margin = margin_in_spreads(c) * spreads[k]
         price, response, spread, margin = (
@@ -89,6 +100,6 @@ def joint_gain(best: Responses, scales: Scales) -> float:
     worth = float(joint @ scales.spreads)
     if not worth:
         return 0.0
-    gained = best.terms(prices + 0.4 * joint) - best.terms(prices - 0.4 * joint)
-    response = float(gained[:, 1:].mean(axis=0) @ joint) / 0.8 / worth
+    gained = best.mean(prices + 0.4 * joint) - best.mean(prices - 0.4 * joint)
+    response = float(gained[1:] @ joint) / 0.8 / worth
     return round(_JOINT_GAIN / max(response, _LEAST_JOINT_RESPONSE), 3)

@@ -1,6 +1,7 @@
 """Derives all that the controller needs to hold the order, and what each strategy should give.
 
-Everything comes from a sample of the plan's own stems, so it holds in any currency and market.
+Everything comes from the plan's own stems, so it holds in any currency and market. Nothing
+depends on the plan's seed.
 """
 
 from dataclasses import replace
@@ -10,36 +11,58 @@ from stemwise_link.job import STEMS
 
 from ...model.arrays import Floats, Ints
 from ...model.bucking import buck_profiles
+from ...model.market import Market
 from ...model.plan import Barrier, Control, Patterns, Plan, Steering
 from ...model.profiles import Profiles
 from ...model.rules import RuleSet
+from ...model.stand import Stand
 from ..patterns.linear import Columns
 from ..rules.problem import Problem
+from ..rules.space import Space
 from .barriers import barriers
 from .book import Book, fallback
 from .book_ways import BookWays
 from .controls import Responses, Scales, controls, joint_gain
-from .outlooks import outlook_of, steered_outlook
+from .outlooks import bounded, outlook_of, steered_outlook
 from .owing import Owing, owing
-from .sample import varied_sample
+from .sample import stratified_sample
 
-SAMPLE_STEMS = 300
+SAMPLE_STEMS = 1500
+SMALL_SAMPLE_STEMS = 300  # for each of an order's many sites
 _BOOK_STEMS = 150
 BLOCKS = 30
 
 
-class _Derivation:
-    def __init__(self, problem: Problem, seed: int, shared: Floats | None = None) -> None:
-        """An order's `shared` prices take the place of the site's own, which are ill defined."""
-        self._shared = shared
-        self._problem, self._seed = problem, seed
-        self._market = market = problem.market
-        self._sample = varied_sample(problem.stand, SAMPLE_STEMS, seed)
+def expected_stems(stand: Stand, size: int = SAMPLE_STEMS) -> Stand:
+    """Those that a job is expected to meet: all that were measured, or a sample of a cruise."""
+    return stratified_sample(stand, size) if stand.inventory else stand
+
+
+def solved(stand: Stand, market: Market) -> Columns:
+    return Columns(stand, market, BLOCKS).solve()
+
+
+class Derivation:
+    def __init__(
+        self,
+        stand: Stand,
+        columns: Columns,
+        shared: Floats | None = None,
+        patterns: Patterns | None = None,
+    ) -> None:
+        """`columns` are solved on the stand's expected stems; `patterns` are their best, if known.
+
+        An order's `shared` prices take the place of the site's own, which are ill defined.
+        """
+        self._stand, self._columns, self._shared, self._patterns = stand, columns, shared, patterns
+        self._market = market = columns.market
+        self._sample = columns.stand
         self._profiles = Profiles(self._sample.stems, market)
-        self._columns = Columns(self._sample, market, BLOCKS).solve()
+        own = self._profiles if self._sample is stand else Profiles(stand.stems, market)
+        self._space = Space(own, stand.weights)
         self._best = Responses(self._columns)
         self._scales = Scales(self._best, self._prices(self._columns))
-        harmless = problem.space.rule_set(fallback(problem))
+        harmless = self._space.rule_set(fallback(self._space, market))
         self._has_fallback = len(buck_profiles(self._profiles, harmless)) > 0
         self.mixes = bool(self._owing(self._columns).may_stall.any())
         # No rule-set may suit such a constraint at the prices of the LP, so the book has its own.
@@ -54,10 +77,10 @@ class _Derivation:
         patterns = columns.best()
         return owing(self._market, patterns, self._has_fallback)
 
-    def book(self, first: Ints) -> tuple[RuleSet, ...]:
-        stand = varied_sample(self._problem.stand, _BOOK_STEMS, self._seed + 1)
-        few = Problem(stand, self._market, self._problem.space)
-        book = Book(few, first, np.random.default_rng(self._seed))
+    def book(self, first: Ints | None = None) -> tuple[RuleSet, ...]:
+        """`first` is the choice of its first rule-set, if that is given."""
+        few = stratified_sample(self._stand, _BOOK_STEMS)
+        book = Book(Problem(few, self._market, self._space), first)
         book.cover(self._scales.prices, self._scales.steps)
         if self._mixed_book:
             book.complete_the_mix(self._scales.steps)
@@ -68,11 +91,14 @@ class _Derivation:
         found: list[Barrier | None] = [None] * len(self._market.constraints)
         if self.mixes:
             patterns = columns.best()
-            free = own.logs(np.zeros_like(scales.prices))
+            free = Patterns.one_each(self._sample, own.logs(np.zeros_like(scales.prices)))
             found = list(barriers(self._market, self._prices(columns), patterns, free, owes))
         return tuple(controls(own, scales, found, self._has_fallback))
 
-    def steering(self, book: tuple[RuleSet, ...], fixed: RuleSet | None) -> Steering:
+    def steering(
+        self, book: tuple[RuleSet, ...], fixed: RuleSet | None, bound: float | None = None
+    ) -> Steering:
+        """`bound` is the market's own, where the columns are solved for tighter limits."""
         sample, market = self._sample, self._market
         by_book = Columns(sample, market, BLOCKS, BookWays(self._profiles, book)).solve()
         outlooks, found = {}, []
@@ -80,33 +106,23 @@ class _Derivation:
             patterns = Patterns.one_each(sample, buck_profiles(self._profiles, fixed))
             outlooks["fixed"] = outlook_of(patterns.mix(market, sample.jobs))
         strategies = (
-            ("adaptive", by_book, Responses(by_book)),
-            ("priced", self._columns, self._best),
+            ("adaptive", by_book, Responses(by_book), None),
+            ("priced", self._columns, self._best, self._patterns),
         )
-        for name, columns, own in strategies:
+        for name, columns, own, best in strategies:
             owes = self._owing(columns)
             found.append(self._controls(columns, own, owes))
-            outlooks[name] = steered_outlook(columns, found[-1], owes.unserved & self.mixes)
+            outlooks[name] = steered_outlook(columns, found[-1], owes.unserved & self.mixes, best)
         joint = 0.0 if self.mixes else joint_gain(self._best, self._scales)
-        return Steering(book, found[0], found[1], joint, outlooks, self._columns.bound)
+        steering = Steering(book, found[0], found[1], joint, outlooks)
+        return bounded(steering, self._columns.bound if bound is None else bound)
 
 
-def derive_steering(
-    problem: Problem, first: Ints, seed: int, fixed: RuleSet | None, shared: Floats | None = None
-) -> Steering:
-    """`first` is the choice of the book's first rule-set."""
-    derivation = _Derivation(problem, seed, shared)
-    return derivation.steering(derivation.book(first), fixed)
-
-
-def steering_for_book(
-    problem: Problem,
-    book: tuple[RuleSet, ...],
-    seed: int,
-    fixed: RuleSet | None,
-    shared: Floats | None,
-) -> Steering:
-    return _Derivation(problem, seed, shared).steering(book, fixed)
+def steered_by(plan: Plan, steering: Steering) -> Plan:
+    """Measured stems have one bound, though two solutions of their LP differ by its tolerance."""
+    if not plan.stand.inventory and plan.lp_bound is not None:
+        steering = bounded(steering, plan.lp_bound)
+    return replace(plan, steering=steering)
 
 
 def with_outlooks(plan: Plan) -> Plan:
@@ -114,11 +130,10 @@ def with_outlooks(plan: Plan) -> Plan:
     old = plan.steering
     if not old or old.outlooks:
         return plan
-    problem = Problem(plan.stand, plan.market)
-    derivation = _Derivation(problem, plan.seed)
+    derivation = Derivation(plan.stand, solved(expected_stems(plan.stand), plan.market))
     if derivation.mixes:
-        new = derivation.steering(derivation.book(problem.space.loosest), plan.rules)
+        new = derivation.steering(derivation.book(), plan.rules)
     else:
         found = derivation.steering(old.book, plan.rules)
         new = replace(old, outlooks=found.outlooks, sample_bound=found.sample_bound)
-    return replace(plan, steering=new)
+    return steered_by(plan, new)

@@ -11,10 +11,18 @@ from ...model.market import Market
 from ...model.mill import Shipment, outcomes
 from ...model.plan import Outlook, Patterns, Plan
 from ..patterns.linear import Columns
-from ..rules.problem import Problem
-from .derive import BLOCKS, SAMPLE_STEMS, steering_for_book
-from .sample import varied_sample
+from .derive import (
+    BLOCKS,
+    SAMPLE_STEMS,
+    SMALL_SAMPLE_STEMS,
+    Derivation,
+    expected_stems,
+    solved,
+    steered_by,
+)
+from .outlooks import best_patterns
 
+_SEED = 0  # of the trials at the mill's scale, which the plan's seed must not change
 SURE = 0.975  # for each constraint; the slack that steering keeps in hand comes on top
 _SHARES_OF_THE_MARGIN = (1, 0.5, 0.25, 0)
 _LEAST_VALUE = 0.85  # a margin that leaves less of the value, or
@@ -50,10 +58,10 @@ def slack_at_risk(shipment: Shipment, truth: Calibration, applied: Head, seed: i
     return at_risk
 
 
-def _margins(columns: Columns, head: Head, seed: int) -> Floats:
+def _margins(columns: Columns, head: Head) -> Floats:
     """In the units of each limit."""
     assert head.calibration
-    lost = slack_at_risk(_shipment(columns), head.calibration, head, seed) * columns.stand.jobs
+    lost = slack_at_risk(_shipment(columns), head.calibration, head, _SEED) * columns.stand.jobs
     wholes = _wholes(columns) * [c.kind.units for c in columns.market.constraints]
     margins: Floats = np.divide(lost, wholes, out=np.zeros_like(lost), where=wholes > 1e-9)
     return margins
@@ -67,10 +75,18 @@ def _tightened(market: Market, margins: Floats) -> Market:
     return market.with_limits([float(f"{limit:.6g}") for limit in limits])
 
 
+def _again(columns: Columns, market: Market, job_stems: int | None = None) -> Columns:
+    """The same stems, for other limits or a job of another size."""
+    stand = replace(columns.stand, job_stems=job_stems or columns.stand.job_stems)
+    if market is columns.market and stand.job_stems == columns.stand.job_stems:
+        return columns
+    return Columns(stand, market, BLOCKS, columns.network).solve()
+
+
 def _affordable(columns: Columns, margins: Floats) -> tuple[Market, float]:
     for share in _SHARES_OF_THE_MARGIN[:-1]:
         market = _tightened(columns.market, margins * share)
-        tight = Columns(columns.stand, market, BLOCKS, columns.network).solve()
+        tight = _again(columns, market)
         served = (_wholes(tight) >= _LEAST_SERVED * _wholes(columns)).all()
         if served and not tight.missing.any() and tight.bound >= _LEAST_VALUE * columns.bound:
             return market, share
@@ -81,6 +97,14 @@ def _against(outlook: Outlook, market: Market) -> Outlook:
     pairs = zip(market.constraints, outlook.mix.constraints, strict=True)
     standings = tuple(own if c.due else replace(own, constraint=c) for c, own in pairs)
     return replace(outlook, mix=replace(outlook.mix, constraints=standings))
+
+
+def _with_bound_of(plan: Plan, columns: Columns) -> Plan:
+    """`columns` are solved on its own stems. Its patterns, if no rule-set cut them, follow."""
+    if not plan.rules:
+        patterns, trades = best_patterns(columns)
+        plan = replace(plan, method="lp", patterns=patterns, trades=trades)
+    return replace(plan, lp_bound=None if plan.lp_bound is None else columns.bound)
 
 
 def fit_to_head(plan: Plan, head: Head, job_stems: int | None = None) -> Plan:
@@ -97,28 +121,28 @@ def fit_to_head(plan: Plan, head: Head, job_stems: int | None = None) -> Plan:
         plan = replace(plan, patterns=Patterns.one_each(plan.stand, logs))
     if not old or not (new_kerf or head.calibration or old.losses or rehearsed):
         return plan
+    sample = expected_stems(plan.stand, SMALL_SAMPLE_STEMS if plan.share else SAMPLE_STEMS)
+    columns = solved(sample, market)
+    if new_kerf and sample is plan.stand:
+        plan = _with_bound_of(plan, columns)
     steered = market
     losses: Floats = np.zeros(0)
     if head.calibration:
-        sample = varied_sample(plan.stand, SAMPLE_STEMS, plan.seed)
-        sample = replace(sample, job_stems=job_stems or sample.job_stems)
-        columns = Columns(sample, market, BLOCKS).solve()
-        losses = outcomes(_shipment(columns), head.calibration, head, plan.seed).losses
+        job = _again(columns, market, job_stems)
+        losses = outcomes(_shipment(job), head.calibration, head, _SEED).losses
         # An order keeps the margins for all its sites.
-        margins = np.zeros(0) if plan.share else _margins(columns, head, plan.seed)
-        steered, share = _affordable(columns, margins) if margins.any() else (market, 1)
+        margins = np.zeros(0) if plan.share else _margins(job, head)
+        steered, share = _affordable(job, margins) if margins.any() else (market, 1)
         if share < 1:
             kept = f"{share:.0%} of it is kept" if share else "none is kept"
             plan = replace(plan, notes=(*notes, f"{NO_ROOM}; {kept}."))
     shared = np.array(plan.shadow_prices) if plan.share else None
-    steering = steering_for_book(
-        Problem(plan.stand, steered), old.book, plan.seed, plan.fixed_rules, shared
-    )
+    derivation = Derivation(plan.stand, _again(columns, steered), shared)
+    steering = derivation.steering(old.book, plan.fixed_rules, columns.bound)
     steering = replace(
         steering,
         outlooks={name: _against(own, market) for name, own in steering.outlooks.items()},
-        sample_bound=columns.bound if head.calibration else steering.sample_bound,
         limits=() if steered is market else tuple(c.limit for c in steered.constraints),
         losses=tuple(losses.round(3).tolist()),
     )
-    return replace(plan, steering=steering)
+    return steered_by(plan, steering)

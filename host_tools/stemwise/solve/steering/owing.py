@@ -29,13 +29,13 @@ class Owing:
     logs_a_stem: Floats  # that it measures
 
 
-def _unearned(slacks: Floats, enough: float) -> Bools:
+def _unearned(slacks: Floats, weights: Floats, enough: float) -> Bools:
     """Start with the logs that harm nothing. They earn slack, which lets others in."""
     earned = np.zeros(slacks.shape[1], dtype=bool)
     for _ in earned:
         allowed = ((slacks >= 0) | earned).all(axis=1)
-        gains = (slacks[allowed] > 0).sum(axis=0)
-        earned |= gains > np.minimum(enough, (slacks > 0).sum(axis=0) / 2)
+        gains = weights[allowed] @ (slacks[allowed] > 0)
+        earned |= gains > np.minimum(enough, weights @ (slacks > 0) / 2)
     unearned: Bools = (slacks < 0).any(axis=0) & (slacks > 0).any(axis=0) & ~earned
     return unearned
 
@@ -52,22 +52,30 @@ def _every_kind_of_log(market: Market) -> Logs:
     return Logs.from_rows(rows)
 
 
+def _large_harm(slacks: Floats, weights: Floats) -> float:
+    own = (slacks < 0) & (weights > 0)
+    if not own.any():
+        return 0.0
+    return float(np.quantile(-slacks[own], _LARGE_LOG, weights=weights[own], method="inverted_cdf"))
+
+
 def owing(market: Market, patterns: Patterns, has_fallback: bool) -> Owing:
     """`patterns` are the LP's. With no fallback, a refused log ends its stem."""
-    logs, stems = patterns.logs, len(patterns.stem)
+    logs = patterns.logs
     a_stem = patterns.trees[logs.stem] / max(float(patterns.trees.sum()), 1e-12)
     constraints = market.constraints
     ratios = np.array([not c.is_volume for c in constraints], dtype=bool)
     shares = np.array([c.kind.is_share for c in constraints], dtype=bool)
     slacks = logs.terms(market)[:, 1:] * ratios
     # Where such logs are merely rare, the strict guard loses little, and never ends in a debt.
-    may_stall = _unearned(slacks, _ENOUGH * stems * any(c.ranged for c in constraints))
-    may_stall |= _unearned(_every_kind_of_log(market).terms(market)[:, 1:] * shares, 0)
+    may_stall = _unearned(slacks, a_stem, _ENOUGH * any(c.ranged for c in constraints))
+    kinds = _every_kind_of_log(market).terms(market)[:, 1:] * shares
+    may_stall |= _unearned(kinds, np.ones(len(kinds)), 0)
     if not has_fallback:
-        first = slacks[logs.start_cm < market.butt_end_cm]
-        may_stall |= _unearned(first, _ENOUGH * stems) | (first < 0).any(axis=0) & (first <= 0).all(
-            0
-        )
+        butts = logs.start_cm < market.butt_end_cm
+        first = slacks[butts]
+        may_stall |= _unearned(first, a_stem[butts], _ENOUGH)
+        may_stall |= (first < 0).any(axis=0) & (first <= 0).all(axis=0)
     wanted = {number for c in constraints if not c.guarded for number in c.part}
     unserved, reserves = np.zeros_like(ratios), np.zeros(len(ratios))
     measured = [logs.sums(c, len(market.logs))[1] > 0 for c in constraints]
@@ -77,6 +85,5 @@ def owing(market: Market, patterns: Patterns, has_fallback: bool) -> Owing:
         few = own.sum() < FEW_LOGS and own @ logs.value <= _LITTLE_VALUE * (a_stem @ logs.value)
         unserved[k] = few and wanted.isdisjoint(constraints[k].whole)
         if not unserved[k]:
-            harms = -slacks[slacks[:, k] < 0, k]
-            reserves[k] = max(np.quantile(harms, _LARGE_LOG) if len(harms) else 0, 1)
+            reserves[k] = max(_large_harm(slacks[:, k], a_stem), 1)
     return Owing(may_stall, unserved, reserves, np.array([a_stem @ own for own in measured]))

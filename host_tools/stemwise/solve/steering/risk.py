@@ -17,11 +17,10 @@ from ..rules.problem import Problem
 from ..rules.search import Stop
 from ..rules.space import Space
 from .book import fallback
-from .sample import varied_sample
+from .sample import stratified_sample, varied_sample
 
 _JOBS = 2000
 _WHOLE_JOBS_UP_TO = 200  # larger jobs are simulated by their mean and covariance
-_QUICK_POOL = 3000
 _CAREFUL_POOL = 20_000
 _SEARCH_SAMPLE = 1200
 _LADDER = (-1.0, -0.5, 0.0, 0.5, 1.0, 1.5, 2.5)
@@ -30,33 +29,27 @@ _ENUMERATION_SECONDS = 10
 
 
 class Jobs:
-    """Simulated jobs of a given size, drawn from a pool of varied stems."""
+    """Simulated jobs of a given size, drawn from a pool of stems by their weights."""
 
-    def __init__(
-        self, stand: Stand, market: Market, stems: int, seed: int, pool: int = _QUICK_POOL
-    ) -> None:
+    def __init__(self, pool: Stand, market: Market, stems: int) -> None:
         self._market = market
-        # Measured stems are drawn as they are, so copies of them would add nothing to a pool.
-        few_measured = not stand.inventory and len(stand.stems) <= pool
-        self._whole_stand = few_measured and not np.ptp(stand.weights)
-        drawn = stand if self._whole_stand else varied_sample(stand, pool, seed)
-        self._pool = Profiles(drawn.stems, market)
+        self._pool = Profiles(pool.stems, market)
+        self._shares = pool.weights / pool.trees
         self._stems = stems
-        self._seed = seed
-        self._needs = np.array([c.need(stems / stand.trees, 1.0) for c in market.constraints])
+        self._needs = np.array([c.need(stems / pool.trees, 1.0) for c in market.constraints])
 
     def chance(self, rules: RuleSet) -> float:
         """The share of jobs that meet every constraint."""
         logs = buck_profiles(self._pool, rules)
         terms = add_by(logs.stem, logs.terms(self._market), self._pool.size)
         slacks, stems = terms[:, 1:], self._stems
-        rng = np.random.default_rng(self._seed)
+        rng = np.random.default_rng(0)
         if stems <= _WHOLE_JOBS_UP_TO or not len(self._needs):
-            picks = rng.integers(len(slacks), size=(min(stems, _WHOLE_JOBS_UP_TO), _JOBS))
+            picks = rng.choice(len(slacks), (min(stems, _WHOLE_JOBS_UP_TO), _JOBS), p=self._shares)
             totals = slacks[picks].sum(axis=0)
         else:
-            covariance = np.atleast_2d(np.cov(slacks.T, bias=self._whole_stand)) * stems
-            mean = slacks.mean(axis=0) * stems
+            covariance = np.atleast_2d(np.cov(slacks.T, bias=True, aweights=self._shares)) * stems
+            mean = self._shares @ slacks * stems
             totals = rng.multivariate_normal(mean, covariance, _JOBS, check_valid="ignore")
         met = (totals >= self._needs - 1e-3).all(axis=1)
         return float(met.mean())
@@ -96,14 +89,14 @@ def confident_choice(
     covered = enumeration.seconds <= _ENUMERATION_SECONDS
     if not covered:
         cautious = _Cautious(varied_sample(problem.stand, 400, seed + 2), market, space, job_stems)
-    candidates = [fallback(problem)]
+    candidates = [fallback(space, market)]
     for rung in _LADDER:
         cautious.z = statistics.NormalDist().inv_cdf(confidence) + rung
         if covered:
             candidates += list(_best_few(cautious, enumeration))
         else:
             candidates.append(anneal(cautious, Stop(), seed, work_seconds=1.5).choice)
-    jobs = Jobs(problem.stand, market, job_stems, seed + 3, _CAREFUL_POOL)
+    jobs = Jobs(stratified_sample(problem.stand, _CAREFUL_POOL), market, job_stems)
     choices = np.unique(np.array(candidates), axis=0)
     # The plan must also hold on the inventory as it stands.
     holds = problem.feasible(problem.totals(choices))
