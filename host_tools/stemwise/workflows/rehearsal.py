@@ -1,5 +1,6 @@
 """What a head's limits on reversing cost each strategy. The LP knows whole stems, so cannot say."""
 
+import random
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -14,14 +15,17 @@ from ..model.machine import Head
 from ..model.plan import Plan
 from ..model.variation import Variation, draw_stems
 from ..solve.steering.fitting import REVERSING
+from ..solve.steering.outlooks import earning
 
 _STEMS = 150
+_SEED = 0  # the plan's seed must not change what it expects
 
 
 def _earned(client: Client, plan: Plan, strategy: str, head: Head) -> float:
     """Less the cost of reversing."""
     client.load(encode_job(replace(plan, head=head), strategy))
-    stems = draw_stems(plan.stand, _STEMS, plan.seed, Variation())
+    stems = draw_stems(plan.stand, _STEMS, _SEED, Variation(), evenly=True)
+    random.Random(_SEED).shuffle(stems)
     record = list(Feed(client, plan.market, FeedOptions(head=head)).run(stems))
     mix = StatusReader(client).read().mix
     cost = head.reverse_cost_per_m * sum(stem.reversed_cm for stem in record) / 100
@@ -42,8 +46,7 @@ def rehearsed(plan: Plan) -> Plan:
         for name, outlook in plan.steering.outlooks.items():
             whole = _earned(client, plan, name, free)
             kept = min(max(_earned(client, plan, name, head) / whole, 0), 1) if whole > 0 else 1
-            logs = tuple(replace(total, value=total.value * kept) for total in outlook.mix.logs)
-            outlooks[name] = replace(outlook, mix=replace(outlook.mix, logs=logs))
+            outlooks[name] = earning(outlook, kept)
             costs.append(f"{name} {1 - kept:.1%}")
     note = (
         f"{REVERSING} {', '.join(costs)}, in a live trial of {_STEMS} "
