@@ -15,6 +15,7 @@ GROUPS = (
     "link",
     "damage",
     "strategies",
+    "steady",
     "orders",
     "distributions",
     "sensors",
