@@ -15,6 +15,7 @@ OFFSETS = (0.1, 0.3, 0.5, 0.7, 0.9)
 LARGE_SAMPLE_STEMS = 20_000
 MAIN_PRODUCT = 0.05  # of the value
 MOST_VALUE, MOST_VOLUME = 0.5, 3  # per cent
+BY_ANNEALING = "fixed with --method anneal, between seeds"
 MARKETS = THREE_BUYERS.parent
 FAULTS = MARKETS.parent / "faults"
 STARTERS = Path(stemwise.__file__).parent / "workflows" / "starter"
@@ -66,6 +67,13 @@ def figures():
                 moves.setdefault(f"{strategy}, between seeds", {})[name] = spreads(mixes)
                 if not plan.stand.inventory:
                     over += sum(mix.value > plan.lp_bound for mix in mixes)
+            if plan.method == "anneal":
+                runs = (
+                    stemwise.plan(stand, market, method="anneal", seed=seed, job_area_ha=area)
+                    for seed in SEEDS
+                )
+                mixes = [own.steering.outlooks["fixed"].mix for own in runs]
+                moves.setdefault(BY_ANNEALING, {})[name] = spreads(mixes)
             if plan.stand.inventory:
                 large = on_sample(plan, LARGE_SAMPLE_STEMS)
                 errors = [spreads([large, on_sample(plan, SAMPLE_STEMS, at)]) for at in OFFSETS]
@@ -74,6 +82,7 @@ def figures():
         for place, (what, most) in enumerate((("value", MOST_VALUE), ("volume", MOST_VOLUME))):
             worst = max(by_case, key=lambda name: by_case[name][place])
             moved = by_case[worst][place]
+            most = None if label == BY_ANNEALING else most
             yield Figure(f"{label}: {what}" + (f" ({worst})" if moved else ""), moved, "%", most)
     yield Figure("cases whose recommended strategy changes with the seed", flips, at_most=0)
     yield Figure("expected values above the bound of measured stems", over, at_most=0)

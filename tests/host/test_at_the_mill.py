@@ -14,10 +14,11 @@ from stemwise.model.bucking import buck_by_rules
 from stemwise.model.delivery import regrade
 from stemwise.model.machine import Calibration, Head
 from stemwise.model.mill import profiles_for
+from stemwise.model.plan import NO_ROOM
 from stemwise.model.rules import open_rule
 from stemwise.model.stems import Stem
 from stemwise.report.verdicts import job_verdict
-from stemwise.solve.steering.fitting import NO_ROOM, fit_to_head
+from stemwise.solve.steering.fitting import fit_to_head
 from stemwise_sim.faults import Faults
 
 from tests.answers import job_warnings

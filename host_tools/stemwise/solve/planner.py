@@ -131,6 +131,8 @@ def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool 
         options = replace(options, job_stems=round(stems))
     stand = replace(stand, job_stems=options.job_stems)
     method, seed = options.method, options.seed
+    if method == "auto":  # rule-sets of nearly equal value can cut quite different mixes
+        options = replace(options, seed=0)
     problem = Problem(stand, market, wholes=method == "tabu")
     columns = Columns(stand, market, len(stand.stems) if method == "ip" else None).solve()
     impossible = bool(columns.missing.any())
@@ -144,13 +146,15 @@ def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool 
         patterns = solve_integer(columns, options.seconds)
     elif options.confidence:
         method = "confidence"
-        choice, chance = confident_choice(problem, options.confidence, options.job_stems, seed)
+        choice, chance = confident_choice(
+            problem, options.confidence, options.job_stems, options.seed
+        )
         rules, risk = problem.space.rule_set(choice), Risk(chance, options.job_stems)
         patterns = Patterns.one_each(stand, buck_by_rules(stand.stems, market, rules))
     else:
         method, outcome, patterns = _one_rule_set(problem, options)
         rules, evaluations = problem.space.rule_set(outcome.choice), outcome.evaluations
-        # A rule-set that depends on the seed stays out of the book, whose mix it would change.
+        # An unproven rule-set stays out of the book, whose mix it would change by chance.
         first = outcome.choice if method == "exact" else None
     plan = Plan(
         stand=stand,
@@ -181,12 +185,7 @@ def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool 
             trades=trades,
         )
         notes.append(f"{why} So the plan mixes patterns, as the adaptive and priced strategies do.")
-        if for_machine and first is None:
-            # Such a plan keeps its rule-set only in the book, so all seeds take the same one.
-            if seed:
-                outcome = _one_rule_set(problem, replace(options, seed=0))[1]
-            first = outcome.choice
-            rules = problem.space.rule_set(first)
+        first = outcome.choice  # only the book keeps it
     if for_machine:
         plan = _steered(plan, columns, first, rules)
     return replace(plan, notes=(*notes, *cautions(plan, options.confidence)))

@@ -9,7 +9,7 @@ from ...model.bucking import buck_by_rules
 from ...model.machine import Calibration, Head
 from ...model.market import Market
 from ...model.mill import Shipment, outcomes
-from ...model.plan import Outlook, Patterns, Plan
+from ...model.plan import NO_ROOM, Outlook, Patterns, Plan
 from ..patterns.linear import Columns
 from .derive import (
     BLOCKS,
@@ -27,7 +27,6 @@ SURE = 0.975  # for each constraint; the slack that steering keeps in hand comes
 _SHARES_OF_THE_MARGIN = (1, 0.5, 0.25, 0)
 _LEAST_VALUE = 0.85  # a margin that leaves less of the value, or
 _LEAST_SERVED = 0.25  # of a buyer's logs, would rather end the order than secure it
-NO_ROOM = "The order has no room for the whole margin that this head's calibration calls for"
 REVERSING = "This head's limits on reversing cost"
 
 

@@ -102,11 +102,11 @@ def test_the_book_starts_with_a_rule_set_that_meets_the_market_by_itself(plan, m
     assert Mix.of(plan.market, buck_by_rules(measured.stems, plan.market, book[0])).met
 
 
-def test_a_plan_that_mixes_patterns_keeps_the_same_rule_set_for_any_seed(mocker):
+@pytest.mark.parametrize("market", [MARKETS / "three-lengths.toml", "thesis:m6p1"])
+def test_the_default_method_gives_the_same_plan_for_any_seed(mocker, market):
     mocker.patch.object(planner, "_AUTO_EXACT_SECONDS", 0)
-    market = MARKETS / "three-lengths.toml"
     one, other = (stemwise.plan("thesis:20", market, seed=seed, evaluations=30) for seed in (0, 1))
-    assert not one.rules and one.fixed_rules and one.steering == other.steering
+    assert one.fixed_rules and (one.mix, one.steering) == (other.mix, other.steering)
 
 
 def test_the_sample_has_the_bound_of_a_far_larger_one(plan):
