@@ -27,6 +27,7 @@ class Regraded:
     logs: Logs
     rows: Ints  # of the recorded log that each of them was
     missed: Bools  # for each recorded log
+    all_taken: Logs  # each recorded log on its true size, as its own type even if it misses
 
 
 class _Thicker(Starts):
@@ -63,7 +64,8 @@ def _as_its_type(starts: Starts, number: int, cut_cm: Ints, true_cm: Ints) -> tu
     """Diameters are taken where they were recorded: a cm of length moves them by nothing."""
     kind = starts.profiles.market.logs[number]
     index = _length_classes(kind, true_cm)
-    logs, fits = grade(starts, number, np.maximum(index, 0), cut_cm)
+    meant = np.maximum(_length_classes(kind, cut_cm), 0)
+    logs, fits = grade(starts, number, np.where(index < 0, meant, index), cut_cm)
     paid, true = (scaled_length_cm(kind, logs.class_cm, cm) for cm in (cut_cm, true_cm))
     share = true / np.maximum(paid, 1)
     volume = np.rint(logs.volume_cl * share).astype(np.int64)
@@ -106,13 +108,15 @@ def regrade(profiles: Profiles, logs: Logs, more_mm: Floats, more_cm: Floats) ->
     cut_cm = logs.end_cm - logs.start_cm
     true_cm = cut_cm + np.rint(more_cm).astype(np.int64)
     missed = np.zeros(len(logs), dtype=bool)
-    parts, owners = [], [np.zeros(0, dtype=int)]
+    parts, order = [], [np.zeros(0, dtype=int)]
     for number in np.unique(logs.kind).tolist():
         rows = np.flatnonzero(logs.kind == number)
         own, fits = _as_its_type(starts[rows], number, cut_cm[rows], true_cm[rows])
         missed[rows[~fits]] = True
-        parts.append(own[fits])
-        owners.append(rows[fits])
+        parts.append(own)
+        order.append(rows)
+    taken = Logs.join(parts)[np.argsort(np.concatenate(order))]
     rows = np.flatnonzero(missed)
     kept, lesser = _downgraded(starts[rows], logs[rows], true_cm[rows])
-    return Regraded(Logs.join([*parts, lesser]), np.concatenate([*owners, rows[kept]]), missed)
+    owners = np.concatenate([np.flatnonzero(~missed), rows[kept]])
+    return Regraded(Logs.join([taken[~missed], lesser]), owners, missed, taken)

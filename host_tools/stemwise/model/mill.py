@@ -115,19 +115,24 @@ def outcomes(shipment: Shipment, truth: Calibration, applied: Head, seed: int = 
     error_mm, error_cm = _errors(logs, trial, shared[trial], truth, applied, seed + 1)
     profiles = profiles_for(shipment.stems, shipment.logs, market)
     found = regrade(profiles, logs, -error_mm, -error_cm)
-    change = add_by(found.rows, found.logs.terms(market), len(logs)) - logs.terms(market)
-    slacks = (
-        add_by(trial, change[:, 1:] * weights, _TRIALS) if market.constraints else shared[:, :0]
-    )
-
-    line = np.linalg.lstsq(_features(shared), slacks, rcond=None)[0]
-    # A trial stands for a job of more logs than it has, whose own errors average out further.
-    own = (slacks - _features(shared) @ line) / math.sqrt(weights.mean() if len(logs) else 1)
+    recorded = logs.terms(market)
+    change = add_by(found.rows, found.logs.terms(market), len(logs)) - recorded
     freedoms = (truth.freedom, truth.freedom, truth.length_freedom)
     draws = np.column_stack([rng.standard_t(freedom, _DRAWS) for freedom in freedoms])
+
+    def drawn(changes: Floats) -> Floats:
+        slacks = add_by(trial, changes * weights, _TRIALS)[:, 1:]
+        line = np.linalg.lstsq(_features(shared), slacks, rcond=None)[0]
+        # A trial stands for a job of more logs than it has, whose own errors average out further.
+        own = (slacks - _features(shared) @ line) / math.sqrt(weights.mean() if len(logs) else 1)
+        fitted: Floats = _features(draws) @ line
+        return fitted + own[np.arange(_DRAWS) % _TRIALS]
+
     lost, worth = (
         np.bincount(logs.kind, column * found.missed, len(market.logs))
         for column in (-change[:, 0], logs.value)
     )
     losses = np.clip(np.divide(lost, worth, out=np.ones(len(worth)), where=worth > 0), 0, 1)
-    return Outcomes(_features(draws) @ line + own[np.arange(_DRAWS) % _TRIALS], losses)
+    # The mill may downgrade the logs that miss their specification, or may take them as they are.
+    either = np.minimum(drawn(change), drawn(found.all_taken.terms(market) - recorded))
+    return Outcomes(either, losses)
