@@ -15,6 +15,7 @@ from stemwise.model.delivery import regrade
 from stemwise.model.machine import Calibration, Head
 from stemwise.model.mill import profiles_for
 from stemwise.model.plan import NO_ROOM
+from stemwise.model.production import ProducedStem
 from stemwise.model.rules import open_rule
 from stemwise.model.stems import Stem
 from stemwise.report.verdicts import job_verdict
@@ -25,6 +26,7 @@ from tests.answers import job_warnings
 from tests.conftest import run, run_json
 from tests.direct import run_job
 from tests.generators import plan_of, random_market, random_rules, rough_stems, varied
+from tests.productions import production_of, saw_market
 
 SAW = {"name": "saw", "length_m": [4, 5], "min_diameter_cm": 20, "scale": "top", "price": 90}
 PULP = {"name": "pulp", "length_m": 3, "min_diameter_cm": 8, "scale": "top", "price": 30}
@@ -88,7 +90,8 @@ def test_margins_grow_with_the_uncertainty_and_travel_with_the_job(plan):
     sure, unsure = (fit_to_head(plan, Head("H", calibration=calibration(se))) for se in (0.3, 1.5))
     limits = zip(plan.market.constraints, sure.steering.limits, unsure.steering.limits, strict=True)
     assert all(c.sign * (a - c.limit) > 0 and c.sign * (b - c.limit) > 0 for c, a, b in limits)
-    assert unsure.steering.limits[0] - 28 == pytest.approx(2.26 * 0.15, abs=0.08)
+    more_cm = unsure.steering.limits[0] - sure.steering.limits[0]
+    assert more_cm == pytest.approx(2.26 * (1.5 - 0.3) / 10, abs=0.05)  # Student's t, 9 degrees
     job = decode_job(encode_job(unsure, "priced"))
     assert (job.head, job.market.constraints) == (unsure.head, plan.market.constraints)
     assert job.steered_limits == pytest.approx(unsure.steering.limits, abs=0.001)
@@ -110,6 +113,20 @@ def test_the_chance_follows_the_calibration(cut):
     thin, right, vague, thick = (replace(cut, control=c).chance for c in own)
     assert thin > 0.8 and right > vague > 0.2 and thick < 0.01
     assert cut.chance is None
+
+
+def test_a_mean_must_not_rest_on_the_mill_rejecting_the_thin_logs():
+    market = saw_market({"log": "saw", "min_mean_diameter_cm": 19})
+    stems = [Stem(np.full(52, mm, dtype=np.int16), ((0, 1),)) for mm in (142, 240) * 20]
+    job = production_of(market, [[(0, 400, stem.dbh_mm, 0.1)] for stem in stems])
+    job = replace(job, stems=tuple(map(ProducedStem, range(len(stems)), stems)))
+    assert job.met and replace(job, control=calibration(0.1, 10)).chance < 0.01
+
+
+def test_many_logs_outside_their_specification_are_a_doubt():
+    job = production_of(saw_market({"log": "saw", "max_volume_m3": 99}), [[(0, 400, 200, 1)]] * 20)
+    few, many = (replace(job, outside=np.arange(20) < count, exact=True) for count in (2, 3))
+    assert few.verdict.green and many.met and not many.verdict.green
 
 
 def test_a_verdict_is_green_only_if_it_is_likely_to_hold(cut):

@@ -101,4 +101,4 @@ def test_a_page_opens_with_its_three_gravest_warnings():
 
 @pytest.mark.parametrize("kind", Kind)
 def test_every_kind_of_remark_has_words(kind):
-    assert in_words(Remark(kind, "east", 3, ("A sentence.", "b.hpr"), "7")).endswith(".")
+    assert in_words(Remark(kind, "east", 3, ("A sentence.", "b.hpr", "2"), "7")).endswith(".")

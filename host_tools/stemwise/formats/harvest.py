@@ -85,7 +85,7 @@ def is_harvest(path: Path) -> bool:
     return path.is_dir() or suffix_of(path.name) in (*READERS, *NOT_READ, ".zip")
 
 
-def _holds_stems(xml: Path) -> bool:
+def holds_stems(xml: Path) -> bool:
     """A folder may hold XML of any kind."""
     with xml.open("rb") as file:
         start = file.read(_XML_START_BYTES).replace(b"\0", b"")  # UTF-16 too
@@ -100,7 +100,7 @@ def harvest_files(path: Path, also: Collection[str] = ()) -> Iterator[tuple[str,
     if path.is_dir():
         for file in sorted(path.rglob("*")):
             known = file.is_file() and is_harvest(file) and not file.name.startswith(".")
-            if known and (suffix_of(file.name) != ".xml" or _holds_stems(file)):
+            if known and (suffix_of(file.name) != ".xml" or holds_stems(file)):
                 yield from harvest_files(file, also)
         return
     if suffix_of(path.name) in NOT_READ.keys() - also and path.exists():

@@ -27,6 +27,7 @@ UNCLASSIFIED = "(unclassified)"
 IN_THE_HEAD = "in the head"
 OWN_CUTS = "the machine's own cuts"  # the strategy of a commercial harvester
 SIMULATED_STEMS = "These stems were simulated, not measured in the woods."
+_MANY_OFF_GRADE = 0.1  # of the ordered logs
 FAR_BELOW = 0.9  # of the bound
 _SLACK_TOLERANCE = 1e-3  # in the model's integer units
 
@@ -180,8 +181,10 @@ class Production:
             yield Remark(Kind.LAPSED_JOB)
         if names := sorted(filter(self.order.market.lacks_bark, self.by_species)):
             yield Remark(Kind.NO_BARK, names=tuple(names))
-        if self.off_grade:
-            yield Remark(Kind.OFF_GRADE, count=self.off_grade)
+        if outside := self.off_grade:
+            ordered = sum(self.mix.logs[own].count for own in self.order.market.constrained())
+            many = outside > _MANY_OFF_GRADE * ordered
+            yield Remark(Kind.MANY_OFF_GRADE if many else Kind.OFF_GRADE, count=outside)
         bound = self.hindsight.value if self.hindsight else 0.0
         if bound > 0 and self.delivered_value < FAR_BELOW * bound:
             yield Remark(Kind.FAR_BELOW_BOUND, count=self.delivered_value / bound)

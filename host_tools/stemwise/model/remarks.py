@@ -33,9 +33,11 @@ class Kind(Enum):
     FEW_STEMS = "few stems", Gravity.SUSPICION
     SEVERAL_OBJECTS = "several objects", Gravity.SUSPICION
     UNCLEAR_CORRECTION = "unclear correction", Gravity.SUSPICION
+    SHORTER_VERSION = "shorter version", Gravity.SUSPICION
     GUESSED_PRODUCTS = "guessed products", Gravity.SUSPICION
 
     LOW_CHANCE = "low chance", Gravity.CAUTION
+    MANY_OFF_GRADE = "many off grade", Gravity.CAUTION
     WRONG_SITE = "wrong site", Gravity.CAUTION
     EARLIER_OBJECT = "earlier object", Gravity.CAUTION
     CUT_BEFORE_THE_PLAN = "cut before the plan", Gravity.CAUTION

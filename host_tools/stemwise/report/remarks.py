@@ -49,7 +49,8 @@ def _which_stems(remark: Remark) -> str | None:
         case Kind.UNCLEAR_SOURCE:
             return (
                 f"{_object(remark)} is left out, as it is not clear that it belongs. Update the "
-                f'site with --admit "{source}" if it does, or with --leave-out "{source}".'
+                f'site with --admit "{source}" if it does, or with --leave-out "{source}". If '
+                "it is another site's, use 'stemwise order move'."
             )
         case Kind.EARLIER_OBJECT:
             return (
@@ -64,7 +65,7 @@ def _which_stems(remark: Remark) -> str | None:
             )
         case Kind.CUT_BEFORE_THE_PLAN:
             return (
-                f"{_object(remark)} counts, but was cut long before this order was planned. If "
+                f"{_object(remark)} counts, but was cut before this order was planned. If "
                 f"it belongs, {_CONFIRM}; if not, take it back."
             )
         case Kind.COUNTED_ELSEWHERE:
@@ -75,7 +76,7 @@ def _which_stems(remark: Remark) -> str | None:
                 f'they were cut here, update this site with --admit "{source}".'
             )
         case Kind.WRONG_SITE:
-            home, name = remark.names
+            home, name, *_ = remark.names
             return (
                 f"{stems} came in for this site, but count for {home}, which has more of {name}. "
                 f"Move the file there; or, if that object lies in both sites, update this one "
@@ -114,8 +115,14 @@ def _which_stems(remark: Remark) -> str | None:
                 f"Two files differ on {stems}. {remark.names[0]} counts, as it was handed in "
                 f"last, but {remark.names[1]} is the newer on the disk. Take the wrong one back."
             )
+        case Kind.SHORTER_VERSION:
+            name, old, new = remark.names
+            return (
+                f"{name} came in again without its last {stems}, which still count. If they "
+                f"belong, take back file {new}; if not, file {old}."
+            )
         case Kind.CORRECTED:
-            new, old = remark.names
+            new, old, *_ = remark.names
             return f"Two files differ on {stems}. The later counts, {new}, and not {old}."
         case Kind.OTHER_SPECIES:
             return f"Left out, as of other species: {stems} ({names})."
@@ -135,7 +142,7 @@ def _on_the_outcome(remark: Remark) -> str:
             if remark.kind is Kind.GUESSED_PRODUCTS:
                 text += " They fit ordered log types, so give the market their names."
             return text
-        case Kind.OFF_GRADE:
+        case Kind.OFF_GRADE | Kind.MANY_OFF_GRADE:
             return (
                 f"{counted(count, 'ordered log', 'is', 'are')} outside the specification. The "
                 "order must hold both with and without such logs."

@@ -155,7 +155,9 @@ def job_verdict(production: Production) -> str:
             f"{subject} was not met: {missed}. {logs} outside the specification, and cannot count."
         )
     if missed:
-        return f"{subject} was not met: {missed}."
+        unsure = verdict.of_gravity(Gravity.QUESTION)
+        rest = " But it is not yet clear which logs belong to it." if unsure else ""
+        return f"{subject} was not met: {missed}.{rest}"
     if not market.constraints:
         return f"{subject} has no constraints." + _wishes(production.mix)
     if not verdict.met:

@@ -150,11 +150,54 @@ def test_an_older_file_that_comes_last_is_in_doubt(office):
 
 
 def test_a_file_is_replaced_only_by_another_version_of_itself(office):
+    def today(text):
+        return office.update("east", office.write("today.hpr", text))
+
     one, two = (file.read_text("utf-8") for file in office.east[:2])
-    both = [office.update("east", office.write("today.hpr", own)).stems for own in (one, two)]
-    shorter = two[: two.rindex("<Stem>")] + two[two.index("</Machine>") :]
-    done = office.update("east", office.write("today.hpr", shorter))
-    assert both[0] < both[1] == done.stems + 1 and "which had 1 stem more" in notes(done)
+    first, both = today(one).stems, today(two).stems
+    without_its_last = today(two[: two.rindex("<Stem>")] + two[two.index("</Machine>") :])
+    assert first < both == without_its_last.stems and "shorter version" in doubts(without_its_last)
+    edited = today(re.sub("<Stem>.*?</Stem>", "", two, count=1, flags=re.S))
+    assert edited.stems == both - 1 and "shorter version" not in doubts(edited)
+    other_trees = one.replace("<HarvestDate>2126-01", "<HarvestDate>2126-02").replace(
+        "0</LogL", "1</LogL"
+    )
+    assert today(other_trees).stems == both - 1 + first
+
+
+def test_stems_that_one_site_leaves_out_still_count_with_their_object(office):
+    office.update("south", [*office.south, office.east[2]], finished=True)
+    label = stemwise.order_files(office.order)[-1].objects[0]
+    assert office.update("south", leave_out=label).stems == SOUTH_STEMS
+    done = office.update("east", office.east[:2], finished=True)
+    assert done.so_far.stems.tolist() == [SOUTH_STEMS, EAST_STEMS] and "wrong site" in doubts(done)
+
+
+def test_a_day_of_another_species_leaves_no_gap(office):
+    text = (
+        (office.folder / "market.toml")
+        .read_text("utf-8")
+        .replace("\nscale", '\nspecies = "pine"\nscale')
+    )
+    office.write("market.toml", text + '[[species]]\nname = "pine"')
+    office.plan()
+    birch = office.copy(office.east[1], lambda own: own.replace("Name>Unspecified", "Name>Birch"))
+    birch.write_text(
+        birch.read_text("utf-8")
+        .replace("stemwise", "other")
+        .replace("<ProductName>", "<ProductName>B"),
+        "utf-8",
+    )
+    with pytest.raises(stemwise.InputError, match="only Birch"):
+        office.update("east", birch)
+    done = office.update("east", [birch, *office.east[::2]])
+    assert "gap" not in doubts(done) and "of other species" in notes(done)
+
+
+def test_a_folder_passes_over_no_production(office):
+    office.east[1].rename(office.east[1].with_suffix(".xml"))
+    office.write("east/settings.xml", "<settings/>")
+    assert office.update("east", office.folder / "east").stems == EAST_STEMS
 
 
 @pytest.mark.parametrize("stm_first", [False, True])

@@ -20,11 +20,10 @@ from .record import Record
 LONG_AGO = timedelta(days=30)  # between two objects that cannot be of one site
 
 
-def ended_before(one: Harvested, time: str) -> bool:
-    """Long before."""
+def ended_before(one: Harvested, time: str, by: timedelta = LONG_AGO) -> bool:
     if not one.period:
         return False
-    return datetime.fromisoformat(time) - datetime.fromisoformat(one.period[1]) > LONG_AGO
+    return datetime.fromisoformat(time) - datetime.fromisoformat(one.period[1]) > by
 
 
 class Belonging:
@@ -48,16 +47,18 @@ class Belonging:
         self.counted: list[Entry] = []  # an entry for each stem, with the site that it counts for
 
         homes = defaultdict(list)
-        for own in objects_of([own for own in self.sources if self._answer(own) is not False]):
-            homes[self._home(own)].append(own)
+        for own in objects_of(self.sources):
+            refusing = {source.site for source in own.sources if self._answer(source) is False}
+            if sites := {source.site for source in own.sources} - refusing:
+                homes[self._home(own, sites)].append(own)
+            else:
+                self.remarks += (self.about(Kind.LEFT_OUT, s.site, own) for s in own.sources)
         for site in self._sites:
             self.objects[site] = list(self._choose(site, homes[site]))
             for own in self.objects[site]:
                 self._count(site, own)
         for source in self.sources:
-            if self._answer(source) is False:
-                self.remarks.append(self.about(Kind.LEFT_OUT, source.site, Harvested([source])))
-            elif (site := source.parts[-1][0].site) != source.site:
+            if (site := source.parts[-1][0].site) != source.site:
                 facts = len(source.entries), (source.site,), self.label(source, site)
                 self.remarks.append(Remark(Kind.LOADED_ELSEWHERE, site, *facts))
         self._count_old([source for source in everything if source.form == OLD_FORM])
@@ -104,11 +105,10 @@ class Belonging:
         names = own.name, source.parts[-1][0].name, *days
         return Remark(kind, site, len(own.stems), names, self.label(source, site))
 
-    def _home(self, own: Harvested) -> str:
+    def _home(self, own: Harvested, sites: set[str]) -> str:
         """An object that came in for several sites is at the one that has most of it."""
-        sites = list(dict.fromkeys(source.site for source in own.sources))
         if len(sites) == 1:
-            return sites[0]
+            return min(sites)
         stems = own.stems_by_site()
 
         def claim(site: str) -> tuple[object, ...]:

@@ -2,11 +2,15 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from datetime import timedelta
+
+import numpy as np
 
 from ...model.identity import gaps
 from ...model.order import Site
 from ...model.remarks import Kind, Remark
 from .belonging import Belonging, ended_before
+from .files import KeptFile
 from .objects import Harvested
 from .record import Record
 
@@ -20,6 +24,7 @@ CONFIRMABLE = (
     Kind.CUT_BEFORE_THE_PLAN,
 )
 _ENOUGH_STEMS = 0.9  # of the cruise's
+_BEFORE_THE_PLAN = timedelta(days=2)
 
 
 def subject_of(remark: Remark) -> str:
@@ -70,6 +75,18 @@ def _old_instructions(record: Record, site: str, objects: list[Harvested]) -> It
                 yield Remark(Kind.OLD_INSTRUCTION, site, due, old if len(old) < len(held) else ())
 
 
+def _shorter_versions(files: list[KeptFile]) -> Iterator[Remark]:
+    """A file that came again without its last stems, and does not say that it is the older."""
+    last: dict[tuple[str, str], KeptFile] = {}
+    for new in files:
+        old, last[new.site, new.path] = last.get((new.site, new.path)), new
+        if old and old.stems > new.stems and old.age < new.age and not new.parts[0].job:
+            was, now = (np.concatenate([part.accounts for part in f.parts]) for f in (old, new))
+            if 2 * len(np.intersect1d(was, now)) > new.stems:
+                names = new.name, str(old.number), str(new.number)
+                yield Remark(Kind.SHORTER_VERSION, new.site, old.stems - new.stems, names)
+
+
 def _of_a_site(
     record: Record, belonging: Belonging, site: Site, stems: int, finished: bool
 ) -> Iterator[Remark]:
@@ -81,7 +98,7 @@ def _of_a_site(
         if unread := sorted({file.name for file in files if file.unread_logs}):
             yield Remark(Kind.UNREAD_LOGS, name, names=tuple(unread))
         real = not (files[0].simulated or belonging.is_admitted(name, own))
-        if real and planned and ended_before(own, planned):
+        if real and planned and ended_before(own, planned, _BEFORE_THE_PLAN):
             yield belonging.about(Kind.CUT_BEFORE_THE_PLAN, name, own)
     if not finished:
         yield from _old_instructions(record, name, objects)
@@ -93,7 +110,7 @@ def remarks_on(
     record: Record, belonging: Belonging, sites: Mapping[Site, bool], stems: Counter[str]
 ) -> list[Remark]:
     """`sites` says which are finished. What the user has confirmed is left out."""
-    found = list(belonging.remarks)
+    found = [*belonging.remarks, *_shorter_versions(belonging.files)]
     old = {own.site for own in found if own.kind is Kind.OLD_RECORD}
     for site, finished in sites.items():
         own = _of_a_site(record, belonging, site, stems[site.name], finished)

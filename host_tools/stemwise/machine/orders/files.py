@@ -12,6 +12,7 @@ import numpy as np
 
 from ...model.arrays import Ints
 from ...model.errors import InputError
+from ...model.identity import KEYED
 from ...model.wording import listed
 from ..production.database import DATABASE_NAME
 from .accounts import Account
@@ -99,29 +100,35 @@ def _add_part(record: Record, file: int, part: Part) -> None:
     record.ask("INSERT INTO parts VALUES (NULL,?,?,?,?,?,?,?)", row)
 
 
-def _keys_in(record: Record, file: int) -> set[tuple[str, str, str]]:
-    query = "SELECT key FROM accounts WHERE id IN (SELECT value FROM json_each(?))"
+def _trees_in(record: Record, file: int) -> list[tuple[object, ...]]:
+    """In the order of their numbers."""
     parts = record.ask("SELECT machine, object, accounts FROM parts WHERE file = ?", (file,))
-    return {
-        (machine, where, key)
+    query = (
+        "SELECT key, coalesce(time, iif(form = ?, '', lengths)) FROM accounts "
+        "WHERE id IN (SELECT value FROM json_each(?)) ORDER BY number, length(key), key"
+    )
+    return [
+        (machine, where, *tree)
         for machine, where, ids in parts.fetchall()
-        for (key,) in record.ask(query, (json.dumps(np.frombuffer(ids, _ID).tolist()),))
-    }
+        for tree in record.ask(query, (KEYED, json.dumps(np.frombuffer(ids, _ID).tolist())))
+    ]
 
 
-def _replaced_by(record: Record, site: str, report: Report) -> dict[int, int]:
+def _replaced_by(record: Record, file: int, site: str, report: Report) -> dict[int, int]:
     """The earlier versions of that file, and how many stems of each the new one lacks.
 
-    A machine may write each day's stems under the same name, so a name alone does not tell.
+    A machine may write each day's stems under the same name, so a name alone does not tell. And a
+    version that lacks the last stems may be an older copy, so it replaces nothing.
     """
     query = "SELECT id FROM files WHERE site = ? AND path = ? AND coalesce(written <= ?, 1)"
-    new = {(p.machine, p.object_key, own.key) for p in report.parts for own in p.accounts}
-    pulled, found = any(part.job for part in report.parts), {}
-    for (file,) in record.ask(query, (site, report.path, report.written)).fetchall():
-        old = _keys_in(record, file)
-        lacking = len(old - new)
-        if not lacking or (2 * lacking < len(old) and not pulled):
-            found[file] = lacking
+    earlier = [n for (n,) in record.ask(query, (site, report.path, report.written)) if n != file]
+    new, found = set(_trees_in(record, file) if earlier else ()), {}
+    for number in earlier:
+        old = _trees_in(record, number)
+        lacking = len(set(old) - new)
+        edited = old and old[-1] in new and 2 * lacking < len(old) and not report.parts[0].job
+        if edited or not lacking:
+            found[number] = lacking
     return found
 
 
@@ -137,7 +144,6 @@ def add_file(record: Record, site: str, report: Report) -> int:
     query = "SELECT 1 FROM files WHERE site = ? AND digest = ?"
     if record.ask(query, (site, report.digest)).fetchone() or not report.parts:
         return 0
-    replaced = _replaced_by(record, site, report)
     row = (
         site, report.path, report.digest, str(datetime.now().replace(microsecond=0)),
         report.modified, report.written, report.simulated, json.dumps(report.product_dates),
@@ -146,6 +152,7 @@ def add_file(record: Record, site: str, report: Report) -> int:
     file = record.ask(f"INSERT INTO files VALUES (NULL{',?' * len(row)})", row).lastrowid or 0
     for part in report.parts:
         _add_part(record, file, part)
+    replaced = _replaced_by(record, file, site, report)
     remove_files(record, list(replaced))
     return sum(replaced.values())
 

@@ -19,7 +19,6 @@ from ...model.identity import KEYED, form_of
 from ...model.logs import Logs
 from ...model.market import Market
 from ...model.production import Production
-from ...model.wording import listed
 from ..production.database import open_database
 from ..production.reader import job_counts, read_production
 from .accounts import Account, account_of, digest_of
@@ -61,7 +60,9 @@ class Report:
     simulated: bool = False
     product_dates: dict[str, int] = field(default_factory=dict)
     unread_logs: bool = False
-    notes: tuple[str, ...] = ()  # to be shown as it comes in
+    # These are not stored, but serve as it comes in.
+    species: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 def booked_logs(logs: Logs, names: list[str], outside: Bools | None) -> list[HarvestedLog]:
@@ -132,7 +133,7 @@ def _parts(harvest: Harvest) -> Iterator[Part]:
         yield Part(*where, accounts, harvest.object_ids.get(where, ""))
 
 
-def from_harvester(path: Path, market: Market, known: Collection[bytes]) -> Iterator[Report]:
+def from_harvester(path: Path, known: Collection[bytes]) -> Iterator[Report]:
     """An archive gives a report for each of its files. One with a `known` digest is not read."""
     files, modified = 0, path.stat().st_mtime
     for name, data in harvest_files(path):
@@ -143,11 +144,6 @@ def from_harvester(path: Path, market: Market, known: Collection[bytes]) -> Iter
             continue
         harvest = read_file(name, data, path)
         species = sorted({stem.species for stem in harvest.stems})
-        if species and not any(map(market.buys, species)):
-            found = listed([own or "none stated" for own in species])
-            raise InputError(
-                f"{name}: has no stem of a species that the market takes, only {found}"
-            )
         notes = [*harvest.notes, *(f"{name}: {note}" for note in fates(harvest.stems))]
         yield Report(
             path=str(path.resolve()) + name.removeprefix(str(path)),
@@ -158,6 +154,7 @@ def from_harvester(path: Path, market: Market, known: Collection[bytes]) -> Iter
             simulated=harvest.simulated,
             product_dates=dict(harvest.product_dates),
             unread_logs=harvest.unread_logs,
+            species=tuple(species),
             notes=tuple(notes) if species else (f"{name}: holds no stems.",),
         )
     if not files:

@@ -7,7 +7,7 @@ from functools import partial
 from os import PathLike
 from pathlib import Path
 
-from ...formats.harvest import is_harvest, not_read, suffix_of
+from ...formats.harvest import holds_stems, is_harvest, not_read, suffix_of
 from ...machine.orders.belonging import Belonging
 from ...machine.orders.checks import CONFIRMABLE, subject_of
 from ...machine.orders.files import add_file, kept_files, remove_files, set_answer
@@ -36,9 +36,8 @@ def _files(source: Path, notes: list[str]) -> Iterator[Path]:
         files = [f for f in files if f.name == DATABASE_NAME or is_harvest(f)]
         if unread := [file.name for file in files if not_read(file.name)]:
             notes.append(f"{source}: not read: {listed(unread)}.")
-        files = [
-            f for f in files if not not_read(f.name) and suffix_of(f.name) not in (".pin", ".xml")
-        ]
+        files = [f for f in files if not not_read(f.name) and suffix_of(f.name) != ".pin"]
+        files = [f for f in files if suffix_of(f.name) != ".xml" or holds_stems(f)]
         if not files:
             raise InputError(f"{source}: holds no {DATABASE_NAME} and no .hpr, .stm or .pri")
         yield from sorted(files, key=lambda file: file.stat().st_mtime)  # corrections come last
@@ -53,7 +52,7 @@ def _files(source: Path, notes: list[str]) -> Iterator[Path]:
 def _reports(market: Market, known: set[bytes], path: Path) -> list[Report]:
     if production_at(path):
         return [from_pulled(path, market)]
-    return list(from_harvester(path, market, known))
+    return list(from_harvester(path, known))
 
 
 def take_in(
@@ -63,7 +62,9 @@ def take_in(
     notes: list[str] = []
     files = [file for source in sources for file in _files(Path(source), notes)]
     many = len(files) > 1 and sum(file.stat().st_size for file in files) > _MANY_BYTES
-    known = {file.digest for file in kept_files(record) if file.site == site.name}
+    kept = [file for file in kept_files(record) if file.site == site.name]
+    known, strangers = {file.digest for file in kept}, []
+    objects = {(part.machine, part.object_key) for file in kept for part in file.parts}
     for reports in each(partial(_reports, order.market, known), files, workers if many else 1):
         for report in reports:
             if record.is_office_run and report.parts and not report.simulated:
@@ -72,11 +73,23 @@ def take_in(
                     "simulated order; 'stemwise order plan' makes a folder for a real one"
                 )
             notes += report.notes
+            own = {(part.machine, part.object_key) for part in report.parts}
+            if report.species and not any(map(order.market.buys, report.species)):
+                strangers.append((report.path, report.species, own))
+            else:
+                objects |= own
             if dropped := add_file(record, site.name, report):
                 notes.append(
                     f"{report.path}: replaces the earlier file of that name, which had "
                     f"{counted(dropped, 'stem')} more."
                 )
+    for path, species, own in strangers:  # a day of one object may well have only other species
+        if own.isdisjoint(objects):
+            raise InputError(
+                f"{path}: has no stem of a species that the market takes, only "
+                f"{listed([name or 'none stated' for name in species])}; if it is the site's, "
+                "hand it in with the site's other files"
+            )
     return list(dict.fromkeys(notes))
 
 
