@@ -76,4 +76,4 @@ def test_the_live_view_shows_the_stem_the_next_cut_and_the_mix(plan, client):
         "SAW export-long, 0.00 to 12.10 m",
     ):
         assert shown in text
-    assert re.search(r"export-long +1 ", text)
+    assert re.search(r"export-long +m³ JAS +1 ", text)

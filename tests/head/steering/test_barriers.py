@@ -122,7 +122,7 @@ def test_a_buyer_that_the_stand_can_hardly_serve_is_left_out_and_named(tmp_path)
     run = stemwise.simulate(plan, tmp_path, stems=100, sensing="scan")
     assert run.constraints_met and not run.production.mix.logs[0].count
     page = run.report.read_text("utf-8")
-    assert "No logs of veneer were planned or cut" in page and '<h1 class="wary' in page
+    assert "No logs of veneer are planned or cut" in page and '<h1 class="wary' in page
 
 
 def test_only_such_markets_need_a_newer_controller(plan, six_lengths):

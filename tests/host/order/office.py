@@ -33,13 +33,14 @@ GOOD_HEAD = Calibration(
 
 
 def make_files(folder):
-    """They are a simulation's, with the mark that says so taken out."""
+    """They are a simulation's, without the mark that says so, and older than any instruction."""
     shutil.copy(FAULTS / "orders/market.toml", folder)
     (folder / "order.toml").write_text(TWO_SITES, "utf-8")
     assert stemwise.simulate_order(folder / "order.toml", folder / "trial").constraints_met
     shutil.copytree(folder / "trial/simulated", folder, dirs_exist_ok=True)
     for file in folder.glob("*/*.hpr"):
         text = file.read_text("utf-8").replace("Stemwise simulator", "")
+        text = re.sub(r"(?<=<CreationDate>)[^<]+", f"{file.stem}T23:00:00+00:00", text)
         file.write_text(text.replace("<HarvestDate>2026", "<HarvestDate>2126"), "utf-8")
     stemwise.plan_order(folder / "order.toml", folder / "o")
 
