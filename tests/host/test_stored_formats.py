@@ -125,3 +125,16 @@ def test_format_4_opens_whole_with_its_units_names_and_tapers():
     assert production.order.market.logs == tuple(replace(kind, search=None) for kind in market.logs)
     *board_feet, tons = production.mix.volumes.values()
     assert (sum(board_feet), tons) == pytest.approx((2.156, 0.93683))
+
+
+@pytest.mark.parametrize("cached", [True, False])
+def test_an_orders_second_record_opens_whole_with_its_files_and_answers(tmp_path, cached):
+    folder = shutil.copytree(ROOT / "tests/formats/5/order", tmp_path / "o")
+    if not cached:
+        with closing(sqlite3.connect(folder / "order.sqlite")) as database, database:
+            database.execute("DELETE FROM graded")
+    done = stemwise.plan_order(folder / "order.toml", folder)
+    assert (done.stems, done.logs, list(done.sites)) == (14, 98, [1])
+    assert [doubt.kind.key for doubt in done.verdict.doubts] == ["simulated"]
+    assert [file.stems for file in stemwise.order_files(folder)] == [6, 4, 4, 4]
+    assert stemwise.move_order_file(folder, "3", None).stems == 10
