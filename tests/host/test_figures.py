@@ -6,6 +6,8 @@ from dataclasses import replace
 import openpyxl
 import pytest
 import stemwise
+from stemwise.formats.market.reader import market_from
+from stemwise.model.machine import Head
 from stemwise.model.remarks import Kind, Remark
 from stemwise.report.pages import job_page, plan_page
 from stemwise.report.remarks import in_words
@@ -38,7 +40,19 @@ def test_a_planned_volume_is_for_the_stems_that_were_cut(lengths, tmp_path):
     made = stemwise.plan("thesis:20", market, job_stems=400, evaluations=50)
     planned = stemwise.simulate(made, tmp_path, stems=20, sensing="scan").production.planned
     assert planned.constraints[0].actual == pytest.approx(planned.logs[0].volume, rel=1e-3)
-    assert planned.logs[0].volume < 20
+    assert planned.logs[0].volume < 30  # a tenth of the cap
+
+
+@pytest.mark.parametrize("machine", [None, Head(kerf_mm=8)])
+def test_a_volume_that_is_asked_of_fewer_stems_is_planned_for_them(machine, tmp_path):
+    saw = {"name": "saw", "length_m": 4, "min_diameter_cm": 20, "scale": "solid", "price": 90}
+    logs = [saw, saw | {"name": "pulp", "min_diameter_cm": 8, "price": 30}]
+    market = market_from({"log": logs, "constraint": [{"log": "pulp", "min_volume_m3": 30}]}, "m")
+    made = stemwise.plan("thesis:20", market, job_stems=400, evaluations=50)
+    options = {"stems": 40, "sensing": "scan", "strategy": "priced", "machine": machine}
+    planned = stemwise.simulate(made, tmp_path, **options).production.planned
+    assert planned.logs[1].volume == pytest.approx(30, rel=0.02)
+    assert planned.value < 0.9 * 40 * made.expected.value / made.stand.trees
 
 
 @needs_stanford

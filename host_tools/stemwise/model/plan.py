@@ -136,6 +136,11 @@ class Plan:
             steering.book[0] if steering and "fixed" in steering.outlooks else None
         )
 
+    def is_for_another_size(self, job_stems: int | None) -> bool:
+        """Size matters only to a volume of the whole job."""
+        has_volume = any(c.per_job for c in self.market.constraints)
+        return has_volume and job_stems not in (None, self.stand.job_stems)
+
     def strategy(self, asked: str = AUTO) -> str:
         if asked != AUTO:
             return asked

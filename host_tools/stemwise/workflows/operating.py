@@ -35,12 +35,17 @@ def ready(plan: Plan, strategy: str) -> Plan:
 
 
 def fitted(plan: Plan, head: Head | None, strategy: str, job_stems: int | None = None) -> Plan:
-    """For that head; with none, as it was planned."""
-    if head is None:
+    """For that head and so many stems; with neither, as it was planned."""
+    resized = plan.is_for_another_size(job_stems) and not plan.share
+    if head is None and not resized:
         return plan
-    from ..solve.steering.fitting import fit_to_head
+    from ..solve.steering.fitting import fit_to_head, fit_to_size
     from .rehearsal import rehearsed
 
+    if resized and job_stems:
+        plan, head = fit_to_size(plan, job_stems), head or plan.head
+    if head is None:
+        return plan
     plan = fit_to_head(plan, head, job_stems)
     return rehearsed(plan) if strategy == AUTO and plan.steering and head.minds_reversing else plan
 

@@ -186,7 +186,9 @@ def simulate(
         calibration = calibrate_on(fed, control_stems, thinnest_mm, faults, seed)
         head = replace(head or plan.head or Head(), calibration=calibration)
     known, plan = plan.notes, for_stems(plan, len(fed)) if plan.share else plan
-    plan = fitted(ready(plan, strategy), head, strategy, len(fed))
+    as_planned = ready(plan, strategy)
+    was_chosen = as_planned.strategy(strategy)
+    plan = fitted(as_planned, head, strategy, len(fed))
     strategy = plan.strategy(strategy)
     options = replace(options, head=plan.head or Head())
     job = encode_job(plan, strategy, predict, look_ahead_m, len(fed))
@@ -215,10 +217,12 @@ def simulate(
         if left == len(fed):
             raise InputError("no log type of the plan's market takes the species of these stems")
         tell(f"No log type takes the species of {left:,} of the stems; --species leaves them out.")
-    if _has_job_volume(plan) and len(fed) != plan.stand.job_stems:
+    if as_planned.is_for_another_size(len(fed)):
+        planned_stems = as_planned.stand.job_stems or 0
+        choice = f" For so many, {strategy} is better." if strategy != was_chosen else ""
         tell(
-            f"The job's volumes were planned for {counted(plan.stand.job_stems or 0, 'stem')}, "
-            f"and are now asked of {len(fed):,}."
+            f"The job's volumes were planned for {counted(planned_stems, 'stem')}, "
+            f"and are now asked of {len(fed):,}.{choice}"
         )
 
     # The charts' library takes a second to import, and this process mostly waits for replies.

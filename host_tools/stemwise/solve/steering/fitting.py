@@ -1,4 +1,4 @@
-"""Fits a plan to one head: to its kerf, and with margins for what its calibration leaves open."""
+"""Fits a plan to one job: its size, its head's kerf, and margins for the head's errors."""
 
 from dataclasses import replace
 
@@ -104,6 +104,20 @@ def _with_bound_of(plan: Plan, columns: Columns) -> Plan:
         patterns, trades = best_patterns(columns)
         plan = replace(plan, method="lp", patterns=patterns, trades=trades)
     return replace(plan, lp_bound=None if plan.lp_bound is None else columns.bound)
+
+
+def fit_to_size(plan: Plan, job_stems: int) -> Plan:
+    """The same volumes from another number of stems need other prices, and give another mix.
+
+    It keeps its rule-sets. If so many stems cannot hold the volumes, it stays as it is.
+    """
+    stand = replace(plan.stand, job_stems=job_stems)
+    columns = solved(sample := expected_stems(stand), plan.market)
+    if not plan.steering or columns.missing.any():
+        return plan
+    steering = Derivation(stand, columns).steering(plan.steering.book, plan.fixed_rules)
+    plan = replace(plan, stand=stand)
+    return steered_by(_with_bound_of(plan, columns) if sample is stand else plan, steering)
 
 
 def fit_to_head(plan: Plan, head: Head, job_stems: int | None = None) -> Plan:
