@@ -90,6 +90,15 @@ def biases():
     return found.diameter_bias_mm, found.diameter_slope, found.length_bias_cm
 
 
+def test_a_control_of_diameters_alone_keeps_the_lengths():
+    Path("machine.toml").write_text(machine_toml(calibrated()))
+    rows = [row.split(",")[:3] for row in Path(control(12, 0)).read_text().splitlines()]
+    Path("second.csv").write_text("\n".join(map(",".join, rows)))
+    result = stemwise.accuracy("second.csv", "machine.toml")
+    assert biases() == (12, 0, 3) and result.calibration.lengths == 30
+    assert "whose bias was +9.95 mm; what it says of lengths is kept." in result.notes[-1]
+
+
 @pytest.mark.parametrize(
     ("head", "errors", "doubt"),
     [

@@ -127,6 +127,17 @@ def without_diameter_correction(calibration: Calibration) -> Calibration:
     )
 
 
+def with_lengths_of(calibration: Calibration, other: Calibration) -> Calibration:
+    return replace(
+        calibration,
+        length_bias_cm=other.length_bias_cm,
+        length_bias_se_cm=other.length_bias_se_cm,
+        length_sd_cm=other.length_sd_cm,
+        length_stems=other.length_stems,
+        lengths=other.lengths,
+    )
+
+
 def calibrate(diameters: Iterable[Pair], lengths: Iterable[Pair] = ()) -> Calibration:
     """Diameters are in mm and lengths in cm. Left out are blunders and the butt's diameters."""
     sound, _ = sift(diameters, BLUNDER_MM)

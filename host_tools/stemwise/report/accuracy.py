@@ -11,9 +11,11 @@ from ..model.norm import (
     Level,
     errors_of,
 )
+from ..model.remarks import Kind, Remark
 from ..model.wording import counted, listed
 from .answer import Answer, Tone
 from .figures import Figure
+from .remarks import in_words
 from .tables import Table
 
 _UPPER_END = 0.975  # of an interval of 95%
@@ -136,6 +138,8 @@ def calibration_table(c: Calibration | None) -> Table | None:
         rows.append(["spread of a corrected length", _shown(c.length_sd_cm, "cm"), ""])
     else:
         notes.append("The calibration rests on no lengths, so their bias is taken as 0.")
+    if not c.diameter_sd_mm:
+        notes.append(in_words(Remark(Kind.NO_SPREAD)))
     if 1 in (c.stems, c.length_stems):
         notes.append(
             "One stem cannot show how stems differ, so the uncertainty is assumed, and large. "

@@ -20,6 +20,7 @@ from ..model.calibrating import (
     above_butt,
     calibrate,
     sift,
+    with_lengths_of,
     without_diameter_correction,
 )
 from ..model.controls import DIAMETER, LENGTH, Adjustment, Controls, Pair
@@ -80,6 +81,8 @@ def accuracy(
         if file:
             raise InputError(f"{listed(paths)}: no calibration for {file}: {cause}") from None
         result = replace(result, notes=(f"No calibration: {cause}.", *result.notes))
+    if file and head and result.calibration:
+        result = _after_earlier(result, head, file)
     if file and head and not readings:
         result = replace(result, notes=(*_taken_as_raw(result, head, file), *result.notes))
     result = replace(result, output=file, report=page)
@@ -92,6 +95,19 @@ def accuracy(
     if file and text:  # last, so that after any failure the earlier calibration still stands
         write_text(file, text, NOTHING, force=True)  # `recalibrated` has judged what is there
     return result
+
+
+def _after_earlier(result: Accuracy, head: Head, file: Path) -> Accuracy:
+    """A control of diameters alone says nothing of the lengths."""
+    old, new, controls = head.calibration, result.calibration, result.controls
+    assert old and new
+    note = f"It replaces the calibration in {file}, whose bias was {old.diameter_bias_mm:+g} mm"
+    if not (controls.lengths or controls.last_adjustment(LENGTH, "")):
+        new, note = with_lengths_of(new, old), f"{note}; what it says of lengths is kept"
+    else:
+        note += f" and {old.length_bias_cm:+g} cm"
+    notes = result.notes if new == old else (*result.notes, f"{note}.")
+    return replace(result, calibration=new, notes=notes)
 
 
 def _check_apart(sources: Sequence[Path], *outputs: Path | None) -> None:
