@@ -39,7 +39,7 @@ def test_a_stalled_job_says_so_at_the_top_in_every_form():
     stalled = job(0.45, [SAW] * 27 + [PULP] * 123, forecast=forecast(SAW, 90))
     causes = [
         "No saw was cut after stem 27 of 150.",
-        "Less saw was cut than planned: 18% of the wood, not 100%.",
+        "Less saw was cut than planned: 40% of the value, not 100%.",
     ]
     assert shortfall_causes(stalled) == causes
     summary, console = job_summary(stalled), Console(file=io.StringIO(), width=200)

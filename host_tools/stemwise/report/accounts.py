@@ -76,4 +76,7 @@ def days_table(production: Production) -> Table | None:
     title = (
         "By day, on the " + ("simulator's" if production.simulated else "harvester's") + " clock"
     )
-    return Table(title, ("Day", "Stems", "Logs", volume_heading(market), "Value"), rows)
+    notes = ["Unclassified pieces are left out."] if production.rejects.count else []
+    return Table(
+        title, ("Day", "Stems", "Logs", volume_heading(market), "Value"), rows, notes=notes
+    )

@@ -32,7 +32,8 @@ def delivered_table(production: Production) -> Table | None:
         c = own.constraint
         figures = ["no logs" if s.actual is None else c.show(s.actual) for s in (own, true)]
         rows.append([own.label, c.shown_limit, *figures, "met" if true.met else "NOT MET"])
-    rows.append(["Logs", "", f"{recorded.count:,.0f}", f"{delivered.mix.count:,.0f}", ""])
+    logs = "Logs, less the unclassified" if production.rejects.count else "Logs"
+    rows.append([logs, "", f"{recorded.count:,.0f}", f"{delivered.mix.count:,.0f}", ""])
     rows.append(
         ["Value", "", money(recorded.value, market), money(delivered.mix.value, market), ""]
     )

@@ -52,6 +52,7 @@ def job_figures(production: Production) -> list[Figure]:
     planned, hindsight = production.planned, production.hindsight
     if planned and planned.value > 0:
         caption = f"of the {money(planned.value, market)} planned for that many stems"
+        caption += ", as recorded" if differs_as_delivered(production) else ""
         caption += _because(above_plan(production))
         figures.append(Figure(f"{value / planned.value:.1%}", caption))
     if hindsight and hindsight.value > 0:

@@ -41,15 +41,13 @@ def _solid_m3(mix: Mix) -> float:
 def _short_of_plan(production: Production, bound: float) -> Iterator[str]:
     """By shares, since stems that are smaller than planned lower the bound as well."""
     mix, planned = production.mix, production.planned
-    if not planned:
+    if not planned or min(mix.value, planned.value) <= 0:
         return
     pairs = sorted(zip(mix.logs, planned.logs, strict=True), key=lambda p: p[0].value - p[1].value)
     for own, plan in pairs[:_MOST_NAMED]:
-        wholes = _solid_m3(mix), _solid_m3(planned)
-        parts = own.volume * own.unit.usual_m3, plan.volume * plan.unit.usual_m3
-        share, due = (parts[0] / wholes[0], parts[1] / wholes[1]) if all(wholes) else (0, 0)
+        share, due = own.value / mix.value, plan.value / planned.value
         if share < _SHORT_OF_PLAN * due and plan.value - own.value > _TELLING * bound:
-            yield f"Less {own.log} was cut than planned: {share:.0%} of the wood, not {due:.0%}."
+            yield f"Less {own.log} was cut than planned: {share:.0%} of the value, not {due:.0%}."
 
 
 def _is_tight(standing: Standing) -> bool:
