@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 import stemwise
 from stemwise.formats.market.reader import market_from
+from stemwise.formats.market.writer import market_toml
 from stemwise.model.machine import Head
 from stemwise.model.remarks import Kind, Remark
 from stemwise.report.pages import job_page, plan_page
@@ -14,7 +15,7 @@ from stemwise.report.remarks import in_words
 from stemwise.report.tables import mix_table, planned_mix_table
 from stemwise.solve.cautions import cautions
 
-from tests.conftest import STANFORD, needs_stanford, run_json
+from tests.conftest import STANFORD, needs_stanford, run, run_json
 from tests.direct import run_job
 from tests.generators import varied
 from tests.productions import production_of, saw_market
@@ -53,6 +54,31 @@ def test_a_volume_that_is_asked_of_fewer_stems_is_planned_for_them(machine, tmp_
     planned = stemwise.simulate(made, tmp_path, **options).production.planned
     assert planned.logs[1].volume == pytest.approx(30, rel=0.02)
     assert planned.value < 0.9 * 40 * made.expected.value / made.stand.trees
+
+
+def test_a_harvesters_file_is_compared_with_the_plans_headline(plan, tmp_path):
+    job = stemwise.simulate(plan, tmp_path / "run", stems=10, sensing="scan").production
+    run("export", tmp_path / "run", "-o", file := tmp_path / "run.hpr")
+    own = stemwise.write_report(file, tmp_path / "run.html", against=plan).production
+    assert own.planned.value == pytest.approx(job.planned.value, rel=1e-3)
+    with pytest.raises(stemwise.InputError, match=r"report one of .*run"):
+        stemwise.write_report(tmp_path)
+
+
+def test_a_plan_that_cuts_none_of_the_ordered_logs_fails_in_every_form(tmp_path):
+    text = stemwise.read_market("thesis:m6p1").with_limits([70, 0.7, 0.1])
+    (market := tmp_path / "m.toml").write_text(market_toml(text), "utf-8")
+    summary = run_json("plan", "thesis:20", "--market", market, status=1)
+    assert not summary["green"] and not summary["constraints"][0]["met"]
+    assert not any(own["constraints_met"] for own in summary["strategies"].values())
+
+
+def test_board_feet_over_bark_are_a_doubt_in_a_plan_and_in_its_job(tmp_path):
+    saw = {"name": "saw", "length_m": 5, "min_diameter_cm": 15, "scale": "scribner", "price": 500}
+    made = stemwise.plan("thesis:20", market_from({"log": [saw]}, "m"))
+    job = stemwise.simulate(made, tmp_path, stems=5, sensing="scan").production
+    for verdict in (made.verdict, job.verdict):
+        assert [doubt.kind for doubt in verdict.doubts] == [Kind.BOARD_FEET_OVER_BARK]
 
 
 @needs_stanford

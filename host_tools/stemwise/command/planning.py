@@ -125,7 +125,7 @@ def plan(
         stemwise.save_plan(made, output, force=force)
     result = plan_document(made) | ({} if made.rules else {"patterns": patterns_document(made)})
     finish(as_json, result, show_plan(made), *([f"\nWrote {output}"] if output else []))
-    if not made.feasible:
+    if not (made.feasible and made.verdict.holds):
         if as_json:
             answer = plan_answer(made)
             warn(" ".join([answer.headline, *answer.warnings]))

@@ -168,8 +168,11 @@ class Plan:
         if self.outlook and not self.feasible:
             edited = self.method == "edited"
             remarks.append(Remark(Kind.EDITED_RULE_SET if edited else Kind.NO_RULE_SET))
-        species = {stem.species for stem in self.stand.stems}
-        return judge(self.market, self.expected, species, planned=self.expected, remarks=remarks)
+        return self.verdict_on(self.expected).with_remarks(remarks)
+
+    def verdict_on(self, mix: Mix) -> Verdict:
+        """Of a job that gives that mix, as it was planned to."""
+        return judge(self.market, mix, {stem.species for stem in self.stand.stems}, planned=mix)
 
     @property
     def value(self) -> float:

@@ -44,7 +44,8 @@ class Forecast:
 
     @classmethod
     def of(cls, plan: Plan, strategy: str = "") -> "Forecast":
-        """That of the strategy; or, with none, of the plan's own patterns."""
+        """That of the strategy; or, with none, the plan's headline figures."""
+        strategy = strategy or (plan.strategy() if plan.outlook else "")
         trees, steering = plan.stand.trees, plan.steering
         mix, bound, degree = plan.mix, plan.lp_bound, plan.mix.apportionment
         if steering and strategy in steering.outlooks and not (strategy == "fixed" and plan.rules):

@@ -52,6 +52,7 @@ class Kind(Enum):
     SIMULATED = "simulated", Gravity.CAUTION
     UNCALIBRATED = "uncalibrated", Gravity.CAUTION
     NO_SPREAD = "no spread", Gravity.CAUTION
+    BOARD_FEET_OVER_BARK = "board feet over bark", Gravity.CAUTION
     OLD_HAND_PRICES = "old hand prices", Gravity.CAUTION
     FAR_BELOW_BOUND = "far below bound", Gravity.CAUTION
 

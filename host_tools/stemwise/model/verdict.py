@@ -7,6 +7,7 @@ from .demands import Demands
 from .market import Market
 from .mix import Mix
 from .remarks import Gravity, Kind, Remark
+from .units import MBF
 
 LIKELY = 0.9  # a smaller chance at the mill is a doubt, and
 EVEN = 0.5  # one below this is a miss
@@ -106,6 +107,9 @@ def judge(
         )
         if places
     ]
+    cut = (kind for kind, total in zip(market.logs, mix.logs, strict=False) if total.count)
+    if over := tuple(k.name for k in cut if k.unit == MBF and not k.volume_under_bark):
+        found.append(Remark(Kind.BOARD_FEET_OVER_BARK, names=over))
     if at_the_mill and market.constraints and not verdict.of_gravity(Gravity.QUESTION):
         chance, of_the_heads = at_the_mill()
         if chance is not None and (verdict.off_grade or not verdict.demands.filled):

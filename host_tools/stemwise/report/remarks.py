@@ -193,6 +193,11 @@ def _on_the_outcome(remark: Remark) -> str:
         case Kind.NO_SPREAD:
             head = f"The control at {names}" if names else "The head's control"
             return f"{head} found no spread at all, which no real head gives; check it."
+        case Kind.BOARD_FEET_OVER_BARK:
+            return (
+                "Board feet are scaled under bark, but a head measures these over it, so they come "
+                f"out too high: {names}. Give the bark in [[species]]."
+            )
         case Kind.OLD_HAND_PRICES:
             return (
                 f"The prices of {names} have been edited, but not its prices by hand, which "

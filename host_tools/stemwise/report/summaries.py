@@ -59,15 +59,8 @@ def _delivered(production: Production) -> dict[str, Any] | None:
         "constraints_met": production.verdict.met_as_delivered,
         "downgraded": delivered.downgraded,
         "rejects": delivered.rejected,
-        **mix_document(delivered.mix),
+        **mix_document(delivered.mix, production.verdict.delivered),
     }
-
-
-def judged_mix(production: Production) -> dict[str, Any]:
-    document = mix_document(production.mix)
-    for k, row in enumerate(document["constraints"]):
-        row["met"] = production.verdict.is_met(k)
-    return document
 
 
 def job_summary(production: Production, appraisal: Appraisal | None = None) -> dict[str, Any]:
@@ -91,7 +84,7 @@ def job_summary(production: Production, appraisal: Appraisal | None = None) -> d
         "simulated": production.simulated,
         "hindsight_value": production.hindsight and production.hindsight.value,
         "planned_value": planned and planned.value,
-        **judged_mix(production),
+        **mix_document(mix, production.verdict),
         "planned_mix": planned and mix_document(planned)["mix"],
         "apportionment": mix.apportionment,
         "planned_apportionment": forecast and forecast.apportionment,

@@ -72,7 +72,7 @@ def cautions(plan: Plan, confidence: float | None) -> Iterator[str]:
         if len(measures) > 1:
             yield f"{market.label(c)} adds up volumes on different scales: {listed(measures)}."
     if empty := dict.fromkeys(s.label for s in plan.mix.constraints if s.actual is None):
-        yield f"Met only because none of their logs are cut: {'; '.join(empty)}."
+        yield f"The plan cuts none of the logs that these measure: {'; '.join(empty)}."
     if plan.rules and (plan.gap or 0) > _LARGE_GAP:
         yield (
             "One rule-set suits this market badly. Check that the log types stand dearest first; "

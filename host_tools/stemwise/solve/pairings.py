@@ -6,7 +6,6 @@ from ..model.market import Market
 from ..model.qualities import quality_name
 from ..model.species import RADIATA, tree_kind
 from ..model.stand import Stand
-from ..model.units import MBF
 from ..model.wording import listed
 
 
@@ -39,11 +38,6 @@ def _shapes(stand: Stand, market: Market) -> Iterator[str]:
             f"The taper of {listed([name or 'the trees' for name in bare])} is under bark, and the "
             "market has no bark for it. The plan takes the stems as bare, but a head measures "
             "over bark, so give the bark in [[species]] before you load it."
-        )
-    elif over := [k.name for k in market.logs if k.unit == MBF and not k.volume_under_bark]:
-        yield (
-            f"Board feet are scaled under bark, but these are measured over it, and so come out "
-            f"too high: {listed(over)}. Give the bark in [[species]]."
         )
 
 

@@ -19,7 +19,7 @@ from ..model.market import Market
 from ..model.plan import Plan
 from ..model.production import OWN_CUTS, Forecast, JobTerms, Production
 from ..model.remarks import Kind, Remark
-from ..model.wording import counted
+from ..model.wording import counted, listed
 from ..report.pages import job_page, plan_page
 from ..report.verdicts import optimum_table
 from ..solve.appraisal import Appraisal, appraise, with_hindsight
@@ -149,6 +149,8 @@ def write_report(
             return _report_harvest(file, against, path, options, force, control)
         if not_read(file.name):
             read_harvest(file)  # which says what it is
+        if jobs := [own for own in sorted(file.glob("*/")) if production_at(own)]:
+            raise InputError(f"{file}: holds no job itself; report one of {listed(jobs)}")
         if is_harvest(file):
             first = "holds no production.sqlite; " if file.is_dir() else ""
             raise InputError(

@@ -11,6 +11,7 @@ from ...model.mix import LogTotal, Mix
 from ...model.plan import Plan, Steering
 from ...model.rules import RuleSet
 from ...model.stand import Stand
+from ...model.verdict import Verdict
 from ..machine.writer import machine_document
 from ..market.writer import market_document
 from ..taper.writer import curve_document
@@ -41,7 +42,7 @@ def _total(total: LogTotal) -> dict[str, Any]:
     return {key: round(x, 5) if isinstance(x, float) else x for key, x in row.items()}
 
 
-def mix_document(mix: Mix) -> dict[str, Any]:
+def mix_document(mix: Mix, verdict: Verdict | None = None) -> dict[str, Any]:
     return {
         "mix": [_total(total) for total in mix.logs],
         "constraints": [
@@ -51,21 +52,22 @@ def mix_document(mix: Mix) -> dict[str, Any]:
                 "limit": s.constraint.limit,
                 "actual": s.actual,
                 "slack": s.slack,
-                "met": s.met,
+                "met": verdict.is_met(k) if verdict else s.met,
                 "shown": s.constraint.shown_limit,
             }
-            for s in mix.constraints
+            for k, s in enumerate(mix.constraints)
         ],
     }
 
 
-def _outlooks(steering: Steering | None) -> dict[str, Any]:
+def _outlooks(plan: Plan) -> dict[str, Any]:
+    steering = plan.steering
     if not steering or not steering.outlooks:
         return {"strategy": None, "strategies": {}, "sample_bound": None}
     expected = {
         name: {
             "value_per_ha": outlook.mix.value,
-            "constraints_met": outlook.mix.met,
+            "constraints_met": plan.verdict_on(outlook.mix).holds,
             "apportionment": outlook.apportionment,
         }
         for name, outlook in steering.outlooks.items()
@@ -80,7 +82,7 @@ def _outlooks(steering: Steering | None) -> dict[str, Any]:
 
 def plan_summary(plan: Plan) -> dict[str, Any]:
     market = plan.market
-    results = mix_document(plan.mix)
+    results = mix_document(plan.mix, plan.verdict_on(plan.mix))
     rows = zip(results["constraints"], market.constraints, plan.constraint_costs, strict=True)
     for row, c, cost in rows:
         row |= {"shadow_price": cost / c.kind.step}
@@ -108,11 +110,11 @@ def plan_summary(plan: Plan) -> dict[str, Any]:
         "job_stems": plan.stand.job_stems,
         "apportionment": plan.mix.apportionment,
         "trades": [asdict(trade) for trade in plan.trades],
-        **_outlooks(plan.steering),
+        **_outlooks(plan),
         "expected": {
             "value_per_ha": plan.expected.value,
             "bound": plan.expected_bound,
-            **mix_document(plan.expected),
+            **mix_document(plan.expected, plan.verdict),
         },
         "notes": [*plan.stand.notes, *plan.notes],
     }

@@ -7,7 +7,6 @@ from rich.console import Group, RenderableType
 from ...formats.plan.writer import mix_document
 from ...model.outlook import OrderPlan
 from ..answer import verdict_document
-from ..summaries import judged_mix
 from ..terminal import plain, show_answer, show_groups, show_table
 from . import tables, verdicts
 
@@ -57,7 +56,7 @@ def order_summary(plan: OrderPlan) -> dict[str, Any]:
         "constraints_met": plan.constraints_met,
         "complete": plan.complete,
         "revision": plan.revision,
-        **judged_mix(so_far.production),
+        **mix_document(so_far.production.mix, so_far.production.verdict),
         "forecast": mix_document(plan.forecast),
         "sites": [_site(plan, place) for place in range(len(so_far.order.sites))],
         "warnings": plan.warnings,
