@@ -105,12 +105,11 @@ def test_a_plan_shows_its_degree_and_what_a_point_costs(wishful):
     assert costs == ["", "0.020%", "0.120%", "0.120%", "0.680%"]
     text = printed(show_plan(wishful))
     assert re.search(r"the budget buys +85.0% +1.00% +0.120% +#{6} ", text)
-    degree = wishful.mix.apportionment
     assert (
         f"{wishful.outlook.apportionment:.1%} apportionment degree" in text
         and "planned/wanted" in text
     )
-    assert Forecast.of(wishful).apportionment == degree
+    assert Forecast.of(wishful).apportionment == wishful.outlook.apportionment
     assert len(trades_table(replace(wishful, trades=TRADES[:1])).rows) == 1
 
 

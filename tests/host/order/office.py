@@ -40,7 +40,7 @@ def make_files(folder):
     shutil.copytree(folder / "trial/simulated", folder, dirs_exist_ok=True)
     for file in folder.glob("*/*.hpr"):
         text = file.read_text("utf-8").replace("Stemwise simulator", "")
-        text = re.sub(r"(?<=<CreationDate>)[^<]+", f"{file.stem}T23:00:00+00:00", text)
+        text = re.sub(r"(<(Creation|Modification)Date>)[^<]+", rf"\g<1>{file.stem}T23:00:00Z", text)
         file.write_text(text.replace("<HarvestDate>2026", "<HarvestDate>2126"), "utf-8")
     stemwise.plan_order(folder / "order.toml", folder / "o")
 

@@ -32,7 +32,7 @@ def test_the_planned_mix_is_that_of_the_strategy(plan, strategy):
     assert plan.mix.logs[1].count < 0.3 * production.mix.logs[1].count * plan.stand.trees / 400
     for realized, planned in zip(production.mix.logs, production.planned.logs, strict=True):
         assert realized.volume_m3 == pytest.approx(planned.volume_m3, rel=0.2, abs=8)
-    assert Forecast.of(plan, "fixed") == Forecast.of(plan)
+    assert Forecast.of(plan, plan.strategy()) == Forecast.of(plan) != Forecast.of(plan, "fixed")
 
 
 @pytest.mark.parametrize(("behind", "strategy"), [(0.014, "adaptive"), (0.016, "priced")])
