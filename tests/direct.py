@@ -10,11 +10,10 @@ from stemwise.machine.link.client import Client
 from stemwise.machine.production.database import REASONS, open_database
 from stemwise.machine.production.pull import pull_journal
 from stemwise.machine.production.reader import read_production
+from stemwise.machine.running import local
 from stemwise.machine.running.feed import Feed, FeedOptions
 from stemwise.model.machine import Head
-from stemwise_head.service.controller import DEFAULT_CAPACITY_BYTES, Controller
-from stemwise_head.service.line import Line
-from stemwise_head.storage.files import Files
+from stemwise_head.service.controller import DEFAULT_CAPACITY_BYTES
 from stemwise_link.frames import FrameReader
 from stemwise_link.pack import pack, unpack
 from stemwise_sim.faults import Faults
@@ -22,27 +21,19 @@ from stemwise_sim.faults import Faults
 from tests.generators import varied
 
 
-class DirectPort:
-    def __init__(self, folder, capacity_bytes=DEFAULT_CAPACITY_BYTES, boot=7):
-        self._boots = itertools.count(boot)
-        self.folder = Path(folder)
-        self.folder.mkdir(exist_ok=True)
-        self.capacity_bytes = capacity_bytes
-        self.written = []
-        self.record = self.may_crash = False
-        self.cut_power()
+class DirectPort(local.DirectPort):
+    """It boots alike in every run, can record its requests, and fails a test at any crash."""
 
-    def cut_power(self):
-        self.controller = Controller(
-            Files(str(self.folder)), next(self._boots), self.capacity_bytes
-        )
-        self.line = Line(self.controller)
-        self.replies = b""
+    def __init__(self, folder, capacity_bytes=DEFAULT_CAPACITY_BYTES, boot=7):
+        self.boot_number = itertools.count(boot).__next__
+        self.folder, self.written = Path(folder), []
+        self.record = self.may_crash = False
+        super().__init__(self.folder, capacity_bytes)
 
     def write(self, data):
         if self.record:
             self.written.append(data)
-        self.replies += self.line.receive(data, 0)
+        super().write(data)
         assert self.may_crash or not self.controller.crashes, self.replies
 
     def save_requests(self, path):
@@ -50,10 +41,6 @@ class DirectPort:
         frames = FrameReader().feed(b"".join(self.written))
         path.write_bytes(pack([unpack(payload) for _, _, payload in frames]))
         return path
-
-    def read(self, wait_s):
-        replies, self.replies = self.replies, b""
-        return replies or None
 
 
 def pull(client, path, **options):

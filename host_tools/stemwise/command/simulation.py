@@ -113,6 +113,9 @@ def simulate(
         str, Option(metavar="NAME", help="live, or scan to see the whole stem first.")
     ] = "live",
     runtime: o.Runtime = "cpython",
+    link: Annotated[
+        str, Option(metavar="NAME", help="serial, or direct for the same cuts in less time.")
+    ] = "serial",
     port: Annotated[
         str | None,
         Option(
@@ -172,6 +175,7 @@ def simulate(
         "seed": seed,
         "sensing": sensing,
         "runtime": runtime,
+        "link": link,
         "port": port,
         "variation": stemwise.Variation(height_sd, taper_sd, dbh_bias, dbh_drift),
         "replay": made.stand if class_stems else replayed,

@@ -1,7 +1,6 @@
 """What a head's limits on reversing cost each strategy. The LP knows whole stems, so cannot say."""
 
 import random
-from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,7 +9,7 @@ from ..machine.jobs.encoding import encode_job
 from ..machine.link.client import Client
 from ..machine.link.status import StatusReader
 from ..machine.running.feed import Feed, FeedOptions
-from ..machine.running.local import LocalController
+from ..machine.running.local import switched_on
 from ..model.machine import Head
 from ..model.plan import Plan
 from ..model.variation import Variation, draw_stems
@@ -40,9 +39,8 @@ def rehearsed(plan: Plan) -> Plan:
     outlooks, costs = {}, []
     with (
         TemporaryDirectory("", "stemwise-", ignore_cleanup_errors=True) as scratch,
-        closing(LocalController("cpython", Path(scratch))) as local,
+        switched_on(Path(scratch)) as (client, _),
     ):
-        client = Client(local.port, "the cpython controller")
         for name, outlook in plan.steering.outlooks.items():
             whole = _earned(client, plan, name, free)
             kept = min(max(_earned(client, plan, name, head) / whole, 0), 1) if whole > 0 else 1

@@ -1,4 +1,4 @@
-"""Runs a plan in the office: loads it, feeds stems over a serial link, pulls, and reports."""
+"""Runs a plan in the office: loads it, feeds stems to the controller, pulls, and reports."""
 
 import os
 import shutil
@@ -6,7 +6,7 @@ import sqlite3
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -35,7 +35,7 @@ from ..machine.production.simulations import (
     keep_hindsight,
 )
 from ..machine.running.feed import Feed, FeedOptions, true_stem
-from ..machine.running.local import LocalController
+from ..machine.running.local import SERIAL, switched_on
 from ..machine.running.truth import calibrate_on, delivered, faults_of
 from ..model.carrying import for_stems
 from ..model.errors import InputError, MachineError
@@ -91,7 +91,7 @@ def memory_disk() -> str | None:
 
 @contextmanager
 def _controller(
-    port: str | None, runtime: str, baud: int
+    port: str | None, runtime: str, link: str, baud: int
 ) -> Iterator[tuple[Client, Callable[[], None] | None]]:
     if port:
         with connect(port, baud) as client:
@@ -101,12 +101,9 @@ def _controller(
         return
     with (
         TemporaryDirectory("", "stemwise-", memory_disk(), ignore_cleanup_errors=True) as scratch,
-        closing(LocalController(runtime, Path(scratch))) as local,
+        switched_on(Path(scratch), runtime, link, baud) as controller,
     ):
-        try:
-            yield Client(local.port, f"the {runtime} controller", baud), local.cut_power
-        except MachineError as error:
-            raise MachineError(f"{error} {local.complaints()}".strip()) from None
+        yield controller
 
 
 def _check_at_rest(client: Client) -> None:
@@ -168,12 +165,14 @@ def simulate(
     force: bool = False,
     machine: Head | Source | None = None,
     control_stems: int = 0,
+    link: str = SERIAL,
 ) -> Simulation:
     """Feed `stems` drawn from the plan's stand (1,000 by default), or the stems of `replay`.
 
     Without a `port` it starts its own controller, and replaces an earlier office run in `folder`.
     With one, it runs as a trial beside that controller's own job, and is added to the folder.
-    With `control_stems`, the head is first calibrated on so many stems.
+    With `control_stems`, the head is first calibrated on so many stems. With the `link`
+    "direct", the controller runs in this process, which is faster and gives the same cuts.
     """
     folder = Path(folder)
     head = head_at(machine)
@@ -196,6 +195,8 @@ def simulate(
         raise InputError(
             "the power can be cut only for the simulator's own controller, not on --port"
         )
+    if port and link != SERIAL:
+        raise InputError("a controller on a port has a serial link; leave out one of the two")
     check_folder(folder, force)
     warnings: list[str] = []
 
@@ -227,7 +228,7 @@ def simulate(
 
     # The charts' library takes a second to import, and this process mostly waits for replies.
     threading.Thread(target=import_module, args=(".reporting", __package__)).start()
-    with _controller(port, runtime, baud or DEFAULT_BAUD) as (client, cut_power):
+    with _controller(port, runtime, link, baud or DEFAULT_BAUD) as (client, cut_power):
         make_folder(folder)
         with claimed_for_simulation(folder / DATABASE_NAME) as database:
             client.load(job)

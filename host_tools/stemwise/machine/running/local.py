@@ -1,22 +1,30 @@
-"""A controller in a process of its own, on a pseudo-terminal or a loopback socket."""
+"""Starts a controller on this computer: in a process of its own, or in this one."""
 
 import os
+import secrets
 import shutil
 import subprocess
 import sys
 import sysconfig
 import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 
+from stemwise_head.service.controller import Controller
+from stemwise_head.service.line import Line
+from stemwise_head.storage.files import Files
 from stemwise_link.messages import HELLO
 from stemwise_link.requester import LinkError, Requester
 
 from ...model.errors import InputError, MachineError
 from ..firmware.boards import this_computer
 from ..firmware.build import build_firmware, script
-from ..link.ports import SocketPort, TerminalPort
+from ..link.client import Client
+from ..link.ports import DEFAULT_BAUD, SocketPort, TerminalPort
 
 RUNTIMES = ("cpython", "micropython")
+SERIAL, DIRECT = LINKS = ("serial", "direct")
 _START_S = 60
 _CAPACITY_BYTES = (1 << 30) - 1
 
@@ -32,7 +40,35 @@ def find_micropython() -> str:
     return found
 
 
+class DirectPort:
+    """Behind it is a controller in this process, which gets the same frames as over a cable."""
+
+    def __init__(self, store: Path, capacity_bytes: int = _CAPACITY_BYTES) -> None:
+        self.store, self.capacity_bytes = store, capacity_bytes
+        store.mkdir(exist_ok=True)
+        self.cut_power()
+
+    def boot_number(self) -> int:
+        return secrets.randbits(30)
+
+    def cut_power(self) -> None:
+        """The controller starts again from its storage, and any reply is lost."""
+        files = Files(str(self.store))
+        self.controller = Controller(files, self.boot_number(), self.capacity_bytes)
+        self.line = Line(self.controller)
+        self.replies = b""
+
+    def write(self, data: bytes) -> None:
+        self.replies += self.line.receive(data, 0)
+
+    def read(self, wait_s: float) -> bytes | None:
+        replies, self.replies = self.replies, b""
+        return replies or None
+
+
 class LocalController:
+    """In a process of its own, on a pseudo-terminal or a loopback socket."""
+
     def __init__(
         self,
         runtime: str,
@@ -96,3 +132,28 @@ class LocalController:
     def close(self) -> None:
         self._kill()
         self.port.close()
+
+
+def fastest_link(runtime: str) -> str:
+    return DIRECT if runtime == "cpython" else SERIAL
+
+
+@contextmanager
+def switched_on(
+    folder: Path, runtime: str = "cpython", link: str = DIRECT, baud: int = DEFAULT_BAUD
+) -> Iterator[tuple[Client, Callable[[], None]]]:
+    """A client of a controller whose storage is under `folder`, and a way to cut its power."""
+    if link not in LINKS:
+        raise InputError(f"unknown link {link!r}; known: {', '.join(LINKS)}")
+    name = f"the {runtime} controller"
+    if link == DIRECT:
+        if fastest_link(runtime) != DIRECT:
+            raise InputError(f"a direct link runs the controller on cpython, not on {runtime}")
+        port = DirectPort(folder / "store")
+        yield Client(port, name, baud), port.cut_power
+        return
+    with closing(LocalController(runtime, folder)) as local:
+        try:
+            yield Client(local.port, name, baud), local.cut_power
+        except MachineError as error:
+            raise MachineError(f"{error} {local.complaints()}".strip()) from None

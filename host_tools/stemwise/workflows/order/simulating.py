@@ -4,7 +4,6 @@ import shutil
 import uuid
 import zlib
 from collections.abc import Mapping, Sequence
-from contextlib import closing
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import pairwise
@@ -18,11 +17,10 @@ from ...formats.disk.kinds import HPR
 from ...formats.disk.replacing import make_folder, write_text
 from ...formats.plan.reader import read_plan
 from ...machine.commercial.harvester import CommercialHarvester
-from ...machine.link.client import Client
 from ...machine.production.database import DATABASE_NAME, open_database, transaction
 from ...machine.production.pull import pull_journal
 from ...machine.running.feed import Feed, FeedOptions
-from ...machine.running.local import RUNTIMES, LocalController
+from ...machine.running.local import RUNTIMES, fastest_link, switched_on
 from ...machine.running.truth import faults_of
 from ...model.errors import InputError
 from ...model.machine import Head
@@ -88,8 +86,7 @@ class _Controlled:
 
     def cut(self, instruction: Path | None, stems: Sequence[Stem], day: datetime) -> Path:
         options = replace(self._options, seed=self._options.seed + day.toordinal(), start=day)
-        with closing(LocalController(self._runtime, self._store)) as local:
-            client = Client(local.port, f"the {self._runtime} controller")
+        with switched_on(self._store, self._runtime, fastest_link(self._runtime)) as (client, _):
             if instruction:
                 load_onto(client, read_plan(instruction), AUTO)
             list(Feed(client, self._market, options).run(stems))
