@@ -7,8 +7,8 @@ import os
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from stemwise.machine.firmware.boards import BOARDS
-from stemwise.machine.firmware.build import build_firmware
+from stemwise.controller.firmware.boards import BOARDS
+from stemwise.controller.firmware.build import build_firmware
 from stemwise_link.job import STRATEGIES
 
 from tests.recording import record_again

@@ -8,8 +8,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from stemwise.machine.firmware.boards import ANY, BOARDS, this_computer
-from stemwise.machine.firmware.build import build_firmware
+from stemwise.controller.firmware.boards import ANY, BOARDS, this_computer
+from stemwise.controller.firmware.build import build_firmware
 from stemwise_link.job import STRATEGIES
 
 from tests.recording import record_again

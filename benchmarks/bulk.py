@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
+from stemwise.bucking.optimal.longest_path import buck_optimally
 from stemwise.formats.market.reader import market_from
-from stemwise.model.stems import Stem
-from stemwise.model.taper import Taper
-from stemwise.solve.patterns.optimal import buck_optimally
+from stemwise.model.trees.stems import Stem
+from stemwise.model.trees.taper_curves import Taper
 
 from .measure import Figure, seconds
 

@@ -4,8 +4,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import stemwise
-from stemwise.machine.firmware.boards import BOARDS
-from stemwise.machine.firmware.build import build_firmware
+from stemwise.controller.firmware.boards import BOARDS
+from stemwise.controller.firmware.build import build_firmware
 from stemwise_head.storage.records import Close, decode
 from stemwise_link.job import STRATEGIES
 

@@ -10,8 +10,8 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import stemwise
+from stemwise.bucking.optimal.near_optimal import buck_near_optimally
 from stemwise.model.mix import Mix
-from stemwise.solve.patterns.near_optimal import buck_near_optimally
 
 from .measure import SPRUCES, STANFORD, Figure, on_all_cores
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import stemwise
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.link.client import Client
-from stemwise.machine.running.feed import Feed, FeedOptions
+from stemwise.controller.jobs.encoding import encode_job
+from stemwise.controller.link.client import Client
+from stemwise.simulation.feed import Feed, FeedOptions
 
 from tests.direct import DirectPort, pull
 from tests.generators import varied

@@ -9,8 +9,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import stemwise
-from stemwise.machine.commercial.harvester import CommercialHarvester
-from stemwise.model.variation import draw_stems
+from stemwise.model.trees.variation import draw_stems
+from stemwise.simulation.commercial_harvester.harvester import CommercialHarvester
 
 from .measure import Figure, command, seconds
 

@@ -9,10 +9,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import stemwise
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.link.client import Client
-from stemwise.machine.running.feed import Feed, FeedOptions
-from stemwise.machine.running.local import LocalController
+from stemwise.controller.jobs.encoding import encode_job
+from stemwise.controller.link.client import Client
+from stemwise.simulation.feed import Feed, FeedOptions
+from stemwise.simulation.local_controller import LocalController
 from stemwise_link.job import STRATEGIES
 from stemwise_sim.faults import Faults
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import stemwise
-from stemwise.solve.patterns.optimal import buck_optimally
+from stemwise.bucking.optimal.longest_path import buck_optimally
 
 from .measure import SPRUCES, STANFORD, Figure, command, seconds
 from .real_stems import CONSTRAINT

@@ -5,16 +5,16 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import stemwise
-from stemwise.formats.stanford.hpr_reader import read_stanford
-from stemwise.formats.stanford.steering import PinTerms, steering_instruction
-from stemwise.machine.commercial.forecast import buck_to_instruction
-from stemwise.machine.commercial.harvester import CommercialHarvester
+from stemwise.analysis.appraisal import appraise
+from stemwise.bucking.optimal.longest_path import Network
+from stemwise.formats.stanford.hpr.reader import read_stanford
+from stemwise.formats.stanford.steering.writer import PinTerms, steering_instruction
 from stemwise.model.mix import Mix
-from stemwise.model.production import JobTerms
-from stemwise.model.variation import Variation, draw_stems
-from stemwise.solve.appraisal import appraise
-from stemwise.solve.patterns.linear import Columns
-from stemwise.solve.patterns.optimal import Network
+from stemwise.model.trees.variation import Variation, draw_stems
+from stemwise.planning.lp.column_generation import Columns
+from stemwise.production.job import JobTerms
+from stemwise.simulation.commercial_harvester.forecast import buck_to_instruction
+from stemwise.simulation.commercial_harvester.harvester import CommercialHarvester
 
 from .measure import SPRUCES, STANFORD, Figure, seconds
 from .real_stems import CONSTRAINT

@@ -7,13 +7,13 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import stemwise
-from stemwise.model.stand import Stand
-from stemwise.solve.patterns.integer import solve_integer
-from stemwise.solve.patterns.linear import Columns
-from stemwise.solve.rules.exact import Enumeration
-from stemwise.solve.rules.problem import Problem
-from stemwise.solve.rules.search import Stop
-from stemwise.solve.rules.tabu import TabuSearch
+from stemwise.model.trees.stand import Stand
+from stemwise.planning.lp.column_generation import Columns
+from stemwise.planning.lp.integer import solve_integer
+from stemwise.planning.rule_search.exact import Enumeration
+from stemwise.planning.rule_search.problem import Problem
+from stemwise.planning.rule_search.search import Stop
+from stemwise.planning.rule_search.tabu import TabuSearch
 
 from .measure import Figure, command, seconds
 

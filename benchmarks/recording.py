@@ -4,10 +4,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
-from stemwise.machine.firmware.boards import this_computer
-from stemwise.machine.firmware.build import build_firmware
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.running.feed import Feed, FeedOptions
+from stemwise.controller.firmware.boards import this_computer
+from stemwise.controller.firmware.build import build_firmware
+from stemwise.controller.jobs.encoding import encode_job
+from stemwise.simulation.feed import Feed, FeedOptions
 
 from tests.conftest import micropython
 from tests.direct import cuts, machine

@@ -5,10 +5,10 @@ import time
 
 import numpy as np
 import stemwise
-from stemwise.solve.rules.exact import Enumeration
-from stemwise.solve.rules.problem import Problem
-from stemwise.solve.rules.search import Stop
-from stemwise.solve.rules.tabu import TabuSearch
+from stemwise.planning.rule_search.exact import Enumeration
+from stemwise.planning.rule_search.problem import Problem
+from stemwise.planning.rule_search.search import Stop
+from stemwise.planning.rule_search.tabu import TabuSearch
 
 from .measure import THREE_BUYERS, Figure, on_all_cores
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 import stemwise
-from stemwise.model.machine import Head
+from stemwise.model.heads.head import Head
 
 from .measure import Figure, on_all_cores
 

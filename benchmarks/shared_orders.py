@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import stemwise
 from stemwise.model.order import COMMERCIAL, CONTROLLER, Order, Site
-from stemwise.workflows.order.simulating import drawn_stems, run_order
+from stemwise.services.order.simulating import drawn_stems, run_order
 
 from .measure import SPRUCES, STANFORD, Figure, on_all_cores
 from .real_stems import CONSTRAINT

@@ -5,8 +5,8 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import stemwise
-from stemwise.solve.steering.derive import SAMPLE_STEMS, Derivation, solved
-from stemwise.solve.steering.sample import stratified_sample
+from stemwise.planning.steering.derive import SAMPLE_STEMS, Derivation, solved
+from stemwise.planning.steering.sample import stratified_sample
 
 from .measure import SPRUCES, STANFORD, THREE_BUYERS, Figure
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 import stemwise
-from stemwise.solve.patterns.linear import hindsight
+from stemwise.planning.lp.column_generation import hindsight
 
 from tests.direct import run_job
 from tests.generators import varied

@@ -1,6 +1,6 @@
 """What a report says of a job, without drawing it."""
 
-from stemwise.report.verdicts import job_answer
+from stemwise.views.verdicts import job_answer
 
 
 def job_notes(production):

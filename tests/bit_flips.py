@@ -7,8 +7,8 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from stemwise.machine.production.database import open_database
-from stemwise.machine.production.pull import pull_journal
+from stemwise.controller.production_database.pull import pull_journal
+from stemwise.controller.production_database.schema import open_database
 from stemwise_link import messages as m
 
 from tests.direct import feed, machine

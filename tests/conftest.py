@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 import stemwise
 from hypothesis import settings
-from stemwise.machine.firmware import build
-from stemwise.machine.link.client import Client
-from stemwise.machine.running.local import find_micropython
+from stemwise.controller.firmware import build
+from stemwise.controller.link.client import Client
+from stemwise.simulation.local_controller import find_micropython
 
 from tests.direct import DirectPort
 from tests.launcher import launch

@@ -5,14 +5,14 @@ import sqlite3
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.link.client import Client
-from stemwise.machine.production.database import REASONS, open_database
-from stemwise.machine.production.pull import pull_journal
-from stemwise.machine.production.reader import read_production
-from stemwise.machine.running import local
-from stemwise.machine.running.feed import Feed, FeedOptions
-from stemwise.model.machine import Head
+from stemwise.controller.jobs.encoding import encode_job
+from stemwise.controller.link.client import Client
+from stemwise.controller.production_database.pull import pull_journal
+from stemwise.controller.production_database.reader import read_production
+from stemwise.controller.production_database.schema import REASONS, open_database
+from stemwise.model.heads.head import Head
+from stemwise.simulation import local_controller as local
+from stemwise.simulation.feed import Feed, FeedOptions
 from stemwise_head.service.controller import DEFAULT_CAPACITY_BYTES
 from stemwise_link.frames import FrameReader
 from stemwise_link.pack import pack, unpack

@@ -5,9 +5,9 @@ from binascii import crc32
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.link.client import Client
-from stemwise.machine.running.feed import Feed, FeedOptions
+from stemwise.controller.jobs.encoding import encode_job
+from stemwise.controller.link.client import Client
+from stemwise.simulation.feed import Feed, FeedOptions
 from stemwise_link import messages as m
 from stemwise_link.frames import FrameReader, encode_frame
 from stemwise_link.pack import pack, unpack

@@ -3,14 +3,14 @@
 import random
 
 import numpy as np
+from stemwise.bucking.priority_list import buck_by_rules
 from stemwise.formats.market.reader import market_from
-from stemwise.model.bucking import buck_by_rules
+from stemwise.model.markets.rules import Rule
 from stemwise.model.plan import Patterns, Plan
-from stemwise.model.rules import Rule
-from stemwise.model.stand import Inventory, Stand, StemClass
-from stemwise.model.stems import Stem
-from stemwise.model.taper import Taper
-from stemwise.model.variation import Variation, draw_stems
+from stemwise.model.trees.stand import Inventory, Stand, StemClass
+from stemwise.model.trees.stems import Stem
+from stemwise.model.trees.taper_curves import Taper
+from stemwise.model.trees.variation import Variation, draw_stems
 from stemwise_head.bucking.scales import JAS, SCALES
 
 SPECIES = [

@@ -5,7 +5,7 @@ import tomllib
 import stemwise
 from lxml import etree
 from stemwise.formats.market.reader import market_from
-from stemwise.formats.stanford.pin_writer import product_instruction
+from stemwise.formats.stanford.pin.writer import product_instruction
 from stemwise.formats.stanford.xml_reader import NAMESPACE, find, tag, text
 
 from tests.conftest import STANFORD

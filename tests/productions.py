@@ -3,8 +3,8 @@
 import numpy as np
 from stemwise.formats.market.reader import market_from
 from stemwise.model.logs import Logs
-from stemwise.model.production import JobTerms, ProducedStem, Production
-from stemwise.model.stems import Stem
+from stemwise.model.trees.stems import Stem
+from stemwise.production.job import JobTerms, ProducedStem, Production
 
 SAW = {"name": "saw", "length_m": [4, 5, 6], "min_diameter_cm": 14, "scale": "top", "price": 90}
 PULP = {"name": "pulp", "length_m": 3, "min_diameter_cm": 6, "scale": "solid", "price": 30}

@@ -4,10 +4,10 @@ from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 import numpy as np
-from stemwise.machine.jobs.decoding import decode_job
-from stemwise.machine.link.client import Client
-from stemwise.machine.running.feed import Feed, FeedOptions
-from stemwise.model.stems import Stem
+from stemwise.controller.jobs.decoding import decode_job
+from stemwise.controller.link.client import Client
+from stemwise.model.trees.stems import Stem
+from stemwise.simulation.feed import Feed, FeedOptions
 from stemwise_head.bucking.advisor import Advisor
 from stemwise_link import messages as m
 from stemwise_link.frames import FrameReader

@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from stemwise.machine.running.local import find_micropython
+from stemwise.simulation.local_controller import find_micropython
 
 SCRIPT = Path(__file__).parent / "on_micropython" / "replay.py"
 _ENTRY = struct.Struct("<IIIH")

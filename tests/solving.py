@@ -3,7 +3,7 @@
 import stemwise
 import stemwise_data
 from stemwise.formats.market.reader import market_from
-from stemwise.solve.planner import PlanOptions, solve
+from stemwise.planning.planner import PlanOptions, solve
 
 SEARCHES = ("tabu", "mc1", "mc2", "mc3", "anneal")
 

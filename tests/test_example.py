@@ -7,8 +7,8 @@ import sys
 from contextlib import contextmanager
 
 import stemwise
-from stemwise.machine.production.reader import read_production
-from stemwise.model.machine import Head
+from stemwise.controller.production_database.reader import read_production
+from stemwise.model.heads.head import Head
 
 from tests.conftest import ROOT, head
 from tests.direct import run_job

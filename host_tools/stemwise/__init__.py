@@ -15,24 +15,24 @@ if TYPE_CHECKING:
     from .formats.plan.reader import read_plan
     from .formats.taper.reader import read_taper
     from .model.errors import InputError, MachineError, StemwiseError
-    from .model.market import Market
+    from .model.markets.market import Market
     from .model.plan import Plan
-    from .model.stand import Stand
-    from .model.taper import Taper
-    from .model.variation import Variation
-    from .workflows.accuracy import accuracy
-    from .workflows.batching import batch
-    from .workflows.exchange import export, import_market
-    from .workflows.operating import load, pull, status
-    from .workflows.order.files import move_order_file, order_files
-    from .workflows.order.planning import plan_order
-    from .workflows.order.simulating import simulate_order
-    from .workflows.order.updating import update_order
-    from .workflows.planning import plan, save_plan
-    from .workflows.reporting import write_report
-    from .workflows.simulation import simulate
-    from .workflows.sources import read_stand
-    from .workflows.tapering import fit_taper
+    from .model.trees.stand import Stand
+    from .model.trees.taper_curves import Taper
+    from .model.trees.variation import Variation
+    from .services.accuracy import accuracy
+    from .services.batch import batch
+    from .services.controller import load, pull, status
+    from .services.import_export import export, import_market
+    from .services.order.files import move_order_file, order_files
+    from .services.order.planning import plan_order
+    from .services.order.simulating import simulate_order
+    from .services.order.updating import update_order
+    from .services.planning import plan, save_plan
+    from .services.reporting import write_report
+    from .services.simulation import simulate
+    from .services.sources import read_stand
+    from .services.taper_fitting import fit_taper
 
 __all__ = [
     "Faults",
@@ -71,28 +71,28 @@ __all__ = [
 _HOMES = {
     "stemwise_sim.faults": ("Faults",),
     ".model.errors": ("InputError", "MachineError", "StemwiseError"),
-    ".model.market": ("Market",),
+    ".model.markets.market": ("Market",),
     ".model.plan": ("Plan",),
-    ".model.stand": ("Stand",),
-    ".model.taper": ("Taper",),
-    ".model.variation": ("Variation",),
+    ".model.trees.stand": ("Stand",),
+    ".model.trees.taper_curves": ("Taper",),
+    ".model.trees.variation": ("Variation",),
     ".formats.machine.reader": ("read_machine",),
     ".formats.market.reader": ("read_market",),
     ".formats.plan.reader": ("read_plan",),
     ".formats.taper.reader": ("read_taper",),
-    ".workflows.accuracy": ("accuracy",),
-    ".workflows.batching": ("batch",),
-    ".workflows.exchange": ("export", "import_market"),
-    ".workflows.operating": ("load", "pull", "status"),
-    ".workflows.order.files": ("move_order_file", "order_files"),
-    ".workflows.order.planning": ("plan_order",),
-    ".workflows.order.simulating": ("simulate_order",),
-    ".workflows.order.updating": ("update_order",),
-    ".workflows.planning": ("plan", "save_plan"),
-    ".workflows.reporting": ("write_report",),
-    ".workflows.simulation": ("simulate",),
-    ".workflows.sources": ("read_stand",),
-    ".workflows.tapering": ("fit_taper",),
+    ".services.accuracy": ("accuracy",),
+    ".services.batch": ("batch",),
+    ".services.import_export": ("export", "import_market"),
+    ".services.controller": ("load", "pull", "status"),
+    ".services.order.files": ("move_order_file", "order_files"),
+    ".services.order.planning": ("plan_order",),
+    ".services.order.simulating": ("simulate_order",),
+    ".services.order.updating": ("update_order",),
+    ".services.planning": ("plan", "save_plan"),
+    ".services.reporting": ("write_report",),
+    ".services.simulation": ("simulate",),
+    ".services.sources": ("read_stand",),
+    ".services.taper_fitting": ("fit_taper",),
 }
 
 if not TYPE_CHECKING:

@@ -18,7 +18,7 @@ def main() -> None:
     try:
         if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             signal.signal(signal.SIGINT, interrupt)
-        from .command import main as run
+        from .cli import main as run
 
         run()
     except (Exception, KeyboardInterrupt) as error:

@@ -2,10 +2,10 @@ from contextlib import closing
 
 import pytest
 import stemwise
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.link.client import Client
-from stemwise.machine.link.status import StatusReader
-from stemwise.machine.running.local import LocalController
+from stemwise.controller.jobs.encoding import encode_job
+from stemwise.controller.link.client import Client
+from stemwise.controller.link.status import StatusReader
+from stemwise.simulation.local_controller import LocalController
 from stemwise_head.steering.tally import Tally
 from stemwise_link import messages as m
 

@@ -4,8 +4,8 @@ import statistics
 import subprocess
 
 import pytest
-from stemwise.machine.firmware.boards import ANY, BOARDS, this_computer
-from stemwise.machine.firmware.build import build_firmware
+from stemwise.controller.firmware.boards import ANY, BOARDS, this_computer
+from stemwise.controller.firmware.build import build_firmware
 from stemwise_link.job import STRATEGIES
 
 from tests.conftest import needs_micropython, needs_stanford

@@ -5,21 +5,21 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import stemwise
+from stemwise.bucking.priority_list import buck_by_rules
+from stemwise.controller.jobs.decoding import decode_job
+from stemwise.controller.jobs.encoding import encode_job
 from stemwise.formats.machine.writer import machine_toml
 from stemwise.formats.market.reader import market_from
-from stemwise.machine.jobs.decoding import decode_job
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.running.truth import calibrate_on, delivered
-from stemwise.model.bucking import buck_by_rules
-from stemwise.model.delivery import regrade
-from stemwise.model.machine import Calibration, Head
-from stemwise.model.mill import profiles_for
+from stemwise.model.heads.head import Calibration, Head
+from stemwise.model.markets.rules import open_rule
 from stemwise.model.plan import NO_ROOM
-from stemwise.model.production import ProducedStem
-from stemwise.model.rules import open_rule
-from stemwise.model.stems import Stem
-from stemwise.report.verdicts import job_verdict
-from stemwise.solve.steering.fitting import fit_to_head
+from stemwise.model.trees.stems import Stem
+from stemwise.planning.steering.fitting import fit_to_head
+from stemwise.production.at_the_mill import profiles_for
+from stemwise.production.job import ProducedStem
+from stemwise.production.regrading import regrade
+from stemwise.simulation.true_sizes import calibrate_on, delivered
+from stemwise.views.verdicts import job_verdict
 from stemwise_sim.faults import Faults
 
 from tests.answers import job_warnings

@@ -8,10 +8,10 @@ from contextlib import closing
 import pytest
 import stemwise
 import typer
-from stemwise.command import app
-from stemwise.machine.link.client import connect
-from stemwise.machine.link.ports import SerialPort, TerminalPort
-from stemwise.machine.running.feed import Feed, FeedOptions
+from stemwise.cli import app
+from stemwise.controller.link.client import connect
+from stemwise.controller.link.ports import SerialPort, TerminalPort
+from stemwise.simulation.feed import Feed, FeedOptions
 
 from tests.conftest import head, needs_micropython, needs_terminals, run, run_json
 from tests.direct import journal_matches
@@ -25,7 +25,7 @@ def test_every_command_has_an_example():
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, stemwise.command; print(*sys.modules)"
+    code = "import sys, stemwise.cli; print(*sys.modules)"
     modules = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert not modules & {"numpy", "pydantic", "highspy", "matplotlib", "lxml", "serial"}
 

@@ -8,12 +8,12 @@ import pytest
 import stemwise
 from stemwise.formats.market.reader import market_from
 from stemwise.formats.market.writer import market_toml
-from stemwise.model.machine import Head
+from stemwise.model.heads.head import Head
 from stemwise.model.remarks import Kind, Remark
-from stemwise.report.pages import job_page, plan_page
-from stemwise.report.remarks import in_words
-from stemwise.report.tables import mix_table, planned_mix_table
-from stemwise.solve.cautions import cautions
+from stemwise.planning.warnings import cautions
+from stemwise.views.pages import job_page, plan_page
+from stemwise.views.remarks import in_words
+from stemwise.views.tables import mix_table, planned_mix_table
 
 from tests.conftest import STANFORD, needs_stanford, run, run_json
 from tests.direct import run_job

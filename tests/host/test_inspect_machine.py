@@ -1,7 +1,7 @@
 import pytest
 from stemwise import InputError
 from stemwise.formats.options import StandOptions
-from stemwise.workflows.inspection import inspect_source
+from stemwise.services.inspection import inspect_source
 
 from tests.conftest import ROOT, THREE_BUYERS, run
 

@@ -12,7 +12,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from stemwise.workflows.starting import REGIONS
+from stemwise.services.starter_files import REGIONS
 
 from tests.conftest import ROOT, STANFORD, needs_stanford, run, run_json
 

@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 import stemwise
 from stemwise import InputError
+from stemwise.controller.production_database.logs_csv import write_logs_csv
+from stemwise.controller.production_database.schema import open_database
 from stemwise.formats.machine.writer import machine_toml
-from stemwise.machine.production.database import open_database
-from stemwise.machine.production.logs_csv import write_logs_csv
-from stemwise.model.machine import Calibration, Head
+from stemwise.model.heads.head import Calibration, Head
 
 from tests.conftest import run, run_json
 from tests.control_files import KTR_STEM, ktr

@@ -1,5 +1,5 @@
 import stemwise
-from stemwise.model.stand import Inventory, StemClass
+from stemwise.model.trees.stand import Inventory, StemClass
 
 from tests.generators import varied
 

@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import pytest
 import stemwise
-from stemwise.machine.link.client import Client
-from stemwise.machine.link.status import StatusReader
-from stemwise.machine.production.reader import read_production
-from stemwise.machine.running.feed import Feed, FeedOptions
-from stemwise.model.machine import Calibration, Head
+from stemwise.controller.link.client import Client
+from stemwise.controller.link.status import StatusReader
+from stemwise.controller.production_database.reader import read_production
+from stemwise.model.heads.head import Calibration, Head
+from stemwise.simulation.feed import Feed, FeedOptions
 
 from tests.conftest import ROOT
 from tests.direct import DirectPort, pull

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 import stemwise
 import stemwise_data
-from stemwise.solve.patterns.integer import solve_integer
-from stemwise.solve.patterns.linear import Columns
-from stemwise.solve.rules.exact import Enumeration
-from stemwise.solve.rules.monte_carlo import monte_carlo
-from stemwise.solve.rules.problem import Problem
-from stemwise.solve.rules.search import Stop
-from stemwise.solve.rules.tabu import TabuSearch
+from stemwise.planning.lp.column_generation import Columns
+from stemwise.planning.lp.integer import solve_integer
+from stemwise.planning.rule_search.exact import Enumeration
+from stemwise.planning.rule_search.monte_carlo import monte_carlo
+from stemwise.planning.rule_search.problem import Problem
+from stemwise.planning.rule_search.search import Stop
+from stemwise.planning.rule_search.tabu import TabuSearch
 
 from tests.conftest import SHARED
 

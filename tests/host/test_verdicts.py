@@ -1,8 +1,8 @@
 import pytest
 import stemwise
-from stemwise.report.pages import job_page, plan_page
-from stemwise.report.summaries import job_summary
-from stemwise.report.verdicts import job_verdict
+from stemwise.views.json_summaries import job_summary
+from stemwise.views.pages import job_page, plan_page
+from stemwise.views.verdicts import job_verdict
 
 from tests.answers import job_warnings
 from tests.direct import run_job

@@ -2,14 +2,14 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.link.client import Client
-from stemwise.machine.production.database import REASONS
-from stemwise.machine.production.reader import read_production
-from stemwise.machine.running.feed import Feed, FeedOptions
-from stemwise.machine.running.local import LocalController
-from stemwise.model.grading import Starts, grade
-from stemwise.model.profiles import Profiles
+from stemwise.bucking.grading import Starts, grade
+from stemwise.controller.jobs.encoding import encode_job
+from stemwise.controller.link.client import Client
+from stemwise.controller.production_database.reader import read_production
+from stemwise.controller.production_database.schema import REASONS
+from stemwise.model.trees.profiles import Profiles
+from stemwise.simulation.feed import Feed, FeedOptions
+from stemwise.simulation.local_controller import LocalController
 from stemwise_sim.conversation import Conversation
 from stemwise_sim.faults import Faults
 

@@ -9,11 +9,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
 from ..model.errors import InputError
-from ..model.harvest import Harvest, HarvestedStem
-from ..model.identity import Sighting, form_of
-from ..model.production import SIMULATED_STEMS
-from ..model.stand import Stand
+from ..model.harvest import Harvest, HarvestedStem, Sighting, form_of
+from ..model.trees.stand import Stand
 from ..model.wording import counted, listed
+from ..production.job import SIMULATED_STEMS
 from .disk.text import MB, is_zip, open_zip, read_bytes, unzip
 from .options import StandOptions
 
@@ -21,19 +20,19 @@ MAX_HARVEST_BYTES = 200 * MB
 
 
 def _stanford(data: bytes, source: str) -> Harvest:
-    from .stanford.hpr_reader import read_stanford
+    from .stanford.hpr.reader import read_stanford
 
     return read_stanford(data, source)
 
 
 def _classic(data: bytes, source: str) -> Harvest:
-    from .stanford.stm_reader import read_classic
+    from .stanford.classic.stm_reader import read_classic
 
     return read_classic(data, source)
 
 
 def _pri(data: bytes, source: str) -> Harvest:
-    from .stanford.pri_reader import read_pri
+    from .stanford.classic.pri_reader import read_pri
 
     return read_pri(data, source)
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from stemwise_link.limits import MAX_QUALITY
 
 from ..model.errors import InputError
-from ..model.taper import Taper
-from .inventory.areas import areas_a_hectare
-from .inventory.roles import UNITS, Role
+from ..model.trees.taper_curves import Taper
+from .inventory.columns.roles import UNITS, Role
+from .inventory.weights.areas import areas_a_hectare
 
 
 @dataclass(frozen=True, kw_only=True)

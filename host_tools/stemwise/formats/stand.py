@@ -7,7 +7,7 @@ from pathlib import Path
 import stemwise_data
 
 from ..model.errors import InputError
-from ..model.stand import Stand
+from ..model.trees.stand import Stand
 from .disk.text import read_bytes
 from .harvest import harvest_stand, is_harvest, read_harvest
 from .inventory.reader import read_inventory

@@ -1,1 +1,1 @@
-"""Stems, stands, markets and plans, and the arithmetic of a log."""
+"""Stems, stands, markets and plans: what all the other folders speak of."""

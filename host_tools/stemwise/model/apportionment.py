@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Floats
-from .constraints import CL_PER_M3
-from .distribution import Distribution
 from .logs import Logs
-from .market import LogType, Market
+from .markets.constraints import CL_PER_M3
+from .markets.length_distribution import Distribution
+from .markets.market import LogType, Market
 
 
 @dataclass(frozen=True, eq=False)

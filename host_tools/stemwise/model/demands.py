@@ -7,8 +7,8 @@ volume only limits them, and a range of sizes in which no log fell limits nothin
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from .constraints import Constraint
-from .market import Market
+from .markets.constraints import Constraint
+from .markets.market import Market
 from .mix import Mix
 
 _NO_LOGS = 1e-6  # the LP's own noise

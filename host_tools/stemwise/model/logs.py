@@ -7,8 +7,8 @@ import numpy as np
 from stemwise_link.job import A_LOG, COUNT, DIAMETER, LENGTH, NUMBER, VOLUME
 
 from .arrays import Bools, Floats, Ints
-from .constraints import ANY_LENGTH, ANY_TOP, Constraint
-from .market import Market
+from .markets.constraints import ANY_LENGTH, ANY_TOP, Constraint
+from .markets.market import Market
 
 
 def _between(sizes: Ints, limits: tuple[int, int]) -> Bools:

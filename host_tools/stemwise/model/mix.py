@@ -7,9 +7,9 @@ import numpy as np
 
 from .apportionment import Apportionment, apportion, overall_degree
 from .arrays import Floats
-from .constraints import CL_PER_M3, Constraint
 from .logs import Logs
-from .market import LogType, Market
+from .markets.constraints import CL_PER_M3, Constraint
+from .markets.market import LogType, Market
 from .units import M3, VolumeUnit
 
 # Sums of floats may miss an inclusive limit by this share of it.

@@ -6,15 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Floats, Ints
-from .distribution import Trade
+from .heads.head import Head
 from .logs import Logs
-from .machine import Head
-from .market import Market
+from .markets.length_distribution import Trade
+from .markets.market import Market
+from .markets.rules import RuleSet
 from .mix import Mix
 from .remarks import Kind, Remark
-from .rules import RuleSet
-from .share import Share
-from .stand import Stand
+from .site_share import Share
+from .trees.stand import Stand
 from .verdict import Verdict, judge
 
 AUTO = "auto"  # as a strategy: the one that the plan recommends

@@ -1,4 +1,4 @@
-"""What may stand beside a verdict, as data. report/remarks.py has the words for each kind."""
+"""What may stand beside a verdict, as data. views/remarks.py has the words for each kind."""
 
 from dataclasses import dataclass
 from enum import Enum, IntEnum, auto

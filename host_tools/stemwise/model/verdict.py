@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 
 from .demands import Demands
-from .market import Market
+from .markets.market import Market
 from .mix import Mix
 from .remarks import Gravity, Kind, Remark
 from .units import MBF

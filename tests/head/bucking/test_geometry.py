@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import stemwise
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.link.client import Client
-from stemwise.machine.running.feed import Feed, FeedOptions
-from stemwise.machine.running.local import LocalController
-from stemwise.model.machine import Calibration, Head
-from stemwise.solve.patterns.optimal import buck_optimally
-from stemwise.solve.steering.fitting import fit_to_head
+from stemwise.bucking.optimal.longest_path import buck_optimally
+from stemwise.controller.jobs.encoding import encode_job
+from stemwise.controller.link.client import Client
+from stemwise.model.heads.head import Calibration, Head
+from stemwise.planning.steering.fitting import fit_to_head
+from stemwise.simulation.feed import Feed, FeedOptions
+from stemwise.simulation.local_controller import LocalController
 from stemwise_sim.faults import Faults
 from stemwise_sim.harvester import Harvester
 

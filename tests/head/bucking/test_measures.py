@@ -4,7 +4,7 @@ import itertools
 import math
 
 import pytest
-from stemwise.model.bark import bark_by_height, under_bark
+from stemwise.model.trees.bark import bark_by_height, under_bark
 from stemwise_head.bucking.bark import PINE, SPRUCE, ZACCO
 from stemwise_head.bucking.scales import SCALES
 

@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import stemwise
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.link.client import Client
-from stemwise.machine.production.reader import read_production
-from stemwise.machine.running.feed import Feed, FeedOptions
-from stemwise.machine.running.local import LocalController
-from stemwise.model.bucking import buck_by_rules
-from stemwise.model.rules import open_rule
-from stemwise.model.stems import Stem
-from stemwise.model.variation import class_stems
-from stemwise.solve.patterns.optimal import buck_optimally
+from stemwise.bucking.optimal.longest_path import buck_optimally
+from stemwise.bucking.priority_list import buck_by_rules
+from stemwise.controller.jobs.encoding import encode_job
+from stemwise.controller.link.client import Client
+from stemwise.controller.production_database.reader import read_production
+from stemwise.model.markets.rules import open_rule
+from stemwise.model.trees.stems import Stem
+from stemwise.model.trees.variation import class_stems
+from stemwise.simulation.feed import Feed, FeedOptions
+from stemwise.simulation.local_controller import LocalController
 
 from tests.conftest import needs_micropython
 from tests.direct import pull, run_job

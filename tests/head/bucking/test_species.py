@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 import stemwise
 from stemwise.formats.market.reader import market_from
-from stemwise.report.verdicts import job_verdict
+from stemwise.views.verdicts import job_verdict
 from stemwise_link import messages as m
 
 from tests.answers import job_notes

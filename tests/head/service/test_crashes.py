@@ -1,7 +1,7 @@
 """A fault in the controller's own code is journalled, and the work goes on."""
 
 import pytest
-from stemwise.machine.jobs.encoding import encode_job
+from stemwise.controller.jobs.encoding import encode_job
 from stemwise_head.bucking.advisor import Advisor
 from stemwise_link import messages as m
 from stemwise_link.requester import RefusedError

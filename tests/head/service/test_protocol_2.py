@@ -5,12 +5,12 @@ from contextlib import closing
 from datetime import datetime
 
 import pytest
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.link.client import Client
-from stemwise.machine.link.status import StatusReader
-from stemwise.machine.production.reader import read_production
-from stemwise.machine.running.local import LocalController
-from stemwise.report.pages import job_page
+from stemwise.controller.jobs.encoding import encode_job
+from stemwise.controller.link.client import Client
+from stemwise.controller.link.status import StatusReader
+from stemwise.controller.production_database.reader import read_production
+from stemwise.simulation.local_controller import LocalController
+from stemwise.views.pages import job_page
 from stemwise_link import messages as m
 from stemwise_link.requester import RefusedError, Requester
 from stemwise_sim.conversation import Advice

@@ -1,8 +1,8 @@
 import time
 
 import pytest
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.link.status import StatusReader
+from stemwise.controller.jobs.encoding import encode_job
+from stemwise.controller.link.status import StatusReader
 from stemwise_link import limits
 from stemwise_link import messages as m
 from stemwise_link.pack import pack, unpack

@@ -7,14 +7,14 @@ from types import ModuleType, SimpleNamespace
 import numpy as np
 import pytest
 import stemwise
-from stemwise.machine.firmware.build import MODULE
-from stemwise.machine.firmware.linker import link
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.running.feed import Feed, FeedOptions
-from stemwise.model.machine import Calibration, Head
-from stemwise.model.stems import Stem
-from stemwise.model.taper import Taper
-from stemwise.solve.steering.fitting import fit_to_head
+from stemwise.controller.firmware.build import MODULE
+from stemwise.controller.firmware.linker import link
+from stemwise.controller.jobs.encoding import encode_job
+from stemwise.model.heads.head import Calibration, Head
+from stemwise.model.trees.stems import Stem
+from stemwise.model.trees.taper_curves import Taper
+from stemwise.planning.steering.fitting import fit_to_head
+from stemwise.simulation.feed import Feed, FeedOptions
 from stemwise_sim.faults import Faults
 
 from tests.direct import pull

@@ -6,14 +6,14 @@ from contextlib import closing
 import msgpack
 import pytest
 import stemwise
+from stemwise.controller.jobs.encoding import encode_job
+from stemwise.controller.link.client import Client
+from stemwise.controller.link.status import StatusReader
+from stemwise.controller.production_database.reader import read_production
 from stemwise.formats.market.reader import market_from
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.link.client import Client
-from stemwise.machine.link.status import StatusReader
-from stemwise.machine.production.reader import read_production
-from stemwise.machine.running.feed import Feed, FeedOptions
-from stemwise.machine.running.local import LocalController
-from stemwise.solve.patterns.linear import hindsight
+from stemwise.planning.lp.column_generation import hindsight
+from stemwise.simulation.feed import Feed, FeedOptions
+from stemwise.simulation.local_controller import LocalController
 from stemwise_link import messages as m
 from stemwise_link.requester import Requester
 

@@ -2,16 +2,16 @@
 
 import pytest
 import stemwise
+from stemwise.controller.jobs.decoding import decode_job
+from stemwise.controller.jobs.encoding import encode_job
+from stemwise.controller.link.status import StatusReader
 from stemwise.formats.market.reader import market_from
-from stemwise.machine.jobs.decoding import decode_job
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.link.status import StatusReader
-from stemwise.machine.running.feed import Feed, FeedOptions
-from stemwise.solve.patterns.linear import hindsight
+from stemwise.planning.lp.column_generation import hindsight
+from stemwise.simulation.feed import Feed, FeedOptions
 
 from tests.direct import machine, run_job
 from tests.generators import plan_of, random_market, random_rules, rough_stems, rows_of, varied
-from tests.host.solve.contracts import with_butt_rules, with_contract
+from tests.host.planning.contracts import with_butt_rules, with_contract
 
 steered = pytest.mark.parametrize("strategy", ["adaptive", "priced"])
 SAW = {"name": "saw", "length_m": [4, 5], "min_diameter_cm": 18, "scale": "top", "price": 90}

@@ -4,11 +4,11 @@ from dataclasses import replace
 import pytest
 import stemwise
 import stemwise_data
+from stemwise.bucking.priority_list import buck_by_rules
+from stemwise.controller.jobs.encoding import encode_job
 from stemwise.formats.market.reader import market_from
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.running.feed import Feed, FeedOptions
-from stemwise.model.bucking import buck_by_rules
-from stemwise.solve.patterns.linear import hindsight
+from stemwise.planning.lp.column_generation import hindsight
+from stemwise.simulation.feed import Feed, FeedOptions
 from stemwise_link import messages as m
 from stemwise_link.requester import Requester
 

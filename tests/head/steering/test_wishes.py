@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import stemwise
+from stemwise.bucking.optimal.longest_path import buck_optimally
+from stemwise.controller.jobs.encoding import encode_job
+from stemwise.controller.link.client import Client
+from stemwise.controller.production_database.reader import read_production
 from stemwise.formats.market.reader import market_from
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.link.client import Client
-from stemwise.machine.production.reader import read_production
-from stemwise.machine.running.feed import Feed, FeedOptions
-from stemwise.machine.running.local import LocalController
+from stemwise.model.markets.rules import open_rule
 from stemwise.model.mix import Mix
 from stemwise.model.plan import Steering
-from stemwise.model.rules import open_rule
-from stemwise.solve.patterns.optimal import buck_optimally
+from stemwise.simulation.feed import Feed, FeedOptions
+from stemwise.simulation.local_controller import LocalController
 
 from tests.conftest import needs_micropython
 from tests.direct import machine, pull, run_job

@@ -4,10 +4,10 @@ import shutil
 
 import pytest
 import stemwise
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.link.status import StatusReader
-from stemwise.machine.production.reader import read_production
-from stemwise.report.verdicts import job_verdict
+from stemwise.controller.jobs.encoding import encode_job
+from stemwise.controller.link.status import StatusReader
+from stemwise.controller.production_database.reader import read_production
+from stemwise.views.verdicts import job_verdict
 from stemwise_head.storage import records
 
 from tests.bit_flips import LOGS, flips, restart_and_pull, small_store

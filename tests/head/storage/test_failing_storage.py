@@ -2,8 +2,8 @@ import errno
 import time
 
 import pytest
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.link.status import StatusReader
+from stemwise.controller.jobs.encoding import encode_job
+from stemwise.controller.link.status import StatusReader
 from stemwise.model.errors import MachineError
 from stemwise_head.storage.files import Files
 from stemwise_link import messages as m

@@ -1,7 +1,7 @@
 """MicroPython's own littlefs and FAT, on a block device that counts and that loses power."""
 
 import pytest
-from stemwise.machine.jobs.encoding import encode_job
+from stemwise.controller.jobs.encoding import encode_job
 from stemwise_head.service.controller import Controller
 from stemwise_head.storage.files import LittlefsFiles
 

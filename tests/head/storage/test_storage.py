@@ -1,8 +1,8 @@
 import pytest
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.link.client import Client
-from stemwise.machine.link.status import StatusReader
-from stemwise.machine.production.reader import read_production
+from stemwise.controller.jobs.encoding import encode_job
+from stemwise.controller.link.client import Client
+from stemwise.controller.link.status import StatusReader
+from stemwise.controller.production_database.reader import read_production
 from stemwise_head.storage import slots
 from stemwise_head.storage.ledger import Ledger
 from stemwise_link.messages import STORAGE_FULL

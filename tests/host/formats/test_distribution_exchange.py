@@ -8,10 +8,10 @@ import pytest
 import stemwise
 from lxml import etree
 from stemwise.formats.market.reader import market_from
-from stemwise.formats.stanford.hpr_writer import harvested_production
-from stemwise.formats.stanford.pin_writer import product_instruction
-from stemwise.model.distribution import Distribution
-from stemwise.model.rules import open_rule
+from stemwise.formats.stanford.hpr.writer import harvested_production
+from stemwise.formats.stanford.pin.writer import product_instruction
+from stemwise.model.markets.length_distribution import Distribution
+from stemwise.model.markets.rules import open_rule
 
 from tests.conftest import STANFORD, needs_stanford
 from tests.productions import SAW, production_of, saw_market

@@ -6,7 +6,7 @@ import pytest
 import stemwise
 from stemwise.formats import harvest as harvest_module
 from stemwise.formats.harvest import read_harvest
-from stemwise.formats.stanford import hpr_reader
+from stemwise.formats.stanford.hpr import reader as hpr_reader
 
 from tests.conftest import FAULTS
 from tests.harvester_files import PROFILE, hpr, stem_xml, stm

@@ -7,11 +7,11 @@ import pytest
 import stemwise
 from stemwise.formats.market.reader import market_from
 from stemwise.formats.market.writer import market_document
-from stemwise.formats.stanford import originals
-from stemwise.formats.stanford.pin_writer import product_instruction
-from stemwise.formats.stanford.product import HAND_CELL
+from stemwise.formats.stanford.pin import imported_products as originals
+from stemwise.formats.stanford.pin.product_reader import HAND_CELL
+from stemwise.formats.stanford.pin.writer import product_instruction
 from stemwise.formats.stanford.xml_reader import text
-from stemwise.model.rules import open_rule
+from stemwise.model.markets.rules import open_rule
 
 from tests.conftest import STANFORD, needs_stanford
 from tests.pins import MILL_DATE, cells, check_valid, facts, imported, mill_pin, products

@@ -4,9 +4,9 @@ import pytest
 from stemwise import InputError, read_machine
 from stemwise.formats.machine.schema import CalibrationKeys, MachineKeys
 from stemwise.formats.machine.writer import machine_toml, recalibrated
-from stemwise.model.calibrating import calibrate
-from stemwise.model.controls import Pair
-from stemwise.model.machine import Calibration, Head
+from stemwise.model.heads.calibration import calibrate
+from stemwise.model.heads.control_measurements import Pair
+from stemwise.model.heads.head import Calibration, Head
 
 from tests.conftest import ROOT, THREE_BUYERS
 

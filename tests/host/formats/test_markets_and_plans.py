@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 import stemwise
+from stemwise.controller.jobs.decoding import decode_job
+from stemwise.controller.jobs.encoding import encode_job
 from stemwise.formats.market.reader import market_from
 from stemwise.formats.market.writer import market_toml
-from stemwise.machine.jobs.decoding import decode_job
-from stemwise.machine.jobs.encoding import encode_job
 
 from tests.conftest import THREE_BUYERS
 from tests.generators import (

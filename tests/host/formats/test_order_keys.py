@@ -7,7 +7,7 @@ from stemwise.formats.market.reader import market_from
 from stemwise.formats.market.writer import market_toml
 from stemwise.model.logs import Logs
 from stemwise.model.mix import Mix
-from stemwise.solve.room import tight_limits
+from stemwise.planning.warnings import tight_limits
 
 SAW = {"name": "saw", "length_m": [4, 5], "min_diameter_cm": 14, "scale": "top", "price": 90}
 PULP = {"name": "pulp", "length_m": 3, "min_diameter_cm": 6, "scale": "solid", "price": 30}

@@ -2,7 +2,7 @@
 
 import pytest
 import stemwise
-from stemwise.command import main
+from stemwise.cli import main
 
 from tests.conftest import ROOT
 from tests.harvester_files import hpr, stem_xml

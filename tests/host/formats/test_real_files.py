@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 import stemwise
 from lxml import etree
+from stemwise.bucking.grading import Starts
 from stemwise.formats.harvest import read_harvest
 from stemwise.formats.options import StandOptions
-from stemwise.model.grading import Starts
-from stemwise.model.profiles import Profiles
-from stemwise.workflows.inspection import inspect_source
+from stemwise.model.trees.profiles import Profiles
+from stemwise.services.inspection import inspect_source
 from stemwise_head.bucking.scales import SCALES
 
 from tests.conftest import STANFORD, needs_stanford, run

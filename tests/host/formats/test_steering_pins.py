@@ -5,10 +5,10 @@ from datetime import UTC, datetime
 
 import pytest
 import stemwise
-from stemwise.formats.stanford.product import HAND_CELL, grades_of
-from stemwise.formats.stanford.steering import PinTerms, steering_instruction
+from stemwise.formats.stanford.pin.product_reader import HAND_CELL, grades_of
+from stemwise.formats.stanford.steering.writer import PinTerms, steering_instruction
 from stemwise.formats.stanford.xml_reader import text
-from stemwise.model.stems import Stem
+from stemwise.model.trees.stems import Stem
 
 from tests.conftest import STANFORD, needs_stanford
 from tests.pins import cells, check_valid, facts, imported, limited_m3, mill_pin, products

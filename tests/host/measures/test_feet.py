@@ -4,9 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import stemwise
-from stemwise.command import options
+from stemwise.cli import options
 from stemwise.formats.market.reader import market_from
-from stemwise.workflows.starting import write_starter
+from stemwise.services.starter_files import write_starter
 from typer import BadParameter
 
 from tests.conftest import run, run_json

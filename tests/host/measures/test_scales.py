@@ -4,22 +4,22 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import stemwise
+from stemwise.bucking.optimal.longest_path import buck_optimally
+from stemwise.bucking.priority_list import buck_by_rules
+from stemwise.controller.jobs.decoding import decode_job
+from stemwise.controller.jobs.encoding import encode_job
+from stemwise.controller.link.client import Client
+from stemwise.controller.link.status import StatusReader
+from stemwise.controller.production_database.reader import read_production
 from stemwise.formats.market.reader import market_from
 from stemwise.formats.market.writer import market_document
-from stemwise.formats.stanford.pin_writer import product_instruction
-from stemwise.machine.commercial.forecast import buck_to_instruction
-from stemwise.machine.jobs.decoding import decode_job
-from stemwise.machine.jobs.encoding import encode_job
-from stemwise.machine.link.client import Client
-from stemwise.machine.link.status import StatusReader
-from stemwise.machine.production.reader import read_production
-from stemwise.machine.running.feed import Feed, FeedOptions
-from stemwise.machine.running.local import LocalController
-from stemwise.model import board_feet
-from stemwise.model.bucking import buck_by_rules
-from stemwise.model.rules import open_rule
-from stemwise.model.stems import Stem
-from stemwise.solve.patterns.optimal import buck_optimally
+from stemwise.formats.stanford.pin.writer import product_instruction
+from stemwise.model.markets import board_feet
+from stemwise.model.markets.rules import open_rule
+from stemwise.model.trees.stems import Stem
+from stemwise.simulation.commercial_harvester.forecast import buck_to_instruction
+from stemwise.simulation.feed import Feed, FeedOptions
+from stemwise.simulation.local_controller import LocalController
 from stemwise_link import messages as m
 
 from tests.conftest import needs_micropython

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import stemwise
 from stemwise.formats.market.reader import market_from
-from stemwise.model.profiles import Profiles
-from stemwise.model.variation import draw_stems
+from stemwise.model.trees.profiles import Profiles
+from stemwise.model.trees.variation import draw_stems
 
 from tests.conftest import STANFORD, needs_stanford, run, run_json
 from tests.generators import SPECIES

@@ -5,7 +5,7 @@ import subprocess
 import openpyxl
 import pytest
 import stemwise
-from stemwise.workflows.starting import REGIONS, write_starter
+from stemwise.services.starter_files import REGIONS, write_starter
 
 from tests.conftest import MARKETS, ROOT, STANFORD, needs_stanford, run, run_json
 

@@ -1,6 +1,6 @@
 import pytest
-from stemwise.model.controls import Pair
-from stemwise.model.norm import DIAMETER_NORM, LENGTH_NORM, errors_of
+from stemwise.model.heads.accuracy import DIAMETER_NORM, LENGTH_NORM, errors_of
+from stemwise.model.heads.control_measurements import Pair
 
 LEVELS = ["well approved", "approved", "approved", "alarm", "alarm", "large deviation"]
 

@@ -1,5 +1,5 @@
 import pytest
-from stemwise.model.student import t_chance, t_quantile
+from stemwise.model.heads.students_t import t_chance, t_quantile
 
 
 @pytest.mark.parametrize(

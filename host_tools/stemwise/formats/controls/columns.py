@@ -4,11 +4,11 @@ import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from ...model.controls import DIAMETER, LENGTH
 from ...model.errors import InputError
+from ...model.heads.control_measurements import DIAMETER, LENGTH
 from ...model.wording import listed
-from ..inventory.doubts import Doubt
-from ..inventory.titles import words_of
+from ..inventory.ambiguous_input import Doubt
+from ..inventory.columns.titles import words_of
 from ..tables.cells import Row, text_of
 from ..tables.numbers import is_number
 from .titles import (

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ...model.controls import Adjustment, Controls, ControlStem
 from ...model.errors import InputError
+from ...model.heads.control_measurements import Adjustment, Controls, ControlStem
 from ...model.wording import counted, listed
 from ..disk.text import read_bytes
 from ..harvest import harvest_files, is_harvest, suffix_of
-from ..stanford.hqc_reader import read_hqc
-from ..stanford.ktr_reader import read_ktr
+from ..stanford.classic.ktr_reader import read_ktr
+from ..stanford.hpr.hqc_reader import read_hqc
 from ..tables.sheets import MAX_TABLE_BYTES
 from .columns import TableOptions
 from .table import read_table

@@ -7,10 +7,10 @@ from statistics import fmean, median
 
 from stemwise_link.limits import MAX_DIAMETER_MM, MAX_LENGTH_CM
 
-from ...model.controls import DIAMETER, LENGTH
-from ..inventory.doubts import Doubt, rows_named
-from ..inventory.titles import words_of
-from ..inventory.vocabulary import LENGTH_UNITS
+from ...model.heads.control_measurements import DIAMETER, LENGTH
+from ..inventory.ambiguous_input import Doubt, rows_named
+from ..inventory.columns.titles import words_of
+from ..inventory.columns.vocabulary import LENGTH_UNITS
 from ..tables.cells import Cell, Row, Sheet, text_of
 from ..tables.numbers import NO_RESULT, Numbers, is_blank, is_formula, is_number
 from .columns import Header

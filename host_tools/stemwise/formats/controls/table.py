@@ -4,10 +4,10 @@ import itertools
 from collections import defaultdict
 from dataclasses import replace
 
-from ...model.controls import DIAMETER, LENGTH, Controls, ControlStem, Pair
 from ...model.errors import InputError
+from ...model.heads.control_measurements import DIAMETER, LENGTH, Controls, ControlStem, Pair
 from ...model.wording import listed
-from ..inventory.doubts import Doubt, rows_named
+from ..inventory.ambiguous_input import Doubt, rows_named
 from ..tables.cells import Sheet
 from ..tables.sheets import sheets_of
 from .columns import NEEDED, Header, TableOptions, find_header, settle

@@ -10,37 +10,37 @@ import math
 from collections import defaultdict
 
 from ...model.errors import InputError
-from ...model.stand import Inventory, Stand, StemClass
+from ...model.trees.stand import Inventory, Stand, StemClass
 from ...model.wording import counted
 from ..options import StandOptions
 from ..tables.sheets import sheets_of
-from .blocks import unfold
-from .columns import Layout, choose_columns
-from .counts import check_counts, check_numbering
-from .density import Basis, check_stocking, settle_basis, unmeasured_in
-from .diameters import average_readings, fill_from_other_measure, take_middles
-from .doubts import Doubt
-from .groups import fill_labels, fill_merged
-from .headers import choose_sheet
-from .heights import fill_heights
-from .names import Classes, name_class_columns
-from .plots import check_one_stand, count_plots, place_trees
-from .pruning import Pruning
-from .repeats import join_repeats
-from .roles import Role
-from .rows import Body, sort_rows
-from .sampling import Sample
-from .screening import screen
-from .sections import confirm_sections, grade
-from .selection import Choice, choices_of, keep_plots, keep_trees
-from .spare import note_spare
-from .species import note_taper, of_species
-from .sums import add_up_counts
+from .ambiguous_input import Doubt
+from .columns.blocks import unfold
+from .columns.choosing import Layout, choose_columns
+from .columns.counts import check_counts, check_numbering
+from .columns.diameters import average_readings, fill_from_other_measure, take_middles
+from .columns.headers import choose_sheet
+from .columns.heights import fill_heights
+from .columns.roles import Role
+from .columns.spare import note_spare
+from .columns.sums import add_up_counts
+from .columns.tallies import find_counts
+from .columns.units import settle_units
+from .quality.names import Classes, name_class_columns
+from .quality.pruning import Pruning
+from .quality.sections import confirm_sections, grade
+from .rows.groups import fill_labels, fill_merged
+from .rows.repeats import join_repeats
+from .rows.screening import screen
+from .rows.selection import Choice, choices_of, keep_plots, keep_trees
+from .rows.sorting import Body, sort_rows
+from .rows.species import note_taper, of_species
+from .rows.years import keep_one_measurement
 from .table import Table
-from .tallies import find_counts
 from .trees import Tree, read_trees
-from .units import settle_units
-from .years import keep_one_measurement
+from .weights.density import Basis, check_stocking, settle_basis, unmeasured_in
+from .weights.plots import check_one_stand, count_plots, place_trees
+from .weights.sampling import Sample
 
 MAX_CLASSES = 20_000
 _USUAL_CLASS_CM = 2.0

@@ -9,9 +9,9 @@ from ...model.units import METRIC
 from ..options import StandOptions
 from ..tables.cells import Cell, Row, Sheet, text_of
 from ..tables.numbers import NO_RESULT, Numbers, is_blank, is_formula, plain_number
-from .doubts import Doubt, option
-from .headers import Header
-from .roles import Column, Rank, Role
+from .ambiguous_input import Doubt, option
+from .columns.headers import Header
+from .columns.roles import Column, Rank, Role
 
 _MOST_TREES = 1_000_000
 _RANGE = re.compile(r"[\d.,]+ ?[-–] ?[\d.,]+")

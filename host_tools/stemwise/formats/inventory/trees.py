@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ..tables.cells import Row, text_of
-from .columns import Layout
-from .doubts import Doubt, option
-from .roles import Column, Role
+from .ambiguous_input import Doubt, option
+from .columns.choosing import Layout
+from .columns.roles import Column, Role
+from .columns.titles import words_of
+from .columns.vocabulary import UNMEASURED
 from .table import Table, cell_of
-from .titles import words_of
-from .vocabulary import UNMEASURED
 
 _LETTERS_ONLY = re.compile(r"[^0-9=]+")
 _TOTAL_TOLERANCE = 0.02

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ...model.errors import InputError
-from ...model.machine import Calibration, Head
+from ...model.heads.head import Calibration, Head
 from ..disk.text import MB, decode, read_bytes
 from ..harvest import is_harvest
 from ..market.schema import MarketKeys

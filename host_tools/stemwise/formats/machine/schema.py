@@ -1,4 +1,4 @@
-"""The keys of a machine file. model/machine.py has their ranges and their defaults."""
+"""The keys of a machine file. model/heads/head.py has their ranges and their defaults."""
 
 from typing import Annotated, Any
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...model.errors import InputError
-from ...model.machine import Calibration, Head
+from ...model.heads.head import Calibration, Head
 from ..toml_text import toml_value
 from .reader import head_from, machine_text
 from .schema import MACHINE_FORMAT

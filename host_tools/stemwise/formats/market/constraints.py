@@ -6,8 +6,8 @@ from typing import Any
 
 from stemwise_link.job import VOLUME
 
-from ...model.constraints import ANY_LENGTH, ANY_TOP, KINDS, Constraint
-from ...model.market import LogType
+from ...model.markets.constraints import ANY_LENGTH, ANY_TOP, KINDS, Constraint
+from ...model.markets.market import LogType
 from ...model.units import VolumeUnit
 from .checks import ascending, one_of, whole_units
 from .schema import SPELLINGS

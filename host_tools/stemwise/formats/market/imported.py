@@ -10,7 +10,7 @@ from typing import Any
 
 from stemwise_link.limits import MAX_LOG_TYPES
 
-from ...model.market import LogType
+from ...model.markets.market import LogType
 from ..disk.text import MB
 from ..schema import Strict
 from .log_types import log_type

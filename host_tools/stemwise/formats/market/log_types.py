@@ -7,8 +7,8 @@ from stemwise_head.bucking.scales import JAS, JAS_WHOLE_METRES, SCALES
 from stemwise_link import limits
 from stemwise_link.job import CLASS_LENGTH, FULL_FACTOR
 
-from ...model.distribution import Distribution
-from ...model.market import DEFAULT_WINDOW_CM, LogType, Search
+from ...model.markets.length_distribution import Distribution
+from ...model.markets.market import DEFAULT_WINDOW_CM, LogType, Search
 from ...model.wording import counted
 from .checks import ascending, whole_units
 from .qualities import class_number

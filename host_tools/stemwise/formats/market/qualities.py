@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from stemwise_link.limits import MAX_QUALITY
 
-from ...model.qualities import ranks_of
+from ...model.trees.qualities import ranks_of
 from .checks import one_of
 from .schema import MarketKeys
 

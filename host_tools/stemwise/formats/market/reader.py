@@ -11,9 +11,9 @@ import stemwise_data
 from stemwise_head.bucking.bark import BARK_FUNCTIONS, PINE, ZACCO
 from stemwise_link import limits
 
-from ...model.constraints import Constraint
 from ...model.errors import InputError
-from ...model.market import Imported, LogType, Market, Species
+from ...model.markets.constraints import Constraint
+from ...model.markets.market import Imported, LogType, Market, Species
 from ...model.units import IMPERIAL, METRIC
 from ..disk.text import decode, read_bytes
 from ..harvest import not_read, suffix_of

@@ -8,10 +8,10 @@ from stemwise_head.bucking.scales import JAS, JAS_EVEN_MM, SCALES, jas_cl
 from stemwise_link.job import DENSITY_ONE, TABLE_BYTES
 from stemwise_link.limits import MAX_DIAMETER_MM
 
-from ...model import board_feet
-from ...model.constraints import CL_PER_M3
-from ...model.scaling import Scaling
-from ...model.species import BIRCH, HARDWOOD, PINE, SPRUCE, tree_kind
+from ...model.markets import board_feet
+from ...model.markets.constraints import CL_PER_M3
+from ...model.markets.scaling import Scaling
+from ...model.trees.species import BIRCH, HARDWOOD, PINE, SPRUCE, tree_kind
 from ...model.units import CM_A_FOOT, KG_A_POUND, M3, MBF, MM_AN_INCH, TON, VOLUME_UNITS, least_mm
 from ...model.wording import counted
 from .checks import ascending, one_of, whole_units

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import AfterValidator, BeforeValidator, Field, create_model
 from stemwise_link import limits
 
-from ...model.constraints import KINDS
-from ...model.distribution import DEFAULT_LOSS
+from ...model.markets.constraints import KINDS
+from ...model.markets.length_distribution import DEFAULT_LOSS
 from ...model.units import CCF, M3, MBF, TON, TONNE
 from ..schema import Strict
 

@@ -7,10 +7,10 @@ from stemwise_head.bucking.bark import BARK_FUNCTIONS, PINE, ZACCO
 from stemwise_head.bucking.scales import SCALES
 from stemwise_link.limits import MAX_DIAMETER_MM, MAX_QUALITY
 
-from ...model.constraints import ANY_LENGTH, ANY_TOP, CL_PER_M3, Constraint
-from ...model.distribution import DEFAULT_LOSS, Distribution
-from ...model.market import DEFAULT_WINDOW_CM, LogType, Market, Search, Species
-from ...model.qualities import quality_name
+from ...model.markets.constraints import ANY_LENGTH, ANY_TOP, CL_PER_M3, Constraint
+from ...model.markets.length_distribution import DEFAULT_LOSS, Distribution
+from ...model.markets.market import DEFAULT_WINDOW_CM, LogType, Market, Search, Species
+from ...model.trees.qualities import quality_name
 from ..toml_text import is_tables, toml_value
 from .scales import BUILT_IN, is_under_bark
 from .schema import FORBIDDEN, LENGTH_BASES, MARKET_FORMAT, TABLE_UNITS

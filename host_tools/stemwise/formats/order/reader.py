@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...model.errors import InputError
-from ...model.market import Market
+from ...model.markets.market import Market
 from ...model.order import COMMERCIAL, Order, Site
-from ...model.stand import MAX_JOB_STEMS, Stand
+from ...model.trees.stand import MAX_JOB_STEMS, Stand
 from ...model.units import HA_AN_ACRE
 from ..disk.text import MB, decode, read_bytes
 from ..machine.reader import read_machine

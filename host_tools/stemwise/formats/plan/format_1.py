@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from stemwise_head.bucking.scales import JAS, JAS_WHOLE_METRES
 
-from ...model.market import Market
+from ...model.markets.market import Market
 from ...model.wording import listed
 from .schema import PlanKeys
 

@@ -9,20 +9,20 @@ from pathlib import Path
 import numpy as np
 from stemwise_link.limits import MAX_QUALITY
 
-from ...model.bucking import buck_by_rules
-from ...model.distribution import Trade
+from ...bucking.grading import Starts, grade
+from ...bucking.priority_list import buck_by_rules
 from ...model.errors import InputError
-from ...model.grading import Starts, grade
 from ...model.logs import Logs
-from ...model.market import Market
+from ...model.markets.length_distribution import Trade
+from ...model.markets.market import Market
+from ...model.markets.rules import Rule, RuleSet
 from ...model.mix import Mix
 from ...model.plan import Barrier, Control, Outlook, Patterns, Plan, Risk, Steering
-from ...model.profiles import Profiles
-from ...model.rules import Rule, RuleSet
-from ...model.share import Account, Share
-from ...model.stand import Inventory, Stand, StemClass
-from ...model.stems import Stem, settle
-from ...model.taper import Taper
+from ...model.site_share import Account, Share
+from ...model.trees.profiles import Profiles
+from ...model.trees.stand import Inventory, Stand, StemClass
+from ...model.trees.stems import Stem, settle
+from ...model.trees.taper_curves import Taper
 from ..disk.text import MB, decode, read_bytes
 from ..machine.reader import head_of
 from ..market.reader import market_from

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 from stemwise_link import limits
 
-from ...model.stand import MAX_JOB_STEMS
+from ...model.trees.stand import MAX_JOB_STEMS
 from ..market.schema import Diameter, Name, Pair
 from ..schema import Strict
 from ..taper.schema import CurveKeys

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...model.market import Market
+from ...model.markets.market import Market
+from ...model.markets.rules import RuleSet
 from ...model.mix import LogTotal, Mix
 from ...model.plan import Plan, Steering
-from ...model.rules import RuleSet
-from ...model.stand import Stand
+from ...model.trees.stand import Stand
 from ...model.verdict import Verdict
 from ..machine.writer import machine_document
 from ..market.writer import market_document

@@ -9,7 +9,7 @@ from stemwise_link import limits
 
 from ...model.arrays import Floats
 from ...model.harvest import HarvestedLog, HarvestedStem
-from ...model.stems import Stem, settle
+from ...model.trees.stems import Stem, settle
 from ...model.wording import counted
 
 _TOP_CM = (limits.MAX_SAMPLES - 1) * 10

@@ -5,8 +5,7 @@ from dataclasses import astuple, replace
 
 import stemwise_data
 
-from ...model.curves import KOZAK_1988, POWERS, RADIATA, Curve
-from ...model.taper import Taper
+from ...model.trees.taper_curves import KOZAK_1988, POWERS, RADIATA, Curve, Taper
 
 
 def _laasasenaho(row: dict[str, str]) -> Curve:

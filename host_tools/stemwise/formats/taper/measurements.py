@@ -9,22 +9,22 @@ from dataclasses import replace
 import numpy as np
 
 from ...model.arrays import Floats
-from ...model.curves import BREAST_HEIGHT_M, RADIATA
 from ...model.errors import InputError
-from ...model.species import tree_kind
-from ...model.stems import Stem
-from ...model.taper_fit import Measured, Points
+from ...model.trees.species import tree_kind
+from ...model.trees.stems import Stem
+from ...model.trees.taper_curves import BREAST_HEIGHT_M, RADIATA
+from ...model.trees.taper_fit import Measured, Points
 from ...model.wording import counted
-from ..inventory.columns import Layout, choose_columns
-from ..inventory.doubts import ANY_HEADER, Doubt, rows_named
-from ..inventory.groups import fill_merged
-from ..inventory.headers import called, choose_sheet
-from ..inventory.roles import LENGTHS_CM, Column, Rank, Role
-from ..inventory.screening import is_possible
+from ..inventory.ambiguous_input import ANY_HEADER, Doubt, rows_named
+from ..inventory.columns.choosing import Layout, choose_columns
+from ..inventory.columns.headers import called, choose_sheet
+from ..inventory.columns.roles import LENGTHS_CM, Column, Rank, Role
+from ..inventory.columns.titles import column_as, length_unit, words_of
+from ..inventory.columns.units import settle_units
+from ..inventory.rows.groups import fill_merged
+from ..inventory.rows.screening import is_possible
 from ..inventory.table import Table, cell_of
-from ..inventory.titles import column_as, length_unit, words_of
 from ..inventory.trees import Tree, read_trees
-from ..inventory.units import settle_units
 from ..options import StandOptions
 from ..tables.numbers import plain_number
 from ..tables.sheets import sheets_of

@@ -7,9 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ...model.curves import COEFFICIENTS, FORMS, POWERS, RADIATA, Curve
 from ...model.errors import InputError
-from ...model.taper import Taper
+from ...model.trees.taper_curves import COEFFICIENTS, FORMS, POWERS, RADIATA, Curve, Taper
 from ..disk.text import MB, decode, read_bytes
 from ..market.checks import one_of
 from ..schema import validate

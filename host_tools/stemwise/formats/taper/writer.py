@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ...model.curves import POWERS, Curve
+from ...model.trees.taper_curves import POWERS, Curve
 from ..toml_text import toml_value
 from .schema import TAPER_FORMAT
 

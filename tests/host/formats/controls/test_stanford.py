@@ -2,8 +2,8 @@ from datetime import datetime
 
 import pytest
 from stemwise import InputError
-from stemwise.formats.stanford.hqc_reader import read_hqc
-from stemwise.formats.stanford.ktr_reader import read_ktr
+from stemwise.formats.stanford.classic.ktr_reader import read_ktr
+from stemwise.formats.stanford.hpr.hqc_reader import read_hqc
 
 from tests.control_files import HQC_LOGS, KTR_STEM, hqc, ktr, measurement
 

@@ -3,7 +3,7 @@ import math
 import pytest
 import stemwise
 from stemwise.formats.market.reader import market_from
-from stemwise.model.qualities import quality_name
+from stemwise.model.trees.qualities import quality_name
 
 from tests.productions import PULP, SAW
 from tests.stands import lines, notes

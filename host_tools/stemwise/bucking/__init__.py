@@ -1,0 +1,1 @@
+"""Grading a log and bucking a stem, in each of the office's variants."""

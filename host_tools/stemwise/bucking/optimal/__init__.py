@@ -1,0 +1,1 @@
+"""The most valuable bucking of each stem, and the machines' near-optimal method."""

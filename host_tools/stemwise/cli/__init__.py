@@ -1,0 +1,92 @@
+"""The `stemwise` command. Its modules import the heavy parts only inside the commands."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from ..model.errors import StemwiseError
+from . import accuracy, files, order, planning, simulation, taper
+from . import controller as machine
+
+app = typer.Typer(
+    help="Plan how a harvester bucks a stand, load the plan, and compare the result with it.",
+    epilog="Example: stemwise demo",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
+
+for _name, _function, _example in (
+    ("demo", simulation.demo, "-o demo"),
+    ("init", files.init, "my-site"),
+    ("inspect", files.inspect, "stand.csv"),
+    ("plan", planning.plan, "thesis:20 --market thesis:m6p1 -o plan.json"),
+    ("simulate", simulation.simulate, "plan.json -o run --stems 500"),
+    ("ports", machine.ports, "--json"),
+    ("load", machine.load, "plan.json --port COM3"),
+    ("status", machine.status, "--port COM3 --watch"),
+    ("pull", machine.pull, "--port COM3 -o site"),
+    ("report", simulation.report, "site"),
+    ("accuracy", accuracy.accuracy, "control.hqc -o machine.toml"),
+    ("taper", taper.taper, "stems.stm -o taper.toml"),
+    ("head", machine.head, "--port /dev/ttyUSB0 --store store"),
+    ("firmware", machine.firmware, "-o board"),
+    ("import", files.import_market, "machine.hpr --species GRAN -o market.toml"),
+    ("export", files.export, "plan.json -o plan.pin"),
+    ("batch", planning.batch, "thesis:all --market thesis:m6p1 -o results.csv"),
+    ("study", planning.study, "-o study"),
+):
+    app.command(_name, epilog=f"\b\nExample: stemwise {_name} {_example}")(_function)
+
+_order = typer.Typer(
+    help="One order from many sites and machines.",
+    epilog="Example: stemwise order plan order.toml -o shipment",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+app.add_typer(_order, name="order")
+for _name, _step, _example in (
+    ("plan", order.plan, "order.toml -o shipment"),
+    ("update", order.update, "shipment --site north monday.hpr"),
+    ("files", order.files, "shipment"),
+    ("move", order.move, "shipment monday.hpr --site south"),
+    ("take-back", order.take_back, "shipment monday.hpr"),
+    ("simulate", order.simulate, "order.toml -o trial --every 400"),
+):
+    _order.command(_name, epilog=f"\b\nExample: stemwise order {_name} {_example}")(_step)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib import metadata
+
+        print("stemwise", metadata.version("stemwise"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows pipe lacks some characters
+    try:
+        app(prog_name="stemwise")
+    except (StemwiseError, OSError) as error:
+        message = str(error)
+        if isinstance(error, OSError) and error.filename:
+            message = f"{error.filename}: {error.strerror}"
+        print("stemwise:", "".join(c if c.isprintable() else " " for c in message), file=sys.stderr)
+        sys.exit(2)

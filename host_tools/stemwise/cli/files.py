@@ -1,0 +1,141 @@
+"""The commands for files: init, inspect, import and export."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ..model.errors import InputError
+from ..model.wording import counted
+from . import options as o
+from .output import check_apart, finish, progress_bar
+
+
+def init(
+    folder: Annotated[Path, Argument(metavar="[DIR]", help="Where to write them.")] = Path(),
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="DIR", help="The same.")
+    ] = None,
+    region: Annotated[
+        str, Option(metavar="NAME", help="radiata-export, us-west or nordic.", show_default=False)
+    ] = "",
+    xlsx: Annotated[bool, Option("--xlsx", help="Write the market as an Excel workbook.")] = False,
+    as_json: o.Json = False,
+) -> None:
+    """Write a commented stand and market to start from."""
+    from ..services.starter_files import write_starter
+
+    paths = write_starter(output or folder, region, xlsx)
+    typed = {what: f'"{path}"' if " " in str(path) else str(path) for what, path in paths.items()}
+    *first, last = paths.values()
+    taper = f" --taper {typed['taper']}" if "taper" in paths else ""
+    finish(
+        as_json,
+        paths,
+        f"Wrote {', '.join(map(str, first))} and {last}. Edit them, then:",
+        f"  stemwise plan {typed['stand']} --market {typed['market']}{taper} -o plan.json",
+        "  stemwise simulate plan.json -o run",
+    )
+
+
+def inspect(
+    file: Annotated[
+        str,
+        Argument(
+            metavar="FILE", help="A stand, a market, a plan, a machine file or harvesters' files."
+        ),
+    ],
+    area: o.Area = None,
+    quality: o.Quality = None,
+    pruned: o.Pruned = None,
+    baf: o.Baf = None,
+    plot_area: o.PlotArea = None,
+    taper: o.Tapers = None,
+    sheet: o.Sheet = None,
+    column: o.Columns = None,
+    unit: o.Units = None,
+    only: o.Only = None,
+    plots: o.Plots = None,
+    species: o.Species = None,
+    as_json: o.Json = False,
+) -> None:
+    """Say what an input file holds."""
+    from ..formats.options import StandOptions
+    from ..formats.taper.reader import read_taper
+    from ..services.inspection import inspect_source
+
+    options = StandOptions(
+        area_ha=area,
+        species=species,
+        quality=o.quality(quality),
+        pruned=o.quality(pruned),
+        baf=baf,
+        plot_area_ha=plot_area,
+        taper=read_taper(taper or ()),
+        sheet=sheet,
+        columns=o.pairs("--column", column),
+        units=o.pairs("--unit", unit),
+        only=o.pairs("--only", only),
+        plots=plots,
+    )
+    with progress_bar("Reading"):
+        facts = inspect_source(file, options)
+    lines = []
+    for key, value in facts.items():
+        if isinstance(value, dict):
+            value = [f"{name}: {count}" for name, count in value.items() if count is not None]
+        if key != "notes" and value not in (None, [], ""):
+            shown = "; ".join(value) if isinstance(value, list) else value
+            lines.append(f"{key.replace('_', ' '):<18} {shown}")
+    finish(as_json, facts, *lines, *(f"Note: {note}" for note in facts.get("notes", ())))
+
+
+def import_market(
+    file: Annotated[Path, Argument(metavar="FILE", help="An .hpr or a .pin.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .toml or an .xlsx.")],
+    species: o.Species = None,
+    force: Annotated[bool, Option("--force", help="Replace a market that is there.")] = False,
+    as_json: o.Json = False,
+) -> None:
+    """Make a market of a harvester's products."""
+    import stemwise
+
+    check_apart(output, file)
+    if output.is_file() and not force:
+        raise InputError(f"{output}: already exists and may hold your edits; --force replaces it")
+    notes = stemwise.import_market(file, output, species=species, force=force)
+    names = [kind.name for kind in stemwise.read_market(output).logs]
+    finish(
+        as_json,
+        {"output": output, "log_types": names, "not_carried": notes},
+        f"Wrote {output}, with {counted(len(names), 'log type')}: {', '.join(names)}.",
+        *(["Not carried over:"] if notes else []),
+        *(f"- {note}" for note in notes),
+    )
+
+
+def export(
+    source: Annotated[
+        str, Argument(metavar="SOURCE", help="A plan or a market, or a job's folder.")
+    ],
+    output: Annotated[
+        Path,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="A .pin or an .hpr; for a market, also .toml or .xlsx.",
+        ),
+    ],
+    job: o.Job = None,
+    force: o.Force = False,
+    as_json: o.Json = False,
+) -> None:
+    """Write a plan as a StanForD .pin, or production as an .hpr."""
+    import stemwise
+
+    check_apart(output, source)
+    with progress_bar("Exporting"):
+        account = stemwise.export(source, output, job=job, force=force)
+    lines = [f"Wrote {output}. What the format cannot carry:", *(f"- {line}" for line in account)]
+    finish(as_json, {"output": output, "not_carried": account}, *lines)

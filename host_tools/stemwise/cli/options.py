@@ -1,0 +1,158 @@
+"""Options that several commands share."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, BadParameter, Option
+
+from ..model.errors import InputError
+
+
+def hectares(text: str) -> float:
+    from ..formats.inventory.weights.areas import areas_a_hectare
+
+    try:
+        return float(text)
+    except ValueError:
+        if not (text[:1].isdigit() and (areas := areas_a_hectare(text.strip()))):
+            raise BadParameter(
+                f"{text!r} is no area; write 2.5 for hectares, 6ac or 500m2"
+            ) from None
+    return 1 / areas
+
+
+def area_with_unit(text: str) -> float:
+    """In hectares. A plot of "0.1" is as often an acre's tenth."""
+    if not re.search("[a-z]", text, re.I):
+        raise BadParameter(f"{text!r} needs its unit, as in 0.05ha, 500m2 or 1/10ac")
+    return hectares(text)
+
+
+def _length(unit: str, text: str | float) -> float:
+    from ..formats.inventory.columns.roles import LENGTHS_CM
+
+    figure, own = re.split("(?=[a-z]*$)", str(text).strip().lower(), maxsplit=1)
+    try:
+        return float(figure) * (LENGTHS_CM[own or unit] / LENGTHS_CM[unit])
+    except (KeyError, ValueError):
+        raise BadParameter(f"{text!r} is no length; write it in {unit}, or as 1ft or 2in") from None
+
+
+def metres(text: str) -> float:
+    return _length("m", text)
+
+
+def centimetres(text: str) -> float:
+    return _length("cm", text)
+
+
+def quality(text: str | None) -> int | str | None:
+    """A class's number, or its name."""
+    return int(text) if text and text.removeprefix("-").isdecimal() else text
+
+
+PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan file.")]
+Folder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write to.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Force = Annotated[
+    bool, Option("--force", help="Write over a file that is not Stemwise's own of this kind.")
+]
+Seed = Annotated[int, Option(min=0, metavar="N", help="Equal seeds give equal runs.")]
+Method = Annotated[
+    str, Option(metavar="NAME", help="auto, exact, anneal, tabu, mc1, mc2, mc3, lp or ip.")
+]
+Evaluations = Annotated[
+    int | None, Option(metavar="N", help="Stop a search after this many rule-sets.")
+]
+Workers = Annotated[
+    int | None, Option(min=1, max=61, metavar="N", help="Processes to use; by default one a core.")
+]
+Port = Annotated[
+    str, Option("--port", metavar="PORT", help="COM3, /dev/ttyUSB0 or socket://host:port.")
+]
+Baud = Annotated[int, Option(min=1200, metavar="N", help="The port's speed.")]
+Strategy = Annotated[
+    str,
+    Option(
+        metavar="NAME",
+        help="fixed, adaptive, priced, or auto for the one that the plan recommends.",
+    ),
+]
+Predict = Annotated[
+    bool,
+    Option("--prediction/--no-prediction", help="Pass over logs that are predicted not to fit."),
+]
+LookAhead = Annotated[
+    float, Option(metavar="METRES", help="Measure this far past a cut before making it.")
+]
+Runtime = Annotated[str, Option(metavar="NAME", help="cpython or micropython.")]
+DbhBias = Annotated[float, Option(metavar="X", help="0.95: trees are 5% thinner than cruised.")]
+Machine = Annotated[
+    Path | None,
+    Option(
+        "--machine", metavar="TOML", help="A machine file: the head's geometry and calibration."
+    ),
+]
+Job = Annotated[
+    int | None, Option(metavar="N", help="Which job of the folder; by default the last.")
+]
+Species = Annotated[
+    str | None,
+    Option(metavar="NAME", help="Use this species only; or name that of a table with none."),
+]
+Area = Annotated[
+    float | None,
+    Option(parser=hectares, metavar="AREA", help="That the trees stand on: hectares, or as 6ac."),
+]
+PlotArea = Annotated[
+    float | None,
+    Option(parser=area_with_unit, metavar="AREA", help="Of each plot: 0.05ha, 500m2 or 1/10ac."),
+]
+Stump = Annotated[
+    float, Option(parser=metres, metavar="HEIGHT", help="The stump's height: metres, or as 1ft.")
+]
+Baf = Annotated[
+    float | None, Option(metavar="X", help="A prism's factor: m²/ha, or ft²/acre beside inches.")
+]
+Pruned = Annotated[str | None, Option(metavar="CLASS", help="The class below a pruned height.")]
+Tapers = Annotated[
+    list[str] | None,
+    Option(
+        "--taper",
+        metavar="[SPECIES=]CURVE",
+        help="A file, a name like laasasenaho-spruce, or four numbers; may be repeated.",
+    ),
+]
+Skip = Annotated[int, Option(metavar="N", help="Leave out the first N measured stems.")]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet to read.")]
+Quality = Annotated[str | None, Option(metavar="CLASS", help="The class of trees that have none.")]
+Columns = Annotated[
+    list[str] | None,
+    Option(
+        "--column",
+        metavar="WHAT=HEADER",
+        help="Say which column holds what, like height=Htot; trees= says that none does.",
+    ),
+]
+Units = Annotated[
+    list[str] | None,
+    Option("--unit", metavar="WHAT=UNIT", help="Say a column's unit, like dbh=in or trees=acre."),
+]
+Only = Annotated[
+    list[str] | None,
+    Option("--only", metavar="WHAT=VALUE", help="Read only such rows, like stand=A or year=2020."),
+]
+Plots = Annotated[
+    int | None, Option(metavar="N", help="How many plots were measured, empty ones too.")
+]
+
+
+def pairs(flag: str, given: list[str] | None) -> dict[str, str]:
+    """The values of an option that is repeated as NAME=VALUE."""
+    found: dict[str, str] = {}
+    for item in given or ():
+        name, equals, value = (part.strip() for part in item.partition("="))
+        if not equals or found.setdefault(name.lower(), value) != value:
+            raise InputError(f"{flag} {item}: write it as NAME=VALUE, once for each name")
+    return found

@@ -1,0 +1,1 @@
+"""Finds an inventory's header, and what each column holds."""

@@ -1,0 +1,118 @@
+"""What the titles above a stand table say of its counts."""
+
+import re
+from dataclasses import dataclass
+
+from ...tables.cells import text_of
+from ..ambiguous_input import Doubt, option_for_sum
+from ..table import Table
+from ..weights.areas import sizes_ha, split_sized
+from . import vocabulary
+from .choosing import Layout
+from .roles import SAMPLE, Role
+from .titles import area_unit, column_of, words_of
+
+# Basal areas, in m² a hectare
+_STOCKED_M2 = (10, 100)
+_THIN_M2 = 6
+_SAME_AREA = 0.05
+_PER_WORDS = 3  # "trees per sample plot" has the most after its noun
+_QUANTITY = "m[23²³]|%|trees|stems|st|stk"
+# "Volume 310 m3/ha" and "Volume (m3/ha): 310" tell of the stand, and not of the cells below.
+_FACT = re.compile(
+    rf"(?<![\w.])[0-9][0-9.,]* ?(?:{_QUANTITY})(?![a-z])"
+    r"|(?:[:=,;\t|)\]]|\bha) ?(?!(?:19|20)[0-9]{2})[0-9]+(?:[.,][0-9]+)?\W*$",
+    re.I,
+)
+
+
+@dataclass(frozen=True)
+class _Caption:
+    row: int
+    text: str
+
+    def doubt(self, cause: str) -> Doubt:
+        return Doubt(f"the title {self.text!r:.70} {cause}", self.row)
+
+
+def _captions(table: Table, layout: Layout) -> list[_Caption]:
+    """The upper row of a header is one too, where it stands over the counts."""
+    others = {c.index: c.title for c in table.header.columns if c not in layout.counts}
+    captions = []
+    for number, cells in table.sheet.top:
+        if number < table.header.last_row:
+            texts = [t for i, t in enumerate(map(text_of, cells)) if t not in others.get(i, "")]
+            text = (table.sheet.separator or ", ").join(texts)
+            captions += [_Caption(number, text)] * bool(text)
+    return captions
+
+
+def _stated(caption: _Caption) -> tuple[str, bool]:
+    """The area that it says "per", and whether it is trees that it has for that area."""
+    text, sized = split_sized(caption.text)
+    if _FACT.search(text):
+        return "", False
+    words = words_of(text.replace("/", " per "))
+    for place, word in enumerate(words):
+        for end in range(place + 2, place + _PER_WORDS + 1) if word in vocabulary.PER else ():
+            if unit := area_unit(words[place:end]):
+                nouns = (column_of(0, f"{noun}/ha").role for noun in words[:place])
+                return sized or unit, Role.TREES in nouns
+    return "", False
+
+
+def counted_for(table: Table, layout: Layout) -> str:
+    """The area for which a title says that trees are counted. Acres are asked about elsewhere."""
+    for caption in _captions(table, layout):
+        unit, of_trees = _stated(caption)
+        if of_trees and unit not in ("acre", SAMPLE):
+            if unit != "ha" or not layout.classes:
+                table.notes.append(
+                    f"To judge by the title, the counts are trees/{unit}; see --unit trees=."
+                )
+            return unit
+    return ""
+
+
+def check_counts_trees(table: Table, layout: Layout) -> None:
+    captions = _captions(table, layout)
+    if any(_stated(caption)[1] for caption in captions):
+        return
+    for caption in captions:
+        other = any(map(vocabulary.OTHER_QUANTITY.fullmatch, words_of(caption.text)))
+        if other and not _FACT.search(caption.text):
+            raise caption.doubt(
+                "names another quantity, but the quality columns must count trees; if they do, "
+                "say --unit trees=ha, or --unit trees=sample"
+            )
+
+
+def check_is_for_a_hectare(table: Table, layout: Layout, basal_m2: float) -> None:
+    """A stand table whose headers name no area. `basal_m2` is that of a plot's counts."""
+    captions = _captions(table, layout)
+    stated = [(caption, _stated(caption)[0]) for caption in captions]
+    if any(unit == "ha" for _, unit in stated):
+        return
+    hectare = "--unit trees=ha if the counts are per hectare"
+    for caption, unit in stated:
+        if unit == SAMPLE:
+            numbered = [column for column in layout.counts if column.title.isdigit()]
+            plots = f"; if the columns are plots, {option_for_sum(numbered)} adds them up"
+            raise caption.doubt(
+                "says that the counts are for a plot; give its hectares with --area, or say "
+                f"--unit trees=sample, or {hectare}" + plots * (len(numbered) > 1)
+            )
+        if unit:
+            raise caption.doubt(f"names another area; say --unit trees={unit}, or {hectare}")
+    for caption in captions:
+        for size in sizes_ha(caption.text):
+            if abs(size - 1) > _SAME_AREA and _STOCKED_M2[0] <= basal_m2 / size <= _STOCKED_M2[1]:
+                raise caption.doubt(
+                    f"names an area that these trees would stock; say --area {size:.5g} if they "
+                    f"are all its trees, or {hectare}"
+                )
+    if captions or basal_m2 < _THIN_M2:
+        table.notes.append(
+            f"The counts are taken as trees per hectare, to a basal area of {basal_m2:,.1f} m²/ha; "
+            "--area or --unit trees= says otherwise."
+        )

@@ -1,0 +1,1 @@
+"""Reads the quality of each tree, or of each section of it."""

@@ -1,0 +1,1 @@
+"""Decides which rows of an inventory are trees that count."""

@@ -1,0 +1,1 @@
+"""Works out how many trees a hectare each row stands for."""

@@ -1,0 +1,1 @@
+"""StanForD Classic: .stm, .pri and .ktr."""

@@ -1,0 +1,1 @@
+"""StanForD 2010's production: .hpr, and the control stems of an .hqc."""

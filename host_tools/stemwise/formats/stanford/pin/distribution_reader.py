@@ -1,0 +1,109 @@
+"""Products' length distributions as the keys of a market file."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from stemwise_link.limits import MAX_WISH_CELLS
+
+from ....model.wording import counted, listed
+from ..xml_reader import Element, find_all, number, text
+
+BY_NUMBER, BY_VOLUME = "Number of logs", "Volume of logs"
+_SETTING = "LengthDistributionDefinition/"
+_LOW, _LENGTH = "diameterClassLowerLimit", "lengthClassLowerLimit"
+_MOST_DEVIATION_PERCENT = 50  # the greatest max_distribution_loss that a market may state
+
+Cell = tuple[int, int]  # the lower limits of a diameter class and of a length class
+
+
+@dataclass(frozen=True)
+class Wish:
+    """An imported log type that has a distribution."""
+
+    keys: dict[str, Any]
+    deviation_percent: float | None  # None: the file does not say
+
+
+def cell_of(item: Element) -> Cell:
+    return round(number(item.get(_LOW), _LOW)), round(number(item.get(_LENGTH), _LENGTH))
+
+
+def deviation_percent(product: Element) -> float | None:
+    given = text(product, _SETTING + "MAXDeviation")
+    return max(0.0, number(given, "MAXDeviation")) if given else None
+
+
+def distribution_keys(
+    product: Element, lows: Sequence[int], fillable: Collection[Cell], notes: list[str]
+) -> dict[str, Any]:
+    """`lows`: its diameter classes. `fillable`: the cells that the machine may cut by itself."""
+    if text(product, _SETTING + "DistributionAllowed") not in ("true", "1"):
+        return {}
+    wished = {
+        cell_of(item): share
+        for item in find_all(product, "ProductMatrixes/ProductMatrixItem")
+        if (share := number(text(item, "Distribution", "0"), "Distribution")) > 0
+    }
+    # Such a wish would cost value for good, as no advice can ever fill it.
+    kept = {cell: share for cell, share in wished.items() if cell in fillable and cell[0] in lows}
+    if dropped := wished.keys() - kept.keys():
+        metres = listed([f"{cm / 100:g}" for cm in sorted({cm for _, cm in dropped})])
+        rest = "the other lengths share their part" if kept else "none is left"
+        notes.append(
+            f"its distribution loses the wishes in {counted(len(dropped), 'cell')} that the "
+            f"machine may not cut by itself (at {metres} m); {rest}"
+        )
+    if not kept:
+        return {}
+    if text(product, _SETTING + "DistributionWithinProduct") in ("false", "0"):
+        notes.append(
+            "its leave to cut other products for the distribution is not a setting here; only "
+            "max_distribution_loss limits what is done for it"
+        )
+    lengths = sorted({cm for _, cm in fillable})
+    rows: list[dict[str, Any]] = []
+    for low in lows:
+        shares = [kept.get((low, cm), 0.0) for cm in lengths]
+        # A class reaches up to the next row, so one empty row must stay to end a wish.
+        if any(shares) or (rows and any(rows[-1]["shares"])):
+            rows.append({"from_cm": low / 10, "shares": shares})
+    by_number = text(product, _SETTING + "DistributionCategory") == BY_NUMBER
+    return {"distribution": rows, "distribution_by": "number" if by_number else "volume"}
+
+
+def fit_distributions(wishes: Sequence[Wish], notes: list[str]) -> list[Wish]:
+    """Takes the distribution from each log type for which those before it leave no room."""
+    kept, room = [], MAX_WISH_CELLS
+    for wish in wishes:
+        cells = sum(len(row["shares"]) for row in wish.keys["distribution"])
+        if cells <= room:
+            room -= cells
+            kept.append(wish)
+            continue
+        del wish.keys["distribution"], wish.keys["distribution_by"]
+        notes.append(
+            f"{wish.keys['name']}: its distribution of {cells:,} cells is left out, as a market's "
+            f"have at most {MAX_WISH_CELLS:,} together; --species imports fewer products."
+        )
+    return kept
+
+
+def loss_keys(wishes: Sequence[Wish], notes: list[str]) -> dict[str, float]:
+    """A market has one limit for all its distributions, so the most careful one stands."""
+    given = sorted({w.deviation_percent for w in wishes if w.deviation_percent is not None})
+    if not given:
+        return {}
+    least = min(next((percent for percent in given if percent), 0), _MOST_DEVIATION_PERCENT)
+    loss = round(least / 100, 6)
+    if len(given) > 1:
+        percents = listed([f"{percent:g}%" for percent in given])
+        notes.append(f"The distributions' MAXDeviation differs ({percents}); all get {least:g}%.")
+    notes.append(
+        f"MAXDeviation limits the loss on each stem, but max_distribution_loss = {loss:g} limits "
+        "that of the whole job, which allows more; 'stemwise plan' shows what a lower one gives."
+        if loss
+        else "MAXDeviation is 0, so no value is given up for the distributions; raise "
+        "max_distribution_loss to follow them."
+    )
+    return {"max_distribution_loss": loss}

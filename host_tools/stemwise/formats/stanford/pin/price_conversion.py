@@ -1,0 +1,45 @@
+"""Prices on a scale that no machine has, as prices for a m³ of the machine's volume."""
+
+import math
+from dataclasses import replace
+
+from stemwise_link.job import DENSITY_ONE
+from stemwise_link.limits import MAX_DIAMETER_CLASSES
+
+from ....model.markets.constraints import CL_PER_M3
+from ....model.markets.market import LogType, Market
+from .distribution_writer import class_limits
+from .product_writer import prices_at, stand_in
+
+_MOST_INTO_CLASS_MM = 13  # a class's price is right for a top in its middle
+
+
+def _converted(kind: LogType) -> LogType:
+    own = kind.scaling
+    if own is None:
+        return kind
+    if not own.volumes:
+        return stand_in(kind).with_prices((kind.price_table * own.density / DENSITY_ONE).round(2))
+    lows = set(class_limits(kind))
+    steps = [mm for mm in own.tops_mm if kind.min_top_mm < mm <= kind.max_top_mm and mm not in lows]
+    lows_mm = sorted(lows.union(steps[: max(MAX_DIAMETER_CLASSES - len(lows), 0)]))
+    rows = []
+    for low, above in zip(lows_mm, [*lows_mm[1:], math.inf], strict=True):
+        top_mm = max(low, kind.min_top_mm)
+        section_m2 = (
+            math.pi * ((top_mm + min(max(above - top_mm, 0) / 2, _MOST_INTO_CLASS_MM)) / 2000) ** 2
+        )
+        cells = zip(
+            prices_at(kind, low), own.by_top[:, top_mm].tolist(), kind.lengths_cm, strict=True
+        )
+        rows.append(
+            tuple(
+                price and round(price * volume / CL_PER_M3 / (section_m2 * cm / 100), 2)
+                for price, volume, cm in cells
+            )
+        )
+    return replace(stand_in(kind), classes_mm=tuple(lows_mm), prices=tuple(rows), round_mm=1)
+
+
+def in_cubic_metres(market: Market) -> Market:
+    return replace(market, logs=tuple(map(_converted, market.logs)))

@@ -1,0 +1,1 @@
+"""A .pin whose prices steer a commercial machine towards an order."""

@@ -1,1 +1,0 @@
-"""Runs a controller on this computer, and feeds it simulated stems."""

@@ -1,0 +1,1 @@
+"""A harvester's head: its geometry, its control measurements and its calibration."""

@@ -1,0 +1,1 @@
+"""A market: its log types, their scales and prices, and its constraints."""

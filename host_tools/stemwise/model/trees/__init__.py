@@ -1,0 +1,1 @@
+"""Stems and stands, with their taper, bark and quality."""

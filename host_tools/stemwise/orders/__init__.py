@@ -1,0 +1,1 @@
+"""An order of several sites: its record, and each site's share of what is left."""

@@ -1,0 +1,70 @@
+"""What is planned for the rest of an order."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..model.mix import Mix
+from ..model.verdict import Verdict
+from ..production.job import Hindsight
+from .progress import SoFar
+
+WARNING = "Warning: "  # with which the graver notes on an instruction start
+
+
+@dataclass(frozen=True)
+class SiteOutlook:
+    """For the stems that are left."""
+
+    mix: Mix  # by the order's LP; its constraints' figures are the site's share
+    instruction: Path | None = None
+    strategy: str = ""
+    expected: Mix | None = None  # by a .pin as it was read back
+    notes: tuple[str, ...] = ()
+    dated_ids: tuple[str, ...] = ()  # the products to which a .pin gives its own date
+
+
+@dataclass(frozen=True, eq=False)
+class OrderPlan:
+    """Its figures are totals for the whole order, with what has been cut."""
+
+    so_far: SoFar
+    revision: int
+    feasible: bool
+    forecast: Mix  # at its end
+    lp_bound: float | None  # None: no bucking meets the order
+    separate_bound: float | None  # if each site met it alone; known only before any is cut
+    prices: tuple[float, ...]  # money for a unit of each constraint's slack
+    sites: dict[int, SiteOutlook]  # of those with stems left
+    verdict: Verdict  # on the forecast; and once all sites are finished, on what was cut
+    warnings: tuple[str, ...] = ()  # its doubts, in words
+    remedies: tuple[str, ...] = ()
+    report: Path | None = None
+    new_stems: int = 0
+    hindsight: Hindsight | None = None  # of a simulation
+    notes: tuple[str, ...] = ()
+
+    @property
+    def value(self) -> float:
+        return self.forecast.value
+
+    @property
+    def hindsight_value(self) -> float | None:
+        return self.hindsight.value if self.hindsight else None
+
+    @property
+    def stems(self) -> int:
+        return len(self.so_far.production.stems)
+
+    @property
+    def logs(self) -> int:
+        production = self.so_far.production
+        return len(production.logs) + round(production.rejects.count)
+
+    @property
+    def constraints_met(self) -> bool:
+        """So far."""
+        return self.so_far.production.met
+
+    @property
+    def complete(self) -> bool:
+        return not self.so_far.left.any()

@@ -1,0 +1,69 @@
+"""An account is what one file says of one stem. Files that say the same share one row."""
+
+import hashlib
+from dataclasses import fields
+from datetime import datetime
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+import msgpack
+import numpy as np
+
+from ...model.harvest import Booking, HarvestedLog, HarvestedStem, Sighting
+from ...model.trees.stems import Stem
+
+# Rows are stored, so only ever append to these, and to the fields of a HarvestedLog.
+_STEM_FIELDS = ("machine", "key", "species", "rebuilt", "skipped", "graded", "bunched", "whole")
+_of_a_stem = attrgetter(*_STEM_FIELDS)
+_of_a_log = attrgetter(*(own.name for own in fields(HarvestedLog)))
+_MEASURED, _BOOKED = 1, 2  # the least `fullness` of each
+
+
+class Account(NamedTuple):
+    """A row of the table `accounts`. Its first columns are a Sighting."""
+
+    form: str
+    key: str
+    number: int | None
+    time: str | None
+    lengths: str
+    top_mm: float
+    fullness: int  # of two accounts of a stem the fuller counts, and of equal ones the later
+    product_date: int | None  # the latest among its logs
+    digest: bytes
+    facts: bytes
+    diameters_mm: bytes | None
+
+
+def digest_of(*parts: object) -> bytes:
+    digest = hashlib.sha256()
+    for part in parts:
+        digest.update(part if isinstance(part, bytes) else repr(part).encode())
+    return digest.digest()[:16]
+
+
+def account_of(stem: HarvestedStem, form: str, booked: bool = False) -> Account:
+    """A controller's own account is `booked`. It only grows, until its stem has ended."""
+    shape, seen = stem.stem, Sighting.of(stem, form)
+    logs = list(map(_of_a_log, stem.logs))
+    facts = msgpack.packb([_of_a_stem(stem), shape and shape.qualities, logs])
+    diameters = shape.diameters_mm.astype("<i2").tobytes() if shape else None
+    fullness = _MEASURED * bool(shape and not stem.rebuilt)
+    if booked:
+        fullness = _BOOKED + len(logs) + bool(shape)
+    date = max((log.product_date for log in stem.logs if log.product_date), default=None)
+    digest = digest_of(seen, stem.object_key, facts, diameters)
+    return Account(*seen, fullness, date, digest, facts, diameters)
+
+
+def _log(row: tuple[Any, ...]) -> HarvestedLog:
+    *plain, booking = row
+    return HarvestedLog(*plain, booking=booking and Booking(*booking))  # type: ignore[misc]
+
+
+def stem_of(time: str | None, facts: bytes, diameters_mm: bytes | None) -> HarvestedStem:
+    own, qualities, logs = msgpack.unpackb(facts, use_list=False)
+    keys = dict(zip(_STEM_FIELDS, own, strict=False))
+    shape = diameters_mm and Stem(np.frombuffer(diameters_mm, "<i2"), qualities, keys["species"])
+    when = datetime.fromisoformat(time) if time else None
+    return HarvestedStem(logs=tuple(map(_log, logs)), stem=shape or None, time=when, **keys)

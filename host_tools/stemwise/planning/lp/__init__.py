@@ -1,0 +1,1 @@
+"""The LP and the IP over bucking patterns."""

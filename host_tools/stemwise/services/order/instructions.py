@@ -1,0 +1,104 @@
+"""Writes each site's instruction: a plan to load, or a .pin."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from ...formats.disk.kinds import PIN, PLAN, FileKind, check_replaceable, is_of_kind
+from ...formats.disk.replacing import write_text
+from ...formats.plan.writer import plan_json
+from ...formats.stanford.steering.writer import PinTerms, steering_instruction
+from ...model.markets.constraints import CL_PER_M3
+from ...model.markets.market import Market
+from ...model.mix import Mix
+from ...model.order import Site
+from ...model.site_share import Account, Share
+from ...model.trees.stand import Stand
+from ...orders.order_plan import SiteOutlook
+from ...orders.sharing.joint_lp import thinned
+from ...orders.sharing.shares import Allotment
+from ...orders.sharing.site_plans import site_market, site_plan
+from ...planning.steering.fitting import fit_to_head
+from ...simulation.commercial_harvester.forecast import buck_to_instruction
+
+PLAN_STEMS = 300  # that a site's plan holds, once it rests on measured ones
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """All that another process needs to write one instruction."""
+
+    folder: Path
+    site: Site
+    market: Market
+    stand: Stand
+    allotment: Allotment
+    outlook: SiteOutlook
+    prices: tuple[float, ...]
+    identity: str
+    revision: int
+    date: datetime
+    left: int
+    account: Account
+    force: bool
+
+
+def instruction_of(folder: Path, site: Site) -> tuple[Path, FileKind]:
+    return (
+        (folder / f"{site.name}.pin", PIN)
+        if site.commercial
+        else (folder / f"{site.name}.json", PLAN)
+    )
+
+
+def check_instructions(folder: Path, sites: tuple[Site, ...], force: bool) -> None:
+    for site in sites:
+        check_replaceable(*instruction_of(folder, site), force)
+
+
+def withdraw(folder: Path, sites: Iterable[Site], but: Collection[Path | None]) -> None:
+    """So that nobody sends an outdated one."""
+    for path, kind in (instruction_of(folder, site) for site in sites):
+        if path not in but and is_of_kind(path, kind):
+            path.unlink()
+
+
+def _plan(task: Task) -> tuple[str, SiteOutlook]:
+    own, site = task.allotment, task.site
+    market = site_market(task.market, own.slacks)
+    dues, in_hand = tuple(c.due for c in market.constraints), tuple(own.in_hand.tolist())
+    share = Share(task.identity, site.name, task.revision, task.left, dues, in_hand, task.account)
+    market = market.with_kerf(site.head.kerf_cm if site.head else 0)
+    plan = site_plan(task.stand, market, share, np.array(task.prices))
+    if site.head:
+        plan = fit_to_head(plan, site.head)
+    return plan_json(plan), replace(task.outlook, strategy=plan.strategy())
+
+
+def _pin(task: Task) -> tuple[str, SiteOutlook]:
+    site, market = task.site, task.market
+    stems = thinned(task.allotment.sample.stems, PLAN_STEMS)
+    slacks = zip(market.constraints, task.allotment.slacks.tolist(), strict=True)
+    terms = PinTerms(
+        prices=task.prices,
+        date=task.date,
+        grades=site.grades,
+        start_grade=site.start_grade,
+        caps_m3={k: max(-own / CL_PER_M3, 0) for k, (c, own) in enumerate(slacks) if c.is_cap},
+        planned=task.allotment.planned,
+    )
+    text, notes, ids = steering_instruction(market, stems, terms)
+    logs = buck_to_instruction(text, stems, market, site.grades)
+    weights = np.full(len(logs), task.left / len(stems))
+    expected = Mix.of(market, logs, weights, task.left / site.stand.trees)
+    return text, replace(task.outlook, expected=expected, notes=tuple(notes), dated_ids=ids)
+
+
+def write_instruction(task: Task) -> SiteOutlook:
+    text, outlook = _pin(task) if task.site.commercial else _plan(task)
+    path, kind = instruction_of(task.folder, task.site)
+    write_text(path, text, kind, task.force)
+    return replace(outlook, instruction=path)

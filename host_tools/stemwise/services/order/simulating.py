@@ -1,0 +1,214 @@
+"""Runs a whole order in the office, through real files and real controllers."""
+
+import shutil
+import uuid
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from itertools import pairwise
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from stemwise_sim.faults import Faults
+
+from ...controller.production_database.pull import pull_journal
+from ...controller.production_database.schema import DATABASE_NAME, open_database, transaction
+from ...formats.disk.kinds import HPR
+from ...formats.disk.replacing import make_folder, write_text
+from ...formats.plan.reader import read_plan
+from ...model.errors import InputError
+from ...model.heads.head import Head
+from ...model.order import Order, Site
+from ...model.plan import AUTO
+from ...model.trees.stems import Stem
+from ...model.trees.variation import Variation, draw_stems
+from ...orders.order_plan import OrderPlan
+from ...planning.lp.column_generation import hindsight
+from ...simulation.commercial_harvester.harvester import CommercialHarvester
+from ...simulation.feed import Feed, FeedOptions
+from ...simulation.local_controller import RUNTIMES, fastest_link, switched_on
+from ...simulation.true_sizes import faults_of
+from ..controller import Progress, load_onto
+from ..simulation import MAX_STEMS, memory_disk
+from ..sources import Source
+from .planning import check_folder, opened, order_at, reported, revise
+from .updating import take_in
+
+PRODUCTION_NAME = "simulated"  # the folder of the machines' own files
+_FIRST_DAY = datetime(2026, 1, 5, 7)  # each batch takes a day
+_MOST_BATCHES = 1000
+_SHIFT = timedelta(hours=10)
+
+
+class _Commercial:
+    def __init__(self, site: Site, order: Order, folder: Path, overrides: float, seed: int) -> None:
+        key = str(uuid.UUID(int=seed))
+        self._machine = CommercialHarvester(
+            key, order.market.species, grades=site.grades, overrides=overrides, seed=seed
+        )
+        self._folder = folder
+
+    def cut(self, instruction: Path | None, stems: Sequence[Stem], day: datetime) -> Path:
+        if instruction:
+            self._machine.load(instruction.read_text("utf-8"))
+        steps = range(1, len(stems) + 1)
+        self._machine.cut(
+            stems, [(day + _SHIFT * step // len(stems)).replace(microsecond=0) for step in steps]
+        )
+        path = self._folder / f"{day:%Y-%m-%d}.hpr"
+        write_text(path, self._machine.report(), HPR)
+        return path
+
+
+class _Controlled:
+    """Its controller is switched on for each batch, so that any number of sites can have one."""
+
+    def __init__(
+        self,
+        site: Site,
+        order: Order,
+        folder: Path,
+        store: Path,
+        runtime: str,
+        options: FeedOptions,
+    ) -> None:
+        self._market, self._folder, self._store, self._runtime = (
+            order.market,
+            folder,
+            store,
+            runtime,
+        )
+        faults = faults_of(site.head, options.faults)
+        self._options = replace(options, faults=faults, head=site.head or Head())
+        store.mkdir()
+
+    def cut(self, instruction: Path | None, stems: Sequence[Stem], day: datetime) -> Path:
+        options = replace(self._options, seed=self._options.seed + day.toordinal(), start=day)
+        with switched_on(self._store, self._runtime, fastest_link(self._runtime)) as (client, _):
+            if instruction:
+                load_onto(client, read_plan(instruction), AUTO)
+            list(Feed(client, self._market, options).run(stems))
+            make_folder(self._folder)
+            with open_database(self._folder / DATABASE_NAME, create=True) as database:
+                pull_journal(client, database, simulated=True)
+        return self._folder
+
+
+def _site_seed(seed: int, site: Site) -> int:
+    """By its name, so that it has the same stems in any order."""
+    return (seed << 32 | zlib.crc32(site.name.encode())) % (1 << 62)
+
+
+def _batches(counts: Sequence[int], every: int) -> list[list[slice]]:
+    """For each batch, each site's stems. The sites are cut side by side, and end together."""
+    total = sum(counts)
+    edges = np.array([*range(0, total, every), total]) / total
+    marks = np.rint(np.outer(edges, counts)).astype(int).tolist()
+    return [list(map(slice, *pair)) for pair in pairwise(marks)]
+
+
+def run_order(
+    order: Order,
+    folder: Path,
+    stems: Mapping[str, Sequence[Stem]],
+    *,
+    seed: int = 0,
+    overrides: float = 0.0,
+    runtime: str = "cpython",
+    progress: Progress | None = None,
+    force: bool = False,
+) -> OrderPlan:
+    """`stems` are what each site really has."""
+    check_folder(folder, order, force)
+    make_folder(folder)
+    batches = _batches([len(stems[site.name]) for site in order.sites], order.update_stems)
+    with (
+        opened(folder, create=True) as record,
+        TemporaryDirectory("", "stemwise-", memory_disk(), ignore_cleanup_errors=True) as scratch,
+    ):
+        files = folder / PRODUCTION_NAME
+        if record.has_real_stems or (
+            not record.is_office_run and (record.revisions or files.exists())
+        ):
+            raise InputError(
+                f"{folder}: holds a real order or other files; simulate into another folder"
+            )
+        shutil.rmtree(files, ignore_errors=True)
+        with transaction(record.database):
+            record.erase()
+            record.set_terms(order, office_run=True)
+        machines: list[_Commercial | _Controlled] = []
+        for place, site in enumerate(order.sites):
+            own, number = files / site.name, _site_seed(seed, site)
+            options = FeedOptions(faults=Faults(overrides=overrides), seed=number)
+            machines.append(
+                _Commercial(site, order, own, overrides, number)
+                if site.commercial
+                else _Controlled(site, order, own, Path(scratch, str(place)), runtime, options)
+            )
+        first = plan = revise(record, order, now=_FIRST_DAY, force=force)
+        for number, batch in enumerate(batches):
+            day = _FIRST_DAY + timedelta(days=number)
+            for place, (site, span) in enumerate(zip(order.sites, batch, strict=True)):
+                if own_stems := stems[site.name][span]:
+                    instruction = plan.sites[place].instruction if place in plan.sites else None
+                    source = machines[place].cut(instruction, own_stems, day)
+                    with transaction(record.database):
+                        take_in(record, order, site, [source])
+                if number == len(batches) - 1:
+                    with transaction(record.database):
+                        record.finish(site)
+            plan = revise(record, order, now=day + _SHIFT + timedelta(hours=1), force=force)
+            if progress:
+                progress(number + 1, len(batches))
+        true = [stem for site in order.sites for stem in stems[site.name]]
+        bound = hindsight(true, order.market, order.area_ha)
+        if plan.value > bound.value:
+            free = hindsight(true, replace(order.market, constraints=()), 0).value
+            bound = replace(bound, unconstrained=max(free, plan.value))
+        plan = replace(plan, lp_bound=first.lp_bound, separate_bound=first.separate_bound)
+        return reported(replace(plan, hindsight=bound), folder, force)
+
+
+def drawn_stems(order: Order, seed: int, variation: Variation) -> dict[str, list[Stem]]:
+    return {
+        site.name: draw_stems(site.stand, site.stems, _site_seed(seed, site), variation)
+        for site in order.sites
+    }
+
+
+def simulate_order(
+    order: Source,
+    folder: Source,
+    *,
+    every: int | None = None,
+    seed: int = 0,
+    variation: Variation | None = None,
+    overrides: float = 0.0,
+    runtime: str = "cpython",
+    progress: Progress | None = None,
+    force: bool = False,
+) -> OrderPlan:
+    """Plan, cut and update after `every` stems, by default the order's `update_stems`."""
+    terms = order_at(order)
+    total = sum(site.stems for site in terms.sites)
+    every = terms.update_stems if every is None else every
+    for wrong, cause in (
+        (total > MAX_STEMS, f"{order}: has {total:,} stems; the limit is {MAX_STEMS:,}"),
+        (
+            every < 1 or total > _MOST_BATCHES * every,
+            f"--every must give 1 to {_MOST_BATCHES} updates",
+        ),
+        (not 0 <= overrides <= 1, "--overrides is a share from 0 to 1"),
+        (seed < 0, "the seed must not be negative"),
+        (runtime not in RUNTIMES, f"unknown runtime {runtime!r}; known: {', '.join(RUNTIMES)}"),
+    ):
+        if wrong:
+            raise InputError(cause)
+    stems = drawn_stems(terms, seed, variation or Variation())
+    return run_order(
+        replace(terms, update_stems=every), Path(folder), stems,
+        seed=seed, overrides=overrides, runtime=runtime, progress=progress, force=force,
+    )  # fmt: skip

@@ -1,0 +1,168 @@
+"""Takes production into an order's record, and plans what is left."""
+
+import difflib
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from os import PathLike
+from pathlib import Path
+
+from ...controller.production_database.schema import DATABASE_NAME, transaction
+from ...formats.harvest import holds_stems, is_harvest, not_read, suffix_of
+from ...model.errors import InputError
+from ...model.markets.market import Market
+from ...model.order import Order, Site
+from ...model.wording import counted, listed
+from ...orders.order_plan import OrderPlan
+from ...orders.record.belonging import Belonging
+from ...orders.record.checks import CONFIRMABLE, subject_of
+from ...orders.record.counting import so_far
+from ...orders.record.database import Record
+from ...orders.record.files import add_file, kept_files, remove_files, set_answer
+from ...orders.record.intake import Report, from_harvester, from_pulled
+from ..controller import Progress
+from ..sources import Source, production_at
+from .planning import check_folder, each, opened, reported, revise
+
+_MANY_BYTES = 100_000_000  # from which other processes are worth starting
+
+
+def _files(source: Path, notes: list[str]) -> Iterator[Path]:
+    """A folder is read file by file, so that it may be of any size."""
+    if database := production_at(source):
+        yield database
+    elif source.is_dir():
+        files = [f for f in sorted(source.rglob("*")) if f.is_file() and f.name[0] != "."]
+        files = [f for f in files if f.name == DATABASE_NAME or is_harvest(f)]
+        if unread := [file.name for file in files if not_read(file.name)]:
+            notes.append(f"{source}: not read: {listed(unread)}.")
+        files = [f for f in files if not not_read(f.name) and suffix_of(f.name) != ".pin"]
+        files = [f for f in files if suffix_of(f.name) != ".xml" or holds_stems(f)]
+        if not files:
+            raise InputError(f"{source}: holds no {DATABASE_NAME} and no .hpr, .stm or .pri")
+        yield from sorted(files, key=lambda file: file.stat().st_mtime)  # corrections come last
+    elif not source.exists():
+        raise InputError(f"{source}: no such file or folder")
+    elif not is_harvest(source) or suffix_of(source.name) == ".pin":
+        raise InputError(f"{source}: is neither a pulled folder nor an .hpr, .stm or .pri")
+    else:
+        yield source
+
+
+def _reports(market: Market, known: set[bytes], path: Path) -> list[Report]:
+    if production_at(path):
+        return [from_pulled(path, market)]
+    return list(from_harvester(path, known))
+
+
+def take_in(
+    record: Record, order: Order, site: Site, sources: Sequence[Source], workers: int | None = 1
+) -> list[str]:
+    """Call it in a transaction. Returns notes."""
+    notes: list[str] = []
+    files = [file for source in sources for file in _files(Path(source), notes)]
+    many = len(files) > 1 and sum(file.stat().st_size for file in files) > _MANY_BYTES
+    kept = [file for file in kept_files(record) if file.site == site.name]
+    known, strangers = {file.digest for file in kept}, []
+    objects = {(part.machine, part.object_key) for file in kept for part in file.parts}
+    for reports in each(partial(_reports, order.market, known), files, workers if many else 1):
+        for report in reports:
+            if record.is_office_run and report.parts and not report.simulated:
+                raise InputError(
+                    f"{report.path}: is real production, but {record.path.parent} holds a "
+                    "simulated order; 'stemwise order plan' makes a folder for a real one"
+                )
+            notes += report.notes
+            own = {(part.machine, part.object_key) for part in report.parts}
+            if report.species and not any(map(order.market.buys, report.species)):
+                strangers.append((report.path, report.species, own))
+            else:
+                objects |= own
+            if dropped := add_file(record, site.name, report):
+                notes.append(
+                    f"{report.path}: replaces the earlier file of that name, which had "
+                    f"{counted(dropped, 'stem')} more."
+                )
+    for path, species, own in strangers:  # a day of one object may well have only other species
+        if own.isdisjoint(objects):
+            raise InputError(
+                f"{path}: has no stem of a species that the market takes, only "
+                f"{listed([name or 'none stated' for name in species])}; if it is the site's, "
+                "hand it in with the site's other files"
+            )
+    return list(dict.fromkeys(notes))
+
+
+def _answer(
+    record: Record, order: Order, site: Site, admit: Sequence[str], leave_out: Sequence[str]
+) -> None:
+    belonging = Belonging(record, order)
+    yes, no = ({belonging.named(site.name, own).subject for own in s} for s in (admit, leave_out))
+    if yes & no:
+        raise InputError("an object cannot be both admitted and left out")
+    for subject in yes | no:
+        set_answer(record, site.name, subject, subject in yes)
+
+
+def _confirm(record: Record, order: Order, site: Site) -> None:
+    for remark in so_far(record, order).production.remarks:
+        if remark.site == site.name and remark.kind in CONFIRMABLE:
+            set_answer(record, site.name, subject_of(remark), True)
+
+
+def site_named(order: Order, name: str, folder: Path) -> Site:
+    for site in order.sites:
+        if site.name.casefold() == name.strip().casefold():
+            return site
+    names = [site.name for site in order.sites]
+    close = difflib.get_close_matches(name, names, 1)
+    hint = f"did you mean {close[0]!r}?" if close else f"its sites: {listed(names)}"
+    raise InputError(f"{folder}: the order has no site {name!r}; {hint}")
+
+
+def update_order(
+    folder: Source,
+    site: str,
+    sources: Source | Sequence[Source] = (),
+    *,
+    finished: bool = False,
+    anew: bool = False,
+    admit: Sequence[str] = (),
+    leave_out: Sequence[str] = (),
+    confirm: bool = False,
+    workers: int | None = 1,
+    progress: Progress | None = None,
+    force: bool = False,
+) -> OrderPlan:
+    """Take in pulled folders and harvesters' files. With `finished`, that site has no more.
+
+    With `anew`, they take the place of all that the record has for the site. `admit` and
+    `leave_out` name objects or jobs. `confirm` says that the site's files are all in.
+    """
+    folder = Path(folder)
+    sources = [sources] if isinstance(sources, str | PathLike) else sources
+    admit, leave_out = ([own] if isinstance(own, str) else own for own in (admit, leave_out))
+    if not (sources or finished or anew or admit or leave_out or confirm):
+        raise InputError("give the site's files or folders, or say --finished")
+    with opened(folder) as record:
+        order = record.order()
+        own = site_named(order, site, folder)
+        check_folder(folder, order, force)
+        with transaction(record.database):  # all of it or none
+            if anew:
+                remove_files(record, [f.number for f in kept_files(record) if f.site == own.name])
+                record.reopen(own)
+            before = record.counted_stems if not anew else len(so_far(record, order).site)
+            was_finished = record.is_finished(own)
+            notes = take_in(record, order, own, sources, workers)
+            if admit or leave_out:
+                _answer(record, order, own, admit, leave_out)
+            if finished:
+                record.finish(own)
+            if confirm:
+                _confirm(record, order, own)
+        plan = revise(record, order, site=own.name, workers=workers, progress=progress, force=force)
+        new = max(plan.stems - before, 0)
+        if new and was_finished:
+            notes.append(f"{own.name} was finished, but its new stems count all the same.")
+        return reported(replace(plan, new_stems=new, notes=tuple(notes)), folder, force)

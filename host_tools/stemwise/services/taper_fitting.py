@@ -1,0 +1,116 @@
+"""Fits taper curves to measurements, and writes their file and their report."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from ..analysis.taper_fitting import FITS, LEAST_POINTS, LEAST_TREES, fit_species
+from ..formats.disk.kinds import REPORT, TAPER, check_replaceable
+from ..formats.disk.replacing import write_text
+from ..formats.disk.text import read_bytes
+from ..formats.harvest import is_harvest, read_harvest
+from ..formats.options import StandOptions
+from ..formats.tables.sheets import MAX_TABLE_BYTES
+from ..formats.taper.built_in import built_in
+from ..formats.taper.measurements import DIAMETER, from_stems, from_table
+from ..formats.taper.writer import taper_toml
+from ..model.errors import InputError
+from ..model.trees.species import tree_kind
+from ..model.trees.taper_curves import RADIATA, Curve, Taper
+from ..model.trees.taper_fit import Measured, TaperFit
+from ..model.wording import listed
+from ..views.tapers import describe, taper_page
+from .sources import Source, production_at, stand_from
+
+
+def _measured(
+    path: Path, options: StandOptions, diameter: str | None, under_bark: bool
+) -> Measured:
+    if not (production_at(path) or is_harvest(path)):
+        return from_table(
+            read_bytes(path, MAX_TABLE_BYTES), str(path), options, diameter, under_bark
+        )
+    options.refuse_for_stems(str(path))
+    if under_bark:
+        raise InputError(f"{path}: a harvester measures over bark; leave out --under-bark")
+    if production_at(path):
+        return from_stems(stand_from(path, options).stems, options.taper.stump_m)
+    cut = [own for own in read_harvest(path).stems if options.takes(own.species)]
+    stems = [own.stem for own in cut if own.stem and not own.rebuilt]
+    if not stems:
+        which = f" of {options.species}" * bool(options.species)
+        raise InputError(f"{path}: has no stems{which} with a measured profile")
+    return from_stems(stems, options.taper.stump_m)
+
+
+def _built_in_for(species: str) -> dict[str, Curve]:
+    names = (
+        name for name in built_in() if name == RADIATA or name.endswith(f"-{tree_kind(species)}")
+    )
+    return {name: built_in()[name][0] for name in names}
+
+
+def _fitted(measured: Measured, form: str | None, source: Source) -> TaperFit:
+    fits, few, unlike = [], [], []
+    for name, points in sorted(measured.by_species.items(), key=lambda item: -item[1].trees):
+        others = {} if measured.under_bark else _built_in_for(name)
+        if points.trees < LEAST_TREES or len(points) < LEAST_POINTS:
+            few.append(name or "the trees")
+        elif fit := fit_species(name, points, form, others):
+            curve = replace(
+                fit.chosen.curve, species=(name,) * bool(name), under_bark=measured.under_bark
+            )
+            fits.append(replace(fit, chosen=replace(fit.chosen, curve=curve), units=measured.units))
+        else:
+            unlike.append(name or "the trees")
+    needs = f"a curve needs {LEAST_TREES} trees and {LEAST_POINTS} diameters"
+    left = [f"Too little was measured of {listed(few)}: {needs}."] * bool(few)
+    left += [f"No curve like a stem fits {listed(unlike)}; measure from butt to top."] * bool(
+        unlike
+    )
+    if not fits:
+        raise InputError(f"{source}: {' '.join(left) or 'has no stems to fit: ' + needs}")
+    return TaperFit(tuple(fits), (*measured.notes, *left))
+
+
+def fit_taper(
+    source: Source,
+    output: Source | None = None,
+    *,
+    report: Source | None = None,
+    form: str | None = None,
+    species: str | None = None,
+    under_bark: bool = False,
+    stump_m: float = 0.3,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    force: bool = False,
+) -> TaperFit:
+    """A curve for each species. The report goes beside `output`, unless `report` says where."""
+    if form is not None and form not in FITS:
+        raise InputError(f"unknown form {form!r}; known: {', '.join(FITS)}")
+    file = Path(output) if output else None
+    page = Path(report) if report else file and file.with_suffix(".html")
+    if file and file == page:
+        raise InputError(f"{file}: the taper file and its report need different names")
+    for path, kind in ((file, TAPER), (page, REPORT)):
+        if path:
+            check_replaceable(path, kind, force)
+    named = dict(columns or {})
+    diameter = named.pop(DIAMETER, None)
+    options = StandOptions(
+        species=species, taper=Taper(stump_m=stump_m), sheet=sheet, columns=named, units=units or {}
+    )
+    made = _fitted(_measured(Path(source), options, diameter, under_bark), form, source)
+    if file:
+        curves = [fit.chosen.curve for fit in made.fits]
+        write_text(
+            file,
+            taper_toml(curves, Path(source).name, list(map(describe, made.fits))),
+            TAPER,
+            force,
+        )
+    if page:
+        write_text(page, taper_page(made, Path(source).resolve().name), REPORT, force)
+    return replace(made, output=file, report=page)

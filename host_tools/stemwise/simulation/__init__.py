@@ -1,0 +1,1 @@
+"""Feeds simulated stems to a controller, or to a simulated commercial harvester."""

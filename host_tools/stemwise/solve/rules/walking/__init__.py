@@ -1,1 +1,0 @@
-"""Evaluates rule-sets log by log, on stems that no table of runs can hold."""

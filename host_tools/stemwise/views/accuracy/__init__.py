@@ -1,0 +1,1 @@
+"""A head's accuracy, in the terminal and in HTML."""

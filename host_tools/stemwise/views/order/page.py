@@ -1,0 +1,36 @@
+"""An order's HTML report."""
+
+from ...orders.order_plan import OrderPlan
+from .. import charts
+from ..heat_maps import COLOUR_KEY, heat_maps
+from ..job.constraint_charts import running_charts
+from ..pages import render
+from . import tables, verdicts
+
+
+def order_page(plan: OrderPlan) -> str:
+    production = plan.so_far.production
+    with charts.chart_style():
+        running = running_charts(production, plan.complete)
+    return render(
+        "order.html",
+        title=plan.so_far.order.name,
+        simulated=production.simulated,
+        answer=verdicts.order_answer(plan),
+        figures=verdicts.figures(plan),
+        constraints=tables.constraints_table(plan),
+        running=running,
+        heat_maps=heat_maps(production.mix, plan.so_far.order.market.units) if plan.stems else [],
+        colour_key=COLOUR_KEY,
+        sections=[
+            make(plan)
+            for make in (
+                tables.order_mix_table,
+                tables.instructions_table,
+                tables.pins_table,
+                tables.by_site,
+                tables.by_machine,
+                tables.by_day,
+            )
+        ],
+    )

@@ -1,0 +1,69 @@
+"""What each strategy is expected to earn, and which the plan recommends."""
+
+from ...model.demands import Demands
+from ...model.plan import READABLE_WORTH, Outlook, Plan
+from ...model.verdict import ordered_names
+from ...model.wording import listed
+from ..tables import Table, money
+
+
+def _left_out(plan: Plan, outlook: Outlook) -> str:
+    """The log types that the order asks for, and that the strategy is not expected to cut."""
+    species = {stem.species for stem in plan.stand.stems}
+    unfilled = Demands.of(plan.market, outlook.mix, species, None).unfilled
+    return listed(ordered_names(plan.market, unfilled))
+
+
+def _order(plan: Plan, name: str, outlook: Outlook) -> str:
+    if not plan.market.constraints:
+        return ""
+    if Demands.of(plan.market, outlook.mix, (), None).uncut:
+        return "none of it is cut"
+    if left_out := _left_out(plan, outlook):
+        return f"no {left_out}"
+    if name == "fixed" and plan.risk:
+        return f"met in {plan.risk.chance:.0%} of jobs"
+    if not outlook.mix.met:
+        return "NOT MET"
+    return "not steered" if name == "fixed" else "steered"
+
+
+def _recommendation(plan: Plan, book: Outlook, best: Outlook) -> str:
+    points = f"{100 * READABLE_WORTH:g} points"
+    if plan.strategy() == "adaptive":
+        why = f"it is within {points} of priced, and a person can read its rules"
+    elif (left_out := _left_out(plan, book)) and left_out != _left_out(plan, best):
+        why = f"adaptive's book would cut no {left_out}"
+    elif best.mix.met and not book.mix.met:
+        why = "adaptive's book would not meet the order"
+    else:
+        why = f"adaptive's book falls more than {points} short of it"
+    return f"Recommended, and loaded by default: {plan.strategy()}, as {why}."
+
+
+def outlooks_table(plan: Plan) -> Table | None:
+    steering, market = plan.steering, plan.market
+    if not steering or not steering.outlooks:
+        return None
+    bound, wished = steering.sample_bound, any(kind.distribution for kind in market.logs)
+    rows = []
+    for name, outlook in steering.outlooks.items():
+        # Only by missing the order can a strategy pass the bound.
+        share = f"{outlook.mix.value / bound:.1%}" if bound > 0 and outlook.mix.met else ""
+        degree = "" if outlook.apportionment is None else f"{outlook.apportionment:.1%}"
+        figures = [money(plan.on_basis(outlook.mix.value), market), share, *[degree] * wished]
+        rows.append([name, *figures, _order(plan, name, outlook)])
+    rows.append(["LP bound", money(plan.on_basis(bound), market), "", *[""] * wished, ""])
+    stems = "stems that vary as real ones do" if plan.stand.inventory else "the measured stems"
+    notes = [
+        _recommendation(plan, steering.outlooks["adaptive"], steering.outlooks["priced"]),
+        f"These are for {stems}, each known whole. Live sensing earns less; "
+        "'stemwise simulate --compare' shows by how much.",
+    ]
+    if steering.limits:
+        pairs = zip(market.constraints, steering.limits, strict=True)
+        steered = [f"{market.label(c)}, {c.show(limit)}" for c, limit in pairs if limit != c.limit]
+        notes.append(f"With margins for the head's errors, they steer for: {'; '.join(steered)}.")
+    header = ["Strategy", "Expected", "Of the bound", *["Degree"] * wished, "Order"]
+    title = f"What each strategy is expected to earn, {plan.basis}"
+    return Table(title, header, rows, total=True, notes=notes)
