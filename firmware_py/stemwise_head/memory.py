@@ -1,6 +1,8 @@
 """MicroPython never compacts its heap, so what lasts must not be left scattered among garbage."""
 
 import gc
+import sys
+from array import array
 
 from stemwise_link import const
 
@@ -11,6 +13,15 @@ if TYPE_CHECKING:
 _ROOMY_BYTES = const(1 << 19)  # a larger heap does not splinter, and is slow to sweep
 _TIDY_BYTES = const(2048)
 _NEVER = const(-1)
+
+
+def zeros(count: int) -> "Any":
+    if sys.implementation.name == "cpython":  # which indexes a list twice as fast
+        return [0] * count
+    cells = array("i", range(count))  # from a range, so that nothing else of that size is made
+    for cell in range(count):
+        cells[cell] = 0
+    return cells
 
 
 def is_tight(roomy_bytes: int = _ROOMY_BYTES) -> bool:

@@ -14,10 +14,11 @@ from stemwise_link.job import (
 from stemwise_link.job_reading import price_scaling
 from stemwise_link.limits import TOP_CM
 
+from ..memory import zeros
 from . import loops as at
 from .bark import NONE
 from .scales import SCALES, whole_cm_below_mm
-from .table import Sizes, Table, signed, zeros
+from .table import Sizes, Table, signed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

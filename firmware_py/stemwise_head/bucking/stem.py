@@ -3,11 +3,11 @@
 from stemwise_link.job import Species
 from stemwise_link.limits import MAX_QUALITY_CHANGES, MAX_SAMPLES
 
+from ..memory import zeros
 from . import loops
 from .bark import BREAST_SAMPLE, NONE, Bark, bark_of
 from .loops import CHANGES, CHANGES_END, OVER_MM, READY, RECEIVED, SEEN, UNCHANGED, UNDER_MM, add_up
 from .readings import Readings
-from .table import zeros
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,12 +1,12 @@
 """A job as one array of integers for the loops to read, with the room that they work in."""
 
-import sys
 from array import array
 from collections import namedtuple
 
 from stemwise_link import const
 from stemwise_link.job import Job, LogType
 
+from ..memory import zeros
 from . import loops as at
 
 TYPE_CHECKING = False
@@ -16,15 +16,6 @@ if TYPE_CHECKING:
     from .stem import Stem
 
 _NONE_CM = const(1 << 16)  # longer and thicker than anything
-
-
-def zeros(count: int) -> "Any":
-    if sys.implementation.name == "cpython":  # which indexes a list twice as fast
-        return [0] * count
-    cells = array("i", range(count))  # from a range, so that nothing else of that size is made
-    for cell in range(count):
-        cells[cell] = 0
-    return cells
 
 
 def signed(value: int) -> int:

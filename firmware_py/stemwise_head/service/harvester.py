@@ -11,16 +11,12 @@ from stemwise_link.limits import ENDED_STEMS, MAX_SAMPLES
 from stemwise_link.samples import FLAGS, JOB, Measure
 
 from ..bucking.advisor import Advisor
-from ..bucking.grading import grade_cut
+from ..bucking.grading import Piece, grade_cut
 from ..bucking.loops import RECEIVED, SEEN, correct
 from ..storage import records
 from ..storage.ledger import Ledger
 from ..storage.shelf import drop_operator_code
 from .refusal import RefusalError
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from .operator import Operator
 
 _UNREAD_SAMPLES = const(5)  # by which a cut may lie above the last reading
 
@@ -32,12 +28,6 @@ class Harvester:
         self.advised = False  # `advice` is about the stem in the head
         self.last_request: object = None
         self._time = 0  # of the stem in the head
-
-    def operator(self) -> "Operator":
-        """Its code stays until the stem ends: a board has no room for a second copy."""
-        from .operator import Operator
-
-        return Operator(self)
 
     def forget(self) -> None:
         self.advisor.forget()
@@ -167,11 +157,17 @@ class Harvester:
             self.advisor.imagine()
             wishes.weigh(log, start, self.ledger.place.position_cm, self.advisor.growing)
 
+    def _booked_as(self, log_type: int, start: int, end: int) -> Piece:
+        from ..bucking.booking import book_as  # a board holds it until the stem ends
+
+        table = self.advisor.table
+        return book_as(table, table.job.types[log_type], start, end)
+
     def log(self, start: int, end: int, wanted: int, rule_set: int, reason: int) -> records.Log:
         advisor, advised = self.advisor, reason == m.ADVISED
         piece = grade_cut(advisor.table, advisor.kinds, wanted, start, end, advised)
         if not advised and piece.log_type != wanted < len(advisor.table.job.types):
-            piece, reason = self.operator().book_as(wanted, start, end), m.OFF_GRADE
+            piece, reason = self._booked_as(wanted, start, end), m.OFF_GRADE
         if piece.log_type != m.NO_LOG and end // 10 > advisor.stem.cells[SEEN] + _UNREAD_SAMPLES:
             reason = m.OFF_GRADE  # its top is a guess
         return records.Log(

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator, Sequence
     from typing import Any
 
+    from .operator import Operator
+
 _SILENCE_MS = const(60000)
 _TICKS = const((1 << 30) - 1)  # a board's clock wraps
 _TEXT_LETTERS = const(200)
@@ -50,6 +52,13 @@ def describe(error: BaseException) -> str:
     lines = text.getvalue().strip().split("\n")
     functions = [line.split()[-1] for line in reversed(lines) if line.startswith("  File")]
     return lines[-1] + ", in " + " < ".join(functions)
+
+
+def _operator(harvester: Harvester) -> "Operator":
+    """Its code stays until the stem ends: a board has no room for a second copy."""
+    from .operator import Operator
+
+    return Operator(harvester)
 
 
 class Line:
@@ -142,7 +151,7 @@ class Line:
             self._controller.erase_trial()  # real work needs the room
         self._controller.turn_to(tag != kind)
         if kind == m.NAMES:
-            return self._put(m.OK, self._controller.harvester.operator().names(*message))
+            return self._put(m.OK, _operator(self._controller.harvester).names(*message))
         if kind < m.STEM:
             self._controller.ledger.catch_up()
             return self._put(m.OK, _HANDLERS[kind](self._office, *message))
@@ -152,7 +161,7 @@ class Line:
         harvester = self._controller.harvester
         harvester.note((kind, fields))
         if kind > m.END:
-            harvester.operator().handle(kind, *fields)
+            _operator(harvester).handle(kind, *fields)
         else:
             _HANDLERS[kind](harvester, *fields)
         self.lull = kind == m.END

@@ -6,8 +6,7 @@ from stemwise_link.job import LogType
 from stemwise_link.limits import TOP_CM
 
 from ..bucking import loops as at
-from ..bucking.booking import book_as
-from ..bucking.grading import Piece, grade_cut
+from ..bucking.grading import grade_cut
 from ..bucking.patterns import log_points, points_above
 from ..storage import records
 from .refusal import RefusalError
@@ -85,10 +84,6 @@ class Operator:
             self._advisor.take_species(str(fields[0]))
         self._advisor.withdraw()
         self._harvester.advise()
-
-    def book_as(self, log_type: int, start: int, end: int) -> Piece:
-        table = self._advisor.table
-        return book_as(table, table.job.types[log_type], start, end)
 
     def _check_type(self, log_type: int) -> None:
         if log_type < m.REJECT:

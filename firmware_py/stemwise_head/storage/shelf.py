@@ -88,6 +88,7 @@ def start_job(data: bytes, progress: Progress) -> "Running":
 
 def drop_operator_code() -> None:
     sys.modules.pop("stemwise_operator", None)
+    sys.modules.pop("stemwise_booking", None)
 
 
 def drop_running_code() -> None:
