@@ -49,7 +49,7 @@ def figures():
             yield Figure(f"{label}: below the optimum", lost, "%")
             if budget:
                 cost = 100 * (1 - value / runs[0][0])
-                yield Figure(f"{label}: cost of the wishes", cost, "%", at_most=100 * budget)
+                yield Figure(f"{label}: cost of the distributions", cost, "%", at_most=100 * budget)
             if budget and sensing == "scan":
                 baseline = np.interp(degree, degrees, losses)
                 name = f"{label}: loss against near-optimal's {baseline:.2f}% at that degree"

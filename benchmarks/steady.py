@@ -51,7 +51,7 @@ def spreads(mixes):
 def on_sample(plan, size, offset=0.5):
     """The mix that the recommended strategy is expected to cut, by another sample."""
     columns = solved(stratified_sample(plan.stand, size, offset), plan.market)
-    steering = Derivation(plan.stand, columns).steering(plan.steering.book, None)
+    steering = Derivation(plan.stand, columns).steering(plan.steering.library, None)
     return steering.outlooks[plan.strategy()].mix
 
 

@@ -75,7 +75,7 @@ def random_order(seed, grades=THESIS_GRADES):
 
 
 def largest_distributions():
-    """Four log types, each with a price and a wish in 30 × 12 cells."""
+    """Four log types, each with a price and a target in 30 × 12 cells."""
     rng = random.Random("largest")
     logs = [
         {

@@ -50,16 +50,16 @@ Species = namedtuple("Species", "name bark first second")
 Rule = namedtuple("Rule", "min_top_mm qualities max_count first_length last_length")
 Control = namedtuple("Control", "price gain margin spread barrier")
 
-# The places in a control's barrier, and in a log type's wish
+# The places in a control's barrier, and in a log type's target
 BARRIER_PRICE = const(0)
 BARRIER_WIDTH = const(1)
 BARRIER_LOG = const(2)
 BARRIER_RESERVE = const(3)
 BARRIER_STEMS = const(4)
 BARRIER_LOGS = const(16)  # that those stems should give
-WISH_CLASSES_MM = const(0)
-WISH_SHARES = const(1)
-WISH_LOG_CL = const(2)
+TARGET_CLASSES_MM = const(0)
+TARGET_SHARES = const(1)
+TARGET_LOG_CL = const(2)
 
 # The places in a log type's scaling. The last two say where runs of the job's `tables` start.
 DENSITY = const(0)  # of its unit in a m3, in 1/DENSITY_ONE; 0 if it has a table

@@ -60,8 +60,8 @@ def read_log_type(index: int, wire: object, extra_cm: int = 0) -> LogType:
     integers(
         array(kind.prices, cells, cells, "prices"), cells, NOT_TAKEN, limits.MAX_PRICE, "prices"
     )
-    if kind.wish is not None:
-        classes_mm, shares, _ = checked(layouts.WISH, kind.wish, "a wish")
+    if kind.target is not None:
+        classes_mm, shares, _ = checked(layouts.TARGET, kind.target, "a target")
         _check_ascending(classes_mm, "classes_mm")
         if type(shares) is not bytes or len(shares) != 2 * len(classes_mm) * len(kind.lengths_cm):
             raise ValueError("shares must be two bytes for each cell")

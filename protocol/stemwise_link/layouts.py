@@ -5,7 +5,7 @@ from .fields import INTEGER, OTHER, ROWS, TEXT
 
 _WIDEST = limits.MAX_DIAMETER_MM
 HUGE = 1 << 50
-MOST_WISH_PRICE = 2048
+MOST_TARGET_PRICE = 2048
 MOST_USUAL_CL = 1 << 22
 MOST_REVERSE_POINTS = 1 << 22
 MOST_RISK_MM = 250
@@ -22,13 +22,19 @@ JOB = (
     ("rule_sets", ROWS, 0, limits.MAX_RULE_SETS),  # each has a rule, or nil, for every type
     ("controls", ROWS, 0, limits.MAX_CONSTRAINTS),  # one for each constraint, unless it is fixed
     ("joint_gain", INTEGER, 0, HUGE),  # in 1/1024
-    ("overdraft", INTEGER, 0, (1 << limits.MAX_CONSTRAINTS) - 1),  # a bit for each that may owe
+    ("overdraft", INTEGER, 0, (1 << limits.MAX_CONSTRAINTS) - 1),  # a bit each: deficit allowed
     ("predict", INTEGER, 0, 1),
     ("look_ahead_cm", INTEGER, 0, limits.MAX_LOOK_AHEAD_CM),
     ("forecast", OTHER, 0, 0),  # the planned mix; only the office reads it
     ("stems", INTEGER, 0, limits.MAX_STEM_NUMBER, 0),  # that the job is expected to have
-    ("wish_loss", INTEGER, 0, 10000, 0),  # what distributions may cost, in 1/10,000 of the value
-    ("wish_price", INTEGER, 0, MOST_WISH_PRICE, 0),  # the most that a scaled price moves for them
+    ("target_loss", INTEGER, 0, 10000, 0),  # what distributions may cost, in 1/10,000 of the value
+    (
+        "target_price",
+        INTEGER,
+        0,
+        MOST_TARGET_PRICE,
+        0,
+    ),  # the most that a scaled price moves for them
     ("head", OTHER, 0, 0, None),
     ("tables", OTHER, 0, 0, None),  # bytes: the scales that the office has worked out
 )
@@ -60,7 +66,7 @@ LOG_TYPE = (
     ("species", INTEGER, 0, (1 << limits.MAX_SPECIES) - 1, 0),  # a bit for each; 0 takes any
     ("max_length_cm", INTEGER, 0, limits.TOP_CM, None),
     ("classes_mm", limits.MAX_DIAMETER_CLASSES, 0, _WIDEST, None),
-    ("wish", OTHER, 0, 0, None),  # its length distribution
+    ("target", OTHER, 0, 0, None),  # its length distribution
     ("scaling", limits.MAX_LENGTHS + 2, 0, 1 << 16, None),
 )
 
@@ -99,11 +105,11 @@ BARRIER = (
     ("price", INTEGER, 0, HUGE),  # in 1/65536
     ("width", INTEGER, 1, HUGE),  # the slack to keep in hand, for each root of a log
     ("log", INTEGER, 1, HUGE),  # what a usual log adds to the whole
-    ("reserve", INTEGER, 0, HUGE),  # the slack that one log may take; 0 if it need never owe
+    ("reserve", INTEGER, 0, HUGE),  # the slack that one log may take; 0 if it needs no deficit
     ("stems", INTEGER, 0, HUGE),  # that should give BARRIER_LOGS logs
 )
 
-WISH = (
+TARGET = (
     ("classes_mm", limits.MAX_DIAMETER_CLASSES, 0, _WIDEST),
     ("shares", OTHER, 0, 0),  # bytes: a row of lengths for each class, as uint16 in 1/10,000
     ("log", INTEGER, 1, MOST_USUAL_CL),  # the volume of a usual log, in cl

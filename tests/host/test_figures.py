@@ -106,14 +106,14 @@ def test_prices_by_hand_that_were_not_edited_with_the_others_are_a_doubt(tmp_pat
     stemwise.import_market(DEERE, path := tmp_path / "m.xlsx", species="GRAN")
     found = []
     for sheet in ("Prices", "Prices by hand"):
-        book, name = openpyxl.load_workbook(path), None
-        for first, _, *cells in book[sheet].iter_rows():
+        library, name = openpyxl.load_workbook(path), None
+        for first, _, *cells in library[sheet].iter_rows():
             name = first.value or name
             for cell in cells if name == "Massev" and not first.value else ():
                 cell.value = (
                     cell.value * 1.05 if isinstance(cell.value, int | float) else cell.value
                 )
-        book.save(path)
+        library.save(path)
         summary = run_json("report", DEERE, "--market", path, cwd=tmp_path)
         found.append([doubt["kind"] for doubt in summary["doubts"]])
     assert found == [["old hand prices"], []]

@@ -53,7 +53,7 @@ def test_format_2_opens_whole_and_work_goes_on(tmp_path, sample):
     expected = json.loads((folder / "figures.json").read_text("utf-8"))
     plan = stemwise.read_plan(folder / "plan.json")
     assert plan.market == stemwise.read_market(folder / "market.toml")
-    assert plan.market.by_hand or plan.market.wishes
+    assert plan.market.by_hand or plan.market.targets
     assert plan.value == pytest.approx(expected["plan"]) and plan.method != "edited"
     database = folder / "production.sqlite"
     assert read_production(database).mix.value == pytest.approx(expected["pulled"])

@@ -66,11 +66,11 @@ RULE_SETS = const(2)
 RULE_SET_COUNT = const(3)
 CONSTRAINTS = const(4)
 CONSTRAINTS_END = const(5)
-OVERDRAFT = const(6)  # the debt below which constraints that may owe are let to
+OVERDRAFT = const(6)  # no deficit is allowed once their total has reached this
 WAY_MASK = const(7)  # the size of the ring of ways, less 1
 BUTT_END_CM = const(8)  # where to try again if there is no butt log; 0 if there is no point
 LAST_BAND = const(9)
-STRENGTH = const(10)  # the scaled price of a wish of WISH_ONE
+STRENGTH = const(10)  # the scaled price of a target of TARGET_ONE
 LOG_BY_LOG = const(11)  # 1: prices move with each log, so each takes its own rule-set
 EXTRA_CM = const(12)  # signed: by how much a piece is longer than its log
 RISK_MM = const(13)  # a top this near a limit may be beyond it at the mill
@@ -97,7 +97,7 @@ CUT_FROM_STEM = const(17)  # logs so far
 _TRIED = const(18)  # the same, with those of the pattern that is being tried
 LOWEST_START_CM = const(19)
 HIGHEST_START_CM = const(20)
-WISH_CL = const(21)  # the volume that each log counts as in a distribution by number; else 0
+TARGET_CL = const(21)  # the volume that each log counts as in a distribution by number; else 0
 LOSS = const(22)  # of its points if it is, in 1/LOSS_ONE
 PER_M3 = const(23)  # a scale by weight: its density; else 0
 TOPS = const(24)  # a scale by table: how many rows it has, and then the least top of each
@@ -109,7 +109,7 @@ CLASS_CM = const(1)
 CUT_CM = const(2)
 PRICES = const(3)  # by diameter class: its scaled price + 1, or 0 if it is forbidden
 FIRST_BAND = const(4)
-WISHES = const(5)  # by diameter class, signed: how much its cell is wished for; 0 if it has none
+TARGETS = const(5)  # by diameter class, signed: how much its cell is asked for; 0 if it has none
 _LAST_SIZE = const(6)  # the volume that its scale gave last, and for which top and length
 _LAST_VOLUME_CL = const(7)
 VOLUMES_CL = const(8)  # by row of its type's table; 0 if that has none
@@ -130,8 +130,8 @@ TERM_CELLS = const(3)
 SLACK = const(0)  # signed
 _TRIED_SLACK = const(1)
 SPREAD = const(2)  # of one stem's slack; 0 if it is not guarded
-MAY_OWE = const(3)
-RESERVE = const(4)  # signed; 0 if no other may owe for it
+DEFICIT_RULE = const(3)
+RESERVE = const(4)  # signed; 0 if no other may run a deficit for it
 CORNER = const(5)  # signed: with less slack, it has none for one more log; 0 if that is no matter
 CONSTRAINT_CELLS = const(6)
 # job: a rule, with the fields of stemwise_link.job.Rule
@@ -154,13 +154,13 @@ _SOLID = const(1)
 _MID = const(2)
 _BUTT = const(3)
 
-# When a constraint may owe
+# When a constraint may run a deficit
 NEVER = const(0)  # but once it does, as the next
-TO_EASE = const(1)  # for a log that lessens the total debt
+TO_EASE = const(1)  # for a log that lessens the total deficit
 FOR_ANOTHER = const(2)  # on credit, for a log that adds to a slack that is below its RESERVE
 FOR_ANY_LOG = const(3)  # on credit
 
-WISH_ONE = const(256)
+TARGET_ONE = const(256)
 LOSS_ONE = const(256)
 
 # How next_log() takes what has not been measured
@@ -182,7 +182,7 @@ _MOST_DROP = const(30000)
 _ERROR_SAMPLES = const(50)  # MEAN_ERROR is for this many less 10 ahead
 _BENEFIT_OF_DOUBT = const(3)  # a log is tried unless predicted this many half errors too thin
 BARK_FADES_TO_UM = const(120)
-DEBT_STEPS = const(16)  # debts are in this fraction of what one stem moves a slack
+DEFICIT_STEPS = const(16)  # deficits are in this fraction of what one stem moves a slack
 
 
 @micropython.viper
@@ -519,10 +519,10 @@ def grade(stem: ptr32, job: ptr32, length: int, start: int, end: int) -> int:
     if near > 0 and points > 0:  # the chance falls as a square, from a half at the limit
         near = job[kind + LOSS] * near * near // (job[RISK_MM] * job[RISK_MM])
         points -= points // (2 * LOSS_ONE) * near
-    if job[length + WISHES]:
-        if job[kind + WISH_CL]:
-            volume = job[kind + WISH_CL]
-        price = (job[job[length + WISHES] + row] - BIAS) * job[STRENGTH] // WISH_ONE
+    if job[length + TARGETS]:
+        if job[kind + TARGET_CL]:
+            volume = job[kind + TARGET_CL]
+        price = (job[job[length + TARGETS] + row] - BIAS) * job[STRENGTH] // TARGET_ONE
         points += (volume >> 6) * price >> 4
     return points + (job[band + BONUS + FLAT] - BIAS)
 
@@ -541,10 +541,10 @@ def guard(stem: ptr32, job: ptr32, slack: int) -> int:
     harms = 0
     cornered = 0
     wanted = 0
-    may_owe = FOR_ANY_LOG
+    deficit_rule = FOR_ANY_LOG
     needed = FOR_ANY_LOG
-    debt_before = 0
-    debt_after = 0
+    deficit_before = 0
+    deficit_after = 0
     at = job[CONSTRAINTS]
     while at < job[CONSTRAINTS_END]:
         by_volume = job[term + BY_VOLUME] - BIAS
@@ -554,16 +554,16 @@ def guard(stem: ptr32, job: ptr32, slack: int) -> int:
         before = job[at + slack] - BIAS
         after = before + change
         if before < 0:
-            debt_before += int(debt(before, job[at + SPREAD]))
+            deficit_before += int(deficit(before, job[at + SPREAD]))
         if after < 0:
-            debt_after += int(debt(after, job[at + SPREAD]))
+            deficit_after += int(deficit(after, job[at + SPREAD]))
             if change < 0:
                 harms = 1
-                own = job[at + MAY_OWE]
+                own = job[at + DEFICIT_RULE]
                 if own == NEVER and before < 0:
                     own = TO_EASE
-                if own < may_owe:
-                    may_owe = own
+                if own < deficit_rule:
+                    deficit_rule = own
         if change > 0 and job[at + slack] < job[at + RESERVE]:
             needed = FOR_ANOTHER
         if job[at + CORNER]:
@@ -576,23 +576,23 @@ def guard(stem: ptr32, job: ptr32, slack: int) -> int:
         term += TERM_CELLS
     if cornered > 1 and wanted == 0:  # after it, every log would have to borrow
         return 0
-    if harms == 0 or (may_owe >= TO_EASE and debt_after < debt_before):
+    if harms == 0 or (deficit_rule >= TO_EASE and deficit_after < deficit_before):
         return 1
-    if may_owe >= needed and debt_after < job[OVERDRAFT]:
+    if deficit_rule >= needed and deficit_after < job[OVERDRAFT]:
         return 1
     return 0
 
 
 @micropython.viper
-def debt(slack: int, spread: int) -> int:
+def deficit(slack: int, spread: int) -> int:
     if spread == 0:
         return 0
     most = 1 << 25
-    if spread < DEBT_STEPS:
+    if spread < DEFICIT_STEPS:
         most = 1 << 20
     if slack + most > 0:
         most = 0 - slack
-    return most * DEBT_STEPS // spread + 1
+    return most * DEFICIT_STEPS // spread + 1
 
 
 @micropython.viper

@@ -30,7 +30,7 @@ Sizes = namedtuple("Sizes", "job stem ways")
 class Table:
     """All that bucking takes is made at once, so that no stem can run out of memory.
 
-    laying.py fills it in, and the job gives it its stem when it starts to run.
+    table_building.py fills it in, and the job gives it its stem when it starts to run.
     """
 
     def __init__(self, sizes: Sizes) -> None:

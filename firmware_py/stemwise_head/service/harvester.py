@@ -14,8 +14,8 @@ from ..bucking.advisor import Advisor
 from ..bucking.grading import Piece, grade_cut
 from ..bucking.loops import RECEIVED, SEEN, correct
 from ..storage import records
+from ..storage.job_store import drop_operator_code
 from ..storage.ledger import Ledger
-from ..storage.shelf import drop_operator_code
 from .refusal import RefusalError
 
 _UNREAD_SAMPLES = const(5)  # by which a cut may lie above the last reading
@@ -152,10 +152,10 @@ class Harvester:
             raise ValueError(f"the stem's top is at {stem.cells[RECEIVED] * 10 - 10} cm")
 
     def _weigh(self, log: records.Log, start: int) -> None:
-        wishes = self.ledger.running and self.ledger.running.wishes
-        if wishes and log.reason == m.ADVISED and log.log_type != m.NO_LOG:
+        targets = self.ledger.running and self.ledger.running.targets
+        if targets and log.reason == m.ADVISED and log.log_type != m.NO_LOG:
             self.advisor.imagine()
-            wishes.weigh(log, start, self.ledger.place.position_cm, self.advisor.growing)
+            targets.weigh(log, start, self.ledger.place.position_cm, self.advisor.growing)
 
     def _booked_as(self, log_type: int, start: int, end: int) -> Piece:
         from ..bucking.booking import book_as  # a board holds it until the stem ends

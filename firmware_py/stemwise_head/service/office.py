@@ -13,8 +13,8 @@ from stemwise_link.status import Hello, Snapshot
 from ..bucking.loops import SEEN
 from ..memory import collect_often, is_tight
 from ..steering.progress import UNSTARTED
+from ..storage.job_store import CRC_BYTES, job_name, start_job, store_job, stored_job
 from ..storage.journal import segment_name
-from ..storage.shelf import CRC_BYTES, job_name, start_job, store_job, stored_job
 from .controller import Controller
 from .refusal import TOO_LARGE, RefusalError
 

@@ -1,7 +1,7 @@
 """Steers ratios that only a mix of logs can meet, such as least shares by length.
 
-Each price rises steeply as its slack runs out, and the guard lends where refusing would stop the
-job. docs/strategies.md gives the method. A board holds this code only for a job that needs it.
+Each price rises steeply as its slack runs out, and a deficit is allowed where refusing a log would
+stop the job. docs/strategies.md gives the method. A board holds this code only if a job needs it.
 """
 
 from stemwise_link import const
@@ -24,7 +24,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-CREDIT_LOGS = const(3)  # advice adds at most this many large logs' debt in CREDIT_STEMS
+CREDIT_LOGS = const(3)  # advice adds at most this many large logs' deficit in CREDIT_STEMS
 CREDIT_STEMS = const(20)
 AT_NO_SLACK = const(640)  # the price, in 1/BARRIER_ONE of the base
 BARRIER_ONE = const(256)
@@ -34,7 +34,7 @@ _HIGHEST_ON_SIZE = const(60000)
 _MOST_CREDIT = const(1 << 28)
 _URGENT_LOGS = const(6)  # a price that is nearly out doubles when this many are overdue
 
-# The guard lends once so many logs are overdue: none at first, and then one more for each step.
+# A deficit is allowed once so many logs are overdue: none at first, then one more for each step.
 _IMPATIENT_STEMS = const(80)
 _STEMS_A_STEP = const(8)
 MOST_OVERDUE_LOGS = const(20)
@@ -64,12 +64,12 @@ class Barriers:
         self._wholes = tally.saved().wholes
         self._last_wholes = list(self._wholes)
         for k, barrier in enumerate(self._barriers):
-            cell = self._row(k) + at.MAY_OWE
+            cell = self._row(k) + at.DEFICIT_RULE
             if table.cells[cell] != at.FOR_ANY_LOG:
-                owes = barrier and barrier[BARRIER_RESERVE]
-                table.cells[cell] = at.FOR_ANOTHER if owes else at.NEVER
-                if owes and barrier[BARRIER_STEMS] > _RARE_STEMS_A_LOG * BARRIER_LOGS:
-                    table.cells[self._row(k) + at.CORNER] = signed(owes)
+                reserve = barrier and barrier[BARRIER_RESERVE]
+                table.cells[cell] = at.FOR_ANOTHER if reserve else at.NEVER
+                if reserve and barrier[BARRIER_STEMS] > _RARE_STEMS_A_LOG * BARRIER_LOGS:
+                    table.cells[self._row(k) + at.CORNER] = signed(reserve)
         self._grant_credit()
 
     def saved(self) -> "list[list[int]]":
@@ -79,14 +79,14 @@ class Barriers:
         return self._table.cells[at.CONSTRAINTS] + k * at.CONSTRAINT_CELLS
 
     def _grant_credit(self) -> None:
-        """It comes on top of what is owed, so that no debt can stop a job for good."""
-        cells, debt, of_a_log = self._table.cells, 0, 0
+        """It comes on top of the present deficit, so that no deficit can stop a job for good."""
+        cells, deficit, of_a_log = self._table.cells, 0, 0
         for k in self._own:
             slack, spread = (cells[self._row(k) + cell] for cell in (at.SLACK, at.SPREAD))
             if slack < at.BIAS:
-                debt += at.debt(slack - at.BIAS, spread)
-            of_a_log += at.debt(-min(self._barriers[k][BARRIER_RESERVE], _MOST_CREDIT), spread)
-        cells[at.OVERDRAFT] = min(debt + CREDIT_LOGS * of_a_log, _MOST_CREDIT)
+                deficit += at.deficit(slack - at.BIAS, spread)
+            of_a_log += at.deficit(-min(self._barriers[k][BARRIER_RESERVE], _MOST_CREDIT), spread)
+        cells[at.OVERDRAFT] = min(deficit + CREDIT_LOGS * of_a_log, _MOST_CREDIT)
 
     def open_stem(self) -> None:
         for k in self._own:
@@ -109,7 +109,7 @@ class Barriers:
         return int(self._idle[k] * BARRIER_LOGS // max(self._barriers[k][BARRIER_STEMS], 1))
 
     def _is_closing(self, k: int) -> bool:
-        """Whether the job is so near its planned end that a new debt might not be repaid."""
+        """Whether the job is so near its planned end that a new deficit might not be made up."""
         stems = self._table.job.stems
         last = self._barriers[k][BARRIER_STEMS] * _CLOSING_LOGS // BARRIER_LOGS
         return bool(0 <= stems - self._tally.stems < min(last, stems // 2))
@@ -131,7 +131,7 @@ class Barriers:
         return int(min(self._bases[k] * times // BARRIER_ONE, highest * PRICE_ONE))
 
     def set_prices(self, prices: "list[int]") -> None:
-        """It also tells the guard which slacks another may owe for."""
+        """It also tells the guard for which slacks another may run a deficit."""
         steps = (self._tally.stems - _IMPATIENT_STEMS) // _STEMS_A_STEP
         for k in self._own:
             prices[k] = (self._price(k) + PRICE_ONE // 2) // PRICE_ONE

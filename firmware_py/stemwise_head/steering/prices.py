@@ -28,7 +28,7 @@ _LEAST_BASES = const(3)  # the bases together count as at least a third of what 
 
 
 def is_guarded(constraint: Constraint) -> bool:
-    """A least volume is owed from the start, and no log harms it."""
+    """A least volume is short from the start, and no log harms it."""
     return not (constraint.per in (STEMS, JOB) and constraint.least)
 
 

@@ -3,5 +3,5 @@
 from collections import namedtuple
 
 # `counts` are the logs of each type from the stem in the head.
-Progress = namedtuple("Progress", "sums bases counts barriers wishes")
+Progress = namedtuple("Progress", "sums bases counts barriers targets")
 UNSTARTED = Progress(None, None, None, None, None)

@@ -18,15 +18,15 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..storage.records import Log
     from .barriers import Barriers
-    from .wishes import Wishes
+    from .distributions import Distributions
 
 _MOST_SLACK = const(1 << 28)  # which leaves a cell room for what a pattern adds
 _MOST_SPREAD = const(1 << 28)
 _MOST_COST = const(1 << 24)
 _MOST_VOLUME_BONUS = const(32000)
 _CL_A_M3 = const(100000)
-_OVERDRAFT_STEMS = const(24)  # for which a job with no barriers, as in format 1, may owe
-_OVERDRAFT_A_STEM = const(3)  # of debt, for each of those that is left
+_OVERDRAFT_STEMS = const(24)  # for which a job with no barriers, as in format 1, has a deficit
+_OVERDRAFT_A_STEM = const(3)  # of deficit, for each of those that is left
 
 
 def _barriers(table: Table, tally: Tally, saved: object) -> "Barriers | None":
@@ -40,15 +40,15 @@ def _barriers(table: Table, tally: Tally, saved: object) -> "Barriers | None":
         sys.modules.pop("stemwise_barriers", None)  # so that it goes with the job
 
 
-def _wishes(table: Table, saved: object) -> "Wishes | None":
-    if not table.job.wish_price:
+def _targets(table: Table, saved: object) -> "Distributions | None":
+    if not table.job.target_price:
         return None
     try:
-        from .wishes import Wishes
+        from .distributions import Distributions
 
-        return Wishes(table, saved)
+        return Distributions(table, saved)
     finally:
-        sys.modules.pop("stemwise_wishes", None)
+        sys.modules.pop("stemwise_distributions", None)
 
 
 def _reversing(table: Table) -> object:
@@ -72,7 +72,7 @@ class Running:
         cells = self.table.cells
         for k, control in enumerate(job.controls):
             row = cells[at.CONSTRAINTS] + k * at.CONSTRAINT_CELLS
-            cells[row + at.MAY_OWE] = at.FOR_ANY_LOG if job.overdraft >> k & 1 else at.TO_EASE
+            cells[row + at.DEFICIT_RULE] = at.FOR_ANY_LOG if job.overdraft >> k & 1 else at.TO_EASE
             if is_guarded(job.constraints[k]):
                 cells[row + at.SPREAD] = max(1, min(control.spread, _MOST_SPREAD))
         for kind, count in zip(job.types, progress.counts or ()):
@@ -80,15 +80,15 @@ class Running:
         self._show_tally()
         self._show_overdraft()
         self._barriers = _barriers(table, self.tally, progress.barriers)
-        self.wishes = _wishes(table, progress.wishes)
+        self.targets = _targets(table, progress.targets)
         table.reversing = _reversing(table)
         self.stale = False  # a log has moved the prices
 
     def progress(self) -> Progress:
         table = self.table
         counts = [table.cells[table.type_row(kind) + at.CUT_FROM_STEM] for kind in table.job.types]
-        barriers, wishes = (own and own.saved() for own in (self._barriers, self.wishes))
-        return Progress(self.tally.saved(), self._prices.bases, counts, barriers, wishes)
+        barriers, targets = (own and own.saved() for own in (self._barriers, self.targets))
+        return Progress(self.tally.saved(), self._prices.bases, counts, barriers, targets)
 
     def open_stem(self) -> None:
         for kind in self.table.job.types:
@@ -108,8 +108,8 @@ class Running:
             self._show_tally()
             if self._barriers and self._barriers.add_log():
                 self.stale = True
-            if self.wishes:
-                self.wishes.add_log(log, sign)
+            if self.targets:
+                self.targets.add_log(log, sign)
 
     def close_stem(self) -> None:
         self._prices.end_stem()

@@ -12,10 +12,10 @@ from ..memory import collect_often
 from ..steering.progress import UNSTARTED, Progress
 from .checkpoint import Checkpoint, read_checkpoint
 from .files import COUNT_NAME, Files
+from .job_store import drop_running_code, job_name, start_job, stored_job
 from .journal import Journal
 from .place import UNKNOWN, Place
 from .records import Close, Corrected, Log, Lost, Mark, Open, encode
-from .shelf import drop_running_code, job_name, start_job, stored_job
 from .slots import Slots
 
 TYPE_CHECKING = False

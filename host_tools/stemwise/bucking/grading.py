@@ -1,4 +1,4 @@
-"""Grades many logs at once. It is the vectorised twin of stemwise_head.grading."""
+"""Grades many logs at once. It is the vectorised counterpart of stemwise_head.bucking.grading."""
 
 from typing import Any, Protocol
 

@@ -1,6 +1,6 @@
 """The priority-list algorithm for many stems and rule-sets at once.
 
-It is the vectorised twin of stemwise_head.priority, which states the rule.
+It is the vectorised counterpart of stemwise_head.bucking.loops, which states the rule.
 """
 
 from collections.abc import Sequence

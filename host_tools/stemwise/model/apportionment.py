@@ -1,4 +1,4 @@
-"""How near the logs come to the length distributions that a market wishes for."""
+"""How near the logs come to the length distributions that a market asks for."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ class Apportionment:
 
     @property
     def amounts(self) -> Floats:
-        """Logs or m³, whichever the wish is in."""
+        """Logs or m³, whichever the target is in."""
         return self.counts if self.distribution.by_number else self.volumes_m3
 
     @property
@@ -35,22 +35,22 @@ class Apportionment:
 
     @property
     def class_degrees(self) -> Floats:
-        """1 − ½ Σ |share − wanted|; NaN in a class with no logs or no wish."""
+        """1 − ½ Σ |share − wanted|; NaN in a class with no logs or no target."""
         wanted = self.distribution.shares
         misses = np.abs(self.shares - wanted).sum(axis=1)
         return np.where(wanted.any(axis=1), 1 - misses / 2, np.nan)
 
     @property
-    def wished_m3(self) -> float:
+    def targeted_m3(self) -> float:
         return float(self.volumes_m3[self.distribution.shares.any(axis=1)].sum())
 
     @property
-    def wished_logs(self) -> float:
+    def targeted_logs(self) -> float:
         return float(self.counts[self.distribution.shares.any(axis=1)].sum())
 
     @property
     def degree(self) -> float | None:
-        """The mean over the classes that have a wish, weighted by their volume or logs."""
+        """The mean over the classes that have a target, weighted by their volume or logs."""
         degrees = self.class_degrees
         known = ~np.isnan(degrees)
         weights = self.amounts.sum(axis=1)[known]
@@ -61,27 +61,29 @@ def apportion(market: Market, logs: Logs, weights: Floats) -> tuple[Apportionmen
     """One for each log type that has a distribution. `weights` has an entry for each log."""
     found = []
     for number, kind in enumerate(market.logs):
-        if wish := kind.distribution:
-            row = wish.class_of(logs.sorting_mm)
+        if target := kind.distribution:
+            row = target.class_of(logs.sorting_mm)
             own = (logs.kind == number) & (row >= 0)
             column = np.searchsorted(kind.lengths_cm, logs.class_cm[own], side="right") - 1
             cell = row[own] * len(kind.lengths_cm) + np.maximum(column, 0)
             counts, volumes = (
-                np.bincount(cell, amounts, wish.shares.size).reshape(wish.shares.shape)
+                np.bincount(cell, amounts, target.shares.size).reshape(target.shares.shape)
                 for amounts in (weights[own], weights[own] * logs.volume_cl[own] / CL_PER_M3)
             )
-            found.append(Apportionment(kind, wish, counts.astype(float), volumes.astype(float)))
+            found.append(Apportionment(kind, target, counts.astype(float), volumes.astype(float)))
     return tuple(found)
 
 
 def overall_degree(parts: Sequence[Apportionment]) -> float | None:
-    """The mean of the log types' degrees, weighted by the volume that has a wish.
+    """The mean of the log types' degrees, weighted by the volume that has a target.
 
     Volumes in different units cannot be weighed against each other, so then logs are counted.
     """
     alike = len({part.kind.unit for part in parts}) == 1
     known = [
-        (p.degree, p.wished_m3 if alike else p.wished_logs) for p in parts if p.degree is not None
+        (p.degree, p.targeted_m3 if alike else p.targeted_logs)
+        for p in parts
+        if p.degree is not None
     ]
     total = sum(weight for _, weight in known)
     return sum(degree * weight for degree, weight in known) / total if total else None

@@ -37,7 +37,7 @@ class LogTotal:
 
 
 @dataclass(frozen=True)
-class Standing:
+class ConstraintStatus:
     constraint: Constraint
     label: str
     actual: float | None  # None: there are no logs to measure, which meets the constraint
@@ -56,7 +56,7 @@ class Standing:
 @dataclass(frozen=True)
 class Mix:
     logs: tuple[LogTotal, ...]
-    constraints: tuple[Standing, ...]
+    constraints: tuple[ConstraintStatus, ...]
     distributions: tuple[Apportionment, ...] = field(default=(), compare=False)
 
     @classmethod
@@ -90,14 +90,14 @@ class Mix:
         jobs: float = 1.0,
     ) -> "Mix":
         """`totals`: counts, volumes and values by type. `sums`: each constraint's two sums."""
-        standings = []
+        statuses = []
         for c, (part, whole) in zip(market.constraints, sums, strict=True):
             whole = c.extent(hectares, jobs) if c.is_volume else whole
             actual = part / whole / c.kind.units if whole > 1e-9 else None
-            standings.append(Standing(c.settled(whole, jobs), market.label(c), actual))
+            statuses.append(ConstraintStatus(c.settled(whole, jobs), market.label(c), actual))
         rows = zip(market.logs, *totals, strict=False)
         logs = (LogTotal.of(kind, n, v, value) for kind, n, v, value in rows)
-        return cls(tuple(logs), tuple(standings))
+        return cls(tuple(logs), tuple(statuses))
 
     @classmethod
     def from_figures(
@@ -105,10 +105,10 @@ class Mix:
     ) -> "Mix":
         """As it was stored: each type's count, volume and value, and each constraint's figure."""
         totals = zip(market.logs, logs, strict=True)
-        standings = zip(market.constraints, actuals, strict=True)
+        statuses = zip(market.constraints, actuals, strict=True)
         return cls(
             tuple(LogTotal.of(kind, n, v, value) for kind, (n, v, value) in totals),
-            tuple(Standing(c, market.label(c), actual) for c, actual in standings),
+            tuple(ConstraintStatus(c, market.label(c), actual) for c, actual in statuses),
         )
 
     @property

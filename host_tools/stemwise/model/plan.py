@@ -45,7 +45,7 @@ class Barrier:
     price: float
     width: float  # slack to keep in hand, for each square root of the logs that it has measured
     log: float  # what a usual log adds to the ratio's divisor
-    reserve: float  # what one log may take of the slack; 0 if it need never owe
+    reserve: float  # what one log may take of the slack; 0 if it needs no deficit
     stems_a_log: float
 
 
@@ -57,7 +57,7 @@ class Control:
     response: float  # slack that a stem gains when the price rises by 1
     spread: float  # standard deviation of the slack of one stem
     margin: float  # slack to keep in hand
-    overdraft: bool  # it may owe for any log, since refusing one would end the stem
+    overdraft: bool  # any log may leave it in deficit, since refusing one would end the stem
     barrier: Barrier | None = None  # takes the place of the price, the response and the margin
 
 
@@ -71,7 +71,7 @@ class Outlook:
 
 @dataclass(frozen=True)
 class Steering:
-    book: tuple[RuleSet, ...]
+    library: tuple[RuleSet, ...]
     adaptive: tuple[Control, ...]
     priced: tuple[Control, ...]
     joint_gain: float  # how strongly all prices move together
@@ -82,17 +82,17 @@ class Steering:
 
     @property
     def recommended(self) -> str:
-        """A person can read the book, which is worth a little value."""
+        """A person can read the rule-sets of adaptive, which is worth a little value."""
         if not self.outlooks:
             return "adaptive"
-        book, best = self.outlooks["adaptive"], self.outlooks["priced"]
-        near = best.mix.value - book.mix.value <= READABLE_WORTH * abs(self.sample_bound)
-        near &= (best.apportionment or 0) - (book.apportionment or 0) <= READABLE_WORTH
+        library, best = self.outlooks["adaptive"], self.outlooks["priced"]
+        near = best.mix.value - library.mix.value <= READABLE_WORTH * abs(self.sample_bound)
+        near &= (best.apportionment or 0) - (library.apportionment or 0) <= READABLE_WORTH
         same_buyers = all(
             own.actual is not None or other.actual is None
-            for own, other in zip(book.mix.constraints, best.mix.constraints, strict=True)
+            for own, other in zip(library.mix.constraints, best.mix.constraints, strict=True)
         )
-        return "adaptive" if near and same_buyers and book.mix.met >= best.mix.met else "priced"
+        return "adaptive" if near and same_buyers and library.mix.met >= best.mix.met else "priced"
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,7 @@ class Plan:
         """A plan that gave up its search for the LP's patterns still has the best that it found."""
         steering = self.steering
         return self.rules or (
-            steering.book[0] if steering and "fixed" in steering.outlooks else None
+            steering.library[0] if steering and "fixed" in steering.outlooks else None
         )
 
     def is_for_another_size(self, job_stems: int | None) -> bool:

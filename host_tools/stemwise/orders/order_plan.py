@@ -6,7 +6,7 @@ from pathlib import Path
 from ..model.mix import Mix
 from ..model.verdict import Verdict
 from ..production.job import Hindsight
-from .progress import SoFar
+from .progress import OrderProgress
 
 WARNING = "Warning: "  # with which the graver notes on an instruction start
 
@@ -27,7 +27,7 @@ class SiteOutlook:
 class OrderPlan:
     """Its figures are totals for the whole order, with what has been cut."""
 
-    so_far: SoFar
+    so_far: OrderProgress
     revision: int
     feasible: bool
     forecast: Mix  # at its end

@@ -26,7 +26,7 @@ class Drift(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class SoFar:
+class OrderProgress:
     """All that has been cut for an order. Sites are given by their places in it."""
 
     order: Order

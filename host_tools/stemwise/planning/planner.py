@@ -103,7 +103,7 @@ def _one_rule_set(problem: Problem, options: PlanOptions) -> tuple[str, Outcome,
 
 
 def _steered(plan: Plan, columns: Columns, first: Ints | None, fixed: RuleSet | None) -> Plan:
-    """With its steering and risk. `columns` are its own, and `first` starts the book."""
+    """With its steering and risk. `columns` are its own, and `first` starts the library."""
     stand, market = plan.stand, plan.market
     sample, best = expected_stems(stand), None
     if plan.rules and market.constraints and stand.job_stems and not plan.risk:
@@ -114,7 +114,7 @@ def _steered(plan: Plan, columns: Columns, first: Ints | None, fixed: RuleSet | 
     elif plan.method == "lp":
         best = plan.patterns
     derivation = Derivation(stand, columns, patterns=best)
-    return steered_by(plan, derivation.steering(derivation.book(first), fixed))
+    return steered_by(plan, derivation.steering(derivation.library(first), fixed))
 
 
 def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool = True) -> Plan:
@@ -154,7 +154,7 @@ def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool 
     else:
         method, outcome, patterns = _one_rule_set(problem, options)
         rules, evaluations = problem.space.rule_set(outcome.choice), outcome.evaluations
-        # An unproven rule-set stays out of the book, whose mix it would change by chance.
+        # An unproven rule-set stays out of the library, whose mix it would change by chance.
         first = outcome.choice if method == "exact" else None
     plan = Plan(
         stand=stand,
@@ -185,7 +185,7 @@ def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool 
             trades=trades,
         )
         notes.append(f"{why} So the plan mixes patterns, as the adaptive and priced strategies do.")
-        first = outcome.choice  # only the book keeps it
+        first = outcome.choice  # only the library keeps it
     if for_machine:
         plan = _steered(plan, columns, first, rules)
     return replace(plan, notes=(*notes, *cautions(plan, options.confidence)))

@@ -40,7 +40,7 @@ def unsuited(plan: Plan) -> str | None:
     """Why its one rule-set cannot stand for what the stand is worth in this market."""
     if plan.lp_bound is None:
         return None
-    if plan.market.wishes:
+    if plan.market.targets:
         return "One rule-set cannot follow a length distribution."
     # One rule cannot mix sizes. In other markets it is kept unless it cuts a buyer out.
     by_size = any(c.ranged or c.kind.measure == NUMBER for c in plan.market.constraints)
@@ -86,7 +86,7 @@ def cautions(plan: Plan, confidence: float | None) -> Iterator[str]:
         if kind.distribution and (least_mm := kind.distribution.classes_mm[0]) > thickest_mm:
             top = market.units.diameter(least_mm)
             yield f"No stem reaches {top}, where {kind.name}'s distribution starts."
-    if market.wishes and not plan.trades and plan.mix.apportionment is not None:
+    if market.targets and not plan.trades and plan.mix.apportionment is not None:
         yield "This method ignores the length distributions; the priced strategy follows them."
     if any(c.per_job for c in market.constraints) and (job := plan.stand.job_stems):
         area = f", or {market.units.area(job / plan.stand.trees)}" * plan.stand.per_hectare

@@ -59,13 +59,13 @@ class Forecast:
     def for_stems(self, stems: int) -> Mix:
         """A volume of the whole job is then that of so many stems too."""
         mix, share = self.mix.times(stems), stems / (self.job_stems or stems or 1)
-        standings = []
+        statuses = []
         for own in mix.constraints:
             if own.constraint.per_job and own.actual:
                 whole = sum(mix.logs[number].volume for number in own.constraint.part)
                 own = replace(own, actual=own.actual * share if own.constraint.ranged else whole)
-            standings.append(own)
-        return replace(mix, constraints=tuple(standings))
+            statuses.append(own)
+        return replace(mix, constraints=tuple(statuses))
 
 
 @dataclass(frozen=True)

@@ -39,14 +39,18 @@ def fitted(plan: Plan, head: Head | None, strategy: str, job_stems: int | None =
     if head is None and not resized:
         return plan
     from ..planning.steering.fitting import fit_to_head, fit_to_size
-    from ..simulation.reversing_cost import rehearsed
+    from ..simulation.reversing_cost import with_reversing_cost
 
     if resized and job_stems:
         plan, head = fit_to_size(plan, job_stems), head or plan.head
     if head is None:
         return plan
     plan = fit_to_head(plan, head, job_stems)
-    return rehearsed(plan) if strategy == AUTO and plan.steering and head.minds_reversing else plan
+    return (
+        with_reversing_cost(plan)
+        if strategy == AUTO and plan.steering and head.minds_reversing
+        else plan
+    )
 
 
 def load(

@@ -31,7 +31,7 @@ def _earned(client: Client, plan: Plan, strategy: str, head: Head) -> float:
     return (mix.value if mix else 0) - cost
 
 
-def rehearsed(plan: Plan) -> Plan:
+def with_reversing_cost(plan: Plan) -> Plan:
     """The controller cuts a sample live, with and without those limits."""
     assert plan.head and plan.steering
     head = replace(plan.head, calibration=None)

@@ -63,8 +63,8 @@ def job_figures(production: Production) -> list[Figure]:
     figures += chance_at_the_mill(production.verdict)
     degree, forecast = production.mix.apportionment, production.order.forecast
     if degree is not None:
-        wished = sum(part.wished_logs for part in production.mix.distributions)
-        caption = f"apportionment degree of {counted(wished, 'log')}"
+        targeted = sum(part.targeted_logs for part in production.mix.distributions)
+        caption = f"apportionment degree of {counted(targeted, 'log')}"
         if forecast and forecast.apportionment is not None:
             caption += f", against {forecast.apportionment:.1%} planned at best"
         figures.append(Figure(f"{degree:.1%}", caption))

@@ -15,14 +15,14 @@ from ..model.units import METRIC, Units
 
 # Orange against blue, which every common colour blindness tells apart. Dark text reads on both.
 _SHORT, _EVEN, _OVER = (240, 150, 50), (250, 250, 250), (90, 160, 215)
-_FULL_COLOUR = 0.3  # a share that is this far from its wish
+_FULL_COLOUR = 0.3  # a share that is this far from its target
 _MANY_ROWS = 12  # of more, only those with logs are shown
 _KEY_MISSES = (-0.3, -0.15, 0.0, 0.15, 0.3)
 
 
 @dataclass(frozen=True)
 class Cell:
-    """In whole percent. Each is empty where its class has no logs, or no wish."""
+    """In whole percent. Each is empty where its class has no logs, or no target."""
 
     share: str
     wanted: str
@@ -70,28 +70,28 @@ def _cell(share: float, wanted: float | None) -> Cell:
 
 
 def _heat_map(part: Apportionment, units: Units, times: float) -> HeatMap:
-    wish = part.distribution
+    target = part.distribution
     amounts = part.amounts.sum(axis=1) * times
-    decimals = 0 if wish.by_number else 1 + (amounts.max() < 10)
+    decimals = 0 if target.by_number else 1 + (amounts.max() < 10)
     rows = [
         Row(
             f"{units.diameter_of(mm):g}",
             [
-                _cell(share, wanted if wishes.any() else None)
-                for share, wanted in zip(shares, wishes, strict=True)
+                _cell(share, wanted if targets.any() else None)
+                for share, wanted in zip(shares, targets, strict=True)
             ],
             f"{amount:,.{decimals}f}" if amount > 0 else "",
             round(100 * amount / amounts.max()) if amount > 0 else 0,
             "" if np.isnan(degree) else f"{degree:.0%}",
         )
-        for mm, shares, wishes, amount, degree in zip(
-            wish.classes_mm, part.shares, wish.shares, amounts, part.class_degrees, strict=True
+        for mm, shares, targets, amount, degree in zip(
+            target.classes_mm, part.shares, target.shares, amounts, part.class_degrees, strict=True
         )
     ]
     if len(rows) > _MANY_ROWS:
         rows = [row for row in rows if row.amount] or rows
-    by, unit = ("number", "Logs") if wish.by_number else ("volume", part.kind.unit.name)
-    outcome = "no logs in a class with a wish"
+    by, unit = ("number", "Logs") if target.by_number else ("volume", part.kind.unit.name)
+    outcome = "no logs in a class with a target"
     if part.degree is not None:
         outcome = f"apportionment degree {part.degree:.1%}"
     lengths = [f"{units.length_of(cm):g}" for cm in part.kind.lengths_cm]

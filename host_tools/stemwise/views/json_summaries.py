@@ -19,14 +19,14 @@ _DECIMALS = 5
 
 
 def _distribution(part: Apportionment) -> dict[str, Any]:
-    """A class's `wanted` is null if it has no wish, and its `realized` if it has no logs."""
-    wish = part.distribution
+    """A class's `wanted` is null if it has no target, and its `realized` if it has no logs."""
+    target = part.distribution
     rows = zip(
-        wish.classes_mm, part.amounts, wish.shares, part.shares, part.class_degrees, strict=True
+        target.classes_mm, part.amounts, target.shares, part.shares, part.class_degrees, strict=True
     )
     return {
         "log": part.kind.name,
-        "by": "number" if wish.by_number else "volume",
+        "by": "number" if target.by_number else "volume",
         "degree": part.degree,
         "lengths_m": [cm / 100 for cm in part.kind.lengths_cm],
         "classes": [
@@ -133,7 +133,7 @@ def comparison_table(runs: dict[str, Simulation]) -> Table:
     market = first.production.order.market
     bounds = [run.production.hindsight for run in runs.values() if run.production.hindsight]
     bound = max((own.yardstick for own in bounds), default=0)
-    wished = bool(first.production.mix.distributions)
+    targeted = bool(first.production.mix.distributions)
     rows = [
         [
             name,
@@ -141,13 +141,15 @@ def comparison_table(runs: dict[str, Simulation]) -> Table:
             f"{run.delivered_value / bound:.1%}" if bound else "",
             _outcome(run.production),
             market.units.distance(run.reversed_m),
-            *[_degree(run.production)] * wished,
+            *[_degree(run.production)] * targeted,
         ]
         for name, run in runs.items()
     ]
-    rows.append(["hindsight bound", money(bound, market), "100.0%", "", ""] + [""] * wished)
+    rows.append(["hindsight bound", money(bound, market), "100.0%", "", ""] + [""] * targeted)
     title = f"The same {counted(len(first.production.stems), 'stem')} under each strategy"
-    header = ["Strategy", "Value", "Of the bound", "Order", "Reversed"] + ["Apportionment"] * wished
+    header = ["Strategy", "Value", "Of the bound", "Order", "Reversed"] + [
+        "Apportionment"
+    ] * targeted
     notes = []
     if any(own.unconstrained for own in bounds):
         within = money(first.hindsight_value, market)

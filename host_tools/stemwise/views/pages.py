@@ -17,7 +17,7 @@ from .job.constraint_charts import running_charts
 from .job.tables import days_table, delivered_table, difference_table, handling_table, margins_table
 from .plan.distribution_cost import bought, trades_table
 from .plan.strategies import outlooks_table
-from .stem_diagrams import Draughtsman, Drawing
+from .stem_diagrams import Drawing, StemDiagrams
 from .tables import Table
 
 _SAMPLE_STEMS = 8
@@ -53,7 +53,7 @@ def _sample_stems(production: Production) -> list[Drawing]:
         for share in np.linspace(0.08, 0.97, count - len(chosen)) if rows else ():
             row = rows[int(share * len(rows))]
             chosen[row[0]] = row
-    draughtsman = Draughtsman([stem for _, _, stem in chosen.values()], production.order.market)
+    diagrams = StemDiagrams([stem for _, _, stem in chosen.values()], production.order.market)
     drawings = []
     for place, produced, stem in sorted(chosen.values(), key=lambda row: -row[2].dbh_mm):
         own = production.logs.stem == place
@@ -63,11 +63,11 @@ def _sample_stems(production: Production) -> list[Drawing]:
             used = [str(n) for n in dict.fromkeys(production.rule_set[own].tolist()) if n]
             caption += f", rule-set {' then '.join(used)}" * bool(used)
         caption += f", {produced.ending}" * (produced.ending != "finished")
-        drawings.append(draughtsman.draw(caption, stem, production.logs[own], produced.rejects))
+        drawings.append(diagrams.draw(caption, stem, production.logs[own], produced.rejects))
     return drawings
 
 
-def _book(production: Production) -> list[Table]:
+def _library(production: Production) -> list[Table]:
     order = production.order
     if production.rule_set is None:
         return []
@@ -123,7 +123,7 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
         within=mix.constraints and not (bound and bound.unconstrained),
         handling=handling_table(production),
         difference=difference_table(production),
-        book=_book(production),
+        library=_library(production),
     )
 
 
@@ -131,11 +131,11 @@ def plan_page(plan: Plan) -> str:
     market, stand, patterns = plan.market, plan.stand, plan.patterns
     count, trees = len(patterns.stem), patterns.trees * plan.on_basis(1)
     shown = np.unique(np.linspace(0, count - 1, min(count, _MOST_PATTERNS)).astype(int))
-    draughtsman = Draughtsman(
+    diagrams = StemDiagrams(
         [stand.stems[stem] for stem in patterns.stem[shown]], market, stand.quality_names(market)
     )
     drawings = [
-        draughtsman.draw(
+        diagrams.draw(
             f"{stand.stem_label(patterns.stem[number], market)}: {trees[number]:,.4g} "
             + ("tree" if trees[number] == 1 else "trees"),
             stand.stems[patterns.stem[number]],
@@ -152,7 +152,7 @@ def plan_page(plan: Plan) -> str:
         mix_charts = charts.volume_charts(plan.expected.times(plan.on_basis(1)), None)
         budget = market.max_distribution_loss
         curve = plan.trades and charts.trades_chart(plan.trades, bought(plan), budget)
-    book = plan.steering.book if plan.steering and plan.fixed_rules else ()
+    library = plan.steering.library if plan.steering and plan.fixed_rules else ()
     return _render(
         "plan.html",
         market,
@@ -173,7 +173,7 @@ def plan_page(plan: Plan) -> str:
         drawings=drawings,
         patterns=count,
         limits=[tables.other_limits(kind, market.units) for kind in market.logs],
-        book=[
-            tables.rules_table(market, rules, f"Rule-set {n}") for n, rules in enumerate(book, 1)
+        library=[
+            tables.rules_table(market, rules, f"Rule-set {n}") for n, rules in enumerate(library, 1)
         ],
     )

@@ -29,7 +29,7 @@ class Drawing:
     qualities: list[Piece]
 
 
-class Draughtsman:
+class StemDiagrams:
     """Draws a set of stems to one scale."""
 
     def __init__(self, stems: Sequence[Stem], market: Market, names: Sequence[str] = ()) -> None:

@@ -8,7 +8,7 @@ from stemwise_link.limits import MAX_DIAMETER_MM, MAX_QUALITY
 
 from ..model.markets.market import LogType, Market
 from ..model.markets.rules import Rule, RuleSet
-from ..model.mix import LogTotal, Mix, Standing
+from ..model.mix import ConstraintStatus, LogTotal, Mix
 from ..model.plan import Plan
 from ..model.units import CCF, M3, MBF, Units
 from ..model.verdict import Verdict
@@ -134,7 +134,7 @@ def planned_mix_table(plan: Plan) -> Table:
     return mix_table(f"Planned mix{how}, {plan.basis}", plan.market, mix)
 
 
-def actual(standing: Standing) -> str:
+def actual(standing: ConstraintStatus) -> str:
     return "no logs" if standing.actual is None else standing.constraint.show(standing.actual)
 
 

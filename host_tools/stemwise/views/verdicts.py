@@ -159,7 +159,7 @@ def job_verdict(production: Production) -> str:
         rest = " But it is not yet clear which logs belong to it." if unsure else ""
         return f"{subject} was not met: {missed}.{rest}"
     if not market.constraints:
-        return f"{subject} has no constraints." + _wishes(production.mix)
+        return f"{subject} has no constraints." + _targets(production.mix)
     if not verdict.met:
         return f"{subject} cannot be confirmed until it is clear which logs belong to it."
     if verdict.delivered and not verdict.likely:
@@ -181,19 +181,19 @@ def job_answer(production: Production) -> Answer:
     }
     return Answer(
         job_verdict(production),
-        "plain" if tone == "good" and has_only_wishes(production.mix) else tone,
+        "plain" if tone == "good" and has_only_targets(production.mix) else tone,
         warnings_of(verdict, but_losses=True),
         shortfall_causes(production),
         notes,
     )
 
 
-def has_only_wishes(mix: Mix) -> bool:
+def has_only_targets(mix: Mix) -> bool:
     """Then the verdict gives a degree, which is neither a pass nor a failure."""
     return bool(mix.distributions) and not mix.constraints
 
 
-def _wishes(mix: Mix) -> str:
+def _targets(mix: Mix) -> str:
     if not mix.distributions:
         return ""
     if mix.apportionment is None:

@@ -75,7 +75,7 @@ def test_a_board_cuts_alike_in_the_mills_heap(tmp_path, strategy):
 
 
 @steered
-def test_a_deep_debt_from_overrides_is_repaid(six_lengths, strategy, port, client):
+def test_a_deep_deficit_from_overrides_is_repaid(six_lengths, strategy, port, client):
     client.load(encode_job(six_lengths, strategy))
     ask = Requester(port, time.monotonic).ask
     for stem in range(1, 21):  # the operator cuts one length only

@@ -70,7 +70,7 @@ def test_every_adaptive_cut_follows_the_rule_set_in_the_journal(plan):
     for place, stem in enumerate(stems):
         own = production.logs.stem == place
         (number,) = set(production.rule_set[own].tolist())
-        expected = buck_by_rules([stem], plan.market, plan.steering.book[number - 1])
+        expected = buck_by_rules([stem], plan.market, plan.steering.library[number - 1])
         assert rows_of(production.logs[own]) == rows_of(
             replace(expected, stem=expected.stem + place)
         )

@@ -4,7 +4,7 @@ from dataclasses import fields, replace
 
 import numpy as np
 import pytest
-from stemwise.bucking.many_rule_sets import evaluation_cache as recall
+from stemwise.bucking.many_rule_sets import evaluation_cache as cache
 from stemwise.bucking.many_rule_sets.log_by_log import Walker
 from stemwise.bucking.priority_list import buck_by_rules
 from stemwise.formats.market.reader import market_from
@@ -91,8 +91,8 @@ def test_stems_that_give_nothing_and_a_market_with_nothing_to_search():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_remembered_totals_equal_fresh_ones(seed, monkeypatch):
-    monkeypatch.setattr(recall, "WALKS", 300)
-    monkeypatch.setattr(recall, "_MOST_KEPT", 60)
+    monkeypatch.setattr(cache, "WALKS", 300)
+    monkeypatch.setattr(cache, "_MOST_KEPT", 60)
     stems, market = rough_stems(seed, 90), random_market(seed, rich=True)
     problem = problem_of(stems, market, wholes=True)
     rng = np.random.default_rng(seed)

@@ -8,7 +8,7 @@ from stemwise.controller.jobs.encoding import encode_job
 from stemwise_head.bucking.grading import _fits, _graded, _value
 from stemwise_head.bucking.species import species_index, types_taking
 from stemwise_head.bucking.stem import Stem
-from stemwise_head.storage.shelf import load_table
+from stemwise_head.storage.job_store import load_table
 
 from tests.generators import plan_of, random_market, random_rules, rough_stems
 from tests.host.planning.contracts import every_log, with_butt_rules

@@ -11,22 +11,22 @@ from stemwise.model.mix import Mix
 from stemwise.model.trees.stems import Stem
 
 from tests.generators import random_market, rough_stems, rows_of
-from tests.host.planning.contracts import every_log, sawmill, with_butt_rules, with_wishes
+from tests.host.planning.contracts import every_log, sawmill, with_butt_rules, with_targets
 
-WISH = [{"from_cm": 14, "shares": [75, 25]}]
+TARGET = [{"from_cm": 14, "shares": [75, 25]}]
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_with_no_deviation_or_no_wish_it_bucks_for_value(seed):
+def test_with_no_deviation_or_no_target_it_bucks_for_value(seed):
     market, stems = with_butt_rules(random_market(seed, rich=True), seed), rough_stems(seed, 20)
     best = buck_optimally(stems, market).value.sum()
-    for own, deviation in (market, 0.2), (with_wishes(market, seed, 0.01), 0):
+    for own, deviation in (market, 0.2), (with_targets(market, seed, 0.01), 0):
         assert buck_near_optimally(stems, own, deviation).value.sum() == pytest.approx(best)
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_each_log_starts_a_pattern_within_the_deviation(seed):
-    market, stems = with_wishes(random_market(seed, rich=True), seed, 0.01), rough_stems(seed, 6)
+    market, stems = with_targets(random_market(seed, rich=True), seed, 0.01), rough_stems(seed, 6)
     possible = every_log(stems, market, Cuts(market).step_cm)
     logs = buck_near_optimally(stems, market, 0.1)
     assert set(map(tuple, rows_of(logs))) <= set(map(tuple, rows_of(possible)))
@@ -49,16 +49,16 @@ def test_each_log_starts_a_pattern_within_the_deviation(seed):
         ("volume", 0.21, {400: 60, 500: 16}),
     ],
 )
-def test_it_cuts_the_length_that_is_furthest_below_its_wish(by, deviation, counts):
+def test_it_cuts_the_length_that_is_furthest_below_its_target(by, deviation, counts):
     # Each stem gives one log, and a 4 m log is worth 20% less than one of 5 m.
     stems = [Stem(np.full(51, 300, dtype=np.int16), ((0, 1),))] * 76
-    logs = buck_near_optimally(stems, sawmill(distribution=WISH, distribution_by=by), deviation)
+    logs = buck_near_optimally(stems, sawmill(distribution=TARGET, distribution_by=by), deviation)
     assert Counter(logs.class_cm.tolist()) == counts
 
 
 def test_a_greater_deviation_buys_a_higher_degree_whatever_the_batches(monkeypatch):
     stems = [replace(stem, qualities=((0, 1),)) for stem in rough_stems(1, 120)]
-    market = sawmill(distribution=WISH, price=[85, 95])
+    market = sawmill(distribution=TARGET, price=[85, 95])
     runs = [buck_near_optimally(stems, market, deviation) for deviation in (0, 0.02, 0.08)]
     none, some, much = (Mix.of(market, logs) for logs in runs)
     assert none.apportionment < some.apportionment < much.apportionment
@@ -70,4 +70,4 @@ def test_a_greater_deviation_buys_a_higher_degree_whatever_the_batches(monkeypat
 def test_stems_that_give_nothing():
     stems = [Stem(np.full(size, 40, dtype=np.int16), ((0, 1),)) for size in (1, 90)]
     for own in [], stems:
-        assert not len(buck_near_optimally(own, sawmill(distribution=WISH), 0.1))
+        assert not len(buck_near_optimally(own, sawmill(distribution=TARGET), 0.1))

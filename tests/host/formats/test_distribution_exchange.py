@@ -17,7 +17,7 @@ from tests.conftest import STANFORD, needs_stanford
 from tests.productions import SAW, production_of, saw_market
 
 
-def wish(*rows, **keys):
+def target(*rows, **keys):
     return {"distribution": [{"from_cm": cm, "shares": shares} for cm, shares in rows], **keys}
 
 
@@ -39,7 +39,7 @@ def imported(tmp_path):
     return read
 
 
-WISH = wish((16, [10, 30, 60]), (20, [0, 0, 0]), (30, [50, 50, 0]))
+TARGET = target((16, [10, 30, 60]), (20, [0, 0, 0]), (30, [50, 50, 0]))
 
 
 @pytest.mark.parametrize("write", [pin, hpr])
@@ -47,7 +47,7 @@ WISH = wish((16, [10, 30, 60]), (20, [0, 0, 0]), (30, [50, 50, 0]))
     ("by", "butt", "loss"), [("volume", "only", 0.015), ("number", "never", 0)]
 )
 def test_they_survive_export_and_import(imported, write, by, butt, loss):
-    saw = WISH | {"distribution_by": by, "butt_log": butt}
+    saw = TARGET | {"distribution_by": by, "butt_log": butt}
     market = saw_market(saw=saw, max_distribution_loss=loss)
     back, notes = imported(write(market))
     assert [(kind.distribution, kind.butt_log) for kind in back.logs] == [
@@ -58,9 +58,9 @@ def test_they_survive_export_and_import(imported, write, by, butt, loss):
     assert ("the whole job" if loss else "MAXDeviation is 0") in notes
 
 
-def test_the_classes_of_prices_and_wishes_are_merged(imported):
+def test_the_classes_of_prices_and_targets_are_merged(imported):
     matrix = [{"from_cm": 0, "prices": 90}, {"from_cm": 18, "prices": 95}]
-    saw = wish((0, [1, 1, 1]), (25, [0, 1, 3]), price=None, price_matrix=matrix)
+    saw = target((0, [1, 1, 1]), (25, [0, 1, 3]), price=None, price_matrix=matrix)
     text, account = product_instruction(saw_market(saw=saw), None)
     kind = imported(text)[0].logs[0]
     assert kind.distribution == Distribution(
@@ -69,42 +69,42 @@ def test_the_classes_of_prices_and_wishes_are_merged(imported):
     assert [row[0] for row in kind.prices] == [90, 95, 95]
     assert sum(line.endswith(": saw.") for line in account) == 2
     assert "are split" in str(account) and "whole percentages" in str(account)
-    exact = str(product_instruction(saw_market(saw=WISH), None)[1])
+    exact = str(product_instruction(saw_market(saw=TARGET), None)[1])
     assert "split" not in exact and "percentages" not in exact and "MAXDeviation (1%)" in exact
 
 
-def test_a_rule_set_does_not_forbid_the_lengths_that_are_wished_for(imported):
-    market = saw_market(saw=wish((14, [0, 40, 60])))
+def test_a_rule_set_does_not_forbid_the_lengths_that_are_targeted_for(imported):
+    market = saw_market(saw=target((14, [0, 40, 60])))
     rules = (replace(open_rule(market.logs[0]), lengths=(2, 2)), open_rule(market.logs[1]))
     text, account = product_instruction(market, rules)
     assert imported(text)[0].logs[0].lengths_cm == (500, 600) and "widened" in str(account)
 
 
-def test_wishes_that_the_machine_cannot_fill_are_dropped(imported):
+def test_targets_that_the_machine_cannot_fill_are_dropped(imported):
     matrix = [{"from_cm": 14, "prices": ["x", "x", 90]}, {"from_cm": 20, "prices": ["x", 90, 90]}]
-    saw = wish((14, [50, 50, 0]), (20, [60, 10, 30]), price=None, price_matrix=matrix)
+    saw = target((14, [50, 50, 0]), (20, [60, 10, 30]), price=None, price_matrix=matrix)
     text = pin(saw_market(saw=saw))
     by_hand = text.replace("Forbidden to buck the log even manually", "Only logs bucked manually")
     for market, notes in (imported(text), imported(by_hand)):
         assert market.logs[0].distribution == Distribution((200,), ((10, 30),))
-        assert "wishes in 3 cells that the machine may not cut by itself (at 4, 5 m)" in notes
+        assert "targets in 3 cells that the machine may not cut by itself (at 4, 5 m)" in notes
 
 
 def test_a_distribution_that_is_switched_off_is_not_imported(imported):
-    text = pin(saw_market(saw=WISH, max_distribution_loss=0.1))
+    text = pin(saw_market(saw=TARGET, max_distribution_loss=0.1))
     market, notes = imported(text.replace("DistributionAllowed>true", "DistributionAllowed>false"))
-    assert (market.wishes, market.max_distribution_loss) == (False, 0.01)
+    assert (market.targets, market.max_distribution_loss) == (False, 0.01)
     assert "MAXDeviation" not in notes
     assert "other products" in imported(text.replace("Product>true", "Product>false"))[1]
 
 
 def test_a_share_that_is_no_number_is_named(imported):
     with pytest.raises(stemwise.InputError, match=r"a.pin: line \d+: Distribution is 'many'"):
-        imported(pin(saw_market(saw=WISH)).replace("Distribution>30<", "Distribution>many<"))
+        imported(pin(saw_market(saw=TARGET)).replace("Distribution>30<", "Distribution>many<"))
 
 
 def test_the_least_positive_deviation_stands_for_all(imported):
-    logs = [SAW | WISH | {"name": name} for name in "abc"]
+    logs = [SAW | TARGET | {"name": name} for name in "abc"]
     percents = iter(["0", "12", "4.5"])
     text = re.sub(
         r"(?<=<MAXDeviation>)[^<]*", lambda _: next(percents), pin(market_from({"log": logs}, ""))
@@ -114,7 +114,7 @@ def test_the_least_positive_deviation_stands_for_all(imported):
 
 
 def test_the_cheapest_distributions_are_left_out_when_there_are_too_many_cells(imported):
-    large = wish(*((14 + n, [1] * 12) for n in range(30)), length_m=list(range(3, 15)))
+    large = target(*((14 + n, [1] * 12) for n in range(30)), length_m=list(range(3, 15)))
     one = saw_market(saw=large)
     logs = [replace(one.logs[0], name=f"saw{n}", prices=((50 + n,) * 12,)) for n in range(5)]
     market, notes = imported(pin(replace(one, logs=tuple(logs))))
@@ -137,7 +137,7 @@ def test_each_new_kind_of_constraint_is_named_as_lost():
     ("write", "schema"), [(pin, "ProductInstruction"), (hpr, "HarvestedProduction")]
 )
 def test_they_validate(write, schema):
-    saw = wish((0, [1, 1, 1]), (25.5, [0, 0.2, 0.7]), butt_log="only")
+    saw = target((0, [1, 1, 1]), (25.5, [0, 0.2, 0.7]), butt_log="only")
     text = write(saw_market(saw=saw, max_distribution_loss=1e-7))
     rules = etree.XMLSchema(file=str(STANFORD.parent / "xsd" / f"{schema}_V3p1.xsd"))
     assert rules.validate(etree.fromstring(text.encode())), rules.error_log

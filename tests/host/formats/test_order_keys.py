@@ -11,7 +11,7 @@ from stemwise.planning.warnings import tight_limits
 
 SAW = {"name": "saw", "length_m": [4, 5], "min_diameter_cm": 14, "scale": "top", "price": 90}
 PULP = {"name": "pulp", "length_m": 3, "min_diameter_cm": 6, "scale": "solid", "price": 30}
-WISH = [{"from_cm": 14, "shares": [10, 30]}, {"from_cm": 25, "shares": [0, 0]}]
+TARGET = [{"from_cm": 14, "shares": [10, 30]}, {"from_cm": 25, "shares": [0, 0]}]
 
 
 def market(*constraints, **saw):
@@ -67,15 +67,15 @@ def test_a_constraint_measures_what_its_label_says(tmp_path, keys, label, actual
 
 
 def test_distributions_and_butt_logs_are_written_as_they_were_read(tmp_path):
-    own = market(distribution=WISH, distribution_by="number", butt_log="never")
+    own = market(distribution=TARGET, distribution_by="number", butt_log="never")
     (tmp_path / "m.toml").write_text(market_toml(own), "utf-8")
     assert stemwise.read_market(tmp_path / "m.toml") == own
     assert own.logs[0].distribution.shares.tolist() == [[0.25, 0.75], [0, 0]]
 
 
 @pytest.mark.parametrize(("by", "degree"), [("volume", 1 - 1 / 12), ("number", 0.75)])
-def test_the_apportionment_degree_counts_the_classes_that_have_a_wish(by, degree):
-    mix = Mix.of(market(distribution=WISH, distribution_by=by), CUT)
+def test_the_apportionment_degree_counts_the_classes_that_have_a_target(by, degree):
+    mix = Mix.of(market(distribution=TARGET, distribution_by=by), CUT)
     assert mix.apportionment == pytest.approx(degree)
     assert np.isnan(mix.distributions[0].class_degrees[1])
 
@@ -93,7 +93,7 @@ def test_the_worked_example_of_the_apportionment_degree():
         ({"log": "saw", "diameter_cm": [30, 20], "min_volume_m3": 1}, {}, "least to greatest"),
         ({"within_diameter_cm": [20, 30], "min_number_share": 0.1}, {}, "part of a whole"),
         (None, {"distribution": [{"from_cm": 14, "shares": [1]}]}, "has 1 share, but needs"),
-        (None, {"distribution": WISH[::-1]}, "from_cm must go from least"),
+        (None, {"distribution": TARGET[::-1]}, "from_cm must go from least"),
         (None, {"distribution_by": "number"}, "no 'distribution'"),
         (None, {"distribution": [20, 80]}, "a table with the keys from_cm, shares"),
         (None, {"butt_log": "always"}, "'only' or 'never'"),

@@ -112,8 +112,8 @@ class Flows:
         return self.highs.getObjectiveValue() if solved else None
 
 
-def with_wishes(market, seed, loss, by_number=False):
-    """The first two log types get a distribution. The thinnest logs have no wish."""
+def with_targets(market, seed, loss, by_number=False):
+    """The first two log types get a distribution. The thinnest logs have no target."""
     rng = random.Random(seed)
     kinds = list(market.logs)
     for number, kind in enumerate(kinds[:2]):
@@ -121,6 +121,6 @@ def with_wishes(market, seed, loss, by_number=False):
         rows[0][0] += 1
         rows[2] = [share * (rng.random() < 0.7) for share in rows[2]]
         classes_mm = tuple(kind.min_top_mm + mm for mm in (15, 80, 140))
-        wish = Distribution(classes_mm, tuple(map(tuple, rows)), by_number and not number)
-        kinds[number] = replace(kind, distribution=wish)
+        target = Distribution(classes_mm, tuple(map(tuple, rows)), by_number and not number)
+        kinds[number] = replace(kind, distribution=target)
     return replace(market, logs=tuple(kinds), max_distribution_loss=loss)

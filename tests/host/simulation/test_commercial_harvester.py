@@ -25,7 +25,7 @@ from tests.productions import saw_market
 
 START = datetime(2026, 3, 2, 7)
 STEMS = draw_stems(stemwise.read_stand("thesis:20"), 200, 1, Variation())
-WISH = {"distribution": [{"from_cm": 14, "shares": [10, 20, 70]}]}
+TARGET = {"distribution": [{"from_cm": 14, "shares": [10, 20, 70]}]}
 
 
 def pin_for(market, prices=None, stems=STEMS, day=1, **terms):
@@ -144,7 +144,7 @@ def test_mapped_grades_give_the_same_logs():
 
 
 def test_it_follows_a_distribution():
-    market = saw_market(saw=WISH, max_distribution_loss=0.08)
+    market = saw_market(saw=TARGET, max_distribution_loss=0.08)
     pin = pin_for(market)
     known = Mix.of(market, buck_near_optimally(STEMS, market, 0.08)).apportionment
     whole = Mix.of(market, buck_to_instruction(pin, STEMS, market, {})).apportionment

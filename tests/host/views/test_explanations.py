@@ -21,7 +21,7 @@ from tests.productions import STEM, production_of, saw_market
 
 SAW, PULP = [(0, 400, 200, 1)], [(1, 300, 80, 1)]
 MEAN = {"log": "saw", "min_mean_diameter_cm": 15}
-WISH = {"distribution": [{"from_cm": 14, "shares": [1, 1, 1]}]}
+TARGET = {"distribution": [{"from_cm": 14, "shares": [1, 1, 1]}]}
 
 
 def job(share, stems=(SAW,) * 100, market=None, **fields):
@@ -72,7 +72,7 @@ def with_first_stems(production, **fields):
         (job(0.8, [SAW] * 5), "only 5 stems"),
         (job(0.8, reasons={"advised": 70, "override": 30}), "30 cuts were overridden"),
         (job(0.8, missing_logs=9), "9 missing logs"),
-        (job(0.8, market=saw_market(saw=WISH, max_distribution_loss=0.15)), "Up to 15%"),
+        (job(0.8, market=saw_market(saw=TARGET, max_distribution_loss=0.15)), "Up to 15%"),
         (job(0.8, market=saw_market({"log": "saw", "max_volume_m3": 100})), "no room"),
         (with_first_stems(job(0.8), ending="broke"), "10 stems broke"),
         (with_first_stems(job(0.8), rejects=((400, 600, 0.5),)), "5.0 m³ earned nothing"),

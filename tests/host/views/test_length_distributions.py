@@ -21,7 +21,7 @@ from tests.conftest import STANFORD, needs_stanford, run_json
 from tests.productions import production_of, saw_market
 
 ROWS = [(14, [25, 75, 0]), (20, [1, 1, 2]), (30, [0, 0, 0])]
-WISH = {"distribution": [{"from_cm": cm, "shares": shares} for cm, shares in ROWS]}
+TARGET = {"distribution": [{"from_cm": cm, "shares": shares} for cm, shares in ROWS]}
 STEMS = [[(0, 600, 310, 4), (0, 400, 150, 3)], [(0, 500, 199, 2), (1, 300, 80, 1)]]
 TRADES = (Trade(0.6, 0), Trade(0.8, 0.004), Trade(0.9, 0.016), Trade(0.95, 0.05))
 
@@ -34,7 +34,7 @@ def printed(shown, width=120):
 
 @pytest.fixture
 def job():
-    return production_of(saw_market(saw=WISH), STEMS)
+    return production_of(saw_market(saw=TARGET), STEMS)
 
 
 def test_the_json_has_each_class_and_no_nan(job):
@@ -52,19 +52,19 @@ def test_the_json_has_each_class_and_no_nan(job):
     assert (plain["apportionment"], plain["distributions"]) == (None, [])
 
 
-def test_a_wish_never_changes_met_but_the_verdict_gives_its_degree(job):
+def test_a_target_never_changes_met_but_the_verdict_gives_its_degree(job):
     assert job.met and job_verdict(job) == (
         "The order has no constraints. Its lengths have an apportionment degree of 65.0%."
     )
     assert '<h1 class="plain">' in job_page(job)
     pulp = production_of(job.order.market, [[(1, 300, 80, 1)]])
     assert "No log was cut for its length" in job_verdict(pulp)
-    assert "no logs in a class with a wish" in (page := job_page(pulp)) and "<small>" not in page
-    held = production_of(saw_market({"log": "saw", "min_volume_share": 0.5}, saw=WISH), STEMS)
+    assert "no logs in a class with a target" in (page := job_page(pulp)) and "<small>" not in page
+    held = production_of(saw_market({"log": "saw", "min_volume_share": 0.5}, saw=TARGET), STEMS)
     assert job_verdict(held) == "The order was met."
 
 
-def test_only_a_class_with_logs_and_a_wish_is_coloured(job):
+def test_only_a_class_with_logs_and_a_target_is_coloured(job):
     (heat_map,) = heat_maps(job.mix)
     short, _, even, _, over = (colour for _, colour in COLOUR_KEY)
     colours = [[cell.colour for cell in row.cells] for row in heat_map.rows]
@@ -77,7 +77,7 @@ def test_the_terminal_gives_differences_where_both_figures_do_not_fit(job):
 
 
 def test_the_page_has_the_planned_degree_and_names_stay_text():
-    market = saw_market(saw=WISH | {"name": "<i>saw", "distribution_by": "number"})
+    market = saw_market(saw=TARGET | {"name": "<i>saw", "distribution_by": "number"})
     forecast = Forecast(production_of(market, STEMS).mix.times(0.5), None, None, 0.9)
     page = job_page(production_of(market, STEMS, forecast=forecast))
     assert "<b>75.0%</b> apportionment degree of 2 logs, against 90.0% planned" in page
@@ -87,7 +87,7 @@ def test_the_page_has_the_planned_degree_and_names_stay_text():
 
 @pytest.fixture(scope="module")
 def wishful():
-    plan = stemwise.plan("thesis:20", saw_market(saw=WISH), method="mc1", evaluations=3)
+    plan = stemwise.plan("thesis:20", saw_market(saw=TARGET), method="mc1", evaluations=3)
     return replace(plan, trades=TRADES)
 
 

@@ -8,7 +8,7 @@ from ...model.logs import Logs
 from ...model.trees.profiles import lowest_factor
 from ..grading import Starts, log_value, scale_logs, scaled_tops
 from ..price_tables import TOPS, prices_by_top, volumes_by_top
-from .lookup_tables import Signposts
+from .lookup_tables import LookupTables
 
 NO_CUT = 0
 
@@ -16,7 +16,7 @@ NO_CUT = 0
 class CutTables:
     """Arrays with an entry for each cut. NO_CUT has no length, and is never refused."""
 
-    def __init__(self, posts: Signposts) -> None:
+    def __init__(self, posts: LookupTables) -> None:
         self._posts = posts
         self._kinds = kinds = posts.profiles.market.logs
         rows = [

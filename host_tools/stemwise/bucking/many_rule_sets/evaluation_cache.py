@@ -28,7 +28,7 @@ class _Batch(NamedTuple):
     terms: Floats
 
 
-class Recall:
+class EvaluationCache:
     def __init__(
         self,
         space: Space,

@@ -14,7 +14,7 @@ from ...model.logs import Logs
 from ...model.trees.profiles import Profiles
 from ..price_tables import TOPS
 from .cut_tables import NO_CUT, CutTables
-from .lookup_tables import PAST_THE_TOP, Signposts
+from .lookup_tables import PAST_THE_TOP, LookupTables
 from .rule_space import Space
 from .rule_tables import RuleTables
 
@@ -31,7 +31,7 @@ class _Slots(NamedTuple):
 
 class Walker:
     def __init__(self, profiles: Profiles, space: Space) -> None:
-        self._posts = Signposts(profiles)
+        self._posts = LookupTables(profiles)
         self._cuts = CutTables(self._posts)
         self._rules = RuleTables(self._posts, self._cuts, space)
 

@@ -15,7 +15,7 @@ from ..priority_list import retry_cm
 PAST_THE_TOP = -1
 
 
-class Signposts:
+class LookupTables:
     """Arrays with an entry for each sample of the line."""
 
     def __init__(self, profiles: Profiles) -> None:

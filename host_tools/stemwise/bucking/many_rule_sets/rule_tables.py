@@ -6,7 +6,7 @@ from ...model.arrays import Ints
 from ...model.markets.rules import quality_bits
 from ..priority_list import MAX_COUNT, MIN_TOP
 from .cut_tables import NO_CUT, CutTables
-from .lookup_tables import Signposts, least_top_mm
+from .lookup_tables import LookupTables, least_top_mm
 from .rule_space import Ranges, Space
 
 
@@ -16,7 +16,7 @@ class RuleTables:
     `longest` has a row for each range of lengths, with the cut that it makes in each cm of room.
     """
 
-    def __init__(self, posts: Signposts, cuts: CutTables, space: Space) -> None:
+    def __init__(self, posts: LookupTables, cuts: CutTables, space: Space) -> None:
         self._space = space
         self.most_room_cm = int(cuts.cut_cm.max())
         stretches = len(posts.profiles.stretches)

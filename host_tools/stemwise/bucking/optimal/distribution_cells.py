@@ -17,12 +17,12 @@ class Cells:
 
     def __init__(self, market: Market) -> None:
         self._kinds = market.logs
-        wishes = [kind.distribution for kind in market.logs]
+        targets = [kind.distribution for kind in market.logs]
         rows = [
-            (number, wish.by_number, shares)
-            for number, wish in enumerate(wishes)
-            if wish
-            for shares in wish.shares
+            (number, target.by_number, shares)
+            for number, target in enumerate(targets)
+            if target
+            for shares in target.shares
         ]
         self.class_kind: Ints = np.array([number for number, _, _ in rows], dtype=np.int64)
         widths = [len(shares) for _, _, shares in rows]
@@ -30,20 +30,20 @@ class Cells:
         self.kind: Ints = self.class_kind[self.class_of]
         self.by_number: Bools = np.array([own for _, own, _ in rows], dtype=bool)[self.class_of]
         self.wanted: Floats = np.concatenate([np.zeros(0), *(shares for _, _, shares in rows)])
-        self._first = np.searchsorted(self.kind, np.arange(len(wishes)))
+        self._first = np.searchsorted(self.kind, np.arange(len(targets)))
 
     def __len__(self) -> int:
         return len(self.wanted)
 
     def at(self, kind: Ints, class_cm: Ints, sorting_mm: Ints) -> Ints:
-        """The cell of each such log; NO_CELL where nothing is wished for its class."""
+        """The cell of each such log; NO_CELL where nothing is asked for its class."""
         cell = np.full(len(kind), NO_CELL)
         for number, own in enumerate(self._kinds):
-            if wish := own.distribution:
-                row = wish.class_of(sorting_mm)
-                wished = (kind == number) & (row >= 0) & (wish.shares.sum(axis=1)[row] > 0)
-                length = np.searchsorted(own.lengths_cm, class_cm[wished])
-                cell[wished] = self._first[number] + row[wished] * len(own.lengths_cm) + length
+            if target := own.distribution:
+                row = target.class_of(sorting_mm)
+                targeted = (kind == number) & (row >= 0) & (target.shares.sum(axis=1)[row] > 0)
+                length = np.searchsorted(own.lengths_cm, class_cm[targeted])
+                cell[targeted] = self._first[number] + row[targeted] * len(own.lengths_cm) + length
         return cell
 
     def of(self, logs: Logs) -> Ints:
@@ -58,6 +58,6 @@ class Cells:
 
     def by_type(self, by_cell: Floats) -> CellPrices:
         return tuple(
-            by_cell[self.kind == number].reshape(wish.shares.shape) if wish else None
-            for number, wish in enumerate(kind.distribution for kind in self._kinds)
+            by_cell[self.kind == number].reshape(target.shares.shape) if target else None
+            for number, target in enumerate(kind.distribution for kind in self._kinds)
         )

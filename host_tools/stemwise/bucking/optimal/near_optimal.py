@@ -1,7 +1,7 @@
 """The near-optimal method, by which commercial harvester computers follow a length distribution.
 
 Among the first logs whose best pattern is within a deviation of the optimum, it cuts the one whose
-cell is furthest below its wish. Then it does the same from that cut.
+cell is furthest below its target. Then it does the same from that cut.
 """
 
 from collections.abc import Iterator, Sequence
@@ -40,8 +40,8 @@ class Tally:
         self._by_cell[cell] += amount
         self._by_class[self._cells.class_of[cell]] += amount
 
-    def below_wish(self, cell: int) -> float:
-        """As a share of its class. A log with no wish is neither below nor above."""
+    def below_target(self, cell: int) -> float:
+        """As a share of its class. A log with no target is neither below nor above."""
         if cell == NO_CELL:
             return 0.0
         whole = self._by_class[self._cells.class_of[cell]]
@@ -80,9 +80,9 @@ class _Batch:
             if optimum is None or optimum.worth < best[row]:  # the optimum leaves waste here
                 row = int(np.count_nonzero(best >= best[row])) - 1
                 continue
-            # Value is given up only for a log that is wished for.
+            # Value is given up only for a log that is asked for.
             options = [o for o in options if o.cell != NO_CELL or o is optimum]
-            arc, _, cell = max(options, key=lambda o: (tally.below_wish(o.cell), o.worth))
+            arc, _, cell = max(options, key=lambda o: (tally.below_target(o.cell), o.worth))
             if cell != NO_CELL:
                 assert arc.volume is not None
                 tally.add(cell, arc.volume.item(row, stem))

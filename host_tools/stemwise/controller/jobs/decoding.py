@@ -13,7 +13,7 @@ from ...model.markets.constraints import ANY_TOP, KINDS, Constraint
 from ...model.markets.length_distribution import DEFAULT_LOSS, Distribution
 from ...model.markets.market import NEVER, ONLY, LogType, Market, Species
 from ...model.markets.rules import Rule
-from ...model.mix import LogTotal, Mix, Standing
+from ...model.mix import ConstraintStatus, LogTotal, Mix
 from ...model.site_share import Account, Share
 from ...production.job import Forecast, JobTerms
 from .encoding import FORECAST_A_M3, FORECAST_FINER, FORECAST_STEMS, WireForecast
@@ -25,9 +25,9 @@ _A_PER_CENT = wire.FULL_FACTOR / 100
 
 
 def _read_distribution(kind: wire.LogType) -> Distribution:
-    shares = np.frombuffer(kind.wish[wire.WISH_SHARES], "<u2").reshape(-1, len(kind.lengths_cm))
+    shares = np.frombuffer(kind.target[wire.TARGET_SHARES], "<u2").reshape(-1, len(kind.lengths_cm))
     return Distribution(
-        tuple(kind.wish[wire.WISH_CLASSES_MM]),
+        tuple(kind.target[wire.TARGET_CLASSES_MM]),
         tuple(tuple(row) for row in (shares / _A_PER_CENT).tolist()),
         bool(kind.flags & wire.WISHED_BY_NUMBER),
     )
@@ -59,7 +59,7 @@ def _read_log_type(kind: wire.LogType, names: list[str], unit: int) -> LogType:
         cost=kind.cost / unit,
         classes_follow_window=kind.class_offset_cm > 0,
         butt_log={wire.ONLY_BUTT: ONLY, wire.NEVER_BUTT: NEVER}.get(kind.flags & _BUTT_FLAGS, ""),
-        distribution=_read_distribution(kind) if kind.wish else None,
+        distribution=_read_distribution(kind) if kind.target else None,
     )
     same = read.scale == JAS_WHOLE_METRES and read.whole_metres_suffice
     return replace(read, scale=JAS) if same else read
@@ -92,8 +92,8 @@ def decode_job(data: bytes) -> JobTerms:
         tuple(_read_log_type(kind, names, unit) for kind in job.types),
         tuple(_read_constraint(c, density) for c in job.constraints),
         tuple(Species(name, (function, a, b)) for name, function, a, b in job.species),
-        max_distribution_loss=job.wish_loss / wire.FULL_FACTOR
-        if any(kind.wish for kind in job.types)
+        max_distribution_loss=job.target_loss / wire.FULL_FACTOR
+        if any(kind.target for kind in job.types)
         else DEFAULT_LOSS,
     )
     if planned.measures:
@@ -108,7 +108,9 @@ def decode_job(data: bytes) -> JobTerms:
             LogTotal.of(k, count, v / FORECAST_A_M3, value / unit) for k, count, v, value in totals
         ),
         tuple(
-            Standing(c, market.label(c), None if actual is None else actual / FORECAST_FINER)
+            ConstraintStatus(
+                c, market.label(c), None if actual is None else actual / FORECAST_FINER
+            )
             for c, actual in zip(market.constraints, planned.actuals, strict=True)
         ),
     )

@@ -30,8 +30,8 @@ FORECAST_STEMS = 10_000  # the planned mix travels in whole numbers, for this ma
 FORECAST_FINER = 10_000
 FORECAST_A_M3 = 100
 _USUAL_LOG_M3 = 0.2  # where the plan cuts none
-_WISH_ROOTS = 1.2  # of the loss, as a share of the price
-_MOST_WISH = 0.5
+_TARGET_ROOTS = 1.2  # of the loss, as a share of the price
+_MOST_TARGET = 0.5
 
 
 class WireForecast(NamedTuple):
@@ -82,23 +82,23 @@ def _format(market: Market, controls: Sequence[Control]) -> int:
     return wire.JOB_FORMAT if newer or any(control.barrier for control in controls) else 1
 
 
-def _wish(kind: LogType, total: LogTotal) -> list[Any] | None:
+def _target(kind: LogType, total: LogTotal) -> list[Any] | None:
     if not kind.distribution:
         return None
     shares = np.rint(kind.distribution.shares * wire.FULL_FACTOR).astype("<u2")
     usual_m3 = total.volume / total.count if total.count else _USUAL_LOG_M3
     return laid_out(
-        layouts.WISH,
+        layouts.TARGET,
         classes_mm=list(kind.distribution.classes_mm),
         shares=shares.tobytes(),
         log=min(max(1, round(usual_m3 * CL_PER_M3)), layouts.MOST_USUAL_CL),
     )
 
 
-def _wish_price(market: Market) -> float:
+def _target_price(market: Market) -> float:
     """The most that a m³ in a cell may gain. The value that this costs goes with its square."""
     dearest = max((kind.top_price for kind in market.logs if kind.distribution), default=0)
-    return dearest * min(_WISH_ROOTS * math.sqrt(market.max_distribution_loss), _MOST_WISH)
+    return dearest * min(_TARGET_ROOTS * math.sqrt(market.max_distribution_loss), _MOST_TARGET)
 
 
 def _log_type(
@@ -140,7 +140,7 @@ def _log_type(
         species=sum(1 << names.index(name) for name in set(kind.species)),
         max_length_cm=kind.max_length_cm,
         classes_mm=None if kind.classes_mm == (0,) else list(kind.classes_mm),
-        wish=_wish(kind, total),
+        target=_target(kind, total),
         scaling=tables.scaling(kind),
     )
 
@@ -257,7 +257,7 @@ def encode_job(
     elif steering is None:
         raise InputError("this plan has no steering; load it as fixed, or plan again")
     elif strategy == "adaptive":
-        rule_sets, controls = list(steering.book), list(steering.adaptive)
+        rule_sets, controls = list(steering.library), list(steering.adaptive)
     else:
         rule_sets, controls = [], list(steering.priced)
     steered = (
@@ -275,8 +275,8 @@ def encode_job(
     ]
     times, shift = price_scaling([read_log_type(0, kind) for kind in types])
     points_for_money = unit * times / 2**shift * CL_PER_M3 / VOLUME_FINER
-    wishes = market.wishes and strategy != "fixed"
-    has_wish = any(kind.distribution for kind in market.logs)
+    targets = market.targets and strategy != "fixed"
+    has_target = any(kind.distribution for kind in market.logs)
     paced = any(c.per_job for c in market.constraints) or any(own.barrier for own in controls)
     job_stems = job_stems or plan.stand.job_stems or round(plan.stand.trees)
     job_stems = plan.share.stems if plan.share else job_stems
@@ -306,11 +306,11 @@ def encode_job(
         look_ahead_cm=ahead_cm,
         forecast=_forecast(forecast, unit, carried, plan, job_stems),
         stems=job_stems if plan.share or paced else 0,
-        wish_loss=round(market.max_distribution_loss * wire.FULL_FACTOR) if has_wish else 0,
-        wish_price=min(
-            math.ceil(_wish_price(market) * unit * times / 2**shift), layouts.MOST_WISH_PRICE
+        target_loss=round(market.max_distribution_loss * wire.FULL_FACTOR) if has_target else 0,
+        target_price=min(
+            math.ceil(_target_price(market) * unit * times / 2**shift), layouts.MOST_TARGET_PRICE
         )
-        if wishes
+        if targets
         else 0,
         head=head and wire_head(head, losses, points_for_money),
         tables=tables.data or None,

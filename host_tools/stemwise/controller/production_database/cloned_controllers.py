@@ -11,7 +11,7 @@ from .account import Account
 from .schema import VOLUME
 from .segments import JournalLog, Segment
 
-_NEXT_TWIN = 1 << 30  # above every identity
+_NEXT_CLONE = 1 << 30  # above every identity
 
 
 def _measures(log: JournalLog) -> tuple[int, ...]:
@@ -19,7 +19,7 @@ def _measures(log: JournalLog) -> tuple[int, ...]:
     return log.job, cut.length_cm, cut.top_mm, cut.bark_mm, cut.quality, cut.volume_cl
 
 
-class Twins:
+class ClonedControllers:
     """Follows one pull, and finds the row of `controllers` that each segment belongs to."""
 
     def __init__(self, database: sqlite3.Connection, job: Callable[[int], bytes | None]) -> None:
@@ -53,8 +53,8 @@ class Twins:
             {"id": controller, "boot": account.boot},
         ).fetchone()
         if (counted or 0) > account.logs and not heard:
-            twins = len(self._candidates(account.identity, None, None))
-            self._current[account.identity] = self._add(account.identity, twins, self._delivered)
+            clones = len(self._candidates(account.identity, None, None))
+            self._current[account.identity] = self._add(account.identity, clones, self._delivered)
 
     def _candidates(self, identity: int, boot: int | None, logs: int | None) -> list[int]:
         """The likeliest first: one that was heard from since this start, or left off here."""
@@ -75,11 +75,11 @@ class Twins:
         )
         return [row[0] for row in rows]
 
-    def _add(self, identity: int, twins: int, shared_logs: int) -> int:
-        controller = identity + twins * _NEXT_TWIN
+    def _add(self, identity: int, clones: int, shared_logs: int) -> int:
+        controller = identity + clones * _NEXT_CLONE
         row = (controller, identity, shared_logs)
         self._database.execute("INSERT INTO controllers VALUES (?,?,?)", row)
-        self.found_copy |= twins > 0
+        self.found_copy |= clones > 0
         return controller
 
     def controller_now(self, identity: int, boot: int | None, logs: int) -> int:

@@ -45,7 +45,7 @@ def pull_journal(
     store = Store(database, client.job, simulated)
     account = read_account(client)  # before the seal, so that all it counts can be pulled
     numbers = client.seal()
-    store.twins.begin(account, numbers.start)
+    store.clones.begin(account, numbers.start)
     for job in account.unreported_jobs:
         store.wire(job)  # freeing segments deletes the jobs before them
     new = 0
@@ -100,7 +100,7 @@ def _findings(store: Store, account: Account, segments: Sequence[Segment]) -> It
             f"The controller cannot use its job {account.unusable_job}. It gives no advice and "
             "records no cut until you load a plan."
         )
-    if store.twins.found_copy:
+    if store.clones.found_copy:
         yield (
             "This controller's storage and another's in this folder are copies of one. What each "
             "has cut since is kept apart, as jobs of its own; 'report --job' picks one."

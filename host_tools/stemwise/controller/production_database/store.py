@@ -18,7 +18,7 @@ from ...model.units import M3
 from ...production.job import JobTerms
 from ..jobs.decoding import decode_job
 from .account import Account
-from .cloned_controllers import Twins
+from .cloned_controllers import ClonedControllers
 from .schema import ENDINGS, REASONS, REJECT
 from .segments import JobSpan, JournalLog, JournalStem, Segment
 from .simulations import refuse_real
@@ -39,7 +39,7 @@ class Store:
         self.wire = cache(fetch_job)
         self._simulated = simulated
         self._jobs: dict[tuple[int, int], tuple[int, JobTerms | None]] = {}
-        self.twins = Twins(database, self.wire)
+        self.clones = ClonedControllers(database, self.wire)
 
     def _job(self, controller: int, number: int) -> tuple[int, JobTerms | None]:
         key = (controller, number)
@@ -66,13 +66,13 @@ class Store:
 
     def add(self, segment: Segment) -> int:
         """Returns how many logs were new."""
-        new = 0 if not segment.data or self.twins.holds(segment) else self._add(segment)
-        self.twins.passed(segment)
+        new = 0 if not segment.data or self.clones.holds(segment) else self._add(segment)
+        self.clones.passed(segment)
         return new
 
     def _add(self, segment: Segment) -> int:
         ask = self._database.execute
-        controller = self.twins.controller_of(segment)
+        controller = self.clones.controller_of(segment)
         query = "SELECT shared_logs FROM controllers WHERE id = ?"
         (shared,) = ask(query, (controller,)).fetchone()
         logs = [log for log in segment.logs if log.number > shared]
@@ -123,7 +123,7 @@ class Store:
 
     def reconcile(self, account: Account) -> int:
         """Record how many logs each job has cut, even if none arrived. Returns the controller."""
-        controller = self.twins.controller_now(account.identity, account.boot, account.logs)
+        controller = self.clones.controller_now(account.identity, account.boot, account.logs)
         for number in account.unreported_jobs:
             self._job(controller, number)
         for number, span in account.jobs.items():
@@ -132,7 +132,7 @@ class Store:
 
     def close(self, account: Account) -> None:
         """Reconcile, once all that the controller holds has been added."""
-        self.twins.settle(account)
+        self.clones.settle(account)
         controller = self.reconcile(account)
         ask = self._database.execute
         query = "UPDATE jobs SET lapsed = 1 WHERE controller = ? AND number = ?"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from ...model.errors import InputError
 from ...model.heads.control_measurements import DIAMETER, LENGTH
 from ...model.wording import listed
-from ..inventory.ambiguous_input import Doubt
+from ..inventory.ambiguous_input import AmbiguousInputError
 from ..inventory.columns.titles import words_of
 from ..tables.cells import Row, text_of
 from ..tables.numbers import is_number
@@ -140,7 +140,7 @@ def settle(header: Header, options: TableOptions) -> dict[str, Column]:
     for role in ROLES:
         found = header.having(role)
         if len(found) > 1:
-            raise Doubt(
+            raise AmbiguousInputError(
                 f"the columns {listed(found)} could each be the {role}; "
                 f'pick one, like --column "{role}=#{found[0].index + 1}"'
             )
@@ -148,21 +148,21 @@ def settle(header: Header, options: TableOptions) -> dict[str, Column]:
             unit = options.units.get(role.rpartition("_")[2], found[0].unit)
             columns[role] = replace(found[0], unit=unit)
         elif name := options.columns.get(role):
-            raise Doubt(f"has no column {name!r} left for the {role}; {header.found}")
+            raise AmbiguousInputError(f"has no column {name!r} left for the {role}; {header.found}")
     if not header.quantities:
-        raise Doubt(f"{NEEDED}; {header.found}")
+        raise AmbiguousInputError(f"{NEEDED}; {header.found}")
     for quantity in header.quantities:
         _check_pair(quantity, columns, header)
     vague = [c for c in header.columns if c.side and c.unit and not c.role]
     unsaid = [q for q in QUANTITIES if not {*READINGS[q]} & {*columns, *options.columns}]
     if vague and unsaid:
         own, true = READINGS[unsaid[0]]
-        raise Doubt(
+        raise AmbiguousInputError(
             f"what is in {listed(vague)}? Say --column {own}=HEADER --column {true}=HEADER, "
             f"or --column {own}= if the table has no {unsaid[0]}s"
         )
     if STEM not in columns and STEM not in options.columns:
-        raise Doubt(
+        raise AmbiguousInputError(
             "no column tells the stems apart, and the errors of one stem go together; name one "
             f"with --column stem=HEADER, or take all as one stem by --column stem=; {header.found}"
         )
@@ -173,7 +173,7 @@ def _check_pair(quantity: str, columns: dict[str, Column], header: Header) -> No
     for role in READINGS[quantity]:
         if role not in columns:
             (other,) = (name for name in READINGS[quantity] if name != role)
-            raise Doubt(
+            raise AmbiguousInputError(
                 f"{columns[other]} has nothing to be compared with; say --column {role}=HEADER, "
                 f"or leave it out with --column {other}=; {header.found}"
             )
@@ -181,8 +181,14 @@ def _check_pair(quantity: str, columns: dict[str, Column], header: Header) -> No
     for column in (own, true):
         if not column.unit:
             example = "cm" if quantity != QUANTITIES[0] else "mm"
-            raise Doubt(f"column {column} has no unit; say it, like --unit {quantity}={example}")
+            raise AmbiguousInputError(
+                f"column {column} has no unit; say it, like --unit {quantity}={example}"
+            )
     if (correction := columns.get(CORRECTIONS[quantity])) and not correction.unit:
-        raise Doubt(f"column {correction} has no unit; add it to the header, as in logs.csv")
+        raise AmbiguousInputError(
+            f"column {correction} has no unit; add it to the header, as in logs.csv"
+        )
     if own.under_bark != true.under_bark:
-        raise Doubt(f"only one of {own} and {true} is under bark, so they cannot be compared")
+        raise AmbiguousInputError(
+            f"only one of {own} and {true} is under bark, so they cannot be compared"
+        )

@@ -8,7 +8,7 @@ from statistics import fmean, median
 from stemwise_link.limits import MAX_DIAMETER_MM, MAX_LENGTH_CM
 
 from ...model.heads.control_measurements import DIAMETER, LENGTH
-from ..inventory.ambiguous_input import Doubt, rows_named
+from ..inventory.ambiguous_input import AmbiguousInputError, rows_named
 from ..inventory.columns.titles import words_of
 from ..inventory.columns.vocabulary import LENGTH_UNITS
 from ..tables.cells import Cell, Row, Sheet, text_of
@@ -105,13 +105,17 @@ class Rows:
         width = len(self._header.columns)
         for number, cells in rows if self._sheet.separator else ():
             if any(cells[width:]):
-                raise Doubt("has more cells than the header; does one hold the separator?", number)
+                raise AmbiguousInputError(
+                    "has more cells than the header; does one hold the separator?", number
+                )
             if self._sheet.separator == " " and len(cells) < width and any(map(is_number, cells)):
-                raise Doubt("has fewer cells than the header; mark a missing value with -", number)
+                raise AmbiguousInputError(
+                    "has fewer cells than the header; mark a missing value with -", number
+                )
         for column in self._header.columns:
             named = {quantity_named(text) for text in {text_of(_cell(r, column)) for r in rows}}
             if named >= {DIAMETER, LENGTH}:
-                raise Doubt(
+                raise AmbiguousInputError(
                     f"column {column} shows that diameters and lengths share columns; "
                     "give each its own two"
                 )
@@ -133,7 +137,7 @@ class Rows:
         if (role := CORRECTIONS[quantity]) not in self._columns:
             return 0.0
         if (size := self._size(row, role, quantity, least=-_ABSURD)) is None:
-            raise Doubt(
+            raise AmbiguousInputError(
                 f"column {self._columns[role]}: the correction is missing; write 0 if the "
                 f"{quantity} is a raw reading",
                 row[0],
@@ -144,7 +148,7 @@ class Rows:
         column = self._columns.get(role)
         cell = self._sheet.merged.get((row[0], column.index), _cell(row, column)) if column else ""
         if not self._sheet.separator and is_formula(cell):
-            raise Doubt(f"column {column}: {cell!r:.60} {NO_RESULT}", row[0])
+            raise AmbiguousInputError(f"column {column}: {cell!r:.60} {NO_RESULT}", row[0])
         return "" if is_blank(cell) else " ".join(text_of(cell).split())
 
     def _size(self, row: Row, role: str, quantity: str, least: float = 0) -> float | None:
@@ -155,9 +159,9 @@ class Rows:
         try:
             size = self._numbers.read(cell, small)
         except ValueError as error:
-            raise Doubt(f"column {column}: {error}", row[0]) from None
+            raise AmbiguousInputError(f"column {column}: {error}", row[0]) from None
         if not least <= size < _ABSURD:
-            raise Doubt(f"column {column}: {size:g} cannot be a {quantity}", row[0])
+            raise AmbiguousInputError(f"column {column}: {size:g} cannot be a {quantity}", row[0])
         return size * MM_IN[column.unit] / MM_IN[_UNITS[quantity]]
 
     def _fill_down(self, entries: list[Entry], role: str) -> None:
@@ -171,7 +175,9 @@ class Rows:
         for entry in entries:
             if not entry.labels[role] and entry.readings:
                 if on_each_row or not last:
-                    raise Doubt(f"column {self._columns[role]}: the {role} is missing", entry.row)
+                    raise AmbiguousInputError(
+                        f"column {self._columns[role]}: the {role} is missing", entry.row
+                    )
                 filled = True
             last = entry.labels[role] = entry.labels[role] or last
         if filled:
@@ -184,16 +190,20 @@ class Rows:
             usual = median(pair[side] for pair in pairs.values())
             if not low <= usual <= high:
                 column = self._columns[role]
-                raise Doubt(
+                raise AmbiguousInputError(
                     f"column {column}: read in {column.unit}, a usual {quantity} is "
                     f"{usual:,.4g} {_UNITS[quantity]}; mend the header, or say the unit with "
                     f"--unit {quantity}=UNIT"
                 )
         for row, pair in pairs.items():
             if min(pair) > _LARGEST[quantity]:
-                raise Doubt(f"both {quantity}s are too large for a log; is it a total?", row)
+                raise AmbiguousInputError(
+                    f"both {quantity}s are too large for a log; is it a total?", row
+                )
             if max(pair) < _SMALLEST[quantity]:
-                raise Doubt(f"both {quantity}s are too small for a log; check their unit", row)
+                raise AmbiguousInputError(
+                    f"both {quantity}s are too small for a log; check their unit", row
+                )
 
 
 def _unnamed_mean(entries: list[Entry]) -> Entry | None:

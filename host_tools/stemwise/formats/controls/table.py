@@ -7,7 +7,7 @@ from dataclasses import replace
 from ...model.errors import InputError
 from ...model.heads.control_measurements import DIAMETER, LENGTH, Controls, ControlStem, Pair
 from ...model.wording import listed
-from ..inventory.ambiguous_input import Doubt, rows_named
+from ..inventory.ambiguous_input import AmbiguousInputError, rows_named
 from ..tables.cells import Sheet
 from ..tables.sheets import sheets_of
 from .columns import NEEDED, Header, TableOptions, find_header, settle
@@ -28,7 +28,7 @@ def read_table(data: bytes, source: str, options: TableOptions) -> Controls:
             found, remarks = _read_sheet(sheet, header, options, place)
             stems += found
             notes += [f"{place}: {remark}" for remark in remarks]
-    except Doubt as doubt:
+    except AmbiguousInputError as doubt:
         raise InputError(f"{place}: {doubt}") from None
     return Controls(tuple(stems), tuple(notes))
 
@@ -39,15 +39,17 @@ def _tables(sheets: list[Sheet], options: TableOptions) -> list[tuple[Sheet, Hea
         names = listed([sheet.name for sheet in sheets if sheet.name]) or "none"
         sheets = [sheet for sheet in sheets if sheet.name.casefold() == wanted.casefold()]
         if not sheets:
-            raise Doubt(f"has no sheet {wanted!r}; its sheets: {names}")
+            raise AmbiguousInputError(f"has no sheet {wanted!r}; its sheets: {names}")
     found = [(s, header) for s in sheets if (header := find_header(s.top, options.columns))]
     if not found:
-        raise Doubt(f"no header found; {NEEDED}")
+        raise AmbiguousInputError(f"no header found; {NEEDED}")
     tables = [(sheet, header) for sheet, header in found if sheet.name and header.quantities]
     quantities = [quantity for _, header in tables for quantity in header.quantities]
     if len(quantities) > len(set(quantities)):
         names = listed([repr(sheet.name) for sheet, _ in tables])
-        raise Doubt(f"the sheets {names} all hold control measurements; pick one with --sheet")
+        raise AmbiguousInputError(
+            f"the sheets {names} all hold control measurements; pick one with --sheet"
+        )
     return tables or [max(found, key=lambda pair: pair[1].score)]
 
 
@@ -90,7 +92,7 @@ def _check_lengths_are_not_repeated(entries: list[Entry]) -> None:
         if (before.labels, before.readings[LENGTH]) == (after.labels, after.readings[LENGTH])
     ]
     if repeats and len(repeats) >= _REPEATS_IN_DOUBT * len(both):
-        raise Doubt(
+        raise AmbiguousInputError(
             "has the same lengths as the row above: is it the same log? Number the logs in a "
             "column 'log', or say with --column log= that each row is a log of its own",
             repeats[0],
@@ -115,7 +117,7 @@ def _stem(entries: list[Entry], place: str) -> ControlStem:
         if LENGTH in entry.readings:
             first = logs.setdefault(entry.labels[LOG] or entry.row, entry)
             if first.readings[LENGTH] != entry.readings[LENGTH]:
-                raise Doubt(
+                raise AmbiguousInputError(
                     f"log {entry.labels[LOG]} of stem {key} has other lengths in row {first.row}; "
                     "give each stem and each of its logs a number of its own",
                     entry.row,

@@ -1,1 +1,1 @@
-"""Reads an inventory. `reader` runs the stages, and each other file is one of them."""
+"""Reads an inventory. `reader` runs the stages, which the folders beside it hold."""

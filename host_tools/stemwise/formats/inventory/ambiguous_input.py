@@ -9,7 +9,7 @@ from .columns.roles import Column, Role
 ANY_HEADER = "HEADER"
 
 
-class Doubt(Exception):
+class AmbiguousInputError(Exception):
     """The table cannot be read for sure. The reader adds the file and the sheet."""
 
     def __init__(self, cause: str, row: int | None = None) -> None:

@@ -1,7 +1,8 @@
 """Reads an inventory: a stand table with a column for each quality class, or a tree list.
 
 First the columns and rows are given their meaning. Then that reading is checked against the
-figures. What the figures decide goes into a note, and what they leave open is a `Doubt`.
+figures. What the figures decide goes into a note, and what they leave open is asked
+of the user, as an `AmbiguousInputError`.
 """
 
 import bisect
@@ -14,7 +15,7 @@ from ...model.trees.stand import Inventory, Stand, StemClass
 from ...model.wording import counted
 from ..options import StandOptions
 from ..tables.sheets import sheets_of
-from .ambiguous_input import Doubt
+from .ambiguous_input import AmbiguousInputError
 from .columns.blocks import unfold
 from .columns.choosing import Layout, choose_columns
 from .columns.counts import check_counts, check_numbering
@@ -56,9 +57,9 @@ def read_inventory(data: bytes, source: str, name: str, options: StandOptions) -
         table = Table(sheet, header, options)
         table.notes += notes + more
         if not table.rows:
-            raise Doubt("holds no trees")
+            raise AmbiguousInputError("holds no trees")
         return _stand(name, table, *_decide(table))
-    except Doubt as doubt:
+    except AmbiguousInputError as doubt:
         raise InputError(f"{place}: {doubt}") from None
 
 
@@ -96,7 +97,7 @@ def _stand(name: str, table: Table, layout: Layout, body: Body, choices: list[Ch
     rows = {tree.number for tree in unmeasured}
     trees = screen(table, layout, [tree for tree in trees if tree.number not in rows], dbh_unit)
     if not any(tree.count for tree in trees):
-        raise Doubt("holds no trees")
+        raise AmbiguousInputError("holds no trees")
     check_counts(table, layout, trees)
     basis = settle_basis(table, layout, body, Sample(trees, unmeasured, plots), dbh_unit)
     chosen = of_species(table, layout, trees)
@@ -126,7 +127,9 @@ def _check_one_table(layout: Layout, body: Body, trees: list[Tree]) -> None:
     for tree in trees:
         own = bisect.bisect(body.headers, tree.number)
         if tables.setdefault((tree.plot, tree.species, tree.dbh), own) != own:
-            raise Doubt("a second table repeats this DBH; keep one stand to a sheet", tree.number)
+            raise AmbiguousInputError(
+                "a second table repeats this DBH; keep one stand to a sheet", tree.number
+            )
 
 
 def _classes(
@@ -149,7 +152,9 @@ def _classes(
                 )
                 found[key] += round(count * factor, 6) / basis.parts
     if len(found) > MAX_CLASSES:
-        raise Doubt(f"has more than the limit of {counted(MAX_CLASSES, 'different tree')}")
+        raise AmbiguousInputError(
+            f"has more than the limit of {counted(MAX_CLASSES, 'different tree')}"
+        )
     if basis.per_hectare:
         check_stocking(sum(found.values()))
     return tuple(StemClass(d, h, q, n, s, up) for (s, d, h, q, up), n in sorted(found.items()))

@@ -9,7 +9,7 @@ from ...model.units import METRIC
 from ..options import StandOptions
 from ..tables.cells import Cell, Row, Sheet, text_of
 from ..tables.numbers import NO_RESULT, Numbers, is_blank, is_formula, plain_number
-from .ambiguous_input import Doubt, option
+from .ambiguous_input import AmbiguousInputError, option
 from .columns.headers import Header
 from .columns.roles import Column, Rank, Role
 
@@ -87,7 +87,7 @@ class Table:
         if is_blank(cell):
             return ""
         if not self.sheet.separator and is_formula(cell):
-            raise Doubt(f"column {column}: {cell!r:.60} {NO_RESULT}", row[0])
+            raise AmbiguousInputError(f"column {column}: {cell!r:.60} {NO_RESULT}", row[0])
         return text_of(cell)
 
     def number(self, row: Row, column: Column | None, small: bool = True) -> float | None:
@@ -99,7 +99,7 @@ class Table:
             return self._numbers.read(cell, small)
         except ValueError as error:
             hint = "; for a class, give its middle" * bool(_RANGE.fullmatch(text_of(cell)))
-            raise Doubt(f"column {column}: {error}{hint}", row[0]) from None
+            raise AmbiguousInputError(f"column {column}: {error}{hint}", row[0]) from None
 
     def count(self, row: Row, column: Column) -> float:
         count = self.number(row, column, small=False) or 0.0
@@ -107,5 +107,7 @@ class Table:
             cause = "is negative" if count < 0 else "is implausible"
             if column.role and column.rank < Rank.PLAIN:
                 cause += f"; if it is no count, say {option(Role.TREES)}"
-            raise Doubt(f"column {column}: the count {cell_of(row, column)} {cause}", row[0])
+            raise AmbiguousInputError(
+                f"column {column}: the count {cell_of(row, column)} {cause}", row[0]
+            )
         return count if round(count, 6) else 0.0  # what a formula leaves of nothing

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ..tables.cells import Row, text_of
-from .ambiguous_input import Doubt, option
+from .ambiguous_input import AmbiguousInputError, option
 from .columns.choosing import Layout
 from .columns.roles import Column, Role
 from .columns.titles import words_of
@@ -86,7 +86,7 @@ def _size(table: Table, layout: Layout, row: Row, column: Column) -> float | Non
 def _check_total(table: Table, column: Column, tree: Tree) -> None:
     total, rounding = table.count(tree.row, column), len(tree.counts) / 2
     if total and not math.isclose(total, tree.count, rel_tol=_TOTAL_TOLERANCE, abs_tol=rounding):
-        raise Doubt(
+        raise AmbiguousInputError(
             f"the quality columns add up to {tree.count:g} trees, but {column} says {total:g}; "
             f"they must hold counts, not shares; if they do, {option(Role.TREES)} passes it over",
             tree.number,

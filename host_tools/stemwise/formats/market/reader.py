@@ -204,10 +204,10 @@ def _check_sizes(logs: list[LogType], constraints: int, species: int) -> None:
             f"and {limits.MAX_SPECIES} species"
         )
     cells = sum(kind.distribution.shares.size for kind in logs if kind.distribution)
-    if cells > limits.MAX_WISH_CELLS:
+    if cells > limits.MAX_TARGET_CELLS:
         raise ValueError(
             f"its distributions have {cells:,} cells, and a market has at most "
-            f"{limits.MAX_WISH_CELLS:,}"
+            f"{limits.MAX_TARGET_CELLS:,}"
         )
 
 

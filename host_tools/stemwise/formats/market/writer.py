@@ -54,10 +54,10 @@ def _search(search: Search) -> dict[str, Any]:
     return _without(keys)
 
 
-def _distribution(wish: Distribution) -> dict[str, Any]:
-    rows = zip(wish.classes_mm, wish.weights, strict=True)
+def _distribution(target: Distribution) -> dict[str, Any]:
+    rows = zip(target.classes_mm, target.weights, strict=True)
     return {
-        "distribution_by": "number" if wish.by_number else None,
+        "distribution_by": "number" if target.by_number else None,
         "distribution": [{"from_cm": mm / 10, "shares": list(row)} for mm, row in rows],
     }
 
@@ -160,8 +160,8 @@ def _constraint(c: Constraint, market: Market) -> dict[str, Any]:
 
 
 def market_document(market: Market) -> dict[str, Any]:
-    wished = any(kind.distribution for kind in market.logs)
-    stated = wished or market.max_distribution_loss != DEFAULT_LOSS
+    targeted = any(kind.distribution for kind in market.logs)
+    stated = targeted or market.max_distribution_loss != DEFAULT_LOSS
     keys = {
         "format": MARKET_FORMAT,
         "name": market.name,

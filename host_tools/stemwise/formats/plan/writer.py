@@ -182,7 +182,7 @@ def _layout(value: Any, indent: str = "") -> str:
 
 def _steering(steering: Steering, market: Market) -> dict[str, Any]:
     return {
-        "book": [rules_document(rules, market) for rules in steering.book],
+        "book": [rules_document(rules, market) for rules in steering.library],
         "adaptive": [asdict(control) for control in steering.adaptive],
         "priced": [asdict(control) for control in steering.priced],
         "joint_gain": steering.joint_gain,

@@ -15,7 +15,7 @@ from ...model.trees.stems import Stem
 from ...model.trees.taper_curves import BREAST_HEIGHT_M, RADIATA
 from ...model.trees.taper_fit import Measured, Points
 from ...model.wording import counted
-from ..inventory.ambiguous_input import ANY_HEADER, Doubt, rows_named
+from ..inventory.ambiguous_input import ANY_HEADER, AmbiguousInputError, rows_named
 from ..inventory.columns.choosing import Layout, choose_columns
 from ..inventory.columns.headers import called, choose_sheet
 from ..inventory.columns.roles import LENGTHS_CM, Column, Rank, Role
@@ -69,7 +69,7 @@ def _along(
         position = next((own for own in columns if own.role is Role.HEIGHT), None)
     if len(diameters) != 1 or position is None:
         role = DIAMETER if position else Role.POSITION
-        raise Doubt(
+        raise AmbiguousInputError(
             "needs a row for each measurement, with the tree's DBH and height, a position and a "
             f"diameter; name the {role} with --column {role}={ANY_HEADER}; {table.header.found}",
             table.header.last_row,
@@ -116,7 +116,7 @@ def _measured(table: Table, given: str | None, under_bark: bool) -> Measured:
                 (number, dbh, height, at_m, cm)
             )
     if len(odd) > _FEW * len(trees):
-        raise Doubt(
+        raise AmbiguousInputError(
             f"{len(odd):,} of {counted(len(trees), 'row')} cannot be measurements; if {position} "
             f"or {diameter} has another unit than the tree's own sizes, put it in the header",
             odd[0],
@@ -140,7 +140,7 @@ def from_table(
     try:
         sheet, header, _ = choose_sheet(sheets_of(data, source), options)
         return _measured(Table(sheet, header, options), diameter, under_bark)
-    except Doubt as doubt:
+    except AmbiguousInputError as doubt:
         raise InputError(f"{source}: {doubt}") from None
 
 

@@ -228,7 +228,7 @@ class Market:
         return min(kind.cuts_cm[0] for kind in self.advised.logs)
 
     @property
-    def wishes(self) -> bool:
+    def targets(self) -> bool:
         """Whether it has a length distribution, and will pay for it."""
         return self.max_distribution_loss > 0 and any(kind.distribution for kind in self.logs)
 

@@ -1,4 +1,4 @@
-"""Bark for many stems at once. It is the vectorised twin of the loops in stemwise_head.bucking."""
+"""Bark for many stems at once. The controller has the same in stemwise_head.bucking.bark."""
 
 from collections.abc import Iterator
 from itertools import islice

@@ -18,7 +18,7 @@ from ...model.remarks import Kind, Remark
 from ...model.trees.stems import Stem
 from ...production.at_the_mill import MOST_STEMS
 from ...production.job import HeadUse, JobTerms, ProducedStem, Production
-from ..progress import SoFar
+from ..progress import OrderProgress
 from .accounts import digest_of
 from .belonging import Belonging
 from .checks import remarks_on
@@ -113,7 +113,7 @@ def _production(record: Record, order: Order, cut: Sequence[Counted]) -> Product
     return replace(production, outside=outside, species=species, heads=heads)
 
 
-def so_far(record: Record, order: Order) -> SoFar:
+def so_far(record: Record, order: Order) -> OrderProgress:
     """Call it in a transaction, since it keeps what it has graded."""
     belonging = Belonging(record, order)
     entries = sorted(belonging.counted, key=_in_time)
@@ -150,7 +150,7 @@ def so_far(record: Record, order: Order) -> SoFar:
             drifts[place] = drift
     places = {site.name: place for place, site in enumerate(order.sites)}
     machines: dict[str, int] = {}
-    return SoFar(
+    return OrderProgress(
         order=order,
         production=production,
         site=np.array([places[entry.site] for entry, _ in cut], dtype=int),

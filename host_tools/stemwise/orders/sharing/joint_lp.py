@@ -14,7 +14,7 @@ from ...model.trees.stems import Stem
 from ...planning.lp.column_generation import Columns, Ways
 from ...planning.steering.sample import varied_sample
 from ...production.at_the_mill import Shipment
-from ..progress import SoFar
+from ..progress import OrderProgress
 
 _BLOCKS = 60
 _SAMPLE_STEMS = 6000  # of all sites together, but for each at least and at most:
@@ -36,7 +36,7 @@ def standing_for(stand: Stand, stems: float) -> Stand:
     return replace(stand, weights=stand.weights * (stems / stand.trees))
 
 
-def site_stand(so_far: SoFar, place: int, most: int) -> Stand:
+def site_stand(so_far: OrderProgress, place: int, most: int) -> Stand:
     """Its cruise; or as it is cut, more and more its own stems."""
     stand, measured = so_far.order.sites[place].stand, so_far.recent.get(place, [])
     if not measured:
@@ -46,7 +46,7 @@ def site_stand(so_far: SoFar, place: int, most: int) -> Stand:
     return Stand.from_stems(stand.name, thinned([*measured, *drawn], most))
 
 
-def samples(so_far: SoFar, places: Sequence[int], stems: float = 0) -> dict[int, Stand]:
+def samples(so_far: OrderProgress, places: Sequence[int], stems: float = 0) -> dict[int, Stand]:
     """Stems as they will turn out, weighted as so many, or as those that are left."""
     least, most = _SITE_SAMPLE
     size = min(max(_SAMPLE_STEMS // max(len(places), 1), least), most)

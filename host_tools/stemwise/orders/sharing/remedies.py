@@ -8,7 +8,7 @@ import numpy as np
 from ...model.arrays import Floats
 from ...model.mix import Mix
 from ...model.trees.stand import Stand
-from ..progress import SoFar
+from ..progress import OrderProgress
 from .joint_lp import Joint, samples, standing_for
 
 _MOST_MORE = 4  # times the order's stems
@@ -27,12 +27,12 @@ def lower_limits(forecast: Mix) -> Iterator[str]:
         yield f"The buyer could ease {', and '.join(changes)}."
 
 
-def _meets(so_far: SoFar, stands: dict[int, Stand], more: Stand, needs: Floats) -> bool:
+def _meets(so_far: OrderProgress, stands: dict[int, Stand], more: Stand, needs: Floats) -> bool:
     joint = Joint(so_far.order.market, stands | {len(so_far.order.sites): more}, needs)
     return joint.columns.meet_needs()
 
 
-def more_area(so_far: SoFar, stands: dict[int, Stand], needs: Floats) -> Iterator[str]:
+def more_area(so_far: OrderProgress, stands: dict[int, Stand], needs: Floats) -> Iterator[str]:
     """Tries more of the site with the thickest trees, and of that with the thinnest."""
     order = so_far.order
     if any(c.per_area for c in order.market.constraints):  # more area would raise the need too

@@ -10,7 +10,7 @@ from ...model.arrays import Floats
 from ...model.heads.head import Head
 from ...planning.steering.fitting import SURE, slack_at_risk
 from ...planning.steering.gains import STEERED_SPREAD, margin_in_spreads
-from ..progress import SoFar
+from ..progress import OrderProgress
 from .joint_lp import Joint
 
 # In standard deviations of the slack of the last batch, which nothing can correct. The sample and
@@ -19,14 +19,14 @@ _SURE_SPREADS = 3.6
 _OF_A_WINDOW = 0.9
 
 
-def in_hand(joint: Joint, so_far: SoFar, place: int) -> Floats:
+def in_hand(joint: Joint, so_far: OrderProgress, place: int) -> Floats:
     """What a controller starts with. Its guard keeps it from spending more."""
     most = 2 * math.sqrt(so_far.left[place])
     times = [min(margin_in_spreads(c), most) for c in joint.market.constraints]
     return joint.spreads(place) * times
 
 
-def for_steering(joint: Joint, so_far: SoFar) -> Floats:
+def for_steering(joint: Joint, so_far: OrderProgress) -> Floats:
     order, size = so_far.order, len(joint.market.constraints)
     commercial = [place for place in joint.stands if order.sites[place].commercial]
     held, variance = np.zeros(size), np.zeros(size)
@@ -44,7 +44,7 @@ def for_steering(joint: Joint, so_far: SoFar) -> Floats:
     return reserve
 
 
-def for_the_mill(joint: Joint, so_far: SoFar) -> Floats:
+def for_the_mill(joint: Joint, so_far: OrderProgress) -> Floats:
     """For the calibrated heads' errors, on all that has been cut and will be.
 
     Sites may share a head, so their margins add up.

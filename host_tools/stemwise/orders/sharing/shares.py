@@ -6,14 +6,14 @@ import numpy as np
 
 from ...model.arrays import Floats
 from ...model.markets.constraints import CL_PER_M3
-from ...model.mix import Mix, Standing
+from ...model.mix import ConstraintStatus, Mix
 from ...model.remarks import Kind, Remark
 from ...model.trees.stand import Stand
 from ...model.verdict import judge
 from ...planning.lp.column_generation import Columns
 from ...production.at_the_mill import Shipment
 from ..order_plan import OrderPlan, SiteOutlook
-from ..progress import Drift, SoFar
+from ..progress import Drift, OrderProgress
 from . import reserves
 from .joint_lp import Joint, samples, standing_for, thinned
 from .remedies import lower_limits, more_area
@@ -44,7 +44,7 @@ class Sharing:
     allotments: dict[int, Allotment]
 
 
-def _site_mix(joint: Joint, so_far: SoFar, place: int) -> Mix:
+def _site_mix(joint: Joint, so_far: OrderProgress, place: int) -> Mix:
     own, site = joint.shipment(place), so_far.order.sites[place]
     return Mix.of(joint.market, own.logs, own.weights, so_far.left[place] / site.stand.trees)
 
@@ -56,7 +56,7 @@ def _wholes(joint: Joint) -> Floats:
     return total
 
 
-def _drift(so_far: SoFar) -> Drift:
+def _drift(so_far: OrderProgress) -> Drift:
     """By how much the logs of what is left will exceed the LP's.
 
     A machine stops at a cap whatever its prices are, so the capped volumes do not drift.
@@ -73,7 +73,9 @@ def _drift(so_far: SoFar) -> Drift:
     return total
 
 
-def _aim(so_far: SoFar, needs: Floats, reserve: Floats, share: float, haste: float) -> Floats:
+def _aim(
+    so_far: OrderProgress, needs: Floats, reserve: Floats, share: float, haste: float
+) -> Floats:
     """`needs` would meet the order with nothing to spare."""
     level = -_drift(so_far).terms[1:]  # which neither earns slack nor spends it
     lacking = needs + share * reserve - level
@@ -86,7 +88,7 @@ def _aim(so_far: SoFar, needs: Floats, reserve: Floats, share: float, haste: flo
 
 
 def _with_reserve(
-    bare: Joint, so_far: SoFar, needs: Floats, reserve: Floats
+    bare: Joint, so_far: OrderProgress, needs: Floats, reserve: Floats
 ) -> tuple[Joint, float]:
     if not reserve.any():
         return bare, 1.0
@@ -119,7 +121,7 @@ def _prices(joint: Joint) -> Floats:
     return prices
 
 
-def _forecast(so_far: SoFar, joint: Joint, mixes: list[Mix], value: float) -> Mix:
+def _forecast(so_far: OrderProgress, joint: Joint, mixes: list[Mix], value: float) -> Mix:
     """What has been cut, and the LP's logs with the drift. `value` is that of all the rest."""
     order, cut, drift = so_far.order, so_far.production.mix, _drift(so_far)
     planned = np.sum([[(t.count, t.volume, t.value) for t in mix.logs] for mix in mixes], axis=0)
@@ -137,16 +139,16 @@ def _forecast(so_far: SoFar, joint: Joint, mixes: list[Mix], value: float) -> Mi
     slacks = so_far.slacks + rest[1:] - order.needs
     wholes = np.maximum(_wholes(joint) + drift.wholes, 0)
     wholes += np.sum([account.wholes for account in so_far.accounts], axis=0)
-    standings = []
+    statuses = []
     for c, slack, whole in zip(order.market.constraints, slacks, wholes, strict=True):
         whole = c.extent(order.area_ha, 1.0) if c.is_volume else whole
         slack = 0.0 if abs(slack) < 1e-6 * whole * c.kind.units * c.limit else slack
         actual = float(c.limit + c.sign * slack / whole / c.kind.units) if whole > 1e-6 else None
-        standings.append(Standing(c, order.market.label(c), actual))
-    return Mix(tuple(totals), tuple(standings))
+        statuses.append(ConstraintStatus(c, order.market.label(c), actual))
+    return Mix(tuple(totals), tuple(statuses))
 
 
-def _bounds(so_far: SoFar) -> tuple[float | None, float]:
+def _bounds(so_far: OrderProgress) -> tuple[float | None, float]:
     """Together and each alone, on the cruises' own stems, as `plan` gives them for one stand."""
     order, stands = so_far.order, {}
     for place, site in enumerate(order.sites):
@@ -165,7 +167,7 @@ def _bounds(so_far: SoFar) -> tuple[float | None, float]:
     return together.columns.bound if together.feasible else None, alone
 
 
-def _allotments(joint: Joint, so_far: SoFar, share: float) -> dict[int, Allotment]:
+def _allotments(joint: Joint, so_far: OrderProgress, share: float) -> dict[int, Allotment]:
     """A constraint with room to spare must not bind a controller for nothing."""
     order, places = so_far.order, list(joint.stands)
     slacks = np.array([joint.terms(place)[1:] for place in places])
@@ -186,7 +188,7 @@ def _allotments(joint: Joint, so_far: SoFar, share: float) -> dict[int, Allotmen
     }
 
 
-def _at_the_end(so_far: SoFar, revision: int) -> OrderPlan:
+def _at_the_end(so_far: OrderProgress, revision: int) -> OrderPlan:
     production, needs = so_far.production, so_far.order.needs - so_far.slacks
     mix, verdict = production.mix, production.verdict
     worse = production.sound_mix if verdict.off_grade else mix
@@ -195,7 +197,7 @@ def _at_the_end(so_far: SoFar, revision: int) -> OrderPlan:
     return replace(plan, remedies=remedies)
 
 
-def share_out(so_far: SoFar, revision: int) -> Sharing:
+def share_out(so_far: OrderProgress, revision: int) -> Sharing:
     order, places = so_far.order, np.flatnonzero(so_far.left).tolist()
     if not places:
         return Sharing(_at_the_end(so_far, revision), {})

@@ -58,6 +58,6 @@ def site_plan(stand: Stand, market: Market, share: Share, prices: Floats) -> Pla
         lp_bound=columns.bound,
         shadow_prices=tuple(prices.tolist()),
         constraint_costs=columns.constraint_costs(),
-        steering=derivation.steering(derivation.book(first), problem.space.rule_set(first)),
+        steering=derivation.steering(derivation.library(first), problem.space.rule_set(first)),
         share=share,
     )

@@ -26,7 +26,7 @@ _MOST_ROUNDS = 400
 
 
 class Ways(Protocol):
-    """The ways in which a stand's stems may be cut: all of them, or those of a book."""
+    """The ways in which a stand's stems may be cut: all of them, or those of a library."""
 
     cuts: Cuts
 

@@ -1,6 +1,6 @@
 """The master problem of the length distributions, on HiGHS.
 
-It maximises value − weight × (Σ shortfall − miss × wished volume), above a floor on the value.
+It maximises value − weight × (Σ shortfall − miss × targeted volume), above a floor on the value.
 With `miss` at the solution's own 1 − degree, that is Dinkelbach's method for the best degree.
 """
 
@@ -23,7 +23,7 @@ _NO_ROW = -1
 
 
 class Entries(NamedTuple):
-    """Logs that have a wish: the block that each is cut from, its cell, and its trees' m³."""
+    """Logs that have a target: the block that each is cut from, its cell, and its trees' m³."""
 
     block: Ints
     cell: Ints
@@ -34,8 +34,8 @@ class Solution(NamedTuple):
     """Prices are in money: the floor's own price is divided out of them."""
 
     shares: Floats  # for each pattern
-    miss: float  # Σ shortfall / wished volume
-    wished_m3: float
+    miss: float  # Σ shortfall / targeted volume
+    targeted_m3: float
     weight: float
     prices: Floats  # for each constraint
     cell_prices: Floats  # for a m³
@@ -48,7 +48,7 @@ class Solution(NamedTuple):
         return _LEAST_SECONDS + float((mixed / _PATTERNS_IN_A_SECOND) ** _GROWTH)
 
 
-class WishMaster:
+class DistributionMaster:
     """Rows: blocks; the value and the constraints; wanted cells; classes; log types.
 
     Columns: each wanted cell's shortfall; each class's volume; then the patterns. With a column
@@ -64,7 +64,7 @@ class WishMaster:
         least_m3: Floats,
         weight: float,
     ) -> None:
-        """`scales` as for the Master. `least_m3` is the least wished volume of each log type."""
+        """`scales` as for the Master. `least_m3` is the least targeted volume of each log type."""
         self._blocks, self._scales, self._cells, self._weight = blocks, scales, cells, weight
         self._m3 = float(least_m3.sum()) / blocks  # the scale of volumes
         self._cost = weight * self._m3 / scales[0]
@@ -147,7 +147,7 @@ class WishMaster:
         return Solution(
             shares=shares,
             miss=float(short.sum() / volumes.sum()),
-            wished_m3=float(volumes.sum()) * self._m3,
+            targeted_m3=float(volumes.sum()) * self._m3,
             weight=self._weight / worth,
             prices=np.maximum(-duals[blocks + 1 : self._first_cell], 0) / self._scales[1:],
             cell_prices=-by_cell / self._m3,

@@ -55,13 +55,13 @@ def _round(columns: Columns, shares: Floats, needs: Floats) -> Floats:
     for _ in range(4 * blocks):
         slacks = terms[chosen, 1:].sum(axis=0) - needs + 1e-7
         changes = terms - terms[chosen[block]]
-        debt = (np.maximum(-slacks, 0) / scales).sum()
-        debts = (np.maximum(-slacks - changes[:, 1:], 0) / scales).sum(axis=1)
-        if debt:
-            eased = debts < debt - 1e-12
-            merit = np.where(eased, changes[:, 0] / np.where(eased, debt - debts, 1), -np.inf)
+        deficit = (np.maximum(-slacks, 0) / scales).sum()
+        deficits = (np.maximum(-slacks - changes[:, 1:], 0) / scales).sum(axis=1)
+        if deficit:
+            eased = deficits < deficit - 1e-12
+            merit = np.where(eased, changes[:, 0] / np.where(eased, deficit - deficits, 1), -np.inf)
         else:
-            merit = np.where((debts == 0) & (changes[:, 0] > 1e-9), changes[:, 0], -np.inf)
+            merit = np.where((deficits == 0) & (changes[:, 0] > 1e-9), changes[:, 0], -np.inf)
         swap = int(merit.argmax())
         if merit[swap] == -np.inf:
             break

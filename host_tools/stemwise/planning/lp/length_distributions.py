@@ -12,12 +12,12 @@ from ...model.markets.length_distribution import Trade
 from ...model.mix import Mix
 from ...model.plan import Patterns
 from .column_generation import Columns
-from .distribution_master import Entries, Solution, WishMaster
+from .distribution_master import DistributionMaster, Entries, Solution
 from .pool import Pool, merged
 
 # Two limits keep the LP from raising the degree by not cutting the logs that it is measured on.
-MOST_WEIGHT = 2.0  # for a m³ of shortfall, in values of a m³ of the logs that have a wish
-LEAST_KEPT = 0.5  # of each log type's wished volume when bucking for value
+MOST_WEIGHT = 2.0  # for a m³ of shortfall, in values of a m³ of the logs that have a target
+LEAST_KEPT = 0.5  # of each log type's targeted volume when bucking for value
 
 _BLOCKS = 400
 _BELOW = (0.05, 0.15, 0.3, 0.5, 0.75)  # the curve's losses, as shares of the budget
@@ -41,9 +41,9 @@ class Apportioned:
 
     patterns: Patterns
     prices: Floats  # money for a unit of each constraint's slack
-    cell_prices: CellPrices  # money for a m³, or for a log where the wish is by number
+    cell_prices: CellPrices  # money for a m³, or for a log where the target is by number
     weight: float  # money for a m³ of shortfall; a log by number counts as its type's mean
-    trades: tuple[Trade, ...]  # from bucking for value upwards; none if no log has a wish
+    trades: tuple[Trade, ...]  # from bucking for value upwards; none if no log has a target
 
 
 class _Curve:
@@ -54,29 +54,29 @@ class _Curve:
         self._columns = columns
         market, self._cells = columns.market, columns.network.cuts.cells
         self.pool = Pool(columns.stand, market, _BLOCKS)
-        wished_m3, unit_m3 = np.zeros(len(market.logs)), np.ones(len(market.logs))
+        targeted_m3, unit_m3 = np.zeros(len(market.logs)), np.ones(len(market.logs))
         numbers = [number for number, kind in enumerate(market.logs) if kind.distribution]
         volume = sum(total.volume for total in mix.logs)  # only its order of magnitude matters
         for number, part in zip(numbers, mix.distributions, strict=True):
-            wished_m3[number] = part.wished_m3
+            targeted_m3[number] = part.targeted_m3
             if part.distribution.by_number:
                 # A type that value alone never cuts has no mean log, and takes that of all types.
-                logs = part.wished_logs
-                unit_m3[number] = part.wished_m3 / logs if logs else volume / mix.count
+                logs = part.targeted_logs
+                unit_m3[number] = part.targeted_m3 / logs if logs else volume / mix.count
         self.unit_m3: Floats = unit_m3[self._cells.kind]  # of what each cell counts
-        wished_value = sum(abs(mix.logs[number].value) for number in numbers)
-        price = wished_value / sum(mix.logs[number].volume for number in numbers)
+        targeted_value = sum(abs(mix.logs[number].value) for number in numbers)
+        price = targeted_value / sum(mix.logs[number].volume for number in numbers)
         price = max(price, abs(mix.value) / volume) or 1.0
 
         terms = self.pool.terms(start)
         totals = terms.sum(axis=0)
         self._most_value = float(totals[0])
-        self._master = WishMaster(
+        self._master = DistributionMaster(
             self.pool.blocks,
             np.minimum(columns.needs, totals[1:]),  # which may not be met
             columns.sizes / self.pool.blocks,
             self._cells,
-            LEAST_KEPT * wished_m3,
+            LEAST_KEPT * targeted_m3,
             MOST_WEIGHT * price,
         )
         self._add(start, terms, np.arange(self.pool.blocks))
@@ -102,8 +102,8 @@ class _Curve:
 
     def _gains(self, patterns: Patterns, terms: Floats, at: Solution) -> Floats:
         block, cell, m3 = self._entries(patterns)
-        wished = np.bincount(block, m3 * at.cell_prices[cell], self.pool.blocks)
-        gains: Floats = terms[:, 0] + terms[:, 1:] @ at.prices + wished - at.block_prices
+        targeted = np.bincount(block, m3 * at.cell_prices[cell], self.pool.blocks)
+        gains: Floats = terms[:, 0] + terms[:, 1:] @ at.prices + targeted - at.block_prices
         return gains
 
     def solve(self, loss: float, chosen: bool = False) -> Solution:
@@ -117,7 +117,7 @@ class _Curve:
             best = self._best_at(solution)
             terms = self.pool.terms(best)
             gains = self._gains(best, terms, solution)
-            unsettled = abs(self._miss - miss) * solution.weight * solution.wished_m3
+            unsettled = abs(self._miss - miss) * solution.weight * solution.targeted_m3
             if np.maximum(gains, 0).sum() + unsettled <= tolerance:
                 break
             self._add(best, terms, np.flatnonzero(gains > tolerance / self.pool.blocks / 2))

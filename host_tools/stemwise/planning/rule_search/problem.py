@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ...bucking.many_rule_sets.by_table import build_chains
-from ...bucking.many_rule_sets.evaluation_cache import Recall
+from ...bucking.many_rule_sets.evaluation_cache import EvaluationCache
 from ...bucking.many_rule_sets.log_by_log import WALKS, Walker
 from ...bucking.many_rule_sets.rule_space import Space
 from ...model.arrays import Bools, Floats, Ints
@@ -40,8 +40,8 @@ class Problem:
         return Walker(self.profiles, self.space)
 
     @cached_property
-    def _recall(self) -> Recall:
-        return Recall(self.space, self._walker.possible, self.stand.weights, self._walk)
+    def _cache(self) -> EvaluationCache:
+        return EvaluationCache(self.space, self._walker.possible, self.stand.weights, self._walk)
 
     @property
     def walked(self) -> bool:
@@ -70,7 +70,7 @@ class Problem:
         """[stem, rule-set, column] for one tree of each of these stems, or of all."""
         if stems is None:
             if self.walked:
-                return self._recall.per_stem(choices)
+                return self._cache.per_stem(choices)
             stems = np.arange(self.profiles.size)
         if self._chains:
             return self._of_a_stem(self._chains.per_stem(choices, stems))
@@ -81,7 +81,7 @@ class Problem:
     def totals(self, choices: Ints, stems: Ints | None = None) -> Floats:
         if stems is None:
             if self.walked:
-                return self._recall.totals(choices)
+                return self._cache.totals(choices)
             stems = np.arange(self.profiles.size)
         weights = self.stand.weights[stems]
         batch = max(8, (WALKS if self.walked else _LOOK_UPS) // len(stems))

@@ -1,1 +1,1 @@
-"""What holds the order on stems not yet seen: the book, the price controls and the risk."""
+"""What holds the order on stems not yet seen: the library, the price controls and the risk."""

@@ -1,4 +1,4 @@
-"""Which constraints must be allowed to owe, so that the guard cannot stop a job."""
+"""Which constraints must be allowed a deficit, so that the guard cannot stop a job."""
 
 from dataclasses import dataclass
 
@@ -20,12 +20,12 @@ _LITTLE_VALUE = 0.03
 
 
 @dataclass(frozen=True, eq=False)
-class Owing:
+class AllowedDeficits:
     """An entry for each constraint. docs/strategies.md says what the guard makes of them."""
 
     may_stall: Bools  # the logs that would give it slack take another's
     unserved: Bools  # of those, it measures too few logs to begin on, or none
-    reserves: Floats  # what one log may take of the slack; 0 if it never owes
+    reserves: Floats  # what one log may take of the slack; 0 if it is allowed no deficit
     logs_a_stem: Floats  # that it measures
 
 
@@ -59,7 +59,7 @@ def _large_harm(slacks: Floats, weights: Floats) -> float:
     return float(np.quantile(-slacks[own], _LARGE_LOG, weights=weights[own], method="inverted_cdf"))
 
 
-def owing(market: Market, patterns: Patterns, has_fallback: bool) -> Owing:
+def allowed_deficits(market: Market, patterns: Patterns, has_fallback: bool) -> AllowedDeficits:
     """`patterns` are the LP's. With no fallback, a refused log ends its stem."""
     logs = patterns.logs
     a_stem = patterns.trees[logs.stem] / max(float(patterns.trees.sum()), 1e-12)
@@ -67,7 +67,7 @@ def owing(market: Market, patterns: Patterns, has_fallback: bool) -> Owing:
     ratios = np.array([not c.is_volume for c in constraints], dtype=bool)
     shares = np.array([c.kind.is_share for c in constraints], dtype=bool)
     slacks = logs.terms(market)[:, 1:] * ratios
-    # Where such logs are merely rare, the strict guard loses little, and never ends in a debt.
+    # Where such logs are merely rare, the strict guard loses little, and never ends in a deficit.
     may_stall = _unearned(slacks, a_stem, _ENOUGH * any(c.ranged for c in constraints))
     kinds = _every_kind_of_log(market).terms(market)[:, 1:] * shares
     may_stall |= _unearned(kinds, np.ones(len(kinds)), 0)
@@ -86,4 +86,6 @@ def owing(market: Market, patterns: Patterns, has_fallback: bool) -> Owing:
         unserved[k] = few and wanted.isdisjoint(constraints[k].whole)
         if not unserved[k]:
             reserves[k] = max(_large_harm(slacks[:, k], a_stem), 1)
-    return Owing(may_stall, unserved, reserves, np.array([a_stem @ own for own in measured]))
+    return AllowedDeficits(
+        may_stall, unserved, reserves, np.array([a_stem @ own for own in measured])
+    )

@@ -12,7 +12,7 @@ from ...model.logs import Logs
 from ...model.markets.constraints import CL_PER_M3, Constraint
 from ...model.markets.market import Market
 from ...model.plan import Barrier, Patterns
-from .allowed_deficit import Owing
+from .allowed_deficit import AllowedDeficits
 
 _LEAST_RATE = 1 / 300  # logs for each stem
 _WIDTH = 0.65  # in standard deviations of one log's slack
@@ -39,7 +39,11 @@ def _usual(c: Constraint, logs: Logs, weights: Floats, types: int) -> tuple[floa
 
 
 def barriers(
-    market: Market, prices: Floats, patterns: Patterns, free: Patterns, owing: Owing
+    market: Market,
+    prices: Floats,
+    patterns: Patterns,
+    free: Patterns,
+    allowed_deficits: AllowedDeficits,
 ) -> Iterator[Barrier | None]:
     """`patterns` are the LP's, at these prices. `free` are the best at none."""
     both = Logs.join([patterns.logs, free.logs])
@@ -49,10 +53,18 @@ def barriers(
             yield None
             continue
         log, value, spread = _usual(c, both, weights, len(market.logs))
-        rate = owing.logs_a_stem[k]
+        rate = allowed_deficits.logs_a_stem[k]
         least = _LEAST_ON_A_SHARE / log if c.kind.is_share else _LEAST_ON_A_MEAN / spread
         price = prices[k] + least * max(value, 0)
-        if owing.unserved[k] or not rate:  # it stays at no slack, and must not draw logs there
+        if (
+            allowed_deficits.unserved[k] or not rate
+        ):  # it stays at no slack, and must not draw logs there
             price = prices[k] * BARRIER_ONE / AT_NO_SLACK
-        figures = price, _WIDTH * spread, log, owing.reserves[k], 1 / max(rate, _LEAST_RATE)
+        figures = (
+            price,
+            _WIDTH * spread,
+            log,
+            allowed_deficits.reserves[k],
+            1 / max(rate, _LEAST_RATE),
+        )
         yield Barrier(*(float(f"{figure:.6g}") for figure in figures))

@@ -19,16 +19,16 @@ from ...model.trees.profiles import Profiles
 from ...model.trees.stand import Stand
 from ..lp.column_generation import Columns
 from ..rule_search.problem import Problem
-from .allowed_deficit import Owing, owing
+from .allowed_deficit import AllowedDeficits, allowed_deficits
 from .barriers import barriers
 from .expected_results import bounded, outlook_of, steered_outlook
 from .gains import Responses, Scales, controls, joint_gain
-from .rule_set_library import Book, BookWays, fallback
+from .rule_set_library import LibraryWays, RuleSetLibrary, fallback
 from .sample import stratified_sample
 
 SAMPLE_STEMS = 1500
 SMALL_SAMPLE_STEMS = 300  # for each of an order's many sites
-_BOOK_STEMS = 150
+_LIBRARY_STEMS = 150
 BLOCKS = 30
 
 
@@ -63,57 +63,61 @@ class Derivation:
         self._scales = Scales(self._best, self._prices(self._columns))
         harmless = self._space.rule_set(fallback(self._space, market))
         self._has_fallback = len(buck_profiles(self._profiles, harmless)) > 0
-        self.mixes = bool(self._owing(self._columns).may_stall.any())
-        # No rule-set may suit such a constraint at the prices of the LP, so the book has its own.
-        self._mixed_book = self.mixes or any(
+        self.mixes = bool(self._allowed_deficits(self._columns).may_stall.any())
+        # No rule-set may suit such a constraint at the prices of the LP, so the library adds some.
+        self._mixed_library = self.mixes or any(
             c.by_top or c.kind.per > STEMS or not c.guarded for c in market.constraints
         )
 
     def _prices(self, columns: Columns) -> Floats:
         return columns.prices if self._shared is None else self._shared
 
-    def _owing(self, columns: Columns) -> Owing:
+    def _allowed_deficits(self, columns: Columns) -> AllowedDeficits:
         patterns = columns.best()
-        return owing(self._market, patterns, self._has_fallback)
+        return allowed_deficits(self._market, patterns, self._has_fallback)
 
-    def book(self, first: Ints | None = None) -> tuple[RuleSet, ...]:
+    def library(self, first: Ints | None = None) -> tuple[RuleSet, ...]:
         """`first` is the choice of its first rule-set, if that is given."""
-        few = stratified_sample(self._stand, _BOOK_STEMS)
-        book = Book(Problem(few, self._market, self._space), first)
-        book.cover(self._scales.prices, self._scales.steps)
-        if self._mixed_book:
-            book.complete_the_mix(self._scales.steps)
-        return book.rule_sets
+        few = stratified_sample(self._stand, _LIBRARY_STEMS)
+        library = RuleSetLibrary(Problem(few, self._market, self._space), first)
+        library.cover(self._scales.prices, self._scales.steps)
+        if self._mixed_library:
+            library.complete_the_mix(self._scales.steps)
+        return library.rule_sets
 
-    def _controls(self, columns: Columns, own: Responses, owes: Owing) -> tuple[Control, ...]:
-        scales = Scales(own, self._prices(columns)) if self._mixed_book else self._scales
+    def _controls(
+        self, columns: Columns, own: Responses, deficits: AllowedDeficits
+    ) -> tuple[Control, ...]:
+        scales = Scales(own, self._prices(columns)) if self._mixed_library else self._scales
         found: list[Barrier | None] = [None] * len(self._market.constraints)
         if self.mixes:
             patterns = columns.best()
             free = Patterns.one_each(self._sample, own.logs(np.zeros_like(scales.prices)))
-            found = list(barriers(self._market, self._prices(columns), patterns, free, owes))
+            found = list(barriers(self._market, self._prices(columns), patterns, free, deficits))
         return tuple(controls(own, scales, found, self._has_fallback))
 
     def steering(
-        self, book: tuple[RuleSet, ...], fixed: RuleSet | None, bound: float | None = None
+        self, library: tuple[RuleSet, ...], fixed: RuleSet | None, bound: float | None = None
     ) -> Steering:
         """`bound` is the market's own, where the columns are solved for tighter limits."""
         sample, market = self._sample, self._market
-        by_book = Columns(sample, market, BLOCKS, BookWays(self._profiles, book)).solve()
+        by_library = Columns(sample, market, BLOCKS, LibraryWays(self._profiles, library)).solve()
         outlooks, found = {}, []
         if fixed:
             patterns = Patterns.one_each(sample, buck_profiles(self._profiles, fixed))
             outlooks["fixed"] = outlook_of(patterns.mix(market, sample.jobs))
         strategies = (
-            ("adaptive", by_book, Responses(by_book), None),
+            ("adaptive", by_library, Responses(by_library), None),
             ("priced", self._columns, self._best, self._patterns),
         )
         for name, columns, own, best in strategies:
-            owes = self._owing(columns)
-            found.append(self._controls(columns, own, owes))
-            outlooks[name] = steered_outlook(columns, found[-1], owes.unserved & self.mixes, best)
+            deficits = self._allowed_deficits(columns)
+            found.append(self._controls(columns, own, deficits))
+            outlooks[name] = steered_outlook(
+                columns, found[-1], deficits.unserved & self.mixes, best
+            )
         joint = 0.0 if self.mixes else joint_gain(self._best, self._scales)
-        steering = Steering(book, found[0], found[1], joint, outlooks)
+        steering = Steering(library, found[0], found[1], joint, outlooks)
         return bounded(steering, self._columns.bound if bound is None else bound)
 
 
@@ -131,8 +135,8 @@ def with_outlooks(plan: Plan) -> Plan:
         return plan
     derivation = Derivation(plan.stand, solved(expected_stems(plan.stand), plan.market))
     if derivation.mixes:
-        new = derivation.steering(derivation.book(), plan.rules)
+        new = derivation.steering(derivation.library(), plan.rules)
     else:
-        found = derivation.steering(old.book, plan.rules)
+        found = derivation.steering(old.library, plan.rules)
         new = replace(old, outlooks=found.outlooks, sample_bound=found.sample_bound)
     return steered_by(plan, new)

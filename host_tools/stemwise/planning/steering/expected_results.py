@@ -37,7 +37,7 @@ def outlook_of(mix: Mix) -> Outlook:
 
 def best_patterns(columns: Columns, drawn: bool = True) -> tuple[Patterns, tuple[Trade, ...]]:
     """Those of the LP, or those that follow the length distributions, with what that costs."""
-    if not columns.market.wishes:
+    if not columns.market.targets:
         return columns.best(), ()
     best = apportion_best(columns, drawn)
     return best.patterns, best.trades

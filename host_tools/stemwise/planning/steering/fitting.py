@@ -94,8 +94,8 @@ def _affordable(columns: Columns, margins: Floats) -> tuple[Market, float]:
 
 def _against(outlook: Outlook, market: Market) -> Outlook:
     pairs = zip(market.constraints, outlook.mix.constraints, strict=True)
-    standings = tuple(own if c.due else replace(own, constraint=c) for c, own in pairs)
-    return replace(outlook, mix=replace(outlook.mix, constraints=standings))
+    statuses = tuple(own if c.due else replace(own, constraint=c) for c, own in pairs)
+    return replace(outlook, mix=replace(outlook.mix, constraints=statuses))
 
 
 def _with_bound_of(plan: Plan, columns: Columns) -> Plan:
@@ -115,7 +115,7 @@ def fit_to_size(plan: Plan, job_stems: int) -> Plan:
     columns = solved(sample := expected_stems(stand), plan.market)
     if not plan.steering or columns.missing.any():
         return plan
-    steering = Derivation(stand, columns).steering(plan.steering.book, plan.fixed_rules)
+    steering = Derivation(stand, columns).steering(plan.steering.library, plan.fixed_rules)
     plan = replace(plan, stand=stand)
     return steered_by(_with_bound_of(plan, columns) if sample is stand else plan, steering)
 
@@ -127,12 +127,12 @@ def fit_to_head(plan: Plan, head: Head, job_stems: int | None = None) -> Plan:
     notes = tuple(note for note in plan.notes if not note.startswith((NO_ROOM, REVERSING)))
     if plan.head and plan.head.calibration and not head.calibration:
         notes += ("This machine has no calibration, so the plan's own is dropped.",)
-    rehearsed = bool(plan.head and plan.head.minds_reversing)
+    was_tried = bool(plan.head and plan.head.minds_reversing)
     plan = replace(plan, market=market, head=head, notes=notes)
     if new_kerf and plan.rules:
         logs = buck_by_rules(plan.stand.stems, market, plan.rules)
         plan = replace(plan, patterns=Patterns.one_each(plan.stand, logs))
-    if not old or not (new_kerf or head.calibration or old.losses or rehearsed):
+    if not old or not (new_kerf or head.calibration or old.losses or was_tried):
         return plan
     sample = expected_stems(plan.stand, SMALL_SAMPLE_STEMS if plan.share else SAMPLE_STEMS)
     columns = solved(sample, market)
@@ -151,7 +151,7 @@ def fit_to_head(plan: Plan, head: Head, job_stems: int | None = None) -> Plan:
             plan = replace(plan, notes=(*notes, f"{NO_ROOM}; {kept}."))
     shared = np.array(plan.shadow_prices) if plan.share else None
     derivation = Derivation(plan.stand, _again(columns, steered), shared)
-    steering = derivation.steering(old.book, plan.fixed_rules, columns.bound)
+    steering = derivation.steering(old.library, plan.fixed_rules, columns.bound)
     steering = replace(
         steering,
         outlooks={name: _against(own, market) for name, own in steering.outlooks.items()},

@@ -1,4 +1,4 @@
-"""Builds the adaptive strategy's book: a few rule-sets that between them suit every stem.
+"""Builds the adaptive strategy's rule-set library: a few that between them suit every stem.
 
 The controller takes the rule-set that is best for the stem at its running prices. So each new
 rule-set is the one that adds most to that best, over a sample of stems and a spread of prices.
@@ -22,10 +22,10 @@ from ..rule_search.problem import Problem
 from ..rule_search.search import Stop
 
 BOOK_SIZE = 10
-MIXING_BOOK_SIZE = 24  # for a market that only a mix of logs can meet
+MIXING_LIBRARY_SIZE = 24  # for a market that only a mix of logs can meet
 _BLOCKS = 30
-_STEPS_FOR_A_NEED = 30  # of its price, for a least volume that the book cannot give yet
-_SEED = 0  # its own, so that the plan's seed does not change the book
+_STEPS_FOR_A_NEED = 30  # of its price, for a least volume that the library cannot give yet
+_SEED = 0  # its own, so that the plan's seed does not change the library
 _FIRST_SEARCH = Stop(evaluations=1000)
 _POOL = 600
 _TRIES = 120
@@ -42,7 +42,7 @@ def fallback(space: Space, market: Market) -> Ints:
     return choice
 
 
-class Book:
+class RuleSetLibrary:
     """`first`, if there is one, is its first choice. The last cuts no constrained log."""
 
     def __init__(self, sample: Problem, first: Ints | None) -> None:
@@ -103,10 +103,10 @@ class Book:
                 break
 
     def complete_the_mix(self, steps: Floats) -> None:
-        """Adds what the LP over the book lacks most, which is how each length gets its rule-set."""
+        """Adds what the LP over the library lacks most, so that each length gets a rule-set."""
         sample = self._sample
-        ways = BookWays(sample.profiles, self.rule_sets)
-        while len(self._chosen) < MIXING_BOOK_SIZE - 1 and sample.space.types:
+        ways = LibraryWays(sample.profiles, self.rule_sets)
+        while len(self._chosen) < MIXING_LIBRARY_SIZE - 1 and sample.space.types:
             columns = Columns(sample.stand, sample.market, _BLOCKS, ways).solve()
             prices = columns.prices + (columns.missing > 0) * _STEPS_FOR_A_NEED * steps
             if not self._add_best(prices[np.newaxis], np.ones(1)):
@@ -117,13 +117,13 @@ class Book:
 _WALKS = 30_000  # pairs of a stem and a rule-set in one batch
 
 
-class BookWays:
-    def __init__(self, profiles: Profiles, book: Sequence[RuleSet]) -> None:
+class LibraryWays:
+    def __init__(self, profiles: Profiles, library: Sequence[RuleSet]) -> None:
         self.cuts = Cuts(profiles.market)
         self._profiles = profiles
         self._logs, self._size = Logs.join([]), 0
         self._rule_set = np.zeros(0, dtype=np.int64)  # of each log
-        self.add(book)
+        self.add(library)
 
     def add(self, rule_sets: Sequence[RuleSet]) -> None:
         stems, rules = self._profiles.size, np.array([rule_rows(own) for own in rule_sets])

@@ -66,10 +66,10 @@ class Options:
             near = worths >= most * (1 - np.array(deviations)[self._cuts.kind[self._numbers], None])
             near[chosen, np.arange(len(stem))] = True
             flat = row * self._size + stem
-            self._follow_wishes(chosen, near & cutting & (worths > 0), worths, flat, tally)
+            self._follow_targets(chosen, near & cutting & (worths > 0), worths, flat, tally)
         return Choice(row, np.where(cutting, self._numbers[chosen], NO_CUT))
 
-    def _follow_wishes(
+    def _follow_targets(
         self, chosen: Ints, near: Bools, worths: Floats, flat: Ints, tally: Tally
     ) -> None:
         cells, volumes = np.full(near.shape, NO_CELL), np.zeros(near.shape)
@@ -77,12 +77,13 @@ class Options:
             if arc.band is not None and arc.volume is not None:
                 cells[place] = self._cuts.cell[arc.cut].take(arc.band.take(flat, mode="clip"))
                 volumes[place] = arc.volume.take(flat, mode="clip")
-        wished = near & (cells != NO_CELL)
-        for at in np.flatnonzero(wished.any(axis=0)).tolist():
-            # Value is given up only for a log that is wished for.
-            arcs = [chosen.item(at), *np.flatnonzero(wished[:, at]).tolist()]
+        targeted = near & (cells != NO_CELL)
+        for at in np.flatnonzero(targeted.any(axis=0)).tolist():
+            # Value is given up only for a log that is asked for.
+            arcs = [chosen.item(at), *np.flatnonzero(targeted[:, at]).tolist()]
             chosen[at] = place = max(
-                arcs, key=lambda own: (tally.below_wish(cells.item(own, at)), worths.item(own, at))
+                arcs,
+                key=lambda own: (tally.below_target(cells.item(own, at)), worths.item(own, at)),
             )
             if (cell := cells.item(place, at)) != NO_CELL:
                 tally.add(cell, volumes.item(place, at))

@@ -21,8 +21,8 @@ class Loaded:
 
     def __init__(self, product: Product, key: int) -> None:
         self.product, self.key = product, key
-        wish = product.kind.distribution if product.kind else None
-        self.by_cell: Floats = np.zeros(wish.shares.size if wish else 0)
+        target = product.kind.distribution if product.kind else None
+        self.by_cell: Floats = np.zeros(target.shares.size if target else 0)
         self._sums = np.zeros(len(product.limitation.most) if product.limitation else 0)
 
     def within_limitation(self, kind: LogType) -> LogType:
@@ -74,9 +74,9 @@ class Counts:
             allowed[own], reached = loaded.take(logs, index)
             narrower |= reached
             cell = self._cells.of(logs)
-            if (wished := allowed[own] & (cell != NO_CELL)).any():
-                amounts = self._cells.amounts(cell[wished], logs.volume_cl[wished])
-                by_cell = np.bincount(cell[wished], amounts, len(self._cells))
+            if (targeted := allowed[own] & (cell != NO_CELL)).any():
+                amounts = self._cells.amounts(cell[targeted], logs.volume_cl[targeted])
+                by_cell = np.bincount(cell[targeted], amounts, len(self._cells))
                 loaded.by_cell += by_cell[self._cells.kind == number]
         if narrower:
             self._narrow()

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...model.mix import Mix, Standing
+from ...model.mix import ConstraintStatus, Mix
 from ...model.remarks import Kind
 from ...model.wording import counted
 from ...production.job import OWN_CUTS, Production
@@ -83,7 +83,7 @@ def _short_of_plan(production: Production, bound: float) -> Iterator[str]:
             yield f"Less {own.log} was cut than planned: {share:.0%} of the value, not {due:.0%}."
 
 
-def _is_tight(standing: Standing) -> bool:
+def _is_tight(standing: ConstraintStatus) -> bool:
     c = standing.constraint
     room = _TIGHT_VOLUME * c.limit if c.is_volume else _TIGHT_STEPS * c.kind.step
     return standing.met and standing.slack is not None and standing.slack <= room
@@ -106,7 +106,7 @@ def _steering(production: Production) -> Iterator[str]:
         if stems < _FEW_STEMS:
             yield f"Steering keeps a margin, which weighs much on only {counted(stems, 'stem')}."
     budget = order.market.max_distribution_loss
-    if order.strategy != "fixed" and order.market.wishes and budget >= _TELLING:
+    if order.strategy != "fixed" and order.market.targets and budget >= _TELLING:
         yield f"Up to {budget * 100:g}% of the value may be spent on length distributions."
 
 

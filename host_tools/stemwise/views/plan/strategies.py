@@ -28,16 +28,16 @@ def _order(plan: Plan, name: str, outlook: Outlook) -> str:
     return "not steered" if name == "fixed" else "steered"
 
 
-def _recommendation(plan: Plan, book: Outlook, best: Outlook) -> str:
+def _recommendation(plan: Plan, library: Outlook, best: Outlook) -> str:
     points = f"{100 * READABLE_WORTH:g} points"
     if plan.strategy() == "adaptive":
         why = f"it is within {points} of priced, and a person can read its rules"
-    elif (left_out := _left_out(plan, book)) and left_out != _left_out(plan, best):
-        why = f"adaptive's book would cut no {left_out}"
-    elif best.mix.met and not book.mix.met:
-        why = "adaptive's book would not meet the order"
+    elif (left_out := _left_out(plan, library)) and left_out != _left_out(plan, best):
+        why = f"adaptive's rule-sets would cut no {left_out}"
+    elif best.mix.met and not library.mix.met:
+        why = "adaptive's rule-sets would not meet the order"
     else:
-        why = f"adaptive's book falls more than {points} short of it"
+        why = f"adaptive's rule-sets fall more than {points} short of it"
     return f"Recommended, and loaded by default: {plan.strategy()}, as {why}."
 
 
@@ -45,15 +45,15 @@ def outlooks_table(plan: Plan) -> Table | None:
     steering, market = plan.steering, plan.market
     if not steering or not steering.outlooks:
         return None
-    bound, wished = steering.sample_bound, any(kind.distribution for kind in market.logs)
+    bound, targeted = steering.sample_bound, any(kind.distribution for kind in market.logs)
     rows = []
     for name, outlook in steering.outlooks.items():
         # Only by missing the order can a strategy pass the bound.
         share = f"{outlook.mix.value / bound:.1%}" if bound > 0 and outlook.mix.met else ""
         degree = "" if outlook.apportionment is None else f"{outlook.apportionment:.1%}"
-        figures = [money(plan.on_basis(outlook.mix.value), market), share, *[degree] * wished]
+        figures = [money(plan.on_basis(outlook.mix.value), market), share, *[degree] * targeted]
         rows.append([name, *figures, _order(plan, name, outlook)])
-    rows.append(["LP bound", money(plan.on_basis(bound), market), "", *[""] * wished, ""])
+    rows.append(["LP bound", money(plan.on_basis(bound), market), "", *[""] * targeted, ""])
     stems = "stems that vary as real ones do" if plan.stand.inventory else "the measured stems"
     notes = [
         _recommendation(plan, steering.outlooks["adaptive"], steering.outlooks["priced"]),
@@ -64,6 +64,6 @@ def outlooks_table(plan: Plan) -> Table | None:
         pairs = zip(market.constraints, steering.limits, strict=True)
         steered = [f"{market.label(c)}, {c.show(limit)}" for c, limit in pairs if limit != c.limit]
         notes.append(f"With margins for the head's errors, they steer for: {'; '.join(steered)}.")
-    header = ["Strategy", "Expected", "Of the bound", *["Degree"] * wished, "Order"]
+    header = ["Strategy", "Expected", "Of the bound", *["Degree"] * targeted, "Order"]
     title = f"What each strategy is expected to earn, {plan.basis}"
     return Table(title, header, rows, total=True, notes=notes)

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from stemwise.model.plan import Patterns
 from stemwise.model.trees.stand import Stand
-from stemwise.planning.lp import distribution_master as wish_master
-from stemwise.planning.lp import length_distributions as wishes
+from stemwise.planning.lp import distribution_master as target_master
+from stemwise.planning.lp import length_distributions as targets
 from stemwise.planning.lp.column_generation import Columns
 from stemwise.planning.lp.length_distributions import apportion_best
 
 from tests.generators import random_market, random_stand, rough_stems
-from tests.host.planning.contracts import Flows, sawmill, with_contract, with_wishes
+from tests.host.planning.contracts import Flows, sawmill, with_contract, with_targets
 
-WISH = [{"from_cm": 14, "shares": [50, 30, 20]}, {"from_cm": 25, "shares": [20, 50, 30]}]
-SAW = {"length_m": [4, 4.6, 5.2], "price": [80, 86, 92], "distribution": WISH}
+TARGET = [{"from_cm": 14, "shares": [50, 30, 20]}, {"from_cm": 25, "shares": [20, 50, 30]}]
+SAW = {"length_m": [4, 4.6, 5.2], "price": [80, 86, 92], "distribution": TARGET}
 
 
 def solved(stand, market, blocks=None):
@@ -22,7 +22,7 @@ def solved(stand, market, blocks=None):
 
 
 def cell_m3(market, logs):
-    """For each class with a wish: its shares, and [length, log] of what each log adds."""
+    """For each class with a target: its shares, and [length, log] of what each log adds."""
     for number, kind in enumerate(market.logs):
         for row, shares in enumerate(kind.distribution.shares if kind.distribution else ()):
             own = (logs.kind == number) & (kind.distribution.class_of(logs.sorting_mm) == row)
@@ -32,17 +32,17 @@ def cell_m3(market, logs):
 
 
 def shortfalls(flows, market):
-    """Adds a column for each cell's. Returns their sum and the wished volume, as rows."""
-    wished = np.zeros(flows.size)
+    """Adds a column for each cell's. Returns their sum and the targeted volume, as rows."""
+    targeted = np.zeros(flows.size)
     for shares, m3 in cell_m3(market, flows.logs):
-        wished[: len(flows.logs)] += m3.sum(axis=0)
+        targeted[: len(flows.logs)] += m3.sum(axis=0)
         for share, own in zip(shares, m3, strict=True):
             flows.add_columns(1)
             row = np.zeros(flows.size)
             row[: len(own)], row[-1] = own - share * m3.sum(axis=0), 1
             flows.at_least(row, 0)
-    return 1.0 * (np.arange(flows.size) >= len(wished)), np.pad(
-        wished, (0, flows.size - len(wished))
+    return 1.0 * (np.arange(flows.size) >= len(targeted)), np.pad(
+        targeted, (0, flows.size - len(targeted))
     )
 
 
@@ -55,9 +55,9 @@ def test_no_bucking_within_the_budget_has_a_higher_degree(seed):
     assert mix.met and mix.value == pytest.approx(0.996 * columns.bound)
     flows = Flows(stand, market)
     flows.at_least(flows.logs.value, mix.value)
-    short, wished = shortfalls(flows, market)
-    gained_m3 = flows.most((1 - mix.apportionment) * wished - short)
-    assert gained_m3 == pytest.approx(0, abs=1e-3 * mix.distributions[0].wished_m3)
+    short, targeted = shortfalls(flows, market)
+    gained_m3 = flows.most((1 - mix.apportionment) * targeted - short)
+    assert gained_m3 == pytest.approx(0, abs=1e-3 * mix.distributions[0].targeted_m3)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -75,10 +75,10 @@ def test_it_spends_no_more_than_a_perfect_degree_costs(seed):
 def worth(market, best, logs):
     values = logs.terms(market) @ [1, *best.prices]
     for number, (kind, prices) in enumerate(zip(market.logs, best.cell_prices, strict=True)):
-        if wish := kind.distribution:
-            row = wish.class_of(logs.sorting_mm)
-            own = (logs.kind == number) & (row >= 0) & wish.shares.any(axis=1)[row]
-            amounts = 1 if wish.by_number else logs.volume_cl[own] / 1e5
+        if target := kind.distribution:
+            row = target.class_of(logs.sorting_mm)
+            own = (logs.kind == number) & (row >= 0) & target.shares.any(axis=1)[row]
+            amounts = 1 if target.by_number else logs.volume_cl[own] / 1e5
             length = np.searchsorted(kind.lengths_cm, logs.class_cm[own])
             values[own] += prices[row[own], length] * amounts
     return values
@@ -87,7 +87,7 @@ def worth(market, best, logs):
 @pytest.mark.parametrize("seed", range(1, 14, 2))
 def test_in_any_market_it_keeps_its_limits_and_its_prices_explain_its_patterns(seed):
     market = with_contract(random_market(seed, rich=True), seed)
-    market = with_wishes(market, seed, loss=0.01, by_number=seed % 4 == 1)
+    market = with_targets(market, seed, loss=0.01, by_number=seed % 4 == 1)
     stand = Stand.from_stems("", rough_stems(seed, 3), 0.02) if seed % 3 else random_stand(seed, 3)
     stand = replace(stand, job_stems=400)
     columns = Columns(stand, market).solve()
@@ -118,7 +118,7 @@ def test_the_curve_rises_through_the_chosen_point_at_the_slope_of_the_weight(by)
     degrees, losses = np.array([(trade.degree, trade.loss) for trade in best.trades]).T
     assert losses == pytest.approx(0.006 * np.array([0, 0.05, 0.15, 0.3, 0.5, 0.75, 1, 1.25, 1.5]))
     assert degrees[[0, 6]] == pytest.approx([start.apportionment, mix.apportionment])
-    slopes = np.diff(losses) * columns.bound / np.diff(degrees) / mix.distributions[0].wished_m3
+    slopes = np.diff(losses) * columns.bound / np.diff(degrees) / mix.distributions[0].targeted_m3
     assert 0 < 0.9 * slopes[5] < best.weight < 1.1 * slopes[6]
 
 
@@ -126,7 +126,7 @@ def test_the_interior_point_method_and_blocks_of_stems_reach_the_same_degree(mon
     stand = random_stand(2, 30)
     market = sawmill({"log": "saw", "min_mean_diameter_cm": 27}, loss=0.004, **SAW)
     plain = solved(stand, market)[1].patterns.mix(market)
-    for module, name, value in (wishes, "_BLOCKS", 20), (wish_master, "_MOST_SIMPLEX_CELLS", 0):
+    for module, name, value in (targets, "_BLOCKS", 20), (target_master, "_MOST_SIMPLEX_CELLS", 0):
         monkeypatch.setattr(module, name, value)
         patterns = solved(stand, market, blocks=7)[1].patterns
         mix = patterns.mix(market)
@@ -135,10 +135,10 @@ def test_the_interior_point_method_and_blocks_of_stems_reach_the_same_degree(mon
         assert len(patterns.stem) < 50
 
 
-def test_a_wish_that_cannot_be_had_is_not_met_by_cutting_nothing():
-    wish = [{"from_cm": 14, "shares": [80, 10, 10]}]
+def test_a_target_that_cannot_be_had_is_not_met_by_cutting_nothing():
+    target = [{"from_cm": 14, "shares": [80, 10, 10]}]
     stand = random_stand(1)
-    market = sawmill(loss=0.5, **SAW | {"price": ["x", 31, 31], "distribution": wish})
+    market = sawmill(loss=0.5, **SAW | {"price": ["x", 31, 31], "distribution": target})
     columns, best = solved(stand, market)
     start = Patterns.one_each(stand, columns.network.best_logs()).mix(market)
     mix = best.patterns.mix(market)
@@ -149,7 +149,7 @@ def test_a_wish_that_cannot_be_had_is_not_met_by_cutting_nothing():
 @pytest.mark.parametrize(
     "saw", [{}, SAW | {"distribution": [{"from_cm": 90, "shares": [1, 1, 1]}]}]
 )
-def test_with_no_log_that_has_a_wish_it_bucks_for_value(saw):
+def test_with_no_log_that_has_a_target_it_bucks_for_value(saw):
     market = sawmill(**saw)
     columns, best = solved(random_stand(1), market)
     assert best.patterns.mix(market).value == pytest.approx(columns.bound)

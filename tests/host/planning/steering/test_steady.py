@@ -97,9 +97,9 @@ def test_the_steering_does_not_depend_on_what_the_search_finds(market):
     assert one.rules != other.rules and apart_from_fixed(one) == apart_from_fixed(other)
 
 
-def test_the_book_starts_with_a_rule_set_that_meets_the_market_by_itself(plan, measured):
-    book = stemwise.plan(measured, plan.market, method="lp").steering.book
-    assert Mix.of(plan.market, buck_by_rules(measured.stems, plan.market, book[0])).met
+def test_the_library_starts_with_a_rule_set_that_meets_the_market_by_itself(plan, measured):
+    library = stemwise.plan(measured, plan.market, method="lp").steering.library
+    assert Mix.of(plan.market, buck_by_rules(measured.stems, plan.market, library[0])).met
 
 
 @pytest.mark.parametrize("market", [MARKETS / "three-lengths.toml", "thesis:m6p1"])

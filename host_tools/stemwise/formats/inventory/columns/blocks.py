@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ...tables.cells import MAX_ROWS, Cell, Row, Sheet
 from ...tables.numbers import is_blank, is_number
-from ..ambiguous_input import Doubt, option
+from ..ambiguous_input import AmbiguousInputError, option
 from ..table import cell_of
 from .headers import Header
 from .roles import Column, Rank, Role
@@ -37,7 +37,7 @@ def unfold(sheet: Sheet, header: Header, given_tree: str | None) -> tuple[Sheet,
         # Counts for an area, once added up, would double the stand.
         whole = f"{option(Role.TREE)} reads them as one list, and " * (not _has_counts(header))
         ways = " or ".join(option(Role.DBH, f"#{size.index + 1}") for size in sizes)
-        raise Doubt(
+        raise AmbiguousInputError(
             f"has {len(blocks)} blocks of columns side by side; {whole}{ways} reads one block and "
             "leaves the others out; or put them below each other",
             header.last_row,

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from ...tables.cells import text_of
-from ..ambiguous_input import Doubt, option_for_sum
+from ..ambiguous_input import AmbiguousInputError, option_for_sum
 from ..table import Table
 from ..weights.areas import sizes_ha, split_sized
 from . import vocabulary
@@ -31,8 +31,8 @@ class _Caption:
     row: int
     text: str
 
-    def doubt(self, cause: str) -> Doubt:
-        return Doubt(f"the title {self.text!r:.70} {cause}", self.row)
+    def doubt(self, cause: str) -> AmbiguousInputError:
+        return AmbiguousInputError(f"the title {self.text!r:.70} {cause}", self.row)
 
 
 def _captions(table: Table, layout: Layout) -> list[_Caption]:

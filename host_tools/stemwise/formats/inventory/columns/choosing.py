@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from stemwise_link.limits import MAX_QUALITY
 
 from ...tables.numbers import is_blank, is_formula, is_number, plain_number
-from ..ambiguous_input import ANY_HEADER, Doubt, option
+from ..ambiguous_input import ANY_HEADER, AmbiguousInputError, option
 from ..table import Table, cell_of
 from .roles import LENGTHS_CM, Column, Rank, Role
 
@@ -79,9 +79,11 @@ def _classes(table: Table) -> dict[int, Column]:
         quality = column.quality or 0
         if not 1 <= quality <= MAX_QUALITY:
             cause = f"column {column}: quality classes go from 1 to {MAX_QUALITY}"
-            raise Doubt(cause, table.header.last_row)
+            raise AmbiguousInputError(cause, table.header.last_row)
         if (other := classes.setdefault(quality, column)) is not column:
-            raise Doubt(f"the columns {other} and {column} mean the same", table.header.last_row)
+            raise AmbiguousInputError(
+                f"the columns {other} and {column} mean the same", table.header.last_row
+            )
     return classes
 
 
@@ -92,7 +94,7 @@ def _candidates(table: Table, role: Role, stand_table: bool) -> list[Column]:
         given = [column for column in columns if column.rank is Rank.GIVEN]
         if name and not given:
             cause = f"{option(role, name)} names no column of its own; {header.found}"
-            raise Doubt(cause, header.last_row)
+            raise AmbiguousInputError(cause, header.last_row)
         return given
     if stand_table and role in _NOT_IN_STAND_TABLES:
         return []
@@ -135,7 +137,7 @@ def _best(table: Table, layout: Layout, role: Role) -> Column:
         rival = rivals[0]
         if rival.title == best.title:
             best, rival = replace(best, title=""), replace(rival, title="")
-        raise Doubt(
+        raise AmbiguousInputError(
             f"the columns {best} and {rival} mean the same; choose with {option(role, best)} or "
             + option(role, rival),
             table.header.last_row,
@@ -184,20 +186,20 @@ def _check_complete(table: Table, layout: Layout) -> None:
                 f"{header.having(role)[0]} holds no figures" if empty else f"{example} is missing"
             )
             cause = f"the column {what}; name it with {option(role, ANY_HEADER)}; {header.found}"
-            raise Doubt(cause, header.last_row)
+            raise AmbiguousInputError(cause, header.last_row)
     if (
         not layout.classes
         and named.keys().isdisjoint((Role.QUALITY, Role.PRUNED))
         and not table.options.quality
     ):
-        raise Doubt(
+        raise AmbiguousInputError(
             "the columns q1, q2, … of a stand table, or a tree list's quality column, are "
             f"missing; --quality gives all trees one class, and {option(Role.QUALITY, ANY_HEADER)} "
             f"names a column, or as in quality=A+B+C several that count trees; {header.found}",
             header.last_row,
         )
     if layout.classes and Role.QUALITY in named:
-        raise Doubt(
+        raise AmbiguousInputError(
             "has both a quality column and a column for each class; keep one, or pass over the "
             f"first with {option(Role.QUALITY)}",
             header.last_row,
@@ -205,6 +207,8 @@ def _check_complete(table: Table, layout: Layout) -> None:
     absent = sorted(set(range(1, max(layout.classes, default=0))) - set(layout.classes))
     unknown = [c for c in header.columns if not c.role and c.quality is None]
     if absent and any(cell_of(row, column) != "" for column in unknown for row in table.rows):
-        raise Doubt(f"the column q{absent[0]} is missing; {header.found}", header.last_row)
+        raise AmbiguousInputError(
+            f"the column q{absent[0]} is missing; {header.found}", header.last_row
+        )
     if absent and not any(column.quality_name for column in layout.classes.values()):
         table.notes.append(f"There is no column for quality {absent[0]}: taken as no trees.")

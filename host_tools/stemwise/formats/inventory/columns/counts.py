@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from ...tables.cells import Row
 from ...tables.numbers import plain_number
-from ..ambiguous_input import Doubt, option
+from ..ambiguous_input import AmbiguousInputError, option
 from ..table import Table, cell_of
 from ..trees import Tree
 from ..weights.areas import areas_a_hectare
@@ -30,8 +30,8 @@ def _suspect(table: Table, layout: Layout) -> Column | None:
     return None if vouched else column
 
 
-def _either(column: Column, doubt: str, other: str, row: int) -> Doubt:
-    return Doubt(
+def _either(column: Column, doubt: str, other: str, row: int) -> AmbiguousInputError:
+    return AmbiguousInputError(
         f"column {column} may count trees, or {doubt}; {option(Role.TREES, column)} says that it "
         f"counts them, and {other} that it does not",
         row,

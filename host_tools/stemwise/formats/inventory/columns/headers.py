@@ -8,7 +8,7 @@ from ....model.wording import listed
 from ...options import StandOptions
 from ...tables.cells import Cell, Row, Sheet, text_of
 from ...tables.numbers import is_number
-from ..ambiguous_input import ANY_HEADER, Doubt, option
+from ..ambiguous_input import ANY_HEADER, AmbiguousInputError, option
 from . import vocabulary
 from .roles import Column, Role
 from .titles import column_as, column_of, length_unit, words_of
@@ -56,17 +56,19 @@ def choose_sheet(sheets: list[Sheet], options: StandOptions) -> tuple[Sheet, Hea
         names = ", ".join(sheet.name for sheet in sheets if sheet.name) or "none"
         sheets = [sheet for sheet in sheets if sheet.name.casefold() == wanted.casefold()]
         if not sheets:
-            raise Doubt(f"has no sheet {wanted!r}; its sheets: {names}")
+            raise AmbiguousInputError(f"has no sheet {wanted!r}; its sheets: {names}")
     found = [(s, header) for s in sheets if (header := _find_header(s.top, options.columns))]
     if not found:
-        raise Doubt(
+        raise AmbiguousInputError(
             "no header found; an inventory needs a column such as dbh_cm, or one named with "
             + option(Role.DBH, ANY_HEADER)
         )
     lists = [sheet.name for sheet, header in found if sheet.name and header.sizes == 2]
     tables = [sheet.name for sheet, header in found if sheet.name and header.complete] or lists
     if len(tables) > 1:
-        raise Doubt(f"the sheets {tables} all hold inventories; pick one with --sheet")
+        raise AmbiguousInputError(
+            f"the sheets {tables} all hold inventories; pick one with --sheet"
+        )
     sheet, header = max(found, key=lambda pair: (pair[1].complete, pair[1].score))
     left = [repr(name) for name in lists if name != sheet.name]
     note = f"Sheet {sheet.name!r} was read, and not {listed(left)}; --sheet picks another."

@@ -8,7 +8,7 @@ from dataclasses import replace
 from ....model.wording import listed
 from ...tables.cells import Row
 from ...tables.numbers import is_blank, plain_number
-from ..ambiguous_input import Doubt, option, option_for_sum
+from ..ambiguous_input import AmbiguousInputError, option, option_for_sum
 from ..table import Table, cell_of
 from ..trees import squeezed
 from .choosing import Layout
@@ -46,7 +46,7 @@ def find_counts(table: Table, layout: Layout, rows: list[Row]) -> None:
     way = f"{option(Role.TREES, columns[0])} reads it so"
     if len(columns) > 1:
         way = f"{option_for_sum(columns)} adds them up, {option(Role.TREES, columns[0])} reads one"
-    raise Doubt(
+    raise AmbiguousInputError(
         f"column {layout.diameter} goes in even steps, as classes do, so {listed(columns)} may "
         f"count their trees; {way}, and {option(Role.TREES)} takes each row as one tree",
         table.header.last_row,

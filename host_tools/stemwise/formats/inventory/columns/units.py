@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ....model.units import IMPERIAL, METRIC
 from ...tables.numbers import plain_number
-from ..ambiguous_input import Doubt, option
+from ..ambiguous_input import AmbiguousInputError, option
 from ..rows.screening import is_possible
 from ..table import Table, cell_of
 from ..trees import Tree
@@ -150,10 +150,10 @@ def _noted(
     return reading
 
 
-def _ask(table: Table, layout: Layout, readings: list[_Reading]) -> Doubt:
+def _ask(table: Table, layout: Layout, readings: list[_Reading]) -> AmbiguousInputError:
     diameter = layout.diameter
     ways = list(map(str, readings))
     if diameter.role is Role.GIRTH:
         ways.append(f"{option(Role.DBH, diameter)} if it is a diameter and no girth")
     cause = f"the units of {diameter} and {layout.named[Role.HEIGHT]} are in doubt"
-    return Doubt(f"{cause}; say {' or '.join(ways)}", table.header.last_row)
+    return AmbiguousInputError(f"{cause}; say {' or '.join(ways)}", table.header.last_row)

@@ -11,7 +11,7 @@ from ....model.trees.qualities import ranks_of
 from ....model.wording import listed
 from ...tables.cells import Row
 from ...tables.numbers import is_number
-from ..ambiguous_input import Doubt, option
+from ..ambiguous_input import AmbiguousInputError, option
 from ..columns import vocabulary
 from ..columns.choosing import Layout
 from ..columns.headers import called
@@ -48,7 +48,7 @@ def _check_none_follows(table: Table, letters: dict[int, str]) -> None:
     if more:
         classes = "+".join(letters.values())
         every = "+".join([classes, *(column.title for column in more)])
-        raise Doubt(
+        raise AmbiguousInputError(
             f"column {more[0]} may count another class; say {option(Role.QUALITY, every)} if so, "
             f"or {option(Role.QUALITY, classes)}",
             table.header.last_row,
@@ -117,7 +117,7 @@ class Classes:
         if not (number := self.number(name) if self.names else 0):
             self.names.append(name)
         if len(self.names) > MAX_QUALITY:
-            raise Doubt(
+            raise AmbiguousInputError(
                 f"has more than the limit of {MAX_QUALITY} quality classes: {listed(self.names)}; "
                 f"{option(Role.QUALITY)} --quality 1 gives all trees class 1"
             )
@@ -147,4 +147,4 @@ class Classes:
         cause = f"the quality {label!r:.40} is not a class from 1 to {MAX_QUALITY}; {way} class 1"
         if self._column and _NAME.fullmatch(label):
             cause += f", and {option(Role.QUALITY, self._column)} takes it for a class's name"
-        raise Doubt(cause, row[0])
+        raise AmbiguousInputError(cause, row[0])

@@ -1,7 +1,7 @@
 """A column of pruned heights: a tree has one class up to there, and another above."""
 
 from ....model.trees.qualities import quality_name
-from ..ambiguous_input import ANY_HEADER, Doubt, option, rows_named
+from ..ambiguous_input import ANY_HEADER, AmbiguousInputError, option, rows_named
 from ..columns import vocabulary
 from ..columns.choosing import Layout
 from ..columns.roles import LENGTHS_CM, Role
@@ -22,7 +22,7 @@ class Pruning:
         self._lowered: set[int] = set()  # the rows that have the pruned class as their own
         if not self.column:
             if table.options.pruned:
-                raise Doubt(
+                raise AmbiguousInputError(
                     f"--pruned needs a column of heights: {option(Role.PRUNED, ANY_HEADER)}"
                 )
             return
@@ -59,7 +59,7 @@ class Pruning:
             if min(heights) < 0 or tree.pruned_m > min(tree.height or 0, _HIGHEST_M):
                 height = self._table.units.length(tree.pruned_m * 100)
                 cause = f"column {column}: a pruned height of {height} is implausible"
-                raise Doubt(f"{cause}; see --unit {Role.PRUNED}=", tree.number)
+                raise AmbiguousInputError(f"{cause}; see --unit {Role.PRUNED}=", tree.number)
 
     def graded(self, tree: Tree, quality: int) -> tuple[int, Sections]:
         """The class at its butt, and the changes above. `quality` is 0 if it has none."""

@@ -9,7 +9,7 @@ from ....model.units import Units
 from ....model.wording import counted
 from ...tables.cells import Row
 from ...tables.numbers import plain_number
-from ..ambiguous_input import ANY_HEADER, Doubt, option, rows_named
+from ..ambiguous_input import ANY_HEADER, AmbiguousInputError, option, rows_named
 from ..columns.choosing import Layout
 from ..columns.roles import LENGTHS_CM, Rank, Role
 from ..table import Table, cell_of
@@ -68,7 +68,7 @@ def grade(
         extended += [tree.number] * open_top
         changes = [now for now, was in zip(starts[1:], starts, strict=False) if now[1] != was[1]]
         if len(changes) > MAX_QUALITY_CHANGES:
-            raise Doubt(
+            raise AmbiguousInputError(
                 f"the tree changes quality {len(changes)} times, but the limit is "
                 f"{MAX_QUALITY_CHANGES}; join its shortest sections",
                 tree.number,
@@ -96,7 +96,7 @@ def _one_quality(table: Table, layout: Layout, classes: Classes, tree: Tree) -> 
     for row in tree.repeats:
         stated = table.label(row, layout.named.get(Role.QUALITY))
         if stated and classes.of(row) != quality:
-            raise Doubt(
+            raise AmbiguousInputError(
                 f"repeats the tree of row {tree.number} in another quality; say where sections "
                 f"start with {option(Role.FROM, ANY_HEADER)}, or {option(Role.TREE)} if each row "
                 "is a tree",
@@ -123,13 +123,15 @@ def _sections(
             low = sections[-1].to_m if sections else 0.0
         if low is None or low < 0 or (high is not None and high <= low):
             ground = table.units.length(0)
-            raise Doubt(
+            raise AmbiguousInputError(
                 f"a section must start at {ground} or above, and end above its start", row[0]
             )
         top = tree.height or 0
         if max(low, high or 0) > top + _OVER_TOP_M and not tree.estimated:
             height = table.units.length(top * 100)
-            raise Doubt(f"the section goes above the tree's height of {height}", row[0])
+            raise AmbiguousInputError(
+                f"the section goes above the tree's height of {height}", row[0]
+            )
         sections.append(_Section(low, high, classes.of(row), row[0]))
     distinct = {section[:3]: section for section in sections}
     return sorted(distinct.values(), key=lambda section: (section.from_m, section.row))
@@ -147,7 +149,9 @@ def _starts(
         below = starts[-1][0] if starts else -1
         if section.from_m <= below or (reached and section.from_m < reached - _SLACK_M):
             start = units.length(section.from_m * 100)
-            raise Doubt(f"the section from {start} overlaps another of the same tree", section.row)
+            raise AmbiguousInputError(
+                f"the section from {start} overlaps another of the same tree", section.row
+            )
         if reached is not None and section.from_m > reached + (_SLACK_M if starts else _BUTT_M):
             gaps.append((reached, section.from_m, section.row))
             starts.append((reached, usual))
@@ -161,5 +165,7 @@ def _starts(
     if gaps and not usual:
         low, high, row = gaps[0]
         gap = f"from {units.length_of(low * 100):g} to {units.length(high * 100)}"
-        raise Doubt(f"the tree has no quality {gap}; --quality gives such parts one", row)
+        raise AmbiguousInputError(
+            f"the tree has no quality {gap}; --quality gives such parts one", row
+        )
     return starts[:1] + [start for start in starts[1:] if start[0] < top], bool(gaps), open_top

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable
 
 from ....model.wording import counted
 from ...tables.numbers import plain_number
-from ..ambiguous_input import ANY_HEADER, Doubt, option, rows_named
+from ..ambiguous_input import ANY_HEADER, AmbiguousInputError, option, rows_named
 from ..columns.choosing import Layout
 from ..columns.roles import Column, Rank, Role
 from ..table import Table, cell_of
@@ -140,7 +140,7 @@ def _check_sizes_hold(table: Table, layout: Layout, by_tag: Groups) -> None:
     height, tag = layout.named[Role.HEIGHT], layout.named[Role.TREE]
     # Butt swell and the steps from one tree to the next spoil a few.
     if len(climbs) >= _MOST * len(pairs):
-        raise Doubt(
+        raise AmbiguousInputError(
             f"column {height} climbs within each tree of {tag}, so it is the height of a "
             f"measurement; name the total height with {option(Role.HEIGHT, ANY_HEADER)}, {apart}",
             climbs[0].number,
@@ -153,7 +153,7 @@ def _check_sizes_hold(table: Table, layout: Layout, by_tag: Groups) -> None:
         and shrinks <= (1 - _NEARLY_ALL) * len(pairs)
         and table.options.columns.get(Role.YEAR) != ""
     ):
-        raise Doubt(
+        raise AmbiguousInputError(
             f"the trees of {tag} come again, each time larger; name the column that dates them "
             f"with {option(Role.YEAR, ANY_HEADER)} to read the latest only, {apart}",
             grows[0].number,
@@ -171,7 +171,7 @@ def _check_sections_agree(table: Table, layout: Layout, trees: list[Tree]) -> No
             and tree.tag == above.tag
             and _size(tree) != _size(above)
         ):
-            raise Doubt(
+            raise AmbiguousInputError(
                 f"the section gives the tree of row {above.number} another size or species",
                 tree.number,
             )

@@ -4,7 +4,7 @@ from collections import defaultdict
 from enum import StrEnum
 
 from ....model.wording import counted
-from ..ambiguous_input import Doubt, option, rows_named
+from ..ambiguous_input import AmbiguousInputError, option, rows_named
 from ..columns.choosing import Layout
 from ..columns.roles import Column, Rank, Role
 from ..table import Table, cell_of
@@ -77,7 +77,7 @@ def screen(table: Table, layout: Layout, trees: list[Tree], dbh_unit: str) -> li
         elif (fault := _fault(layout, tree)) is None:
             kept.append(tree)
         elif layout.classes and tree.count:
-            raise Doubt(fault[1] + _unit_hint(fault[0]), tree.number)
+            raise AmbiguousInputError(fault[1] + _unit_hint(fault[0]), tree.number)
         else:
             left[fault[0]].append(tree)
     _check_dead_are_few(left.get(_Cause.DEAD, []), dead, len(trees))
@@ -101,7 +101,7 @@ def _check_dead_are_few(trees: list[Tree], dead: dict[int, Column], among: int) 
     if trees and not _are_few(len(trees), among):
         column = dead[trees[0].number]
         if column.rank is not Rank.GIVEN:
-            raise Doubt(
+            raise AmbiguousInputError(
                 f"column {column} marks {counted(len(trees), 'tree')} of {among:,} as dead or "
                 f"gone; {option(Role.STATUS, column)} leaves them out, and "
                 f"{option(Role.STATUS)} keeps them",
@@ -128,13 +128,13 @@ def _check_few(
     ]
     if heavy and (fault := _fault(layout, heavy[0])):
         cause = f"{fault[1]}, and the row counts {counted(heavy[0].count, 'tree')}"
-        raise Doubt(cause + _unit_hint(fault[0]), heavy[0].number)
+        raise AmbiguousInputError(cause + _unit_hint(fault[0]), heavy[0].number)
     if not odd or _are_few(len(odd), among):
         return
     sizes_fit = kept and (not impossible or _are_few(len(impossible), len(kept) + len(impossible)))
     first = min(odd if sizes_fit else impossible or odd, key=lambda tree: tree.number)
     cause, text = _fault(layout, first) or (_Cause.EMPTY, "")
-    raise Doubt(
+    raise AmbiguousInputError(
         f"{text}; {len(odd):,} of {counted(among, 'row')} cannot be trees"
         + (
             f"; if the unit is right, --unit dbh={unit} skips them"

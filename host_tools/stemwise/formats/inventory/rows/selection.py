@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ....model.wording import counted, listed
 from ...tables.cells import Row
 from ...tables.numbers import plain_number
-from ..ambiguous_input import Doubt, only
+from ..ambiguous_input import AmbiguousInputError, only
 from ..columns.choosing import Layout
 from ..columns.roles import Column, Role
 from ..table import Table, cell_of
@@ -61,7 +61,7 @@ def _takes(table: Table, choice: Choice, row: Row) -> bool:
 
 def _note(table: Table, choice: Choice, rows: int, kept: int) -> None:
     if not kept:
-        raise Doubt("no row has all that --only asks for")
+        raise AmbiguousInputError("no row has all that --only asks for")
     if kept < rows:
         table.notes.append(
             f"Only the rows with {_quoted(choice.labels)} in {choice.column} are read: "
@@ -80,7 +80,9 @@ def _column(table: Table, layout: Layout, name: str, value: str) -> Column:
     if name in tuple(Role):
         found += layout.offered[Role(name)] + header.having(Role(name))
     if not found:
-        raise Doubt(f"{only(name, value)} names no column; {header.found}", header.last_row)
+        raise AmbiguousInputError(
+            f"{only(name, value)} names no column; {header.found}", header.last_row
+        )
     return found[0]
 
 
@@ -102,7 +104,9 @@ def _labels(table: Table, body: Body, column: Column, value: str) -> frozenset[s
     labels: set[str] = set()
     for wanted in [value] if matching(value) else map(str.strip, value.split(",")):
         if not (found := matching(wanted)):
-            raise Doubt(f"no row has {wanted!r:.40} in {column}; it has {_quoted(present)}")
+            raise AmbiguousInputError(
+                f"no row has {wanted!r:.40} in {column}; it has {_quoted(present)}"
+            )
         labels |= found
     return frozenset(labels)
 

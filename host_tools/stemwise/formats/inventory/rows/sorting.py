@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from ...tables.cells import Cell, Row, text_of
 from ...tables.numbers import is_blank, is_formula, is_number, plain_number
-from ..ambiguous_input import Doubt, rows_named
+from ..ambiguous_input import AmbiguousInputError, rows_named
 from ..columns.choosing import Layout
 from ..columns.roles import Role
 from ..columns.titles import column_of
@@ -108,13 +108,17 @@ def _is_header(row: Row, layout: Layout) -> bool:
     if all(column.title in titles for column in sizes):
         places = [(titles.index(c.title), c) for c in layout.named.values() if c.title in titles]
         if any(at != c.index and cell_of(row, c) != c.title for at, c in places):
-            raise Doubt("a second table has other columns; keep one table to a sheet", row[0])
+            raise AmbiguousInputError(
+                "a second table has other columns; keep one table to a sheet", row[0]
+            )
         return True
     again = [column_of(column.index, text_of(cell_of(row, column))) for column in sizes]
     if any(new.role is not old.role for new, old in zip(again, sizes, strict=True)):
         return False
     if any(new.unit not in ("", old.unit) for new, old in zip(again, sizes, strict=True)):
-        raise Doubt("a second table has other units; keep one table to a sheet", row[0])
+        raise AmbiguousInputError(
+            "a second table has other units; keep one table to a sheet", row[0]
+        )
     return True
 
 
@@ -167,9 +171,9 @@ def _check_width(table: Table, layout: Layout, row: Row, zeros: bool) -> None:
         return
     sizes = f"has {len(cells)} cells, but the header has {width}"
     if any(cell != "" for cell in cells[width:]):
-        raise Doubt(
+        raise AmbiguousInputError(
             sizes + "; are there decimal commas between commas?" * (separator == ","), row[0]
         )
     # Spreadsheets may leave off blank cells at the end; a file that writes zeros does not.
     if zeros and any(column.index >= len(cells) for column in layout.counts):
-        raise Doubt(f"{sizes}; is it cut short?", row[0])
+        raise AmbiguousInputError(f"{sizes}; is it cut short?", row[0])

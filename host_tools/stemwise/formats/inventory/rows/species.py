@@ -5,7 +5,7 @@ from ....model.trees.stand import Inventory
 from ....model.wording import listed
 from ...tables.cells import text_of
 from ...tables.numbers import is_blank, is_number
-from ..ambiguous_input import Doubt, option, rows_named
+from ..ambiguous_input import AmbiguousInputError, option, rows_named
 from ..columns.choosing import Layout
 from ..columns.roles import Role
 from ..columns.spare import spare_columns
@@ -29,7 +29,9 @@ def of_species(table: Table, layout: Layout, trees: list[Tree]) -> list[Tree]:
             table.notes.append(f"A blank count is taken as no trees: {rows_named(blank)}.")
     chosen = [tree for tree in trees if tree.count and table.options.takes(tree.species)]
     if not chosen:
-        raise Doubt(f"holds no trees of that species; it has {listed(list(map(repr, names)))}")
+        raise AmbiguousInputError(
+            f"holds no trees of that species; it has {listed(list(map(repr, names)))}"
+        )
     return chosen
 
 
@@ -42,7 +44,7 @@ def _check_none_is_named(table: Table, layout: Layout, trees: list[Tree], wanted
         if labels == {wanted.casefold()}:
             return
         if wanted.casefold() in labels:
-            raise Doubt(
+            raise AmbiguousInputError(
                 f"column {column} holds {wanted!r} for some trees only; "
                 f"{option(Role.SPECIES, column)} keeps those, and {option(Role.SPECIES)} gives "
                 "all trees that name",

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 
 from ....model.wording import listed
-from ..ambiguous_input import Doubt, only, option
+from ..ambiguous_input import AmbiguousInputError, only, option
 from ..columns.choosing import Layout
 from ..columns.roles import Column, Rank, Role
 from ..columns.spare import spare_columns
@@ -122,7 +122,7 @@ def _name_unknown(
     cause = f"in {column} ({listed([f'{label:.20}' for label in unknown])}) are not known"
     way = f"{only(column, ','.join(sorted(live)) or usual)} reads those trees alone"
     if column.rank is Rank.GIVEN and not dead and len(labels) > 1:
-        raise Doubt(
+        raise AmbiguousInputError(
             f"the codes {cause}; name the live ones, as {way}, or keep all with "
             + option(Role.STATUS),
             table.header.last_row,

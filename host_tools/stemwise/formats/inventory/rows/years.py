@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from ....model.wording import counted, listed
 from ...tables.numbers import plain_number
-from ..ambiguous_input import Doubt, only, option
+from ..ambiguous_input import AmbiguousInputError, only, option
 from ..columns.choosing import Layout
 from ..columns.roles import Column, Rank, Role
 from ..table import Table
@@ -29,7 +29,7 @@ def keep_one_measurement(table: Table, layout: Layout, trees: list[Tree]) -> lis
         ):
             names = list(dict.fromkeys(f"{table.label(tree.row, column):.20}" for tree in trees))
             first = next(filter(None, (table.label(tree.row, column) for tree in trees)))
-            raise Doubt(
+            raise AmbiguousInputError(
                 f"column {column} shows several measurements ({listed(names)}); "
                 f"{option(Role.YEAR, column)} reads the latest only, "
                 f"{only(column, year_in(first) or first)} picks one, and {option(Role.YEAR)} "

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..ambiguous_input import ANY_HEADER, Doubt, option
+from ..ambiguous_input import ANY_HEADER, AmbiguousInputError, option
 from ..columns import vocabulary
 from ..columns.captions import check_counts_trees, check_is_for_a_hectare, counted_for
 from ..columns.choosing import Layout
@@ -34,7 +34,7 @@ def _count_units(table: Table, layout: Layout, trees: list[Tree], dbh_unit: str)
     options, columns = table.options, layout.counts
     if given := options.units.get(Role.TREES):
         if not columns and given != SAMPLE:
-            raise Doubt(
+            raise AmbiguousInputError(
                 f"--unit trees={given} needs a column of counts; name it with "
                 + option(Role.TREES, ANY_HEADER)
             )
@@ -54,7 +54,7 @@ def _count_units(table: Table, layout: Layout, trees: list[Tree], dbh_unit: str)
         table.notes.append(f"Column {columns[0]} is taken as trees/{unit}; see --unit trees=.")
         return [unit]
     if speaks_of_acres(table):
-        raise Doubt(
+        raise AmbiguousInputError(
             "its headings speak of acres; put (trees/acre) in each count's header, or say "
             "--unit trees=acre or --unit trees=ha",
             table.header.last_row,
@@ -93,13 +93,15 @@ def settle_basis(table: Table, layout: Layout, body: Body, sample: Sample, dbh_u
             _note_density(table, layout, basal, "--plots N averages N plots")
             return Basis([1.0] * len(layout.counts), parts, per_hectare=True)
         if options.baf or options.plot_area_ha:
-            raise Doubt("its counts are already for an area, so --baf and --plot-area do not apply")
+            raise AmbiguousInputError(
+                "its counts are already for an area, so --baf and --plot-area do not apply"
+            )
     units = _count_units(table, layout, trees, dbh_unit)
     factors = [areas_a_hectare(unit) or 1.0 for unit in units]
     tally = Tally(trees, [tree.basal_m2(factors) for tree in trees], plots)
     if set(units) <= {SAMPLE}:
         if options.plots:
-            raise Doubt(
+            raise AmbiguousInputError(
                 "its counts are for no area, so --plots does not apply; --area gives the hectares "
                 "of all the plots together, and --unit trees=ha says that they are per hectare"
             )
@@ -116,7 +118,7 @@ def settle_basis(table: Table, layout: Layout, body: Body, sample: Sample, dbh_u
             )
         parts, hint = options.area_ha, "--area must be that of all the trees"
     elif options.area_ha:
-        raise Doubt("its counts are already for an area, so --area does not apply")
+        raise AmbiguousInputError("its counts are already for an area, so --area does not apply")
     else:
         parts, hint = plots_to_average(table, layout, body, tally), "--plots N averages N plots"
     _note_density(table, layout, tally.basal_m2 / parts, hint)
@@ -133,4 +135,6 @@ def _note_density(table: Table, layout: Layout, basal: float, hint: str) -> None
 
 def check_stocking(trees: float) -> None:
     if trees > _MOST_TREES_A_HECTARE:
-        raise Doubt(f"{trees:,.0f} trees a hectare is implausible; see --area and --plots")
+        raise AmbiguousInputError(
+            f"{trees:,.0f} trees a hectare is implausible; see --area and --plots"
+        )

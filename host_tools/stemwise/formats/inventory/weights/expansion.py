@@ -9,7 +9,7 @@ import statistics
 from dataclasses import dataclass
 
 from ....model.wording import counted
-from ..ambiguous_input import ANY_HEADER, Doubt, option
+from ..ambiguous_input import ANY_HEADER, AmbiguousInputError, option
 from ..columns.choosing import Layout
 from ..columns.roles import Role
 from ..rows.sorting import Body
@@ -48,7 +48,7 @@ class Tally:
 def plots_to_average(table: Table, layout: Layout, body: Body, tally: Tally) -> int:
     given, plots = table.options.plots, tally.plots
     if given and 1 < given < plots:
-        raise Doubt(f"has {plots:,} plots, but --plots says {given:,}")
+        raise AmbiguousInputError(f"has {plots:,} plots, but --plots says {given:,}")
     if not given:
         check_plots_are_named(table, layout, body, tally)
     parts = given or (plots if plots > 1 and not _is_divided(table, layout, tally) else 1)
@@ -77,7 +77,7 @@ def check_is_tally(table: Table, layout: Layout, tally: Tally) -> None:
     each = tally.basal_m2 / max(tally.plots, 1)
     unsaid = layout.counts and Role.TREES not in table.options.units
     if unsaid and tally.plots > 1 and _LEAST_STOCKED_M2 <= each <= UNBELIEVABLE_M2:
-        raise Doubt(
+        raise AmbiguousInputError(
             f"column {layout.counts[0]} gives each plot a basal area of {each:.0f} m², as a "
             "hectare has; --unit trees=ha averages the plots, and --unit trees=sample adds them up",
             table.header.last_row,
@@ -86,7 +86,9 @@ def check_is_tally(table: Table, layout: Layout, tally: Tally) -> None:
 
 def check_plots_are_named(table: Table, layout: Layout, body: Body, tally: Tally) -> None:
     if tally.plots and (stray := next((tree for tree in tally.trees if not tree.plot[-1]), None)):
-        raise Doubt(f"the row names no plot, so the plots cannot be counted; {_WAYS}", stray.number)
+        raise AmbiguousInputError(
+            f"the row names no plot, so the plots cannot be counted; {_WAYS}", stray.number
+        )
     if tally.plots > 1:
         return
     sign = None if tally.plots else sign_of_plots(body, tally.trees)
@@ -99,7 +101,7 @@ def check_plots_are_named(table: Table, layout: Layout, body: Body, tally: Tally
     if not sign and tally.basal_m2 > UNBELIEVABLE_M2 * (2 if layout.classes else 1):
         sign = f"a basal area of {tally.basal_m2:,.0f} m²/ha is implausible", table.header.last_row
     if sign:
-        raise Doubt(
+        raise AmbiguousInputError(
             f"{sign[0]}, so the counts may be for several plots; "
             f"{option(Role.PLOT, ANY_HEADER)} names their column, {_WAYS}",
             sign[1],
@@ -108,7 +110,7 @@ def check_plots_are_named(table: Table, layout: Layout, body: Body, tally: Tally
         () if tally.plots else unnamed_groupings(table, layout, tally.trees)
     ):
         if coded or tally.basal_m2 / groups >= _LEAST_STOCKED_M2:
-            raise Doubt(
+            raise AmbiguousInputError(
                 f"column {column} has {groups:,} groups of trees, so the counts may be for "
                 f"several plots; {option(Role.PLOT, column)} says that it names them, {_WAYS}",
                 table.header.last_row,
@@ -128,7 +130,7 @@ def _is_divided(table: Table, layout: Layout, tally: Tally) -> bool:
     as_written, undivided = (_is_prism(table, layout, tally, n) for n in (1, tally.plots))
     if as_written != undivided:
         return undivided
-    raise Doubt(
+    raise AmbiguousInputError(
         f"its {tally.plots:,} plots have a basal area of only {each:.1f} m²/ha, so their counts "
         f"may be divided by the plots already; --plots 1 adds them up, to {whole:.0f} m²/ha, and "
         f"--plots {tally.plots} averages them",

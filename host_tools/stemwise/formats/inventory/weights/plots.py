@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ....model.wording import counted, listed
 from ...tables.cells import text_of
-from ..ambiguous_input import Doubt, only, option, rows_named
+from ..ambiguous_input import AmbiguousInputError, only, option, rows_named
 from ..columns.choosing import Layout
 from ..columns.roles import Column, Rank, Role
 from ..columns.spare import spare_columns
@@ -30,7 +30,7 @@ def check_one_stand(table: Table, layout: Layout, trees: list[Tree]) -> None:
         if tree.dbh and (name := table.label(tree.row, column)):
             stands.setdefault(name, tree.number)
     if len(stands) > 1:
-        raise Doubt(
+        raise AmbiguousInputError(
             f"column {column} names several stands ({listed([f'{name:.20}' for name in stands])}); "
             f"pick one, as with {only(Role.STAND, next(iter(stands)))}, or read them as one with "
             + option(Role.STAND),

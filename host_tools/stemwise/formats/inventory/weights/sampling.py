@@ -9,7 +9,7 @@ from ....model.units import CM_A_FOOT, HA_AN_ACRE
 from ....model.wording import counted
 from ...tables.cells import text_of
 from ...tables.numbers import is_blank, plain_number
-from ..ambiguous_input import Doubt, option
+from ..ambiguous_input import AmbiguousInputError, option
 from ..columns.choosing import Layout
 from ..columns.roles import Column, Role
 from ..columns.vocabulary import GREATEST_METRIC_BAF
@@ -50,7 +50,9 @@ def _figures(table: Table, column: Column, trees: list[Tree]) -> list[float]:
     for tree, figure in zip(trees, own, strict=True):
         known = {figure} if figure is not None else by_plot[tree.plot] or everywhere
         if len(known) != 1:
-            raise Doubt(f"column {column} is blank, and the plot has no one figure", tree.number)
+            raise AmbiguousInputError(
+                f"column {column} is blank, and the plot has no one figure", tree.number
+            )
         figures.append(next(iter(known)) or 0.0)
     return figures
 
@@ -68,7 +70,7 @@ def _unit(table: Table, role: Role, stated: str, figures: list[float]) -> str:
     ways = " or ".join(
         f"--unit {role}={own}" for own in (_BAF_M2_HA if role is Role.BAF else _PLOT_HA)
     )
-    raise Doubt(
+    raise AmbiguousInputError(
         f"the unit of the {role.replace('_', ' ')} {max(figures):g} is in doubt; say {ways}"
     )
 
@@ -79,7 +81,7 @@ def _a_hectare(role: Role, unit: str, figure: float, tree: Tree) -> float:
     metric = figure * times.get(unit, 0)
     if not _BELIEVABLE[role][0] <= metric <= _BELIEVABLE[role][1]:
         cause = f"a {role.replace('_', ' ')} of {figure:g} {unit} is implausible"
-        raise Doubt(f"{cause}; see --unit {role}=", tree.number)
+        raise AmbiguousInputError(f"{cause}; see --unit {role}=", tree.number)
     if role is Role.BAF:
         return metric / (math.pi * ((tree.dbh or 0) / 200) ** 2)
     return 1 / metric if role is Role.PLOT_AREA else 1e4 / (math.pi * metric**2)
@@ -102,7 +104,7 @@ def designs_of(table: Table, layout: Layout, trees: list[Tree]) -> list[Column]:
     if all(sum(_is_in(tree, own) for own in columns[:2]) == 1 for tree in trees if tree.dbh):
         return columns[:2]
     ways = " or ".join(option(column.role or Role.BAF) for column in columns[:2])
-    raise Doubt(f"has both {columns[0]} and {columns[1]}; pass over one, with {ways}")
+    raise AmbiguousInputError(f"has both {columns[0]} and {columns[1]}; pass over one, with {ways}")
 
 
 def _is_in(tree: Tree, design: Column) -> bool:
@@ -138,7 +140,7 @@ def weigh(table: Table, layout: Layout, body: Body, sample: Sample) -> int:
             ways.append(_weigh_by(table, design, own, unmeasured))
     tally = Tally(trees, [tree.basal_m2() for tree in trees], plots)
     if options.plots and options.plots < plots:
-        raise Doubt(f"has {plots:,} plots, but --plots says {options.plots:,}")
+        raise AmbiguousInputError(f"has {plots:,} plots, but --plots says {options.plots:,}")
     if not options.plots:
         check_plots_are_named(table, layout, body, tally)
     parts = options.plots or plots or 1

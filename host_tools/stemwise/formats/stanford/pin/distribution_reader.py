@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from stemwise_link.limits import MAX_WISH_CELLS
+from stemwise_link.limits import MAX_TARGET_CELLS
 
 from ....model.wording import counted, listed
 from ..xml_reader import Element, find_all, number, text
@@ -18,7 +18,7 @@ Cell = tuple[int, int]  # the lower limits of a diameter class and of a length c
 
 
 @dataclass(frozen=True)
-class Wish:
+class Target:
     """An imported log type that has a distribution."""
 
     keys: dict[str, Any]
@@ -40,18 +40,18 @@ def distribution_keys(
     """`lows`: its diameter classes. `fillable`: the cells that the machine may cut by itself."""
     if text(product, _SETTING + "DistributionAllowed") not in ("true", "1"):
         return {}
-    wished = {
+    targeted = {
         cell_of(item): share
         for item in find_all(product, "ProductMatrixes/ProductMatrixItem")
         if (share := number(text(item, "Distribution", "0"), "Distribution")) > 0
     }
-    # Such a wish would cost value for good, as no advice can ever fill it.
-    kept = {cell: share for cell, share in wished.items() if cell in fillable and cell[0] in lows}
-    if dropped := wished.keys() - kept.keys():
+    # Such a target would cost value for good, as no advice can ever fill it.
+    kept = {cell: share for cell, share in targeted.items() if cell in fillable and cell[0] in lows}
+    if dropped := targeted.keys() - kept.keys():
         metres = listed([f"{cm / 100:g}" for cm in sorted({cm for _, cm in dropped})])
         rest = "the other lengths share their part" if kept else "none is left"
         notes.append(
-            f"its distribution loses the wishes in {counted(len(dropped), 'cell')} that the "
+            f"its distribution loses the targets in {counted(len(dropped), 'cell')} that the "
             f"machine may not cut by itself (at {metres} m); {rest}"
         )
     if not kept:
@@ -65,33 +65,33 @@ def distribution_keys(
     rows: list[dict[str, Any]] = []
     for low in lows:
         shares = [kept.get((low, cm), 0.0) for cm in lengths]
-        # A class reaches up to the next row, so one empty row must stay to end a wish.
+        # A class reaches up to the next row, so one empty row must stay to end a target.
         if any(shares) or (rows and any(rows[-1]["shares"])):
             rows.append({"from_cm": low / 10, "shares": shares})
     by_number = text(product, _SETTING + "DistributionCategory") == BY_NUMBER
     return {"distribution": rows, "distribution_by": "number" if by_number else "volume"}
 
 
-def fit_distributions(wishes: Sequence[Wish], notes: list[str]) -> list[Wish]:
+def fit_distributions(targets: Sequence[Target], notes: list[str]) -> list[Target]:
     """Takes the distribution from each log type for which those before it leave no room."""
-    kept, room = [], MAX_WISH_CELLS
-    for wish in wishes:
-        cells = sum(len(row["shares"]) for row in wish.keys["distribution"])
+    kept, room = [], MAX_TARGET_CELLS
+    for target in targets:
+        cells = sum(len(row["shares"]) for row in target.keys["distribution"])
         if cells <= room:
             room -= cells
-            kept.append(wish)
+            kept.append(target)
             continue
-        del wish.keys["distribution"], wish.keys["distribution_by"]
+        del target.keys["distribution"], target.keys["distribution_by"]
         notes.append(
-            f"{wish.keys['name']}: its distribution of {cells:,} cells is left out, as a market's "
-            f"have at most {MAX_WISH_CELLS:,} together; --species imports fewer products."
+            f"{target.keys['name']}: its distribution of {cells:,} cells is left out, as a "
+            f"market's have at most {MAX_TARGET_CELLS:,} together; --species imports fewer products."
         )
     return kept
 
 
-def loss_keys(wishes: Sequence[Wish], notes: list[str]) -> dict[str, float]:
+def loss_keys(targets: Sequence[Target], notes: list[str]) -> dict[str, float]:
     """A market has one limit for all its distributions, so the most careful one stands."""
-    given = sorted({w.deviation_percent for w in wishes if w.deviation_percent is not None})
+    given = sorted({w.deviation_percent for w in targets if w.deviation_percent is not None})
     if not given:
         return {}
     least = min(next((percent for percent in given if percent), 0), _MOST_DEVIATION_PERCENT)

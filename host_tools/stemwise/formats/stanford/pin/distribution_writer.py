@@ -14,12 +14,12 @@ def class_limits(kind: LogType) -> list[int]:
     lows = [low or kind.min_top_mm for low in kind.classes_mm]
     if len(lows) > 1 and lows[0] >= lows[1]:
         lows[0] = 1
-    wished = kind.distribution.classes_mm if kind.distribution else ()
-    return sorted({*lows, *(mm for mm in wished if lows[0] < mm <= kind.max_top_mm)})
+    targeted = kind.distribution.classes_mm if kind.distribution else ()
+    return sorted({*lows, *(mm for mm in targeted if lows[0] < mm <= kind.max_top_mm)})
 
 
 def _whole_percentages(shares: Floats) -> Ints:
-    """The largest remainders go up, so that a class with a wish still adds up to 100."""
+    """The largest remainders go up, so that a class with a target still adds up to 100."""
     exact = shares * _WHOLE_PERCENT
     whole: Ints = np.floor(exact + _EXACT).astype(int)
     left = round(exact.sum()) - whole.sum()
@@ -28,12 +28,12 @@ def _whole_percentages(shares: Floats) -> Ints:
 
 
 def percentages(kind: LogType, top_mm: int) -> list[int]:
-    """The wish for each length, in the class that holds this top."""
-    wish = kind.distribution
-    if wish is None or top_mm < wish.classes_mm[0]:
+    """The target for each length, in the class that holds this top."""
+    target = kind.distribution
+    if target is None or top_mm < target.classes_mm[0]:
         return [0] * len(kind.lengths_cm)
-    row = wish.class_of(np.array([top_mm]))[0]
-    return [int(percent) for percent in _whole_percentages(wish.shares[row])]
+    row = target.class_of(np.array([top_mm]))[0]
+    return [int(percent) for percent in _whole_percentages(target.shares[row])]
 
 
 def is_rounded(kind: LogType) -> bool:
@@ -44,11 +44,11 @@ def is_rounded(kind: LogType) -> bool:
 
 
 def is_split(kind: LogType) -> bool:
-    """Whether a limit of the price matrix falls inside a class that has a wish."""
-    wish = kind.distribution
-    return wish is not None and any(
+    """Whether a limit of the price matrix falls inside a class that has a target."""
+    target = kind.distribution
+    return target is not None and any(
         kind.min_top_mm < mm <= kind.max_top_mm
-        and mm not in wish.classes_mm
+        and mm not in target.classes_mm
         and any(percentages(kind, mm))
         for mm in kind.classes_mm
     )

@@ -24,7 +24,7 @@ from .product_reader import (
 )
 from .product_writer import add_cell, add_product, prices_at, set_criterion
 
-_LENGTHS, _WISHES = "lengths", "distribution"
+_LENGTHS, _TARGETS = "lengths", "distribution"
 _diameters = attrgetter(
     "min_top_mm", "max_top_mm", "max_butt_mm", "top_offset_cm", "limits_under_bark"
 )
@@ -44,7 +44,7 @@ _PARTS = (
     ),
     ("rule on butt logs", attrgetter("butt_log"), ("ProductCondition",)),
     ("grades", attrgetter("qualities"), ("PermittedGradesDefinition",)),
-    (_WISHES, attrgetter("distribution"), ("LengthDistributionDefinition",)),
+    (_TARGETS, attrgetter("distribution"), ("LengthDistributionDefinition",)),
     ("prices", attrgetter("prices", "classes_mm"), ()),
 )
 
@@ -62,7 +62,7 @@ def apply_edits(
                 product.replace(old, find(fresh, name))
             else:  # only the cutting window may be absent
                 find(product, "ProductCondition").addnext(find(fresh, name))
-        _refill_matrix(product, kind, _WISHES in parts)
+        _refill_matrix(product, kind, _TARGETS in parts)
     if kind.distribution and market.max_distribution_loss != original.max_distribution_loss:
         percent = f"{market.max_distribution_loss * 100:.4f}"
         put(product, "LengthDistributionDefinition/MAXDeviation", percent)
@@ -89,14 +89,14 @@ def _fresh(product: Element, kind: LogType, market: Market, grades: tuple[int, .
     return fresh
 
 
-def _refill_matrix(product: Element, kind: LogType, new_wishes: bool) -> None:
+def _refill_matrix(product: Element, kind: LogType, new_targets: bool) -> None:
     """A cell starts as the one that held its logs before, with its colours and its limits."""
     matrix, old = find(product, "ProductMatrixes"), items_of(product)
     old_lows = sorted({low for low, _ in old})
     del matrix[:]
     for low in classes_of(product):
         prices = dict(zip(kind.lengths_cm, prices_at(kind, low), strict=True))
-        wishes = dict(zip(kind.lengths_cm, percentages(kind, low), strict=True))
+        targets = dict(zip(kind.lengths_cm, percentages(kind, low), strict=True))
         before = old_lows[max(bisect_right(old_lows, low) - 1, 0)]
         for cm in lengths_of(product):
             if (before, cm) in old:
@@ -109,5 +109,5 @@ def _refill_matrix(product: Element, kind: LogType, new_wishes: bool) -> None:
                 put(item, "Price", round(price))
             if (price is not None) != (criterion_of(item) == AUTOMATIC):
                 set_criterion(item, FORBIDDEN_CELL if price is None else AUTOMATIC)
-            if new_wishes:
-                put(item, "Distribution", wishes.get(cm, 0))
+            if new_targets:
+                put(item, "Distribution", targets.get(cm, 0))

@@ -101,12 +101,12 @@ def add_product(
     grades = add(product, "PermittedGradesDefinition", **OPEN)
     for quality in rule.qualities:
         add(grades, "PermittedGradeNumber", quality)
-    wish = kind.distribution
+    target = kind.distribution
     fill(
         add(product, "LengthDistributionDefinition", **OPEN),
-        DistributionAllowed=wish is not None,
-        DistributionCategory=BY_VOLUME if wish and not wish.by_number else BY_NUMBER,
-        MAXDeviation=f"{market.max_distribution_loss * 100:.4f}" if wish else 0,
+        DistributionAllowed=target is not None,
+        DistributionCategory=BY_VOLUME if target and not target.by_number else BY_NUMBER,
+        MAXDeviation=f"{market.max_distribution_loss * 100:.4f}" if target else 0,
         DistributionWithinProduct=True,
     )
     fill(
@@ -118,11 +118,11 @@ def add_product(
     return product
 
 
-def add_cell(matrix: Element, low_mm: int, cm: int, price: int | None, wished: int) -> Element:
+def add_cell(matrix: Element, low_mm: int, cm: int, price: int | None, targeted: int) -> Element:
     return fill(
         add(matrix, "ProductMatrixItem", diameterClassLowerLimit=low_mm, lengthClassLowerLimit=cm),
         Price=price or 0,
-        Distribution=wished,
+        Distribution=targeted,
         Limitation=0,
         BuckingCriteria=FORBIDDEN_CELL if price is None else AUTOMATIC,
     )
@@ -139,8 +139,8 @@ def _add_matrix(product: Element, kind: LogType, rule: Rule, multiplier: int) ->
     matrix = add(product, "ProductMatrixes", **unrestricted)
     for low in class_limits(kind):
         cells = zip(kind.lengths_cm, prices_at(kind, low), percentages(kind, low), strict=True)
-        for index, (cm, price, wished) in enumerate(cells):
+        for index, (cm, price, targeted) in enumerate(cells):
             whole = None if price is None else round(price * multiplier)
-            item = add_cell(matrix, low, cm, whole, wished)
+            item = add_cell(matrix, low, cm, whole, targeted)
             if not is_wanted(kind, rule, low, index):
                 set_criterion(item, FORBIDDEN_CELL)

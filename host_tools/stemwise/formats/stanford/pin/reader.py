@@ -19,7 +19,7 @@ from ..currencies import currency_of
 from ..hpr.reader import UNNAMED_SPECIES, species_name
 from ..steering.marks import is_marked
 from ..xml_reader import Element, Message, find, find_all, local, number, text
-from .distribution_reader import Wish, deviation_percent, fit_distributions, loss_keys
+from .distribution_reader import Target, deviation_percent, fit_distributions, loss_keys
 from .imported_products import Originals
 from .product_reader import LeftOutError, by_hand_keys, log_keys
 
@@ -78,7 +78,7 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
     used: dict[str, dict[str, Any]] = {}
     logs: list[dict[str, Any]] = []
     hand_only: list[dict[str, Any]] = []
-    wishes: list[Wish] = []
+    targets: list[Target] = []
     twins: list[tuple[dict[str, Any], dict[str, Any]]] = []  # a log, and its cells by hand
     steered = _steered(products)
     for place, product in enumerate(products):
@@ -108,7 +108,7 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
         elif log:
             notes += remarks
             logs.append(log)
-            wishes += [Wish(log, product.deviation_percent)] if "distribution" in log else []
+            targets += [Target(log, product.deviation_percent)] if "distribution" in log else []
             twins += [(log, by_hand)] if by_hand else []
         elif by_hand and by_hand not in hand_only:
             hand_only.append(by_hand)
@@ -122,8 +122,8 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
     logs.sort(key=_mean_price, reverse=True)
     _name_apart(logs, [])
     _name_apart(hand_only, [log["name"] for log in logs])
-    wishes.sort(key=lambda wish: _mean_price(wish.keys), reverse=True)
-    document |= loss_keys(fit_distributions(wishes, notes), notes)
+    targets.sort(key=lambda target: _mean_price(target.keys), reverse=True)
+    document |= loss_keys(fit_distributions(targets, notes), notes)
     by_hand_tables = [cells | {"name": log["name"]} for log, cells in twins] + hand_only
     document |= {"species": list(used.values()), "log": logs}
     document["by_hand"] = by_hand_tables[: limits.MAX_LOG_TYPES]

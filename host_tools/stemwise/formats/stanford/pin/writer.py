@@ -18,11 +18,11 @@ from .product_writer import is_wanted, price_multiplier, set_criterion, stand_in
 
 
 def _opens_lengths(kind: LogType, rule: Rule) -> bool:
-    """Whether the distribution wishes for a length that the rule leaves out."""
+    """Whether the distribution asks for a length that the rule leaves out."""
     if kind.distribution is None or rule.max_count == 0:
         return False
-    wished = kind.distribution.shares.sum(axis=0).nonzero()[0]
-    return bool(wished[0] < rule.lengths[0] or wished[-1] > rule.lengths[1])
+    targeted = kind.distribution.shares.sum(axis=0).nonzero()[0]
+    return bool(targeted[0] < rule.lengths[0] or targeted[-1] > rule.lengths[1])
 
 
 def _naming(what: str, market: Market, chosen: list[bool]) -> Iterator[str]:
@@ -38,11 +38,11 @@ def distribution_losses(market: Market) -> Iterator[str]:
     )
     yield from _naming(
         "A distribution shares its diameter classes with the prices, so some are split, and each "
-        "part wishes for the same shares",
+        "part asks for the same shares",
         market,
         [is_split(kind) for kind in own],
     )
-    if market.wishes and any(kind.distribution for kind in own):
+    if market.targets and any(kind.distribution for kind in own):
         yield (
             "max_distribution_loss is for the whole job, but is written as MAXDeviation "
             f"({market.max_distribution_loss * 100:g}%), which a harvester holds on each stem; it "
@@ -63,7 +63,7 @@ def _rule_losses(market: Market, rules: RuleSet) -> Iterator[str]:
             [rule.max_count == 0 and bool(kind.imported) for kind, rule in pairs],
         ),
         (
-            "The rule-set's lengths are widened to those that the distribution wishes for",
+            "The rule-set's lengths are widened to those that the distribution asks for",
             [_opens_lengths(kind, rule) for kind, rule in pairs],
         ),
         (

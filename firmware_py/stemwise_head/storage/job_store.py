@@ -51,11 +51,11 @@ def _parsed(data: bytes) -> Job:
 def _laid(job: Job, table: "Table | None") -> "Any":
     """Fills in the table; or with none, says what size it must have."""
     try:
-        from ..bucking.laying import fill, sizes_of
+        from ..bucking.table_building import fill, sizes_of
 
         return fill(table, job) if table else sizes_of(job)
     finally:
-        sys.modules.pop("stemwise_laying", None)
+        sys.modules.pop("stemwise_table_building", None)
 
 
 def load_table(data: bytes) -> Table:

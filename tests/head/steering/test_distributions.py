@@ -22,13 +22,13 @@ from tests.direct import machine, pull, run_job
 from tests.generators import plan_of, rows_of, varied
 from tests.orders import largest_distributions
 
-WISH = [{"from_cm": 16, "shares": [10, 35, 35, 20]}, {"from_cm": 28, "shares": [0, 20, 30, 50]}]
+TARGET = [{"from_cm": 16, "shares": [10, 35, 35, 20]}, {"from_cm": 28, "shares": [0, 20, 30, 50]}]
 PRICES = [{"from_cm": 16, "prices": [90, 90, 91, 92]}, {"from_cm": 23, "prices": [99, 98, 98, 97]}]
 
 
 def market(loss, *constraints, **keys):
     saw = {"name": "saw", "length_m": [3.7, 4.3, 4.9, 5.5], "min_diameter_cm": 16, "scale": "top"}
-    saw |= {"price_matrix": PRICES, "distribution": WISH, **keys}
+    saw |= {"price_matrix": PRICES, "distribution": TARGET, **keys}
     pulp = {"name": "pulp", "length_m": 3, "min_diameter_cm": 8, "scale": "solid", "price": 30}
     document = {"max_distribution_loss": loss, "log": [saw, pulp], "constraint": list(constraints)}
     return market_from(document, "m")
@@ -56,7 +56,7 @@ def test_more_money_buys_more_apportionment_and_no_more_is_spent(plan, by):
     assert degrees[0] + 0.1 < degrees[1] < degrees[2] and degrees[2] > 0.9
 
 
-def test_wishes_stand_beside_a_constraint_that_they_pull_against():
+def test_targets_stand_beside_a_constraint_that_they_pull_against():
     plan = stemwise.plan("thesis:20", market(0.03, {"log": "saw", "max_mean_length_m": 4.5}))
     assert plan.method == "lp" and plan.trades and plan.feasible
     production, _ = run_job(plan, varied(plan, 150), "auto")
@@ -71,11 +71,11 @@ def test_what_has_been_made_outlasts_a_restart(plan, tmp_path):
     feed = Feed(client, own.market, FeedOptions(sensing="scan"))
     list(feed.run(own.stand.stems[:30]))
     client.seal()  # which writes a checkpoint
-    purse = port.controller.ledger.running.wishes.saved()[:-1]
+    budget = port.controller.ledger.running.targets.saved()[:-1]
     list(feed.run(own.stand.stems[30:]))
-    made = port.controller.ledger.running.wishes.saved()[-1]
+    made = port.controller.ledger.running.targets.saved()[-1]
     port.cut_power()
-    assert port.controller.ledger.running.wishes.saved() == [*purse, made]
+    assert port.controller.ledger.running.targets.saved() == [*budget, made]
     assert np.frombuffer(made, "<u2").sum() > 1000
 
 

@@ -44,7 +44,9 @@ def _term(constraint: Constraint, kind: LogType, index: int, top_mm: int) -> "li
 
 def _classes(kind: LogType) -> "list[int]":
     """Those of its prices, split where those of its distribution start."""
-    return sorted(set(kind.classes_mm + (kind.wish[wire.WISH_CLASSES_MM] if kind.wish else [])))
+    return sorted(
+        set(kind.classes_mm + (kind.target[wire.TARGET_CLASSES_MM] if kind.target else []))
+    )
 
 
 def _way_mask(job: Job) -> int:
@@ -116,7 +118,7 @@ class _Layer:
             at.EXTRA_CM: signed(job.types[0].extra_cm),
             at.RISK_MM: job.head[wire.RISK_MM] if job.head else 0,
             at.WAY_MASK: _way_mask(job),
-            at.LOG_BY_LOG: int(job.wish_price > 0 or any(c.barrier for c in job.controls)),
+            at.LOG_BY_LOG: int(job.target_price > 0 or any(c.barrier for c in job.controls)),
             at.BUTT_END_CM: self._butt_end_cm * any(k.flags & wire.NEVER_BUTT for k in job.types),
         }
         self._set(0, head)
@@ -130,7 +132,7 @@ class _Layer:
 
     def _lay_type(self, kind: LogType, lengths: int) -> None:
         head = self.job.head
-        basis, by_number = kind.length_basis, kind.wish and kind.flags & wire.WISHED_BY_NUMBER
+        basis, by_number = kind.length_basis, kind.target and kind.flags & wire.WISHED_BY_NUMBER
         cells = {
             at.NUMBER: kind.index,
             at.LENGTHS: lengths,
@@ -152,7 +154,7 @@ class _Layer:
             at.LENGTH_STEP_CM: 0 if basis == CLASS_LENGTH else 1 if basis == CUT_LENGTH else 10,
             at.LOWEST_START_CM: self._butt_end_cm if kind.flags & wire.NEVER_BUTT else 0,
             at.HIGHEST_START_CM: self._butt_end_cm - 1 if kind.flags & wire.ONLY_BUTT else TOP_CM,
-            at.WISH_CL: kind.wish[wire.WISH_LOG_CL] if by_number else 0,
+            at.TARGET_CL: kind.target[wire.TARGET_LOG_CL] if by_number else 0,
         }
         if kind.scaling:
             cells[at.PER_M3] = kind.scaling[wire.DENSITY]
@@ -180,7 +182,7 @@ class _Layer:
                     0 if price < 0 else min(price * times >> shift, _MOST_PRICE) + 1
                     for price in prices
                 ),
-                at.WISHES: self._append([at.BIAS] * len(classes)) if kind.wish else 0,
+                at.TARGETS: self._append([at.BIAS] * len(classes)) if kind.target else 0,
             }
             if len(kind.scaling or ()) > 1:
                 cells[at.VOLUMES_CL] = self._tables + kind.scaling[wire.VOLUMES + index]
