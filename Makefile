@@ -4,7 +4,7 @@ BIN := .venv/bin
 # The tests and the benchmarks start the command hundreds of times, and an installed one is compiled.
 export PYTHONDONTWRITEBYTECODE :=
 
-.PHONY: demo test test-slow test-oldest benchmarks
+.PHONY: demo test test-slow test-oldest benchmarks benchmarks-all
 
 demo: $(BIN)/.installed
 	$(BIN)/stemwise demo
@@ -28,7 +28,10 @@ test-oldest:
 	build/oldest/bin/pytest -n auto -rs
 
 benchmarks: $(BIN)/.installed-for-tests
-	$(BIN)/python -m benchmarks $(ONLY)
+	$(BIN)/python -m benchmarks $(or $(ONLY),headline)
+
+benchmarks-all: $(BIN)/.installed-for-tests
+	$(BIN)/python -m benchmarks
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

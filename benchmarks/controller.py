@@ -6,6 +6,7 @@ from tempfile import TemporaryDirectory
 import stemwise
 from stemwise.controller.firmware.boards import BOARDS
 from stemwise.controller.firmware.build import build_firmware
+from stemwise.simulation.local_controller import LINKS
 from stemwise_head.storage.records import Close, decode
 from stemwise_link.job import STRATEGIES
 
@@ -37,19 +38,16 @@ def office_runs(plan):
             size = sum(module.stat().st_size for module in build_firmware(folder, BOARDS[board]))
             yield Figure(f"compiled size for {board}", size / 1024, "KiB")
         stemwise.save_plan(plan, folder / "plan.json")
+        simulate = command, "simulate", folder / "plan.json", "-o", folder
         for runtime in ("cpython", "micropython"):
             for strategy in STRATEGIES:
-                arguments = (
-                    folder / "plan.json",
-                    "-o",
-                    folder,
-                    "--runtime",
-                    runtime,
-                    "--strategy",
-                    strategy,
-                )
-                took = seconds(command, "simulate", *arguments, repeats=2)
+                took = seconds(*simulate, "--runtime", runtime, "--strategy", strategy, repeats=2)
                 yield Figure(f"office run of 1,000 stems, {strategy} on {runtime}", took, "s", 10)
+        serial, direct = (
+            seconds(*simulate, "--stems", 2000, "--link", link, repeats=2) for link in LINKS
+        )
+        yield Figure("office run of 2,000 stems, with a direct link", direct, "s")
+        yield Figure("times as fast as with a serial link", serial / direct, "×", at_least=2.5)
 
 
 def figures():

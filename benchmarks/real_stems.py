@@ -1,4 +1,4 @@
-"""The worked example of docs/real-stems.md. It needs the real harvester files."""
+"""The worked example of docs/stanford.md. It needs the real harvester files."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory

@@ -103,14 +103,23 @@ def summary(label, results, target=None):
     yield Figure(f"{label}: of the hindsight bound", value, "%", at_least=target)
 
 
-def figures():
-    for label, case in CASES.items():
-        results = on_all_cores(functools.partial(one_stand, case), range(1, 24))
-        yield from summary(label, results, case.target)
-    for overrides in (0, 0.2) if SPRUCES.exists() else ():
+def commercial(label):
+    results = on_all_cores(functools.partial(one_stand, CASES[label]), range(1, 24))
+    yield from summary(f"commercial machines, {label}", results, CASES[label].target)
+
+
+def spruces():
+    for overrides in (0, 0.2):
         seeds = range(FIRST_SEED, FIRST_SEED + SPRUCE_JOBS)
         results = on_all_cores(functools.partial(on_spruces, overrides), seeds)
         yield from summary(f"real spruces, {overrides:.0%} overridden", results)
+
+
+def figures():
+    for label in CASES:
+        yield from commercial(label)
+    if SPRUCES.exists():
+        yield from spruces()
     met, value, gain, alone = np.array(
         on_all_cores(four_sites, range(FIRST_SEED, FIRST_SEED + ORDERS))
     ).T

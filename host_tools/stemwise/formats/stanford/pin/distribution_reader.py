@@ -84,7 +84,8 @@ def fit_distributions(targets: Sequence[Target], notes: list[str]) -> list[Targe
         del target.keys["distribution"], target.keys["distribution_by"]
         notes.append(
             f"{target.keys['name']}: its distribution of {cells:,} cells is left out, as a "
-            f"market's have at most {MAX_TARGET_CELLS:,} together; --species imports fewer products."
+            f"market's have at most {MAX_TARGET_CELLS:,} together; --species imports fewer "
+            "products."
         )
     return kept
 
