@@ -140,8 +140,11 @@ def pull(
         as_json,
         result,
         f"Pulled {counted(pulled.new_logs, 'new log')}. {output} now holds {pulled.total_logs:,}."
-        + f" {counted(pulled.missing_logs, 'log', 'is', 'are')} missing."
-        * bool(pulled.missing_logs),
+        + (
+            f" {counted(pulled.missing_logs, 'log', 'is', 'are')} missing."
+            if pulled.missing_logs
+            else ""
+        ),
     )
 
 

@@ -23,7 +23,7 @@ HandedIn = Annotated[
 def _finish(as_json: bool, plan: "OrderPlan", first: str = "") -> None:
     from ..views.order.terminal import order_summary, show_order
 
-    written = f", and beside it {counted(len(plan.sites), 'instruction')}" * bool(plan.sites)
+    written = f", and beside it {counted(len(plan.sites), 'instruction')}" if plan.sites else ""
     shown = [*filter(None, [first]), show_order(plan), f"\nWrote {plan.report}{written}."]
     summary = order_summary(plan)
     finish(as_json, summary, *shown)

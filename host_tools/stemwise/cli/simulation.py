@@ -54,7 +54,8 @@ def _run(plan: "Plan", folder: Path, **options: Any) -> "Simulation":
         else:
             options["progress"] = stack.enter_context(
                 progress_bar(
-                    "Feeding" + f" ({options['strategy']})" * (options["strategy"] != "auto")
+                    "Feeding"
+                    + (f" ({options['strategy']})" if options["strategy"] != "auto" else "")
                 )
             )
         return stemwise.simulate(plan, folder, warn=warn, **options)

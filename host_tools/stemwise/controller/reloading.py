@@ -57,7 +57,7 @@ def over_the_job(plan: Plan, now: Status) -> tuple[Plan, list[str]]:
         return carried_on(plan, now.account), notes
     if not now.mix.count:
         return plan, []
-    ends = f"{tally} ends here" + f", short of {listed(short)}" * bool(short)
+    ends = f"{tally} ends here" + (f", short of {listed(short)}" if short else "")
     then = (
         "The order's constraints have changed, so pull and update it, and then load again"
         if same_order

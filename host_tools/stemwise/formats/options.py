@@ -81,7 +81,7 @@ class StandOptions:
             if unit not in known and not (counts and areas_a_hectare(str(unit))):
                 raise InputError(
                     f"--unit {role}={unit}: the unit must be one of {', '.join(known)}"
-                    + ", or an area such as 500m2" * counts
+                    + (", or an area such as 500m2" if counts else "")
                 )
 
     def refuse_for_stems(self, source: str) -> None:

@@ -89,7 +89,7 @@ def cautions(plan: Plan, confidence: float | None) -> Iterator[str]:
     if market.targets and not plan.trades and plan.mix.apportionment is not None:
         yield "This method ignores the length distributions; the priced strategy follows them."
     if any(c.per_job for c in market.constraints) and (job := plan.stand.job_stems):
-        area = f", or {market.units.area(job / plan.stand.trees)}" * plan.stand.per_hectare
+        area = f", or {market.units.area(job / plan.stand.trees)}" if plan.stand.per_hectare else ""
         yield (
             f"The volumes of the job are planned for {counted(job, 'stem')}{area}; "
             "--job-stems or --job-area says otherwise."
@@ -106,8 +106,11 @@ def _classes(stand: Stand, market: Market) -> Iterator[str]:
             yield (
                 f"The market does not name the quality {listed(extra)}, so only the log types "
                 "with no 'quality' take it."
-                + " --quality names the class above the pruned height."
-                * ("unpruned" in extra)
+                + (
+                    " --quality names the class above the pruned height."
+                    if "unpruned" in extra
+                    else ""
+                )
             )
     elif market.qualities or (stand.inventory and stand.inventory.ranked):
         pairs = [f"{quality_name(q, own)} as {quality_name(q, market.qualities)}" for q in used]
@@ -155,7 +158,8 @@ def _least_shares(market: Market) -> Iterator[list[Constraint]]:
         for first in own:
             chosen = [first]
             for c in own:
-                chosen += [c] * all(_apart(c, other) for other in chosen)
+                if all(_apart(c, other) for other in chosen):
+                    chosen.append(c)
             yield sorted(chosen, key=own.index)
 
 

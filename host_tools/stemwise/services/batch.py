@@ -51,7 +51,7 @@ def _plan_row(stand: Stand, market: Market, options: PlanOptions) -> Row:
         "lp_bound_per_acre": f"{plan.lp_bound * acres:.2f}" if acres and plan.lp_bound else "",
         "volumes": "; ".join(
             f"{volume * (acres or 1):.2f} {names[measure]}"
-            + ("/acre" if acres else "/ha" * stand.per_hectare)
+            + ("/acre" if acres else ("/ha" if stand.per_hectare else ""))
             for measure, volume in plan.mix.volumes.items()
         ),
         "method": plan.method,

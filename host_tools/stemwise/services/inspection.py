@@ -26,7 +26,8 @@ def inspect_source(source: str, options: StandOptions) -> dict[str, Any]:
     if path.suffix.lower() == ".toml" and is_taper_file(path):
         curves = read_taper(path).curves
         shown = [
-            f"{', '.join(c.species) or 'any species'}: {c.form}" + " under bark" * c.under_bark
+            f"{', '.join(c.species) or 'any species'}: {c.form}"
+            + (" under bark" if c.under_bark else "")
             for c in curves
         ]
         return {"kind": "taper", "curves": shown}

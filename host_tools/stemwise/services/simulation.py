@@ -278,7 +278,7 @@ def simulate(
 def _missed(status: Status) -> str:
     return "; ".join(
         f"{s.label} is {s.constraint.show(s.actual or 0)}, and must be {s.constraint.shown_limit}"
-        + " by the end" * s.constraint.per_job
+        + (" by the end" if s.constraint.per_job else "")
         for s in (status.mix.constraints if status.mix else ())
         if not s.met
     )

@@ -38,7 +38,7 @@ def _measured(
     cut = [own for own in read_harvest(path).stems if options.takes(own.species)]
     stems = [own.stem for own in cut if own.stem and not own.rebuilt]
     if not stems:
-        which = f" of {options.species}" * bool(options.species)
+        which = f" of {options.species}" if options.species else ""
         raise InputError(f"{path}: has no stems{which} with a measured profile")
     return from_stems(stems, options.taper.stump_m)
 
@@ -64,10 +64,9 @@ def _fitted(measured: Measured, form: str | None, source: Source) -> TaperFit:
         else:
             unlike.append(name or "the trees")
     needs = f"a curve needs {LEAST_TREES} trees and {LEAST_POINTS} diameters"
-    left = [f"Too little was measured of {listed(few)}: {needs}."] * bool(few)
-    left += [f"No curve like a stem fits {listed(unlike)}; measure from butt to top."] * bool(
-        unlike
-    )
+    left = [f"Too little was measured of {listed(few)}: {needs}."] if few else []
+    if unlike:
+        left.append(f"No curve like a stem fits {listed(unlike)}; measure from butt to top.")
     if not fits:
         raise InputError(f"{source}: {' '.join(left) or 'has no stems to fit: ' + needs}")
     return TaperFit(tuple(fits), (*measured.notes, *left))

@@ -141,15 +141,17 @@ def comparison_table(runs: dict[str, Simulation]) -> Table:
             f"{run.delivered_value / bound:.1%}" if bound else "",
             _outcome(run.production),
             market.units.distance(run.reversed_m),
-            *[_degree(run.production)] * targeted,
+            *([_degree(run.production)] if targeted else []),
         ]
         for name, run in runs.items()
     ]
-    rows.append(["hindsight bound", money(bound, market), "100.0%", "", ""] + [""] * targeted)
+    rows.append(
+        ["hindsight bound", money(bound, market), "100.0%", "", ""] + ([""] if targeted else [])
+    )
     title = f"The same {counted(len(first.production.stems), 'stem')} under each strategy"
-    header = ["Strategy", "Value", "Of the bound", "Order", "Reversed"] + [
-        "Apportionment"
-    ] * targeted
+    header = ["Strategy", "Value", "Of the bound", "Order", "Reversed"] + (
+        ["Apportionment"] if targeted else []
+    )
     notes = []
     if any(own.unconstrained for own in bounds):
         within = money(first.hindsight_value, market)

@@ -61,8 +61,10 @@ def _sample_stems(production: Production) -> list[Drawing]:
         caption = f"Stem {produced.number}, {stem.species} {dbh}"
         if production.rule_set is not None and len(production.order.rule_sets) > 1:
             used = [str(n) for n in dict.fromkeys(production.rule_set[own].tolist()) if n]
-            caption += f", rule-set {' then '.join(used)}" * bool(used)
-        caption += f", {produced.ending}" * (produced.ending != "finished")
+            if used:
+                caption += f", rule-set {' then '.join(used)}"
+        if produced.ending != "finished":
+            caption += f", {produced.ending}"
         drawings.append(diagrams.draw(caption, stem, production.logs[own], produced.rejects))
     return drawings
 

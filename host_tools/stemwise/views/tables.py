@@ -61,8 +61,8 @@ def _rule_row(market: Market, kind: LogType, rule: Rule) -> list[str]:
     units, (shortest, longest) = market.units, (kind.lengths_cm[at] for at in rule.lengths)
     return [
         kind.name,
-        f"{units.length_of(shortest):g}-" * (shortest != longest) + units.length(longest),
-        units.diameter(rule.min_top_mm) + " u.b." * kind.limits_under_bark,
+        (f"{units.length_of(shortest):g}-" if shortest != longest else "") + units.length(longest),
+        units.diameter(rule.min_top_mm) + (" u.b." if kind.limits_under_bark else ""),
         _classes(rule.qualities, market.qualities),
         "any" if rule.max_count is None else str(rule.max_count),
     ]
@@ -180,14 +180,16 @@ def patterns_table(plan: Plan, most: int) -> Table:
         runs: list[list[str]] = []
         for row in range(first[number], first[number + 1]):
             kind = plan.market.logs[logs.kind[row]]
-            name = kind.name + f" {plan.market.units.length(logs.class_cm[row])}" * (
-                len(kind.lengths_cm) > 1
+            name = kind.name + (
+                f" {plan.market.units.length(logs.class_cm[row])}"
+                if len(kind.lengths_cm) > 1
+                else ""
             )
             if runs and runs[-1][0] == name:
                 runs[-1].append(name)
             else:
                 runs.append([name])
-        cuts = ", ".join(f"{len(run)} × " * (len(run) > 1) + run[0] for run in runs)
+        cuts = ", ".join((f"{len(run)} × " if len(run) > 1 else "") + run[0] for run in runs)
         trees = f"{plan.on_basis(patterns.trees[number]):,.2f}"
         rows.append([plan.stand.stem_label(stem, plan.market), trees, cuts or "uncut"])
     more = f" (the first {most} of {len(patterns.stem):,})" if len(patterns.stem) > most else ""

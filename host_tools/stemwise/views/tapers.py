@@ -33,7 +33,7 @@ def describe(fit: SpeciesFit) -> str:
 
 def caution(made: TaperFit) -> str:
     few = [fit.species or "the curve" for fit in made.fits if fit.points.trees < _FEW_TREES]
-    return f"Under {_FEW_TREES} trees say little of a stand: {', '.join(few)}." * bool(few)
+    return f"Under {_FEW_TREES} trees say little of a stand: {', '.join(few)}." if few else ""
 
 
 def trials_table(fit: SpeciesFit) -> Table:

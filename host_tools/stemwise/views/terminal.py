@@ -102,7 +102,7 @@ def show_job(production: Production, extra: Table | None = None) -> RenderableTy
     if handling:
         rows = [row for row in handling.rows if not row[1].startswith("0")]
         handling = Table(handling.title, handling.header, rows)
-    title = "Realized mix" + " against the plan" * bool(planned)
+    title = "Realized mix" + (" against the plan" if planned else "")
     return Group(
         plain(f"{production.title} ({production.order.strategy})", "bold"),
         *show_answer(answer),

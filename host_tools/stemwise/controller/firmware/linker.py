@@ -131,7 +131,9 @@ class _Linker:
             if not origin.startswith(_PACKAGES):
                 known = (origin, alias.name) in self._owners.values()
                 names[own] = self._claim(own, (origin, alias.name))
-                line = f"from {origin} " * bool(origin) + f"import {alias.name} as {names[own]}"
+                line = (
+                    f"from {origin} " if origin else ""
+                ) + f"import {alias.name} as {names[own]}"
                 self.body += [] if known else ast.parse(line).body
             elif isinstance(imported := getattr(module, own), ModuleType):
                 modules[own] = self.link(imported)

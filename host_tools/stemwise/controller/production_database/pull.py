@@ -65,7 +65,7 @@ def pull_journal(
     with transaction(database):
         store.close(account)
     failing = failing or not (keep or client.reported(account.logs, account.damaged))
-    findings = [_FAILING] * failing + list(_findings(store, account, troubled))
+    findings = ([_FAILING] if failing else []) + list(_findings(store, account, troubled))
     return _account_for(database, new, findings)
 
 

@@ -102,7 +102,8 @@ def _once_each(stems: list[ControlStem]) -> tuple[list[ControlStem], list[str]]:
             if own >= theirs or own <= theirs:
                 fullest = stem if own >= theirs else earlier
                 namesakes[place] = replace(fullest, cut=earlier.cut or stem.cut)
-                changed += [stem.key] * (_values(stem) != _values(earlier))
+                if _values(stem) != _values(earlier):
+                    changed.append(stem.key)
                 break
         else:
             namesakes.append(stem)

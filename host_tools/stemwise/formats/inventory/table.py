@@ -47,7 +47,8 @@ class Table:
             if row[0] <= header.last_row:
                 continue
             if all(is_blank(cell) for cell in row[1]):
-                waiting += [row[0]] * (len(row[1]) > 1)  # a bare newline is no row of the table
+                if len(row[1]) > 1:
+                    waiting.append(row[0])  # a bare newline is no row of the table
             else:
                 self.rows.append(row)
                 self.empty_rows += waiting
@@ -98,7 +99,7 @@ class Table:
         try:
             return self._numbers.read(cell, small)
         except ValueError as error:
-            hint = "; for a class, give its middle" * bool(_RANGE.fullmatch(text_of(cell)))
+            hint = "; for a class, give its middle" if _RANGE.fullmatch(text_of(cell)) else ""
             raise AmbiguousInputError(f"column {column}: {error}{hint}", row[0]) from None
 
     def count(self, row: Row, column: Column) -> float:

@@ -59,10 +59,10 @@ def _calibration_table(calibration: Calibration) -> str:
     table = [
         "[calibration]",
         "# Machine minus caliper. 'stemwise accuracy' replaces everything from here on.",
-        *[assumed] * (calibration.stems == 1),
+        *([assumed] if calibration.stems == 1 else []),
         *lines(_DIAMETERS),
         "",
-        *[assumed] * (calibration.length_stems <= 1),
+        *([assumed] if calibration.length_stems <= 1 else []),
         *lines(_LENGTHS),
     ]
     return "\n".join(table) + "\n"

@@ -160,7 +160,7 @@ class _Reading:
             bare = [name for name in own if name.casefold() not in barked]
             raise ValueError(
                 "is measured under bark, so its [[species]] needs a 'bark' function"
-                + f"; {', '.join(bare)} has none" * bool(bare)
+                + (f"; {', '.join(bare)} has none" if bare else "")
             )
         return kind
 

@@ -125,10 +125,11 @@ def _measured(table: Table, given: str | None, under_bark: bool) -> Measured:
     table.notes.append(
         f"Column {diameter} is read as the diameter {'under' if under_bark else 'over'} bark, "
         f"at the height in {position} from the ground"
-        + "." * under_bark
-        + "; --under-bark says otherwise." * (not under_bark)
+        + ("." if under_bark else "")
+        + ("; --under-bark says otherwise." if not under_bark else "")
     )
-    table.notes += [f"Skipped, as blank or implausible: {rows_named(odd)}."] * bool(odd)
+    if odd:
+        table.notes.append(f"Skipped, as blank or implausible: {rows_named(odd)}.")
     points = {name: Points.of(np.array(own)) for name, own in rows.items()}
     return Measured(points, under_bark, table.notes, table.units)
 

@@ -95,7 +95,7 @@ def norm_tables(result: Accuracy) -> list[Table]:
         header = ["", "Level", "Measured", "Well approved", "Alarm", "Large deviation"]
         title = f"{counted(errors.count, norm.noun)}, machine minus caliper"
         last = errors is _measured(result)[-1]
-        notes = [f"The limits are those of {NORM_NAME}."] * last
+        notes = [f"The limits are those of {NORM_NAME}."] if last else []
         tables.append(Table(title, header, rows, text_columns=2, notes=notes))
     return tables
 

@@ -63,7 +63,7 @@ def running_charts(production: Production, ended: bool = True) -> list[tuple[str
     missed = {standing.constraint for standing in production.mix.constraints if not standing.met}
     return [
         (
-            "NOT MET: " * (ended and own[0] in missed)
+            ("NOT MET: " if ended and own[0] in missed else "")
             + f"{production.order.market.label(own[0])}, "
             + " and ".join(c.shown_limit for c in sorted(own, key=lambda c: c.limit)),
             _chart(production, own),

@@ -101,7 +101,7 @@ def _steering(production: Production) -> Iterator[str]:
     if order.strategy != "fixed" and order.market.constraints:
         if tight := [s.label for s in production.mix.constraints if _is_tight(s)]:
             more = len(tight) - _MOST_NAMED
-            named = "; ".join(tight[:_MOST_NAMED]) + f"; and {more} more" * (more > 0)
+            named = "; ".join(tight[:_MOST_NAMED]) + (f"; and {more} more" if more > 0 else "")
             yield f"Limits that ended with no room, and so ruled out cuts: {named}."
         if stems < _FEW_STEMS:
             yield f"Steering keeps a margin, which weighs much on only {counted(stems, 'stem')}."

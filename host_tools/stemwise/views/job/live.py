@@ -49,8 +49,8 @@ def _next_cut(status: Status) -> str:
         return "the stem is finished" if advice.action == m.DONE else "feed on"
     name = "a piece" if advice.log >= m.REJECT else status.order.market.logs[advice.log].name
     follows = len(status.order.rule_sets) > 1 and advice.rule_set != m.NO_RULE_SET
-    rules = f", rule-set {advice.rule_set + 1}" * follows + ", forced" * bool(
-        advice.flags & m.FORCED
+    rules = (f", rule-set {advice.rule_set + 1}" if follows else "") + (
+        ", forced" if advice.flags & m.FORCED else ""
     )
     units = status.order.market.units
     end = units.distance(advice.end_cm / 100, 2)

@@ -19,12 +19,15 @@ def constraints_table(plan: OrderPlan) -> Table:
     for k, (now, end) in enumerate(
         zip(plan.so_far.production.mix.constraints, plan.forecast.constraints, strict=True)
     ):
-        figures = [actual(now)] * bool(plan.stems) + [actual(end)] * (not plan.complete)
+        figures = ([actual(now)] if plan.stems else []) + (
+            [actual(end)] if not plan.complete else []
+        )
         met = plan.verdict.is_met(k)
         outcome = "NOT MET" if not met else "met" if plan.complete else ""
         rows.append([end.label, end.constraint.shown_limit, *figures, outcome])
-    header = ["Delivered" if plan.complete else "So far"] * bool(plan.stems)
-    header += ["Forecast at its end"] * (not plan.complete)
+    header = ["Delivered" if plan.complete else "So far"] if plan.stems else []
+    if not plan.complete:
+        header.append("Forecast at its end")
     return Table("Constraints", ["Constraint", "Limit", *header, ""], rows, text_columns=2)
 
 
@@ -53,7 +56,7 @@ def _figures(
         return actual(mix.constraints[place]) if constraints else ""
 
     body = [[*cells, *(shown(mix, place) for place in first.values())] for cells, mix in rows]
-    notes = ["The numbers are the constraints' places in their table."] * numbered
+    notes = ["The numbers are the constraints' places in their table."] if numbered else []
     return Table(title, [*heads, *header], body, notes=notes)
 
 
@@ -61,7 +64,7 @@ def instructions_table(plan: OrderPlan) -> Table:
     order, rows = plan.so_far.order, []
     for place, own in plan.sites.items():
         file = own.instruction.name if own.instruction else ""
-        cells = [order.sites[place].name, file + f" ({own.strategy})" * bool(own.strategy)]
+        cells = [order.sites[place].name, file + (f" ({own.strategy})" if own.strategy else "")]
         cells += [f"{plan.so_far.left[place]:,}", money(own.mix.value, order.market)]
         rows.append((cells, own.mix))
     title = f"Each site's share of what is left, revision {plan.revision}"

@@ -37,7 +37,7 @@ def _shown(trades: Sequence[Trade], chosen: Trade) -> list[Trade]:
 
 
 def _bar(share: float) -> str:
-    return "#" * round(min(share, 1) * _BAR_CHARACTERS) + ">" * (share > 1)
+    return "#" * round(min(share, 1) * _BAR_CHARACTERS) + (">" if share > 1 else "")
 
 
 def trades_table(plan: Plan, bars: bool = False) -> Table | None:
@@ -52,10 +52,10 @@ def trades_table(plan: Plan, bars: bool = False) -> Table | None:
     full = _BAR_MEDIANS * float(np.median([cost for cost in costs if cost] or [1]))
     rows = []
     for trade, cost in zip(shown, [None, *costs], strict=True):
-        name = "the budget buys" if trade is chosen else "for value alone" * (cost is None)
+        name = "the budget buys" if trade is chosen else ("for value alone" if cost is None else "")
         row = [name, f"{trade.degree:.1%}", f"{max(0.0, trade.loss):.2%}"]
         row.append("" if cost is None else f"{cost:.3%}")
-        rows.append(row + [_bar((cost or 0) / full)] * bars)
+        rows.append(row + ([_bar((cost or 0) / full)] if bars else []))
     budget = f"{plan.market.max_distribution_loss * 100:g}%"
     notes = [
         f"The budget, max_distribution_loss, is {budget} of the value. A point's cost is that on "
@@ -66,5 +66,5 @@ def trades_table(plan: Plan, bars: bool = False) -> Table | None:
         notes.append(
             f"The fixed rule-set reaches only {own:.1%}, as it takes the longest length that fits."
         )
-    header = ["", "Degree", "Value lost", "A point costs"] + [""] * bars
+    header = ["", "Degree", "Value lost", "A point costs"] + ([""] if bars else [])
     return Table("What apportionment costs the LP", header, rows, notes=notes, bars=bars)

@@ -51,9 +51,15 @@ def outlooks_table(plan: Plan) -> Table | None:
         # Only by missing the order can a strategy pass the bound.
         share = f"{outlook.mix.value / bound:.1%}" if bound > 0 and outlook.mix.met else ""
         degree = "" if outlook.apportionment is None else f"{outlook.apportionment:.1%}"
-        figures = [money(plan.on_basis(outlook.mix.value), market), share, *[degree] * targeted]
+        figures = [
+            money(plan.on_basis(outlook.mix.value), market),
+            share,
+            *([degree] if targeted else []),
+        ]
         rows.append([name, *figures, _order(plan, name, outlook)])
-    rows.append(["LP bound", money(plan.on_basis(bound), market), "", *[""] * targeted, ""])
+    rows.append(
+        ["LP bound", money(plan.on_basis(bound), market), "", *([""] if targeted else []), ""]
+    )
     stems = "stems that vary as real ones do" if plan.stand.inventory else "the measured stems"
     notes = [
         _recommendation(plan, steering.outlooks["adaptive"], steering.outlooks["priced"]),
@@ -64,6 +70,6 @@ def outlooks_table(plan: Plan) -> Table | None:
         pairs = zip(market.constraints, steering.limits, strict=True)
         steered = [f"{market.label(c)}, {c.show(limit)}" for c, limit in pairs if limit != c.limit]
         notes.append(f"With margins for the head's errors, they steer for: {'; '.join(steered)}.")
-    header = ["Strategy", "Expected", "Of the bound", *["Degree"] * targeted, "Order"]
+    header = ["Strategy", "Expected", "Of the bound", *(["Degree"] if targeted else []), "Order"]
     title = f"What each strategy is expected to earn, {plan.basis}"
     return Table(title, header, rows, total=True, notes=notes)

@@ -35,7 +35,9 @@ def unfold(sheet: Sheet, header: Header, given_tree: str | None) -> tuple[Sheet,
         note = f"The {len(blocks)} blocks of columns are read as one list."
     else:
         # Counts for an area, once added up, would double the stand.
-        whole = f"{option(Role.TREE)} reads them as one list, and " * (not _has_counts(header))
+        whole = (
+            f"{option(Role.TREE)} reads them as one list, and " if not _has_counts(header) else ""
+        )
         ways = " or ".join(option(Role.DBH, f"#{size.index + 1}") for size in sizes)
         raise AmbiguousInputError(
             f"has {len(blocks)} blocks of columns side by side; {whole}{ways} reads one block and "
@@ -100,7 +102,8 @@ def _stacked(sheet: Sheet, blocks: list[list[Column]], rows: list[Row]) -> Sheet
     for place, block in enumerate(blocks):
         for row in rows:
             cells = [cell_of(row, column) for column in block]
-            stacked += [(moved(row[0], place), cells)] * (not all(map(is_blank, cells)))
+            if not all(map(is_blank, cells)):
+                stacked.append((moved(row[0], place), cells))
     homes = {c.index: (b, i) for b, block in enumerate(blocks) for i, c in enumerate(block)}
     places = {
         (number, index): (moved(number, homes[index][0]), homes[index][1])

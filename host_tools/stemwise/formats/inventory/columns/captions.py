@@ -43,7 +43,8 @@ def _captions(table: Table, layout: Layout) -> list[_Caption]:
         if number < table.header.last_row:
             texts = [t for i, t in enumerate(map(text_of, cells)) if t not in others.get(i, "")]
             text = (table.sheet.separator or ", ").join(texts)
-            captions += [_Caption(number, text)] * bool(text)
+            if text:
+                captions.append(_Caption(number, text))
     return captions
 
 

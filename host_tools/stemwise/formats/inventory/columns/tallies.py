@@ -33,7 +33,7 @@ def find_counts(table: Table, layout: Layout, rows: list[Row]) -> None:
     if tag and (tag.rank > Rank.WEAK or _numbers_rows(_figures(rows, tag))):
         return  # each row is a tree with a number of its own
     unknown = [column for column in spare_columns(table, layout, rows) if not column.role]
-    columns = [c for c in [tag] * bool(tag) + unknown if c and _may_count(_figures(rows, c))]
+    columns = [c for c in ([tag] if tag else []) + unknown if c and _may_count(_figures(rows, c))]
     if not columns:
         return
     worded = tag in columns and NUMBER_OR_COUNT.fullmatch(squeezed(columns[0].title))

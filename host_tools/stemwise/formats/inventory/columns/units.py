@@ -134,7 +134,7 @@ def _weigh(
     if len(rivals) == len(usual) == 1 and len(sizes) >= _FEWEST_TREES and metric.fit < _MOST_FIT:
         return _noted(table, layout, stated, usual[0], "the trees' sizes")
     choices = list(dict.fromkeys(usual + rivals))
-    raise _ask(table, layout, choices + [metric] * (metric.fit >= _MOST_FIT))
+    raise _ask(table, layout, choices + ([metric] if metric.fit >= _MOST_FIT else []))
 
 
 def _noted(

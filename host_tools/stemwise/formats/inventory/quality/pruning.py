@@ -79,7 +79,7 @@ class Pruning:
         if not self.column:
             return []
         below, above = (quality_name(q, self._classes.names) for q in (self._below, self._above))
-        other = f", or {above} where it has no other" * bool(self._above)
+        other = f", or {above} where it has no other" if self._above else ""
         notes = [
             f"Up to the height in {self.column} a stem has quality {below}, and above it its "
             f"own{other}; --pruned and --quality give others."

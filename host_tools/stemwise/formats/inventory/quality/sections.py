@@ -64,8 +64,10 @@ def grade(
     for tree in trees:
         sections = _sections(table, layout, classes, tree, height_unit)
         starts, gaps, open_top = _starts(classes.usual, tree, sections, table.units)
-        filled += [tree.number] * gaps
-        extended += [tree.number] * open_top
+        if gaps:
+            filled.append(tree.number)
+        if open_top:
+            extended.append(tree.number)
         changes = [now for now, was in zip(starts[1:], starts, strict=False) if now[1] != was[1]]
         if len(changes) > MAX_QUALITY_CHANGES:
             raise AmbiguousInputError(

@@ -121,8 +121,10 @@ def _climbing(table: Table, layout: Layout, runs: Groups) -> Column | None:
         if column not in layout.named.values():
             cells = [[plain_number(cell_of(tree.row, column)) for tree in pair] for pair in pairs]
             steps = [b - a for a, b in cells if a is not None and b is not None]
-            rising += [column] * (sum(step > 0 for step in steps) >= _NEARLY_ALL * len(pairs))
-            falling += [column] * (sum(step < 0 for step in steps) >= _NEARLY_ALL * len(pairs))
+            if sum(step > 0 for step in steps) >= _NEARLY_ALL * len(pairs):
+                rising.append(column)
+            if sum(step < 0 for step in steps) >= _NEARLY_ALL * len(pairs):
+                falling.append(column)
     return rising[-1] if rising and falling else None
 
 

@@ -90,7 +90,7 @@ def screen(table: Table, layout: Layout, trees: list[Tree], dbh_unit: str) -> li
 
 def _unit_hint(cause: _Cause) -> str:
     sized = cause in (_Cause.SAPLING, _Cause.IMPOSSIBLE)
-    return "; if a column is in another unit, put it in the header or give --unit" * sized
+    return "; if a column is in another unit, put it in the header or give --unit" if sized else ""
 
 
 def _are_few(rows: int, among: int) -> bool:

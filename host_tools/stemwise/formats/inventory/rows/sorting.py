@@ -172,7 +172,8 @@ def _check_width(table: Table, layout: Layout, row: Row, zeros: bool) -> None:
     sizes = f"has {len(cells)} cells, but the header has {width}"
     if any(cell != "" for cell in cells[width:]):
         raise AmbiguousInputError(
-            sizes + "; are there decimal commas between commas?" * (separator == ","), row[0]
+            sizes + ("; are there decimal commas between commas?" if separator == "," else ""),
+            row[0],
         )
     # Spreadsheets may leave off blank cells at the end; a file that writes zeros does not.
     if zeros and any(column.index >= len(cells) for column in layout.counts):

@@ -50,7 +50,8 @@ def _check_none_is_named(table: Table, layout: Layout, trees: list[Tree], wanted
                 "all trees that name",
                 table.header.last_row,
             )
-        worded += [column] * (sum(not is_blank(own) and not is_number(own) for own in labels) > 1)
+        if sum(not is_blank(own) and not is_number(own) for own in labels) > 1:
+            worded.append(column)
     if worded:
         table.notes.append(
             f"No column names the species, so all trees are taken as {wanted!r}; if one does, "
@@ -68,5 +69,5 @@ def note_taper(inventory: Inventory) -> list[str]:
     if not others:
         return []
     idle = [c.species[0] for c in taper.curves if c.species and not any(map(c.is_for, names))]
-    unused = f" No tree takes the curve for {listed(idle)}." * bool(idle)
+    unused = f" No tree takes the curve for {listed(idle)}." if idle else ""
     return [f"The taper is radiata pine's for {listed(others)}; --taper gives another.{unused}"]

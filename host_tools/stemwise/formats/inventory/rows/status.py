@@ -127,5 +127,5 @@ def _name_unknown(
             + option(Role.STATUS),
             table.header.last_row,
         )
-    hint = f"; {way}" * (len(labels) > 1)
+    hint = f"; {way}" if len(labels) > 1 else ""
     table.notes.append(f"The codes {cause}, and are taken as live{hint}.")

@@ -82,7 +82,7 @@ class _Grid:
     def _figure(self, cell: Cell) -> float | str:
         what, values = self._grids.cells, self._book.values
         if cell == "" and what != "shares":
-            hint = "; write x for a size that is not bought" * (what == "prices")
+            hint = "; write x for a size that is not bought" if what == "prices" else ""
             raise ValueError(f"is blank{hint}")
         return values.price(cell) if what == "prices" else values.number(cell or 0.0)
 
@@ -102,7 +102,7 @@ class _Grid:
         self._table[grids.key] = []
         for number, row in enumerate(rows):
             named = text_of(cell_at(row[1], corner - 1)) == self._name
-            if stray := set(filled(row[1])) - {corner, *columns, *[corner - 1] * named}:
+            if stray := set(filled(row[1])) - {corner, *columns, *([corner - 1] if named else [])}:
                 raise self._refuse(row, min(stray), f"is outside the grid of {self._table['name']}")
             own = (*self._path, number)
             cells = {

@@ -50,4 +50,6 @@ class Places:
         if known is None:
             return InputError(str(error))
         key = next(step for step in reversed(path) if isinstance(step, str))
-        return self.refuse(self._cells[known], f"{key}: " * (key not in error.cause) + error.cause)
+        return self.refuse(
+            self._cells[known], (f"{key}: " if key not in error.cause else "") + error.cause
+        )

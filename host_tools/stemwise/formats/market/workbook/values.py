@@ -112,7 +112,9 @@ def cell_for(key: str, value: Any) -> Any:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, dict):
-        return "; ".join(name + f"={factor:g}" * (factor != 1) for name, factor in value.items())
+        return "; ".join(
+            name + (f"={factor:g}" if factor != 1 else "") for name, factor in value.items()
+        )
     if isinstance(value, list):
         return value[0] if len(value) == 1 and key not in _NAMES else "; ".join(map(_item, value))
     return _item(value) if key in _NAMES else value
