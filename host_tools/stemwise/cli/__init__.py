@@ -7,8 +7,7 @@ from typing import Annotated
 import typer
 
 from ..model.errors import StemwiseError
-from . import accuracy, files, order, planning, simulation, taper
-from . import controller as machine
+from . import accuracy, controller, files, order, planning, simulation, taper
 
 app = typer.Typer(
     help="Plan how a harvester bucks a stand, load the plan, and compare the result with it.",
@@ -26,15 +25,15 @@ for _name, _function, _example in (
     ("inspect", files.inspect, "stand.csv"),
     ("plan", planning.plan, "thesis:20 --market thesis:m6p1 -o plan.json"),
     ("simulate", simulation.simulate, "plan.json -o run --stems 500"),
-    ("ports", machine.ports, "--json"),
-    ("load", machine.load, "plan.json --port COM3"),
-    ("status", machine.status, "--port COM3 --watch"),
-    ("pull", machine.pull, "--port COM3 -o site"),
+    ("ports", controller.ports, "--json"),
+    ("load", controller.load, "plan.json --port COM3"),
+    ("status", controller.status, "--port COM3 --watch"),
+    ("pull", controller.pull, "--port COM3 -o site"),
     ("report", simulation.report, "site"),
     ("accuracy", accuracy.accuracy, "control.hqc -o machine.toml"),
     ("taper", taper.taper, "stems.stm -o taper.toml"),
-    ("head", machine.head, "--port /dev/ttyUSB0 --store store"),
-    ("firmware", machine.firmware, "-o board"),
+    ("head", controller.head, "--port /dev/ttyUSB0 --store store"),
+    ("firmware", controller.firmware, "-o board"),
     ("import", files.import_market, "machine.hpr --species GRAN -o market.toml"),
     ("export", files.export, "plan.json -o plan.pin"),
     ("batch", planning.batch, "thesis:all --market thesis:m6p1 -o results.csv"),

@@ -5,13 +5,13 @@ from array import array
 import numpy as np
 import pytest
 import stemwise_sim.harvester
-from stemwise.model.trees.butt import butt_ratio
 from stemwise.model.trees.stems import settle
 from stemwise_head.bucking.loops import GAP_END
 from stemwise_head.bucking.readings import BUTT_SWELL, SWELL_ONE
 from stemwise_head.bucking.stem import Stem
 from stemwise_sim.faults import Faults
 
+from tests.butt_function import butt_ratio
 from tests.direct import run_job
 from tests.generators import rough_stems, varied
 

@@ -35,7 +35,7 @@ def test_three_stems_worked_by_hand():
     assert (found.diameter_bias_mm, found.at_diameter_mm, found.diameter_sd_mm) == (3, 200, 2.1)
     assert found.diameter_bias_se_mm == 1.15  # that of the means 1, 3 and 5
     assert found.diameter_margin_mm(0.975) == pytest.approx(4.303 * 1.15, abs=0.001)
-    assert found.diameter_chance(found.diameter_margin_mm(0.9, 300), 300) == pytest.approx(0.9)
+    assert found.diameter_margin_mm(0.9, 300) == pytest.approx(1.886 * found.bias_se_mm(300), 0.001)
     assert (found.length_bias_cm, found.length_bias_se_cm, found.length_stems) == (2, 1, 2)
     assert found.length_margin_cm(0.975) == pytest.approx(12.706, abs=0.001)
 
@@ -93,7 +93,6 @@ def test_stems_that_agree_by_luck_are_worth_no_more_than_their_readings():
 def test_a_perfect_head_needs_no_margin(random):
     found = calibrate(replace(pair, machine=pair.caliper) for pair in calipered(random, 4))
     assert (found.true_mm(300), found.diameter_margin_mm(0.99, 400)) == (300, 0)
-    assert (found.diameter_chance(0), found.diameter_chance(-0.1)) == (1, 0)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,5 @@
 import pytest
-from stemwise.model.heads.students_t import t_chance, t_quantile
+from stemwise.model.heads.students_t import t_quantile
 
 
 @pytest.mark.parametrize(
@@ -9,7 +9,6 @@ from stemwise.model.heads.students_t import t_chance, t_quantile
 def test_the_printed_table(chance, freedom, tabled):
     assert t_quantile(chance, freedom) == pytest.approx(tabled, abs=5e-4)
     assert t_quantile(1 - chance, freedom) == pytest.approx(-tabled, abs=5e-4)
-    assert t_chance(tabled, freedom) == pytest.approx(chance, abs=5e-5)
 
 
 def test_many_degrees_of_freedom_stay_on_the_safe_side_of_the_normal():

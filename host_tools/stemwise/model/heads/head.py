@@ -8,7 +8,7 @@ from typing import Any
 from stemwise_link.limits import MAX_DIAMETER_MM, SETTLING_CM
 
 from ..errors import InputError
-from .students_t import t_chance, t_quantile
+from .students_t import t_quantile
 
 # Where there is too little to estimate from, an error is taken to be as large as the whole spread
 # that the Swedish norm allows a well approved head.
@@ -115,13 +115,6 @@ class Calibration:
     def diameter_margin_mm(self, chance: float, true_mm: float | None = None) -> float:
         """With this chance, corrected readings are on average too thick by no more than this."""
         return t_quantile(chance, _freedom(self.stems)) * self.bias_se_mm(true_mm)
-
-    def diameter_chance(self, margin_mm: float, true_mm: float | None = None) -> float:
-        """The chance that this margin is enough."""
-        error_mm = self.bias_se_mm(true_mm)
-        if not error_mm:
-            return float(margin_mm >= 0)
-        return t_chance(margin_mm / error_mm, _freedom(self.stems))
 
     def length_margin_cm(self, chance: float) -> float:
         """With this chance, corrected lengths are on average too long by no more than this."""

@@ -7,11 +7,6 @@ _MOST_FREEDOM = 200  # beyond it, t is within 1% of the normal, and on the safe 
 _HALVINGS = 60
 
 
-def t_chance(t: float, freedom: int) -> float:
-    """The chance of a value below `t`."""
-    return _chance_at(math.atan(t / math.sqrt(min(freedom, _MOST_FREEDOM))), freedom)
-
-
 @functools.cache
 def t_quantile(chance: float, freedom: int) -> float:
     """The value that is not exceeded with this chance."""
