@@ -16,7 +16,7 @@ from stemwise.services.starter_files import REGIONS
 
 from tests.conftest import ROOT, STANFORD, needs_stanford, run, run_json
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(page, language):
@@ -108,7 +108,7 @@ def test_the_demo_from_a_git_url(tmp_path):
 
 
 def test_the_python_example(tmp_path):
-    (code,) = blocks("docs/python-api.md", "python")
+    (code,) = blocks("docs/reference/python-api.md", "python")
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
     assert printed.splitlines()[1].startswith("True 0.9")
 

@@ -1,4 +1,4 @@
-"""docs/protocol.md is checked against the real controller."""
+"""docs/reference/protocol.md is checked against the real controller."""
 
 import json
 import re
@@ -10,7 +10,7 @@ from tests.conftest import ROOT
 
 
 def test_the_documented_conversation_is_what_the_controller_says(port):
-    text = (ROOT / "docs/protocol.md").read_text("utf-8")
+    text = (ROOT / "docs/reference/protocol.md").read_text("utf-8")
     vectors = re.findall(r"^([<>]) (\d+) (\[.*\])\n((?:  [0-9a-f ]+\n)+)", text, re.M)
     assert len(vectors) >= 32
     for direction, sequence, shown, digits in vectors:
