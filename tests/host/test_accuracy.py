@@ -31,7 +31,8 @@ def test_the_manual_word_for_word():
     assert (facts["diameter_level"], facts["enough"]) == ("well approved", False)
     head = stemwise.read_machine("machine.toml")
     assert (head.kerf_mm, vars(head.calibration)) == (8, facts["calibration"])
-    assert Path("machine-accuracy.html").read_text("utf-8").count("<svg") == 3
+    page = Path("machine-accuracy.html").read_text("utf-8")
+    assert page.count("<figcaption>") == page.count('role="img"') == 3
 
 
 def test_the_manual_has_every_key_of_the_machine_file():

@@ -84,18 +84,16 @@ def _library(production: Production) -> list[Table]:
 def job_page(production: Production, optimum: Table | None = None) -> str:
     market, mix, planned = production.order.market, production.mix, production.planned
     bound = production.hindsight
-    with charts.chart_style():
-        mix_charts = [
-            ("Logs", charts.mix_chart(mix, planned, "count")),
-            *charts.volume_charts(mix, planned),
-            (f"Value, {market.currency}".strip(", "), charts.mix_chart(mix, planned, "value")),
-        ]
-        running = running_charts(production)
-        distributions = [
-            (f"{total.log} ({total.count:,.0f})", charts.distribution_chart(production, number))
-            for number, total in enumerate(mix.logs)
-            if total.count
-        ]
+    mix_charts = [
+        ("Logs", charts.mix_chart(mix, planned, "count")),
+        *charts.volume_charts(mix, planned),
+        (f"Value, {market.currency}".strip(", "), charts.mix_chart(mix, planned, "value")),
+    ]
+    distributions = [
+        (f"{total.log} ({total.count:,.0f})", charts.distribution_chart(production, number))
+        for number, total in enumerate(mix.logs)
+        if total.count
+    ]
     return _render(
         "job.html",
         market,
@@ -116,7 +114,7 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
         delivered=delivered_table(production),
         margins=margins_table(production),
         days=days_table(production),
-        running=running,
+        running=running_charts(production),
         heat_maps=heat_maps(mix, market.units),
         distributions=distributions,
         drawings=_sample_stems(production),
@@ -150,10 +148,9 @@ def plan_page(plan: Plan) -> str:
     if below:
         figures.append(Figure(*below.split(" ", 1)))
     figures += planned_degree(plan)
-    with charts.chart_style():
-        mix_charts = charts.volume_charts(plan.expected.times(plan.on_basis(1)), None)
-        budget = market.max_distribution_loss
-        curve = plan.trades and charts.trades_chart(plan.trades, bought(plan), budget)
+    mix_charts = charts.volume_charts(plan.expected.times(plan.on_basis(1)), None)
+    budget = market.max_distribution_loss
+    curve = plan.trades and charts.trades_chart(plan.trades, bought(plan), budget)
     library = plan.steering.library if plan.steering and plan.fixed_rules else ()
     return _render(
         "plan.html",

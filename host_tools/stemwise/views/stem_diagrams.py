@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from ..model.logs import Logs
 from ..model.markets.market import Market
 from ..model.trees.stems import Stem
-from .charts import RED, colour
+from .charts import colour
+from .svg_plot import RED
 
 _POINT_CM = 150
 

@@ -3,21 +3,19 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from ..model.trees.taper_curves import RADIATA
 from ..model.trees.taper_fit import SpeciesFit, TaperFit
 from ..model.wording import counted
 from .answer import Answer
-from .charts import GREY, INK, RED, WIDTH_IN, chart_style, colour, few_ticks, svg_of
+from .charts import colour
 from .pages import render
+from .svg_plot import GREY, INK, RED, Axis, Plot, svg
 from .tables import Table
 
-_MOST_DOTS = 700
 _BANDS = 10
 _FEW_TREES = 10
-_AXES = (0.16, 0.16, 0.8, 0.8)
-_HEIGHT = "height, as a share of the tree's"
+_HEIGHT = Axis(0, 1, "height, as a share of the tree's")
 
 
 def describe(fit: SpeciesFit) -> str:
@@ -68,63 +66,50 @@ def taper_summary(made: TaperFit) -> dict[str, Any]:
     return {"curves": curves, "notes": made.notes, "output": made.output, "report": made.report}
 
 
-def _dots(fit: SpeciesFit) -> Any:
-    return np.random.default_rng(0).permutation(len(fit.points))[:_MOST_DOTS]
-
-
 def _shape_chart(fit: SpeciesFit) -> str:
-    points, shown, z = fit.points, _dots(fit), np.linspace(0.005, 1, 120)
+    points, z = fit.points, np.linspace(0.005, 1, 120)
     dbh_cm, height_m = np.median(points.dbh_cm), np.median(points.height_m)
-    figure = Figure((WIDTH_IN, 2.8))
-    axes = figure.add_axes(_AXES)
     ratios = points.diameter_cm / points.dbh_cm
-    axes.plot(points.z[shown], ratios[shown], ".", color=GREY, markersize=3, label="measured")
-    lines = [
-        (fit.chosen, colour(0), "-"),
-        *((t, RED, "--") for t in fit.trials if t.name == RADIATA),
-    ]
-    for trial, ink, dashes in lines:
-        own = trial.curve.diameters_cm(dbh_cm, height_m, z * height_m) / dbh_cm
-        axes.plot(z, own, dashes, color=ink, linewidth=1.4, label=trial.name)
-    axes.set(xlim=(0, 1), ylim=(0, None), xlabel=_HEIGHT, ylabel="diameter / DBH")
-    axes.legend(loc="upper right", frameon=False)
-    few_ticks(axes)
-    return svg_of(figure)
+    trials = [fit.chosen, *(own for own in fit.trials if own.name == RADIATA != fit.chosen.name)]
+    curves = [own.curve.diameters_cm(dbh_cm, height_m, z * height_m) / dbh_cm for own in trials]
+    plot = Plot(_HEIGHT, Axis(0, 1.05 * max(ratios.max(), np.max(curves)), "diameter / DBH"), 190)
+    plot.dots(points.z, ratios, GREY, "measured", size=2.2)
+    for trial, curve, ink in zip(trials, curves, (colour(0), RED), strict=False):
+        plot.line(z, curve, ink, trial.name, dashed=ink == RED)
+    return svg("Diameter along the stem, as measured and by the curve", plot)
 
 
 def _error_chart(fit: SpeciesFit) -> str:
-    z, errors, shown = fit.points.z, fit.chosen.errors_cm * 10 / fit.units.mm, _dots(fit)
+    z, errors = fit.points.z, fit.chosen.errors_cm * 10 / fit.units.mm
     band = np.minimum(z * _BANDS, _BANDS - 1).astype(int)
     rows = [
         (z[own].mean(), errors[own].mean(), errors[own].std())
         for n in np.unique(band)
         if (own := band == n).any()
     ]
-    figure = Figure((WIDTH_IN, 2.8))
-    axes = figure.add_axes(_AXES)
-    axes.plot(z[shown], errors[shown], ".", color=GREY, markersize=3)
-    axes.axhline(0, color=INK, linewidth=0.6)
     middles, means, spreads = np.array(rows).T
-    axes.errorbar(
-        middles, means, spreads, color=colour(0), marker="o", markersize=3, capsize=2, zorder=3
-    )
-    axes.set(xlim=(0, 1), xlabel=_HEIGHT, ylabel=f"curve less measured, {fit.units.diameter_unit}")
-    few_ticks(axes)
-    return svg_of(figure)
+    label = f"curve less measured, {fit.units.diameter_unit}"
+    plot = Plot(_HEIGHT, Axis.around(np.r_[errors, means - spreads, means + spreads], label), 203)
+    plot.dots(z, errors, GREY, size=2.2)
+    plot.limit(0, colour=INK, dashed=False)
+    for middle, mean, spread in rows:
+        plot.line((middle, middle), (mean - spread, mean + spread), colour(0))
+    plot.line(middles, means, colour(0))
+    plot.dots(middles, means, colour(0), size=4.5)
+    return svg("The curve's errors along the stem", plot)
 
 
 def taper_page(made: TaperFit, title: str) -> str:
-    with chart_style():
-        sections = [
-            (
-                trials_table(fit),
-                [
-                    ("The curve for a tree of middle size", _shape_chart(fit)),
-                    ("Its errors, with their mean and standard deviation", _error_chart(fit)),
-                ],
-            )
-            for fit in made.fits
-        ]
+    sections = [
+        (
+            trials_table(fit),
+            [
+                ("The curve for a tree of middle size", _shape_chart(fit)),
+                ("Its errors, with their mean and standard deviation", _error_chart(fit)),
+            ],
+        )
+        for fit in made.fits
+    ]
     warnings = [*filter(None, [caution(made)])]
     return render(
         "taper.html",

@@ -43,7 +43,7 @@ def test_the_reports_in_a_real_browser(plan, tmp_path):
                 assert heard == [path.as_uri()]
                 assert page.inner_text("h1").startswith(answer)
                 assert page.evaluate("document.documentElement.scrollWidth") <= width
-                assert page.locator("figure svg").count() > 15
+                assert page.locator("figure > svg").count() > 15
         page.evaluate("document.body.replaceChildren(document.querySelector('.card'))")
         assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) == 1
 

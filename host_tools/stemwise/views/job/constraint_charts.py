@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from ...model.arrays import Floats, Ints
 from ...model.markets.constraints import Constraint
 from ...production.job import Production
-from ..charts import RED, WIDTH_IN, colour, few_ticks, svg_of
+from ..charts import colour
+from ..svg_plot import RED, Axis, Plot, svg
 
-_POINTS = 300
+_WRONG_SIDE = RED + "14"  # nearly transparent
 _MARKED_POINTS = 20  # fewer would not make a line to read
 _UNSETTLED = 0.05  # the first stems swing wildly, and would set the scale
 
@@ -27,8 +27,7 @@ def running_figures(production: Production, c: Constraint) -> tuple[Ints, Floats
         whole = np.arange(1, stems + 1) * production.hectares / stems
     elif c.per_job:
         whole = np.ones(stems)
-    at = np.unique(np.linspace(0, stems - 1, _POINTS).astype(int))
-    at = at[whole[at] > 0]
+    at = np.flatnonzero(whole > 0)
     return at + 1, part[at] / whole[at] / c.kind.units * c.kind.shown_times
 
 
@@ -37,20 +36,18 @@ def _chart(production: Production, constraints: Sequence[Constraint]) -> str:
     kind = constraints[0].kind
     stems, values = running_figures(production, constraints[0])
     limits = [c.limit * kind.shown_times for c in constraints]
-    figure = Figure((WIDTH_IN, 2.1))
-    axes = figure.add_axes((0.16, 0.21, 0.79, 0.75))
-    marker = "." if len(stems) < _MARKED_POINTS else ""
-    axes.plot(stems, values, color=colour(0), linewidth=1.5, marker=marker)
     settled = np.append(values[int(len(values) * _UNSETTLED) :], limits)
     room = max(np.ptp(settled) * 0.3, max(limits) * 0.004, 0.01)
     low, high = max(settled.min() - room, -room / 10), settled.max() + room
+    x = Axis(0, len(production.stems), "stems", whole=True)
+    plot = Plot(x, Axis(low, high, kind.unit), 150)
     for c, limit in zip(constraints, limits, strict=True):
-        axes.axhline(limit, color=RED, linewidth=1, linestyle="--")
-        wrong = (low, limit) if c.least else (limit, high)
-        axes.axhspan(*wrong, color=RED, alpha=0.08, linewidth=0)
-    axes.set(xlim=(0, len(production.stems)), ylim=(low, high), xlabel="stems", ylabel=kind.unit)
-    few_ticks(axes, whole=True)
-    return svg_of(figure)
+        plot.band(limit, low if c.least else high, _WRONG_SIDE)
+        plot.limit(limit)
+    plot.line(stems, values, colour(0))
+    if len(stems) < _MARKED_POINTS:
+        plot.dots(stems, values, colour(0))
+    return svg(f"{production.order.market.label(constraints[0])}, after each stem", plot)
 
 
 def running_charts(production: Production, ended: bool = True) -> list[tuple[str, str]]:

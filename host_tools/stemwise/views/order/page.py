@@ -1,7 +1,6 @@
 """An order's HTML report."""
 
 from ...orders.order_plan import OrderPlan
-from .. import charts
 from ..heat_maps import COLOUR_KEY, heat_maps
 from ..job.constraint_charts import running_charts
 from ..pages import render
@@ -10,8 +9,6 @@ from . import tables, verdicts
 
 def order_page(plan: OrderPlan) -> str:
     production = plan.so_far.production
-    with charts.chart_style():
-        running = running_charts(production, plan.complete)
     return render(
         "order.html",
         title=plan.so_far.order.name,
@@ -19,7 +16,7 @@ def order_page(plan: OrderPlan) -> str:
         answer=verdicts.order_answer(plan),
         figures=verdicts.figures(plan),
         constraints=tables.constraints_table(plan),
-        running=running,
+        running=running_charts(production, plan.complete),
         heat_maps=heat_maps(production.mix, plan.so_far.order.market.units) if plan.stems else [],
         colour_key=COLOUR_KEY,
         sections=[
