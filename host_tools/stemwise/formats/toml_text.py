@@ -31,7 +31,16 @@ def is_tables(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
 
 
-def _key(name: str) -> str:
+def same_value(one: Any, other: Any) -> bool:
+    """52 is the same as 52.0, but true is not the same as 1."""
+    if isinstance(one, dict) and isinstance(other, dict):
+        return one.keys() == other.keys() and all(same_value(one[key], other[key]) for key in one)
+    if isinstance(one, list) and isinstance(other, list):
+        return len(one) == len(other) and all(map(same_value, one, other))
+    return isinstance(one, bool) == isinstance(other, bool) and bool(one == other)
+
+
+def toml_key(name: str) -> str:
     return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else json.dumps(name, ensure_ascii=False)
 
 
@@ -39,7 +48,7 @@ def toml_value(value: Any) -> str:
     if isinstance(value, dict):
         return (
             "{ "
-            + ", ".join(f"{_key(key)} = {toml_value(item)}" for key, item in value.items())
+            + ", ".join(f"{toml_key(key)} = {toml_value(item)}" for key, item in value.items())
             + " }"
         )
     if is_tables(value):
