@@ -6,7 +6,7 @@ from ..controller.production_database.reader import read_production
 from ..formats.disk.kinds import HPR, PIN
 from ..formats.disk.replacing import write_text
 from ..formats.market.reader import is_market_file, market_as_typed, market_from, read_market
-from ..formats.market.saving import WORKBOOK_SUFFIX, save_market
+from ..formats.market.saving import WORKBOOK_SUFFIX, save_market, toml_original
 from ..formats.market.writer import market_document
 from ..formats.plan.reader import read_plan
 from ..formats.stanford.hpr.writer import harvested_production
@@ -47,8 +47,9 @@ def export(
         a_market = is_market_file(source) or str(source).lower().startswith("thesis:")
         if a_market and path.suffix.lower() in (".toml", WORKBOOK_SUFFIX):
             document, market = market_as_typed(source)
-            save_market({"name": market.name} | document, path, (), force)
-            return ["Comments are left behind."]
+            original = toml_original(source) if path.suffix.lower() == ".toml" else None
+            save_market({"name": market.name} | document, path, (), force, original=original)
+            return [] if original else ["Comments are left behind."]
         source = read_market(source) if a_market else read_plan(source)
     if path.suffix.lower() != suffix:
         raise InputError(
