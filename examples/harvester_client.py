@@ -1,4 +1,4 @@
-"""A harvester's side of protocol 2, on nothing but pyserial and msgpack. See docs/protocol.md.
+"""A harvester's side of protocol 2, on nothing but pyserial and msgpack. See docs/reference/protocol.md.
 
     python harvester_client.py /dev/ttyUSB0
 

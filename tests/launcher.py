@@ -23,7 +23,7 @@ _STREAMS = ("stdout", "stderr")
 def _server():
     context = multiprocessing.get_context("forkserver")
     own = [module.name for module in pkgutil.walk_packages(stemwise.__path__, "stemwise.")]
-    context.set_forkserver_preload([__name__, "matplotlib.figure", "openpyxl", *own])
+    context.set_forkserver_preload([__name__, "openpyxl", *own])
     return context
 
 

@@ -1,6 +1,6 @@
 """Stemwise plans how a harvester bucks a stand, and holds it to the buyer's order.
 
-The names in `__all__` are the public API; docs/python-api.md describes them. Each is imported
+The names in `__all__` are the public API; docs/reference/python-api.md describes them. Each is imported
 when it is first used, so that the command starts quickly.
 """
 
@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from .formats.market.reader import read_market
     from .formats.plan.reader import read_plan
     from .formats.taper.reader import read_taper
-    from .model.errors import InputError, MachineError, StemwiseError
     from .model.markets.market import Market
+    from .model.messages import InputError, MachineError, StemwiseError
     from .model.plan import Plan
     from .model.trees.stand import Stand
     from .model.trees.taper_curves import Taper
@@ -70,7 +70,7 @@ __all__ = [
 
 _HOMES = {
     "stemwise_sim.faults": ("Faults",),
-    ".model.errors": ("InputError", "MachineError", "StemwiseError"),
+    ".model.messages": ("InputError", "MachineError", "StemwiseError"),
     ".model.markets.market": ("Market",),
     ".model.plan": ("Plan",),
     ".model.trees.stand": ("Stand",),

@@ -65,7 +65,7 @@ def test_another_file_is_not_written_over(taken):
 
 
 def test_the_source_is_not_written_over_even_by_force():
-    with pytest.raises(InputError, match="named twice"):
+    with pytest.raises(InputError, match="is one of the inputs"):
         stemwise.accuracy("controls.csv", report="controls.csv", force=True)
     assert Path("controls.csv").read_text() == TABLE
 

@@ -1,7 +1,6 @@
 import pytest
 from stemwise import InputError
-from stemwise.formats.options import StandOptions
-from stemwise.services.inspection import inspect_source
+from stemwise.services.inspection import InspectionRequest
 
 from tests.conftest import ROOT, THREE_BUYERS, run
 
@@ -12,7 +11,7 @@ def test_a_machine_file_is_shown():
 
 
 def test_a_machine_file_is_told_from_a_market_even_if_misspelt(tmp_path):
-    assert inspect_source(str(THREE_BUYERS), StandOptions())["kind"] == "market"
+    assert InspectionRequest(str(THREE_BUYERS)).run()["kind"] == "market"
     (file := tmp_path / "HEAD.TOML").write_text("kerf = 8")
     with pytest.raises(InputError, match="did you mean 'kerf_mm'"):
-        inspect_source(str(file), StandOptions())
+        InspectionRequest(str(file)).run()

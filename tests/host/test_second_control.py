@@ -163,13 +163,13 @@ def test_a_harvesters_own_file_is_always_raw(readings):
     Path("a.ktr").write_text(ktr(KTR_STEM))
     result = stemwise.accuracy("a.ktr", "machine.toml", readings=readings)
     assert biases() == (-1.33, 0, 0.5)
-    assert ("--readings is not used" in " ".join(result.notes)) == bool(readings)
+    assert ("--readings: is not used" in " ".join(result.notes)) == bool(readings)
 
 
 @pytest.mark.parametrize(
     ("output", "readings", "cause"),
     [
-        (None, "corrected", "needs -o"),
+        (None, "corrected", "-o names it"),
         ("machine.toml", "corrected", "machine.toml: holds no calibration"),
         ("machine.toml", "true", "must be raw or corrected"),
     ],

@@ -9,7 +9,7 @@ in only a module's own constants, so the names live here. Viper also has its rul
 - It has no min() or max(), and a function must return something.
 
 The strategies compare logs in points: volume in cl × scaled price / 1024, plus each constraint's
-price × the slack that the log adds. docs/strategies.md gives the method.
+price × the slack that the log adds. docs/reference/strategies.md gives the method.
 """
 
 from stemwise_link import const

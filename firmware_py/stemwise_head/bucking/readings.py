@@ -1,7 +1,7 @@
 """Weighs the readings that do not fit the profile so far: outliers, lost ones and the butt.
 
 A doubted reading waits until those after it bear it out or not. Readings that only fall are always
-borne out, so a clean stem is taken as it is read. docs/sensors.md gives the method.
+borne out, so a clean stem is taken as it is read. docs/reference/sensors.md gives the method.
 """
 
 from stemwise_link import const

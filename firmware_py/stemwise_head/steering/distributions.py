@@ -1,7 +1,7 @@
 """Follows length distributions, for no more than their share of the value.
 
 A cell's price follows its shortfall, and how far it may move follows what is left in the budget.
-docs/strategies.md gives the method. A board holds this code only for a job that needs it.
+docs/reference/strategies.md gives the method. A board holds this code only for a job that needs it.
 """
 
 from array import array

@@ -2,12 +2,13 @@
 
 import io
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
-from ..model.errors import StemwiseError
-from . import accuracy, controller, files, order, planning, simulation, taper
+from ..model.messages import StemwiseError
+from . import controller, files, measurements, order, planning, simulation
 
 app = typer.Typer(
     help="Plan how a harvester bucks a stand, load the plan, and compare the result with it.",
@@ -30,8 +31,8 @@ for _name, _function, _example in (
     ("status", controller.status, "--port COM3 --watch"),
     ("pull", controller.pull, "--port COM3 -o site"),
     ("report", simulation.report, "site"),
-    ("accuracy", accuracy.accuracy, "control.hqc -o machine.toml"),
-    ("taper", taper.taper, "stems.stm -o taper.toml"),
+    ("accuracy", measurements.accuracy, "control.hqc -o machine.toml"),
+    ("taper", measurements.taper, "stems.stm -o taper.toml"),
     ("head", controller.head, "--port /dev/ttyUSB0 --store store"),
     ("firmware", controller.firmware, "-o board"),
     ("import", files.import_market, "machine.hpr --species GRAN -o market.toml"),
@@ -81,6 +82,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows pipe lacks some characters
+    warnings.filterwarnings("ignore", module="openpyxl")  # of features that it does not read
     try:
         app(prog_name="stemwise")
     except (StemwiseError, OSError) as error:

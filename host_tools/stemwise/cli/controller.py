@@ -2,20 +2,18 @@
 
 import contextlib
 import sys
-import time
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-from ..model.errors import InputError
+from ..model.messages import InputError
 from ..model.wording import counted
 from . import options as o
-from .output import finish, live_view, progress_bar, warn
+from .output import finish, live_view, perform, warn
 
 _BAUD = 115_200
-_WATCH_S = 0.25
 
 
 def ports(as_json: o.Json = False) -> None:
@@ -45,19 +43,15 @@ def load(
 
     It starts a new tally, unless it is for the same site of the same order.
     """
-    import stemwise
+    from ..formats.plan.reader import read_plan
+    from ..services.controller import LoadRequest
 
-    made = stemwise.read_plan(plan)
-    loaded = stemwise.load(
-        made,
-        port,
-        strategy=strategy,
-        predict=prediction,
-        look_ahead_m=look_ahead,
-        baud=baud,
-        job_stems=job_stems,
-        machine=machine,
-    )
+    made = read_plan(plan)
+    request = LoadRequest(
+        made, port, strategy=strategy, predict=prediction, look_ahead_m=look_ahead, baud=baud,
+        job_stems=job_stems, machine=machine,
+    )  # fmt: skip
+    loaded = perform("Loading", request)
     for note in (*made.notes, *loaded.notes):
         warn(note)
     if not made.feasible and not made.share:
@@ -74,45 +68,28 @@ def status(
     as_json: o.Json = False,
 ) -> None:
     """Show the active job, its mix so far and the free storage."""
-    from ..controller.link.client import connect
-    from ..controller.link.status import StatusReader
-    from ..formats.plan.writer import mix_document
-    from ..views.job.live import show_status, status_warnings
+    from ..controller.link.status import Status
+    from ..services.controller import StatusRequest
+    from ..views.job.live import show_status, status_summary
 
     if watch and as_json:
         raise InputError("--json prints one object, so it does not go with --watch")
-    with connect(port, baud) as client:
-        reader = StatusReader(client)
-        now = reader.read()
-        if watch:
-            with contextlib.suppress(KeyboardInterrupt), live_view() as show:
-                shown = None
-                while True:
-                    if sys.stdout.isatty():
-                        show(show_status(now, watching=True))
-                    elif now.stems != shown:  # when piped, once for each stem
-                        shown = now.stems
-                        finish(False, {}, show_status(now), "")
-                    time.sleep(_WATCH_S)
-                    now = reader.read()
-            return
-    result = {
-        "job": now.job or None,
-        "name": now.order and now.order.market.name,
-        "strategy": now.order and now.order.strategy,
-        "waiting_job": now.waiting_job,
-        "stems": now.stems,
-        "logs": round(now.mix.count) + now.rejects if now.mix else 0,
-        "value": now.mix.value if now.mix else 0,
-        "constraints_met": now.met,
-        **(mix_document(now.mix) if now.mix else {"mix": [], "constraints": []}),
-        "free_bytes": now.free_bytes,
-        "storage_full": now.storage_full,
-        "not_stored": now.not_stored,
-        "unjournalled_logs": now.unjournalled,
-        "warnings": list(status_warnings(now)),
-    }
-    finish(as_json, result, show_status(now))
+    if not watch:
+        now = StatusRequest(port, baud=baud).run()
+        finish(as_json, status_summary(now), show_status(now))
+        return
+    stems = None
+
+    def look(now: Status) -> None:
+        nonlocal stems
+        if sys.stdout.isatty():
+            show(show_status(now, watching=True))
+        elif now.stems != stems:  # when piped, once for each stem
+            stems = now.stems
+            finish(False, {}, show_status(now), "")
+
+    with contextlib.suppress(KeyboardInterrupt), live_view() as show:
+        StatusRequest(port, baud=baud, watch=look).run()
 
 
 def pull(
@@ -124,10 +101,9 @@ def pull(
     as_json: o.Json = False,
 ) -> None:
     """Add the controller's production log to a folder."""
-    import stemwise
+    from ..services.controller import PullRequest
 
-    with progress_bar("Pulling") as progress:
-        pulled = stemwise.pull(port, output, keep=keep, baud=baud, progress=progress, force=force)
+    pulled = perform("Pulling", PullRequest(port, output, keep=keep, baud=baud, force=force))
     for warning in pulled.warnings:
         warn(warning)
     result = {
@@ -189,27 +165,17 @@ def firmware(
     as_json: o.Json = False,
 ) -> None:
     """Write the controller for a MicroPython board."""
-    from ..controller.firmware.boards import board_named
-    from ..controller.firmware.build import build_firmware
-    from ..formats.disk.kinds import MANIFEST, check_replaceable
-    from ..formats.disk.replacing import make_folder
+    from ..services.controller import FirmwareRequest
 
-    target = board_named(board)
-    check_replaceable(output / "package.json", MANIFEST, force)
-    make_folder(output)
-    kept = (output / "main.py").exists()
-    modules = build_firmware(output, target)
-    size = sum(module.stat().st_size for module in modules)
-    if kept and f"on {target.title}.".encode() not in (output / "main.py").read_bytes():
-        warn(
-            f"{output / 'main.py'} was not written for {target.title}, so its pins may be unsafe; "
-            "delete it to have a new one written"
-        )
-    main = "Your main.py is kept" if kept else "Check the UART in main.py"
+    built = perform("Building", FirmwareRequest(output, board, force))
+    for warning in built.warnings:
+        warn(warning)
+    main = "Your main.py is kept" if built.kept_main else "Check the UART in main.py"
+    size = f"{built.size_bytes / 1024:.1f} KiB"
     finish(
         as_json,
-        {"module": modules[0], "modules": modules, "bytes": size},
-        f"Wrote {output / 'lib'} for {target.title} ({size / 1024:.1f} KiB). {main}, then:",
+        {"module": built.modules[0], "modules": built.modules, "bytes": built.size_bytes},
+        f"Wrote {output / 'lib'} for {built.board} ({size}). {main}, then:",
         f"  mpremote mip install {(output / 'package.json').as_posix()}",
         f"  mpremote cp {(output / 'main.py').as_posix()} :main.py + reset",
     )

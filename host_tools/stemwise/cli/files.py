@@ -1,14 +1,17 @@
 """The commands for files: init, inspect, import and export."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ..model.errors import InputError
+from ..model.messages import InputError
 from ..model.wording import counted
 from . import options as o
-from .output import check_apart, finish, progress_bar
+from .output import finish, perform
+
+if TYPE_CHECKING:
+    from ..formats.options import StandOptions
 
 
 def init(
@@ -23,9 +26,9 @@ def init(
     as_json: o.Json = False,
 ) -> None:
     """Write a commented stand and market to start from."""
-    from ..services.starter_files import write_starter
+    from ..services.starter_files import StarterRequest
 
-    paths = write_starter(output or folder, region, xlsx)
+    paths = StarterRequest(output or folder, region, xlsx).run()
     typed = {what: f'"{path}"' if " " in str(path) else str(path) for what, path in paths.items()}
     *first, last = paths.values()
     taper = f" --taper {typed['taper']}" if "taper" in paths else ""
@@ -38,6 +41,7 @@ def init(
     )
 
 
+@o.reads_a_stand
 def inspect(
     file: Annotated[
         str,
@@ -45,41 +49,13 @@ def inspect(
             metavar="FILE", help="A stand, a market, a plan, a machine file or harvesters' files."
         ),
     ],
-    area: o.Area = None,
-    quality: o.Quality = None,
-    pruned: o.Pruned = None,
-    baf: o.Baf = None,
-    plot_area: o.PlotArea = None,
-    taper: o.Tapers = None,
-    sheet: o.Sheet = None,
-    column: o.Columns = None,
-    unit: o.Units = None,
-    only: o.Only = None,
-    plots: o.Plots = None,
-    species: o.Species = None,
+    reading: "StandOptions",
     as_json: o.Json = False,
 ) -> None:
     """Say what an input file holds."""
-    from ..formats.options import StandOptions
-    from ..formats.taper.reader import read_taper
-    from ..services.inspection import inspect_source
+    from ..services.inspection import InspectionRequest
 
-    options = StandOptions(
-        area_ha=area,
-        species=species,
-        quality=o.quality(quality),
-        pruned=o.quality(pruned),
-        baf=baf,
-        plot_area_ha=plot_area,
-        taper=read_taper(taper or ()),
-        sheet=sheet,
-        columns=o.pairs("--column", column),
-        units=o.pairs("--unit", unit),
-        only=o.pairs("--only", only),
-        plots=plots,
-    )
-    with progress_bar("Reading"):
-        facts = inspect_source(file, options)
+    facts = perform("Reading", InspectionRequest(file, reading))
     lines = []
     for key, value in facts.items():
         if isinstance(value, dict):
@@ -100,9 +76,12 @@ def import_market(
     """Make a market of a harvester's products."""
     import stemwise
 
-    check_apart(output, file)
+    from ..formats.disk.kinds import OVERWRITE
+    from ..formats.disk.replacing import check_apart
+
     if output.is_file() and not force:
-        raise InputError(f"{output}: already exists and may hold your edits; --force replaces it")
+        check_apart([file], output)
+        raise InputError("already exists and may hold your edits", OVERWRITE, at=output)
     notes = stemwise.import_market(file, output, species=species, force=force)
     names = [kind.name for kind in stemwise.read_market(output).logs]
     finish(
@@ -132,10 +111,8 @@ def export(
     as_json: o.Json = False,
 ) -> None:
     """Write a plan as a StanForD .pin, or production as an .hpr."""
-    import stemwise
+    from ..services.import_export import ExportRequest
 
-    check_apart(output, source)
-    with progress_bar("Exporting"):
-        account = stemwise.export(source, output, job=job, force=force)
+    account = perform("Exporting", ExportRequest(source, output, job=job, force=force))
     lines = [f"Wrote {output}. What the format cannot carry:", *(f"- {line}" for line in account)]
     finish(as_json, {"output": output, "not_carried": account}, *lines)

@@ -1,12 +1,18 @@
 """Options that several commands share."""
 
+import functools
+import inspect
 import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, BadParameter, Option
 
-from ..model.errors import InputError
+from ..model.messages import InputError
+
+if TYPE_CHECKING:
+    from ..formats.options import StandOptions
 
 
 def hectares(text: str) -> float:
@@ -47,7 +53,7 @@ def centimetres(text: str) -> float:
     return _length("cm", text)
 
 
-def quality(text: str | None) -> int | str | None:
+def _quality(text: str | None) -> int | str | None:
     """A class's number, or its name."""
     return int(text) if text and text.removeprefix("-").isdecimal() else text
 
@@ -105,17 +111,9 @@ Area = Annotated[
     float | None,
     Option(parser=hectares, metavar="AREA", help="That the trees stand on: hectares, or as 6ac."),
 ]
-PlotArea = Annotated[
-    float | None,
-    Option(parser=area_with_unit, metavar="AREA", help="Of each plot: 0.05ha, 500m2 or 1/10ac."),
-]
 Stump = Annotated[
     float, Option(parser=metres, metavar="HEIGHT", help="The stump's height: metres, or as 1ft.")
 ]
-Baf = Annotated[
-    float | None, Option(metavar="X", help="A prism's factor: m²/ha, or ft²/acre beside inches.")
-]
-Pruned = Annotated[str | None, Option(metavar="CLASS", help="The class below a pruned height.")]
 Tapers = Annotated[
     list[str] | None,
     Option(
@@ -126,7 +124,6 @@ Tapers = Annotated[
 ]
 Skip = Annotated[int, Option(metavar="N", help="Leave out the first N measured stems.")]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet to read.")]
-Quality = Annotated[str | None, Option(metavar="CLASS", help="The class of trees that have none.")]
 Columns = Annotated[
     list[str] | None,
     Option(
@@ -139,13 +136,6 @@ Units = Annotated[
     list[str] | None,
     Option("--unit", metavar="WHAT=UNIT", help="Say a column's unit, like dbh=in or trees=acre."),
 ]
-Only = Annotated[
-    list[str] | None,
-    Option("--only", metavar="WHAT=VALUE", help="Read only such rows, like stand=A or year=2020."),
-]
-Plots = Annotated[
-    int | None, Option(metavar="N", help="How many plots were measured, empty ones too.")
-]
 
 
 def pairs(flag: str, given: list[str] | None) -> dict[str, str]:
@@ -156,3 +146,73 @@ def pairs(flag: str, given: list[str] | None) -> dict[str, str]:
         if not equals or found.setdefault(name.lower(), value) != value:
             raise InputError(f"{flag} {item}: write it as NAME=VALUE, once for each name")
     return found
+
+
+def _stand_options(
+    area: Area = None,
+    species: Species = None,
+    first: Annotated[
+        int | None, Option(metavar="N", help="Use the first N measured stems only.")
+    ] = None,
+    skip: Skip = 0,
+    taper: Tapers = None,
+    stump: Stump = 0.3,
+    class_width: Annotated[
+        float | None,
+        Option(parser=centimetres, metavar="WIDTH", help="Of a DBH class: cm, or as 2in."),
+    ] = None,
+    quality: Annotated[
+        str | None, Option(metavar="CLASS", help="The class of trees that have none.")
+    ] = None,
+    pruned: Annotated[
+        str | None, Option(metavar="CLASS", help="The class below a pruned height.")
+    ] = None,
+    baf: Annotated[
+        float | None,
+        Option(metavar="X", help="A prism's factor: m²/ha, or ft²/acre beside inches."),
+    ] = None,
+    plot_area: Annotated[
+        float | None,
+        Option(
+            parser=area_with_unit, metavar="AREA", help="Of each plot: 0.05ha, 500m2 or 1/10ac."
+        ),
+    ] = None,
+    sheet: Sheet = None,
+    column: Columns = None,
+    unit: Units = None,
+    only: Annotated[
+        list[str] | None,
+        Option(metavar="WHAT=VALUE", help="Read only such rows, like stand=A or year=2020."),
+    ] = None,
+    plots: Annotated[
+        int | None, Option(metavar="N", help="How many plots were measured, empty ones too.")
+    ] = None,
+) -> "StandOptions":
+    from ..formats.options import StandOptions
+    from ..formats.taper.reader import read_taper
+
+    return StandOptions(
+        area_ha=area, species=species, first=first, skip=skip,
+        taper=read_taper(taper or (), stump_m=stump), class_width_cm=class_width,
+        quality=_quality(quality), pruned=_quality(pruned), baf=baf, plot_area_ha=plot_area,
+        sheet=sheet, columns=pairs("--column", column), units=pairs("--unit", unit),
+        only=pairs("--only", only), plots=plots,
+    )  # fmt: skip
+
+
+def reads_a_stand(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command all the options for reading a stand, in place of its parameter `reading`."""
+    shared = inspect.signature(_stand_options).parameters
+
+    @functools.wraps(command)
+    def with_options(**values: Any) -> None:
+        command(reading=_stand_options(**{name: values.pop(name) for name in shared}), **values)
+
+    parameters = [
+        each.replace(kind=each.KEYWORD_ONLY)
+        for own in inspect.signature(command).parameters.values()
+        for each in (shared.values() if own.name == "reading" else [own])
+    ]
+    vars(with_options)["__signature__"] = inspect.Signature(parameters)
+    with_options.__annotations__ = {own.name: own.annotation for own in parameters}
+    return with_options

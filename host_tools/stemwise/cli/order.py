@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 
 from ..model.wording import counted, listed
 from . import options as o
-from .output import finish, if_interrupted, progress_bar, warn
+from .output import finish, if_interrupted, perform, warn
 
 if TYPE_CHECKING:
     from ..orders.order_plan import OrderPlan
@@ -46,12 +46,10 @@ def plan(
     Run it again after changing the order; what has been cut is kept. The exit status is 1 if the
     order cannot be met.
     """
-    import stemwise
+    from ..services.order.planning import OrderPlanRequest
 
-    with progress_bar("Planning") as progress:
-        made = stemwise.plan_order(
-            order, output, rename=rename, workers=workers, progress=progress, force=force
-        )
+    request = OrderPlanRequest(order, output, rename=rename, workers=workers, force=force)
+    made = perform("Planning", request)
     kept = f"Kept the {counted(made.stems, 'stem')} that the folder holds.\n"
     _finish(as_json, made, kept if made.stems else "")
     if not made.feasible:
@@ -83,14 +81,14 @@ def update(
     as_json: o.Json = False,
 ) -> None:
     """Take production in, plan what is left, and write new instructions."""
-    import stemwise
+    from ..services.order.updating import OrderUpdateRequest
 
-    with if_interrupted("run it again; no stem counts twice"), progress_bar("Updating") as progress:
-        made = stemwise.update_order(
-            folder, site, sources or [], finished=finished, anew=anew,
-            admit=admit or (), leave_out=leave_out or (), confirm=confirm,
-            workers=workers, progress=progress, force=force,
-        )  # fmt: skip
+    request = OrderUpdateRequest(
+        folder, site, sources or [], finished=finished, anew=anew, admit=admit or (),
+        leave_out=leave_out or (), confirm=confirm, workers=workers, force=force,
+    )  # fmt: skip
+    with if_interrupted("run it again; no stem counts twice"):
+        made = perform("Updating", request)
     _finish(as_json, made, f"Took in {counted(made.new_stems, 'new stem')}.\n")
 
 
@@ -147,12 +145,9 @@ def take_back(
 def _moved(
     folder: Path, file: str, site: str | None, workers: int | None, force: bool, as_json: bool
 ) -> None:
-    import stemwise
+    from ..services.order.files import OrderMoveRequest
 
-    with progress_bar("Updating") as progress:
-        made = stemwise.move_order_file(
-            folder, file, site, workers=workers, progress=progress, force=force
-        )
+    made = perform("Updating", OrderMoveRequest(folder, file, site, workers=workers, force=force))
     _finish(as_json, made, made.notes[0] + "\n")
 
 
@@ -173,11 +168,11 @@ def simulate(
     as_json: o.Json = False,
 ) -> None:
     """Run the whole order in the office, through real files and controllers."""
-    import stemwise
+    from ..model.trees.variation import Variation
+    from ..services.order.simulating import OrderSimulationRequest
 
-    with progress_bar("Simulating") as progress:
-        made = stemwise.simulate_order(
-            order, output, every=every, seed=seed, variation=stemwise.Variation(dbh_bias=dbh_bias),
-            overrides=overrides, runtime=runtime, progress=progress, force=force,
-        )  # fmt: skip
-    _finish(as_json, made)
+    request = OrderSimulationRequest(
+        order, output, every=every, seed=seed, variation=Variation(dbh_bias=dbh_bias),
+        overrides=overrides, runtime=runtime, force=force,
+    )  # fmt: skip
+    _finish(as_json, perform("Simulating", request))

@@ -4,10 +4,10 @@ import json
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ..model.errors import InputError
+from ..services.request import Request, Result
 
 if TYPE_CHECKING:
     from rich.console import Console, RenderableType
@@ -47,24 +47,17 @@ def if_interrupted(consequence: str) -> Iterator[None]:
         raise
 
 
-def check_apart(output: Path | None, *inputs: object) -> None:
-    if output and output.is_file():
-        for source in inputs:
-            if source and Path(str(source)).is_file() and output.samefile(str(source)):
-                raise InputError(f"{output}: is one of the inputs; choose another name to write to")
-
-
-@contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
-    """A pulsing bar until there is progress to show; nothing when standard error is piped."""
+def perform(label: str, request: Request[Result]) -> Result:
+    """Runs the task under a bar, which pulses until there is progress to show."""
     if not sys.stderr.isatty():
-        yield None
-        return
+        return request.run()
     from rich.progress import Progress
 
     with Progress(console=_console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(label, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        return replace(
+            request, progress=lambda done, total: bar.update(task, completed=done, total=total)
+        ).run()
 
 
 @contextmanager

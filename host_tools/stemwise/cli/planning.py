@@ -1,15 +1,19 @@
 """plan, batch and study."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from ..model.errors import InputError
+from ..model.messages import InputError
 from . import options as o
-from .output import check_apart, finish, if_interrupted, progress_bar, warn
+from .output import finish, if_interrupted, perform, warn
+
+if TYPE_CHECKING:
+    from ..formats.options import StandOptions
 
 
+@o.reads_a_stand
 def plan(
     stand: Annotated[
         str,
@@ -47,27 +51,8 @@ def plan(
         float | None, Option(parser=o.hectares, metavar="AREA", help="Its size as an area instead.")
     ] = None,
     machine: o.Machine = None,
-    area: o.Area = None,
-    species: o.Species = None,
-    first: Annotated[
-        int | None, Option(metavar="N", help="Use the first N measured stems only.")
-    ] = None,
-    skip: o.Skip = 0,
-    taper: o.Tapers = None,
-    stump: o.Stump = 0.3,
-    class_width: Annotated[
-        float | None,
-        Option(parser=o.centimetres, metavar="WIDTH", help="Of a DBH class: cm, or as 2in."),
-    ] = None,
-    quality: o.Quality = None,
-    pruned: o.Pruned = None,
-    baf: o.Baf = None,
-    plot_area: o.PlotArea = None,
-    sheet: o.Sheet = None,
-    column: o.Columns = None,
-    unit: o.Units = None,
-    only: o.Only = None,
-    plots: o.Plots = None,
+    *,
+    reading: "StandOptions",
     force: o.Force = False,
     as_json: o.Json = False,
 ) -> None:
@@ -75,54 +60,21 @@ def plan(
 
     The exit status is 1 if the plan does not meet the market.
     """
-    import stemwise
-
-    from ..formats.disk.kinds import PLAN, check_replaceable
     from ..formats.plan.writer import patterns_document
+    from ..services.planning import PlanRequest
     from ..views.json_summaries import plan_document
     from ..views.terminal import show_plan
     from ..views.verdicts import plan_answer
 
     if job_stems is not None and job_area is not None:
         raise InputError("give either --job-stems or --job-area")
-    check_apart(output, stand, market, machine)
-    if output:
-        check_replaceable(output, PLAN, force)
-    with progress_bar("Planning"):
-        terms = stemwise.read_market(market)
-        stems = stemwise.read_stand(
-            stand,
-            area_ha=area,
-            species=species,
-            taper=stemwise.read_taper(taper or (), stump_m=stump),
-            class_width_cm=class_width,
-            quality=o.quality(quality),
-            pruned=o.quality(pruned),
-            baf=baf,
-            plot_area_ha=plot_area,
-            sheet=sheet,
-            columns=o.pairs("--column", column),
-            units=o.pairs("--unit", unit),
-            only=o.pairs("--only", only),
-            plots=plots,
-            skip=skip,
-            first=first,
-        )
-        made = stemwise.plan(
-            stems,
-            terms,
-            method=method,
-            seed=seed,
-            evaluations=evaluations,
-            feasible=feasible,
-            seconds=seconds,
-            confidence=confidence,
-            job_stems=1000 if job_stems is None else job_stems,
-            job_area_ha=job_area,
-            machine=machine,
-        )
-    if output:
-        stemwise.save_plan(made, output, force=force)
+    request = PlanRequest(
+        stand, market, reading=reading, method=method, seed=seed, evaluations=evaluations,
+        feasible=feasible, seconds=seconds, confidence=confidence,
+        job_stems=1000 if job_stems is None else job_stems, job_area_ha=job_area,
+        machine=machine, output=output, force=force,
+    )  # fmt: skip
+    made = perform("Planning", request)
     result = plan_document(made) | ({} if made.rules else {"patterns": patterns_document(made)})
     finish(as_json, result, show_plan(made), *([f"\nWrote {output}"] if output else []))
     if not (made.feasible and made.verdict.holds):
@@ -150,21 +102,15 @@ def batch(
 
     Run it again to resume. The exit status is 1 if a stand or a market could not be planned.
     """
-    import stemwise
+    from ..formats.taper.reader import read_taper
+    from ..services.batch import BatchRequest
 
-    from ..services.workers import executor_or_cores
-
-    check_apart(output, *stands, *market)
-    with (
-        if_interrupted(f"the finished rows are in {output}; run it again to resume"),
-        executor_or_cores(None, workers) as executor,
-        progress_bar("Planning") as progress,
-    ):
-        rows = stemwise.batch(
-            stands, market, output, method=method, seed=seed, evaluations=evaluations,
-            taper=stemwise.read_taper(taper or ()), executor=executor, progress=progress,
-            force=force,
-        )  # fmt: skip
+    request = BatchRequest(
+        stands, market, output, method=method, seed=seed, evaluations=evaluations,
+        taper=read_taper(taper or ()), workers=workers, force=force,
+    )  # fmt: skip
+    with if_interrupted(f"the finished rows are in {output}; run it again to resume"):
+        rows = perform("Planning", request)
     errors = [row["error"] for row in rows if row["status"] == "error"]
     for error in dict.fromkeys(errors):
         warn(error)
@@ -192,9 +138,8 @@ def study(
     """Recompute the tables and figures of Laroze (1994)."""
     from stemwise_data import STANDS
 
-    from ..services.study import run_study
-    from ..services.workers import executor_or_cores
+    from ..services.study import StudyRequest
 
-    with executor_or_cores(None, workers) as executor, progress_bar("Recomputing") as progress:
-        paths = run_study(output, sorted(set(stand or STANDS)), seed, executor, progress, force)
+    stands = sorted(set(stand or STANDS))
+    paths = perform("Recomputing", StudyRequest(output, stands, seed, workers, force))
     finish(as_json, {"files": paths}, *(f"Wrote {path}" for path in paths))

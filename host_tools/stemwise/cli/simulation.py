@@ -2,20 +2,20 @@
 
 import re
 import sys
-from contextlib import ExitStack
-from dataclasses import fields
+from collections.abc import Callable
+from dataclasses import fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from stemwise_sim.faults import Faults
 from typer import Argument, Option
 
-from ..model.errors import InputError
+from ..model.messages import InputError
+from ..services.request import Request, Result
 from . import options as o
-from .output import check_apart, finish, if_interrupted, live_view, progress_bar, warn
+from .output import finish, if_interrupted, live_view, perform, warn
 
 if TYPE_CHECKING:
-    from ..model.plan import Plan
     from ..production.job import Simulation
 
 _FAULTS = {fault.name: fault.metadata["meaning"] for fault in fields(Faults)}
@@ -42,25 +42,6 @@ def _faults(given: list[str]) -> Faults:
     return Faults(**rates)
 
 
-def _run(plan: "Plan", folder: Path, **options: Any) -> "Simulation":
-    import stemwise
-
-    from ..views.job.live import show_status
-
-    with if_interrupted(f"any report in {folder} is not of this run"), ExitStack() as stack:
-        if options.get("speed_m_s") and sys.stderr.isatty():
-            show = stack.enter_context(live_view(stderr=True, transient=True))
-            options["watch"] = lambda status: show(show_status(status, watching=True))
-        else:
-            options["progress"] = stack.enter_context(
-                progress_bar(
-                    "Feeding"
-                    + (f" ({options['strategy']})" if options["strategy"] != "auto" else "")
-                )
-            )
-        return stemwise.simulate(plan, folder, warn=warn, **options)
-
-
 def _finish_run(as_json: bool, run: "Simulation") -> None:
     from ..views.json_summaries import simulation_summary
     from ..views.terminal import show_job
@@ -77,26 +58,17 @@ def _finish_run(as_json: bool, run: "Simulation") -> None:
 
 def demo(output: o.Folder = Path("demo"), force: o.Force = False, as_json: o.Json = False) -> None:
     """Run the whole loop on a bundled stand."""
-    import stemwise
-
-    from ..formats.disk.kinds import PLAN, REPORT, check_replaceable
-    from ..services.simulation import check_folder
+    from ..services.demo import DEMO_STEMS, DemoRequest
     from ..views.terminal import show_plan
 
-    check_folder(output, force)
-    check_replaceable(output / "plan.json", PLAN, force)
-    check_replaceable(output / "plan.html", REPORT, force)
-    plan = stemwise.plan("thesis:20", "thesis:m6p1")
+    with if_interrupted(f"any report in {output} is not of this run"):
+        made = perform("Planning and feeding", DemoRequest(output, force))
     if not as_json:
-        finish(
-            False, {}, show_plan(plan), "\nLoading it over a serial link, and feeding 500 stems.\n"
-        )
-    run = _run(plan, output, stems=500, strategy=plan.strategy(), force=force)
-    stemwise.save_plan(plan, output / "plan.json", force=force)
-    page = stemwise.write_report(plan, output / "plan.html", force=force).path
-    _finish_run(as_json, run)
+        fed = f"\nIt was loaded over a serial link, and {DEMO_STEMS} stems were fed.\n"
+        finish(False, {}, show_plan(made.plan), fed)
+    _finish_run(as_json, made.simulation)
     if not as_json:
-        finish(False, {}, f"Wrote {page}, with the rule card, and plan.json.")
+        finish(False, {}, f"Wrote {made.plan_page}, with the rule card, and plan.json.")
 
 
 def simulate(
@@ -158,8 +130,10 @@ def simulate(
     """Load a plan, feed stems to the controller, pull the log and report."""
     import stemwise
 
+    from ..services.comparison import ComparisonRequest
     from ..services.controller import ready
-    from ..services.simulation import check_folder, strategies_of
+    from ..services.simulation import SimulationRequest
+    from ..views.job.live import show_status
     from ..views.json_summaries import comparison_table, simulation_summary
     from ..views.terminal import show_table
 
@@ -171,35 +145,30 @@ def simulate(
     replayed = stemwise.read_stand(replay, species=species, skip=skip) if replay else None
     for note in (*made.notes, *(replayed.notes if replayed else ())):
         warn(note)
-    options = {
-        "stems": stems,
-        "seed": seed,
-        "sensing": sensing,
-        "runtime": runtime,
-        "link": link,
-        "port": port,
-        "variation": stemwise.Variation(height_sd, taper_sd, dbh_bias, dbh_drift),
-        "replay": made.stand if class_stems else replayed,
-        "faults": _faults(fault or []),
-        "predict": prediction,
-        "look_ahead_m": look_ahead,
-        "speed_m_s": speed,
-        "baud": baud,
-        "force": force,
-        "machine": stemwise.read_machine(machine) if machine else None,
-        "control_stems": control_stems,
-    }
+    request = SimulationRequest(
+        made, output, stems=stems, seed=seed, strategy=strategy, sensing=sensing, runtime=runtime,
+        link=link, port=port, replay=made.stand if class_stems else replayed,
+        variation=stemwise.Variation(height_sd, taper_sd, dbh_bias, dbh_drift),
+        faults=_faults(fault or []), predict=prediction, look_ahead_m=look_ahead, speed_m_s=speed,
+        baud=baud, machine=machine, control_stems=control_stems, force=force, warn=warn,
+    )  # fmt: skip
+
+    def fed(task: Callable[[SimulationRequest], Request[Result]]) -> Result:
+        with if_interrupted(f"any report in {output} is not of this run"):
+            if not (speed and sys.stderr.isatty()):
+                return perform("Feeding", task(request))
+            with live_view(stderr=True, transient=True) as show:
+                watched = replace(request, watch=lambda now: show(show_status(now, watching=True)))
+                return task(watched).run()
+
     if not compare:
-        _finish_run(as_json, _run(made, output, strategy=strategy, **options))
+        _finish_run(as_json, fed(lambda own: own))
         return
-    check_folder(output, force=True)  # nothing is written there, but beside it
-    runs = {
-        name: _run(made, output / name, strategy=name, **options) for name in strategies_of(made)
-    }
+    runs, chosen = fed(ComparisonRequest)
     summaries = {name: simulation_summary(run) for name, run in runs.items()}
     finish(
         as_json,
-        summaries.get(made.strategy(strategy), {}) | {"strategies": summaries},
+        summaries.get(chosen, {}) | {"strategies": summaries},
         show_table(comparison_table(runs)),
         "\nWrote " + ", ".join(str(run.report) for run in runs.values()) + ".",
     )
@@ -237,28 +206,21 @@ def report(
     """Compare realized with planned, or describe a plan, in one HTML file."""
     import stemwise
 
+    from ..formats.disk.replacing import check_apart
+    from ..services.reporting import ReportRequest
     from ..views.json_summaries import job_summary, plan_document
     from ..views.terminal import show_job, show_plan
     from ..views.verdicts import optimum_table
 
     if plan and market:
         raise InputError("give either --plan or --market; a plan holds its market")
-    check_apart(output, source, plan, market, machine)
-    with progress_bar("Reporting"):
-        against = (
-            stemwise.read_plan(plan) if plan else stemwise.read_market(market) if market else None
-        )
-        made = stemwise.write_report(
-            source,
-            output,
-            against=against,
-            job=job,
-            species=species,
-            area_ha=area,
-            skip=skip,
-            force=force,
-            machine=machine,
-        )
+    check_apart([plan, market], output)
+    against = stemwise.read_plan(plan) if plan else stemwise.read_market(market) if market else None
+    request = ReportRequest(
+        source, output, against=against, job=job, species=species, area_ha=area, skip=skip,
+        machine=machine, force=force,
+    )  # fmt: skip
+    made = perform("Reporting", request)
     if made.production:
         result = job_summary(made.production, made.appraisal)
         shown = show_job(made.production, optimum_table(made.appraisal) if made.appraisal else None)

@@ -13,7 +13,7 @@ from stemwise_head.service.controller import DEFAULT_CAPACITY_BYTES, Controller
 from stemwise_head.service.line import Line
 from stemwise_head.storage.files import Files
 
-from ..model.errors import InputError, MachineError
+from ..model.messages import InputError, MachineError
 from .link.ports import DEFAULT_BAUD, SerialPort, SocketPort
 
 
@@ -43,7 +43,7 @@ def _lock(store: Path) -> IO[bytes]:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError:
         file.close()
-        raise MachineError(f"{store}: another controller is using this storage") from None
+        raise MachineError("another controller is using this storage", at=store) from None
     return file
 
 
@@ -85,7 +85,7 @@ def serve(
             files = Files(str(store), _sync if durable else None)
             controller = Controller(files, secrets.randbits(30), capacity_bytes)
         except ValueError as error:
-            raise InputError(f"{store}: {error}") from None
+            raise InputError(error, at=store) from None
         for port in ports:
             threading.Thread(target=attend, args=(port,), daemon=True).start()
         if ready:

@@ -8,8 +8,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
-from ..model.errors import InputError
 from ..model.harvest import Harvest, HarvestedStem, Sighting, form_of
+from ..model.messages import InputError, run_task
 from ..model.trees.stand import Stand
 from ..model.wording import counted, listed
 from ..production.job import SIMULATED_STEMS
@@ -71,7 +71,8 @@ NOT_READ = {
 _PACKED = (".gz", ".bz2", ".xz", ".7z", ".rar", ".tar", ".tgz")
 NOT_READ |= dict.fromkeys(_PACKED, "an archive that must be unpacked first")
 _XML_START_BYTES = 4096
-_READ = "stems are read from .hpr, .hqc, .stm and .pri, and 'stemwise accuracy' reads .ktr"
+_READ = "stems are read from .hpr, .hqc, .stm and .pri"
+_FOR_KTR = run_task("accuracy", "reads .ktr")
 
 
 def suffix_of(name: str) -> str:
@@ -117,7 +118,7 @@ def harvest_files(path: Path, also: Collection[str] = ()) -> Iterator[tuple[str,
         if suffix_of(name.name) in (*READERS, *NOT_READ) or len(archive.infolist()) == 1:
             inner = unzip(archive, member, str(path))
             if is_zip(inner) or not inner:
-                raise InputError(f"{path}: {name} is empty or another archive; unpack it first")
+                raise InputError(f"{name} is empty or another archive; unpack it first", at=path)
             yield f"{path}/{name}", inner
 
 
@@ -131,7 +132,7 @@ def read_file(name: str, data: bytes, path: Path) -> Harvest:
     """One of the `harvest_files` at that path."""
     if reader := READERS.get(suffix_of(name)) or READERS.get(suffix_of(path.name)):
         return reader(data, name)
-    raise InputError(f"{name}: is not a harvester's file ({', '.join(READERS)})")
+    raise InputError(f"is not a harvester's file ({', '.join(READERS)})", at=name)
 
 
 def read_harvest(path: Path) -> Harvest:
@@ -146,13 +147,13 @@ def read_harvest(path: Path) -> Harvest:
     others = "; ".join(f"{listed(names)}, {kind}" for kind, names in unread.items())
     if not parts:
         if kind := not_read(path.name):
-            raise InputError(f"{path}: is {kind}, which is not read; {_READ}")
+            raise InputError(f"is {kind}, which is not read; {_READ}", _FOR_KTR, at=path)
         found = f"holds only what is not read: {others}" if others else "holds no harvester's file"
-        raise InputError(f"{path}: {found}; {_READ}")
+        raise InputError(f"{found}; {_READ}", _FOR_KTR, at=path)
     simulated = [part.name for part in parts if part.simulated]
     if simulated and any(part.stems and not part.simulated for part in parts):
         raise InputError(
-            f"{path}: holds simulated production beside real; take out {listed(simulated)}"
+            f"holds simulated production beside real; take out {listed(simulated)}", at=path
         )
     stems = _once_each(parts)
     notes = [note for part in parts for note in part.notes]
@@ -237,8 +238,9 @@ def choose_stems(harvest: Harvest, options: StandOptions) -> list[HarvestedStem]
     if not chosen:
         species = ", ".join(sorted({stem.species for stem in usable} - {""}))
         raise InputError(
-            f"{harvest.name}: no stems to use; it has {len(usable)} with a profile"
-            + (f", of the species {species}" if species else "")
+            f"no stems to use; it has {len(usable)} with a profile"
+            + (f", of the species {species}" if species else ""),
+            at=harvest.name,
         )
     return chosen[: options.first]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from stemwise_link.limits import MAX_QUALITY
 
-from ..model.errors import InputError
+from ..model.messages import ANY, InputError, Place
 from ..model.trees.taper_curves import Taper
 from .inventory.columns.roles import UNITS, Role
 from .inventory.weights.areas import areas_a_hectare
@@ -34,7 +34,9 @@ class StandOptions:
     def __post_init__(self) -> None:
         classes = {"quality": self.quality, "pruned": self.pruned}
         if sum(own is not None for own in (self.area_ha, self.baf, self.plot_area_ha)) > 1:
-            raise InputError("give only one of --area, --plot-area and --baf")
+            raise InputError(
+                "give only one of these", at=Place.of(area_ha=ANY, plot_area_ha=ANY, baf=ANY)
+            )
         for flag, value, low, high in (
             ("area", self.area_ha, 0.0001, 100_000),
             ("class-width", self.class_width_cm, 0, 10),
@@ -55,44 +57,39 @@ class StandOptions:
         self._check_units()
         for name, wanted in self.only.items():
             if not isinstance(name, str) or not isinstance(wanted, str):
-                raise InputError(f"--only {name}={wanted}: the name and the value must be text")
+                raise InputError(
+                    "the name and the value must be text", at=Place.of(only={name: wanted})
+                )
 
     def _check_columns(self) -> None:
         roles: dict[str, str] = {}
         for role, header in self.columns.items():
+            at = Place.of(columns={role: header})
             if role not in tuple(Role):
-                raise InputError(f"--column {role}=: a column can hold {', '.join(Role)}")
+                raise InputError(f"a column can hold {', '.join(Role)}", at=at)
             if not isinstance(header, str):
-                raise InputError(f"--column {role}=: the header must be text, not {header!r}")
+                raise InputError("the header must be text", at=at)
             if header and roles.setdefault(header, role) != role:
-                raise InputError(
-                    f"--column: {header!r} cannot hold both {roles[header]} and {role}"
-                )
+                raise InputError(f"{header!r} cannot hold both {roles[header]} and {role}", at=at)
         if self.columns.get(Role.DBH) and self.columns.get(Role.GIRTH):
-            raise InputError("--column: name dbh or girth, not both")
+            raise InputError("name dbh or girth, not both", at=Place.of(columns=ANY))
 
     def _check_units(self) -> None:
         for role, unit in self.units.items():
+            at = Place.of(units={role: unit})
             if role not in UNITS:
-                raise InputError(
-                    f"--unit {role}={unit}: a unit can be given for {', '.join(UNITS)}"
-                )
+                raise InputError(f"a unit can be given for {', '.join(UNITS)}", at=at)
             known, counts = UNITS[Role(role)], role == Role.TREES
             if unit not in known and not (counts and areas_a_hectare(str(unit))):
-                raise InputError(
-                    f"--unit {role}={unit}: the unit must be one of {', '.join(known)}"
-                    + (", or an area such as 500m2" if counts else "")
-                )
+                more = ", or an area such as 500m2" if counts else ""
+                raise InputError(f"the unit must be one of {', '.join(known)}{more}", at=at)
 
     def refuse_for_stems(self, source: str) -> None:
-        if self.columns or self.units or self.only or self.plots:
-            raise InputError(
-                f"{source}: --column, --unit, --only and --plots apply to an inventory only"
-            )
-        if self.baf or self.plot_area_ha or self.pruned or self.taper.curves:
-            raise InputError(
-                f"{source}: --baf, --plot-area, --pruned and --taper apply to an inventory only"
-            )
+        names = ("columns", "units", "only", "plots", "baf", "plot_area_ha", "pruned")
+        given = [name for name in names if getattr(self, name)]
+        if given := given + (["taper"] if self.taper.curves else []):
+            at = Place(source, settings=dict.fromkeys(given, ANY))
+            raise InputError("can apply to an inventory only", at=at)
 
     def takes(self, species: str) -> bool:
         return not self.species or species.casefold() == self.species.casefold()

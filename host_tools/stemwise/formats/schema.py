@@ -7,17 +7,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from ..model.errors import InputError
-
-KeyPath = tuple[str | int, ...]
-
-
-class PlacedError(InputError):
-    """`path` leads to the fault in the document, for a format that names places otherwise."""
-
-    def __init__(self, message: str, path: KeyPath = (), cause: str = "") -> None:
-        super().__init__(message)
-        self.path, self.cause = path, cause
+from ..model.messages import InputError, Place
 
 
 class Strict(BaseModel):
@@ -55,8 +45,7 @@ def validate(
             cause = "should be a table with the keys " + ", ".join(_keys(model, path))
         if not isinstance(error["input"], dict | list):
             cause += f" (it is {error['input']!r:.60})"
-    message = ": ".join(filter(None, (name, _place(document, path), cause)))
-    raise PlacedError(message, tuple(error["loc"]), cause)
+    raise InputError(cause, at=Place(name, _place(document, path), keys=tuple(error["loc"])))
 
 
 def _keys(model: Any, path: Sequence[str | int]) -> list[str]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import stemwise_data
 
-from ..model.errors import InputError
+from ..model.messages import ANY, InputError, Place
 from ..model.trees.stand import Stand
 from .disk.text import read_bytes
 from .harvest import harvest_stand, is_harvest, read_harvest
@@ -21,7 +21,7 @@ def read_stand_file(source: str | PathLike[str], options: StandOptions | None = 
     if name.lower().startswith("thesis:"):
         found = re.fullmatch(r"thesis:([0-9]{1,2})", name.lower())
         if not found or int(found[1]) not in stemwise_data.STANDS:
-            raise InputError(f"{name}: the bundled stands are thesis:1 to thesis:23")
+            raise InputError("the bundled stands are thesis:1 to thesis:23", at=name)
         data = stemwise_data.stand_csv(int(found[1])).encode()
         title = f"thesis:{int(found[1])}"
     elif is_harvest(path):
@@ -30,5 +30,6 @@ def read_stand_file(source: str | PathLike[str], options: StandOptions | None = 
     else:
         data, title = read_bytes(path, MAX_TABLE_BYTES), path.name
     if options.skip or options.first:
-        raise InputError(f"{name}: --first and --skip apply to measured stems, not to an inventory")
+        at = Place(name, settings={"first": ANY, "skip": ANY})
+        raise InputError("apply to measured stems, not to an inventory", at=at)
     return read_inventory(data, name, title, options)

@@ -5,14 +5,14 @@ import re
 import tomllib
 from typing import Any
 
-from ..model.errors import InputError
+from ..model.messages import InputError
 
 
 def parse_toml(text: str, name: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{name}: is not valid TOML: {error}{_hint(text, str(error))}") from None
+        raise InputError(f"is not valid TOML: {error}{_hint(text, str(error))}", at=name) from None
 
 
 def _hint(text: str, message: str) -> str:

@@ -12,6 +12,10 @@ def counted(count: float, noun: str, one: str = "", many: str = "") -> str:
     return (f"1 {noun} {one}" if shown == "1" else f"{shown} {plural} {many or one}").rstrip()
 
 
+def rows_named(numbers: Sequence[int]) -> str:
+    return f"{'rows' if len(numbers) > 1 else 'row'} {listed(numbers)}"
+
+
 def listed(names: Sequence[object]) -> str:
     """The first few, and how many more there are."""
     more = len(names) - _MOST_LISTED

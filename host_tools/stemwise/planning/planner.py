@@ -1,19 +1,21 @@
 """The one entry to the solvers: a stand, a market and a method in, a plan out."""
 
+import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ..bucking.many_rule_sets.rule_space import COUNT
 from ..bucking.priority_list import buck_by_rules
 from ..model.arrays import Ints
-from ..model.errors import InputError
 from ..model.markets.length_distribution import Trade
 from ..model.markets.market import Market
 from ..model.markets.rules import RuleSet
+from ..model.messages import ANY, InputError, Place, say
 from ..model.plan import Patterns, Plan, Risk
 from ..model.trees.stand import Stand, check_job_stems
 from .lp.column_generation import Columns, find_conflict
 from .lp.integer import solve_integer
-from .rule_search.anneal import anneal
+from .rule_search.anneal import WORK_SECONDS, anneal
 from .rule_search.exact import Enumeration
 from .rule_search.monte_carlo import monte_carlo, pilot_distribution
 from .rule_search.problem import Problem
@@ -25,8 +27,10 @@ from .steering.fixed_rule_set_risk import Jobs, confident_choice
 from .warnings import cautions, check_bark_is_known, unsuited
 
 METHODS = ("auto", "exact", "anneal", "tabu", "mc1", "mc2", "mc3", "lp", "ip")
+GIVE_AREA = say("gives it", area_ha=ANY)
 _AUTO_EXACT_SECONDS = 5
 _MOST_EXACT_SECONDS = 120
+_LP_DONE, _SEARCH_DONE, _LIBRARY_DONE = 0.1, 0.55, 0.85  # as usual shares of the work
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +53,9 @@ class PlanOptions:
         if self.confidence is not None and not 0.5 <= self.confidence <= 0.999:
             raise InputError(f"confidence is {self.confidence:g}, but must be from 0.5 to 0.999")
         if self.confidence and self.method not in ("auto", "exact", "anneal"):
-            raise InputError("--confidence runs its own search; leave --method at auto")
+            raise InputError(
+                "runs its own search", say("lets it", method="auto"), at=Place.of(confidence=ANY)
+            )
         _ = self.stop
 
     @property
@@ -67,7 +73,8 @@ def search(problem: Problem, method: str, stop: Stop, seed: int) -> tuple[str, O
         if method == "exact":
             raise InputError(
                 f"{problem.space.size:.2g} rule-sets are too many to cover on this stand; "
-                "narrow the market's search ranges, or use --method auto"
+                "narrow the market's search ranges",
+                say("searches among them", method="auto"),
             )
     if method in ("auto", "anneal"):
         return "anneal", anneal(problem, stop, seed)
@@ -83,11 +90,11 @@ def check_stand(stand: Stand, market: Market) -> None:
         wanted = ", ".join(sorted({name for kind in market.logs for name in kind.species}))
         has = ", ".join(sorted(species - {""})) or "none stated"
         raise InputError(
-            f"{stand.name}: the market takes the species {wanted}; the stand has {has}"
+            f"the market takes the species {wanted}; the stand has {has}", at=stand.name
         )
     check_bark_is_known(market, species, stand.name)
     if not stand.per_hectare and any(c.per_area for c in market.constraints):
-        raise InputError(f"{stand.name}: a volume per hectare needs the stand's area; give --area")
+        raise InputError("a volume per hectare needs the stand's area", GIVE_AREA, at=stand.name)
 
 
 def _one_rule_set(problem: Problem, options: PlanOptions) -> tuple[str, Outcome, Patterns]:
@@ -102,9 +109,16 @@ def _one_rule_set(problem: Problem, options: PlanOptions) -> tuple[str, Outcome,
     return method, outcome, Patterns.one_each(stand, logs)
 
 
-def _steered(plan: Plan, columns: Columns, first: Ints | None, fixed: RuleSet | None) -> Plan:
+def _steered(
+    plan: Plan,
+    columns: Columns,
+    first: Ints | None,
+    fixed: RuleSet | None,
+    tell: Callable[[float], None],
+) -> Plan:
     """With its steering and risk. `columns` are its own, and `first` starts the library."""
     stand, market = plan.stand, plan.market
+    tell(_SEARCH_DONE)
     sample, best = expected_stems(stand), None
     if plan.rules and market.constraints and stand.job_stems and not plan.risk:
         chance = Jobs(sample, market, stand.job_stems).chance(plan.rules)
@@ -114,16 +128,27 @@ def _steered(plan: Plan, columns: Columns, first: Ints | None, fixed: RuleSet | 
     elif plan.method == "lp":
         best = plan.patterns
     derivation = Derivation(stand, columns, patterns=best)
-    return steered_by(plan, derivation.steering(derivation.library(first), fixed))
+    library = derivation.library(first)
+    tell(_LIBRARY_DONE)
+    return steered_by(plan, derivation.steering(library, fixed))
 
 
-def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool = True) -> Plan:
-    """Without `for_machine` the plan has no steering and no risk, which saves most of the time."""
+def solve(
+    stand: Stand,
+    market: Market,
+    options: PlanOptions,
+    for_machine: bool = True,
+    tell: Callable[[float], None] = lambda _: None,
+) -> Plan:
+    """Without `for_machine` the plan has no steering and no risk, which saves most of the time.
+
+    `tell` is often called with the share of the work that is done.
+    """
     check_stand(stand, market)
     stand = stand.in_market(market)
     if options.job_area_ha is not None:
         if not stand.per_hectare:
-            raise InputError(f"{stand.name}: --job-area needs the stand's own area; give --area")
+            raise InputError("a job's area needs the stand's own area", GIVE_AREA, at=stand.name)
         stems = options.job_area_ha * stand.trees
         check_job_stems(
             stems, f"{market.units.area(options.job_area_ha, 6)} hold {stems:,.0f} stems, but "
@@ -135,6 +160,11 @@ def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool 
         options = replace(options, seed=0)
     problem = Problem(stand, market, wholes=method == "tabu")
     columns = Columns(stand, market, len(stand.stems) if method == "ip" else None).solve()
+    tell(_LP_DONE)
+    started, seconds = time.monotonic(), options.seconds or WORK_SECONDS
+    problem.on_evaluation = lambda: tell(
+        _LP_DONE + (_SEARCH_DONE - _LP_DONE) * min((time.monotonic() - started) / seconds, 1)
+    )
     impossible = bool(columns.missing.any())
     prices = tuple(float(price) for price in columns.prices)
     costs = columns.constraint_costs()
@@ -187,5 +217,6 @@ def solve(stand: Stand, market: Market, options: PlanOptions, for_machine: bool 
         notes.append(f"{why} So the plan mixes patterns, as the adaptive and priced strategies do.")
         first = outcome.choice  # only the library keeps it
     if for_machine:
-        plan = _steered(plan, columns, first, rules)
+        plan = _steered(plan, columns, first, rules, tell)
+    tell(1)
     return replace(plan, notes=(*notes, *cautions(plan, options.confidence)))

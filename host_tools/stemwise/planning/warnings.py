@@ -7,9 +7,9 @@ from dataclasses import replace
 from stemwise_link.job import NUMBER, VOLUME
 
 from ..model.demands import Demands
-from ..model.errors import InputError
 from ..model.markets.constraints import Constraint
 from ..model.markets.market import Market
+from ..model.messages import ANY, InputError, note, say
 from ..model.plan import Plan
 from ..model.trees.qualities import quality_name
 from ..model.trees.species import RADIATA, tree_kind
@@ -24,15 +24,13 @@ def check_bark_is_known(market: Market, species: Iterable[str], source: str) -> 
     """With no bark deducted, volumes and diameters would be far too high."""
     if lacking := sorted(name for name in species if market.lacks_bark(name)):
         known = listed([own.name for own in market.species])
-        remedy = (
-            f"say which they are with --species (the market has {known})"
-            if lacking == [""]
-            else f"add it to the market's [[species]], which has {known}, or choose with --species"
-        )
+        way = say("says which they are" if lacking == [""] else "chooses another", species=ANY)
         which = listed([name or "trees with no species" for name in lacking])
         raise InputError(
-            f"{source}: the market measures under bark, but has no bark function for {which}; "
-            + remedy
+            f"the market measures under bark, but has no bark function for {which}; "
+            f"its [[species]] has {known}",
+            way,
+            at=source,
         )
 
 
@@ -90,9 +88,10 @@ def cautions(plan: Plan, confidence: float | None) -> Iterator[str]:
         yield "This method ignores the length distributions; the priced strategy follows them."
     if any(c.per_job for c in market.constraints) and (job := plan.stand.job_stems):
         area = f", or {market.units.area(job / plan.stand.trees)}" if plan.stand.per_hectare else ""
-        yield (
-            f"The volumes of the job are planned for {counted(job, 'stem')}{area}; "
-            "--job-stems or --job-area says otherwise."
+        yield note(
+            f"The volumes of the job are planned for {counted(job, 'stem')}{area}.",
+            say("gives another number", job_stems=ANY),
+            say("another area", job_area_ha=ANY),
         )
     if confidence and plan.risk and plan.risk.chance < confidence:
         yield f"No rule-set was found that meets the market in {confidence:.1%} of jobs."
@@ -103,14 +102,11 @@ def _classes(stand: Stand, market: Market) -> Iterator[str]:
     used = sorted({quality for stem in stand.stems for _, quality in stem.qualities})
     if own and market.qualities and own[: len(market.qualities)] == market.qualities:
         if extra := own[len(market.qualities) :]:
-            yield (
+            way = say("names the class above the pruned height", quality=ANY)
+            yield note(
                 f"The market does not name the quality {listed(extra)}, so only the log types "
-                "with no 'quality' take it."
-                + (
-                    " --quality names the class above the pruned height."
-                    if "unpruned" in extra
-                    else ""
-                )
+                "with no 'quality' take it.",
+                *([way] if "unpruned" in extra else []),
             )
     elif market.qualities or (stand.inventory and stand.inventory.ranked):
         pairs = [f"{quality_name(q, own)} as {quality_name(q, market.qualities)}" for q in used]
@@ -124,7 +120,8 @@ def _shapes(stand: Stand, market: Market) -> Iterator[str]:
         unnamed = any(not tree.species for tree in inventory.classes)
         taken = market.species_named("").name
         if unnamed and taken and tree_kind(taken) != RADIATA and inventory.taper.is_default_for(""):
-            yield f"The taper is radiata pine's, though the trees are {taken}; see --taper."
+            text = f"The taper is radiata pine's, though the trees are {taken}."
+            yield note(text, say("gives another", taper=ANY))
     if bare:
         yield (
             f"The taper of {listed([name or 'the trees' for name in bare])} is under bark, and the "

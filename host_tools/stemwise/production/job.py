@@ -314,7 +314,7 @@ class Production:
 @dataclass(frozen=True)
 class Simulation:
     production: Production
-    report: Path
+    report: Path | None
     fed_m: float
     reversed_m: float
     bytes_sent: int

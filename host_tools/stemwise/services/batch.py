@@ -6,25 +6,27 @@ import io
 import itertools
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import TypeVar
 
 import stemwise_data
 
 from ..formats.disk.kinds import check_replaceable, is_of_kind, table_kind
+from ..formats.disk.replacing import check_apart
 from ..formats.disk.text import MB, decode, read_bytes
 from ..formats.market.reader import read_market
 from ..formats.options import StandOptions
 from ..formats.tables.csv_writer import append_row, from_text, write_csv
-from ..model.errors import StemwiseError
 from ..model.markets.market import Market
+from ..model.messages import StemwiseError
 from ..model.trees.stand import Stand
 from ..model.trees.taper_curves import Taper
 from ..model.units import IMPERIAL, M3
 from ..planning.planner import PlanOptions, solve
 from ..views.tables import rules_table
-from .controller import Progress
-from .sources import Source, stand_from
+from .request import Request, Source, as_function
+from .sources import stand_from
 from .workers import as_finished, executor_or_cores
 
 COLUMNS = (
@@ -107,70 +109,84 @@ def _earlier_rows(path: Path, force: bool) -> dict[tuple[str, str], Row]:
     return {(row["stand"], row["market"]): row for row in whole}
 
 
-def batch(
-    stands: Iterable[Source],
-    markets: Iterable[Source],
-    output: Source,
-    *,
-    method: str = "auto",
-    seed: int = 0,
-    evaluations: int | None = None,
-    taper: Taper | None = None,
-    executor: Executor | None = None,
-    progress: Progress | None = None,
-    force: bool = False,
-) -> list[Row]:
+@dataclass(frozen=True)
+class BatchRequest(Request[list[Row]]):
     """Plan every pair that `output` does not hold yet. A pair that fails gets the status "error".
 
     The files are read here, so the executor's workers need Stemwise but not the files.
     """
-    path = Path(output)
-    options = PlanOptions(method=method, seed=seed, evaluations=evaluations)
-    rows = _earlier_rows(path, force)
-    sets = itertools.product(stemwise_data.MARKET_SETS, stemwise_data.PRICE_SETS)
-    all_markets = _read_all(markets, [f"thesis:m{m}p{p}" for m, p in sets], read_market)
-    all_stands = _read_all(
-        stands,
-        [f"thesis:{n}" for n in stemwise_data.STANDS],
-        lambda s: stand_from(s, StandOptions(taper=taper or Taper())),
-    )
-    pairs = list(itertools.product(all_stands, all_markets))
-    further = any(_FURTHER[0] in row for row in rows.values()) or any(
-        isinstance(own, Market) and (own.units.imperial or own.volume_units != [M3])
-        for own in all_markets.values()
-    )
-    columns = (*COLUMNS[:-1], *_FURTHER, COLUMNS[-1]) if further else COLUMNS
-    rows = {pair: {key: row.get(key, "") for key in columns} for pair, row in rows.items()}
-    blank = dict.fromkeys(columns, "") | {"method": method, "seed": str(seed), "status": "error"}
-    tasks, pending = [], []
-    for pair in pairs:
-        stand, market = all_stands[pair[0]], all_markets[pair[1]]
-        row = blank | {"stand": pair[0], "market": pair[1]}
-        if isinstance(stand, StemwiseError) or isinstance(market, StemwiseError):
-            rows[pair] = row | {"error": str(stand if isinstance(stand, StemwiseError) else market)}
-        elif (inputs := _fingerprint(stand, market, options)) != rows.get(pair, blank)["inputs"]:
-            tasks.append((stand, market, options))
-            pending.append((pair, row, inputs))
 
-    def save() -> None:
-        order = dict.fromkeys([*(pair for pair in rows if pair not in wanted), *pairs])
-        lines = (list(rows[pair].values()) for pair in order if pair in rows)
-        write_csv(path, columns, lines, force, _KIND)
+    stands: Iterable[Source]
+    markets: Iterable[Source]
+    output: Source
+    _: KW_ONLY
+    method: str = "auto"
+    seed: int = 0
+    evaluations: int | None = None
+    taper: Taper | None = None
+    executor: Executor | None = None
+    workers: int | None = None  # without an executor, by default one for each core
+    force: bool = False
 
-    wanted = set(pairs)
-    save()
-    with executor_or_cores(executor) as pool:
-        for done, (place, future) in enumerate(as_finished(pool, _plan_row, tasks), 1):
-            pair, row, inputs = pending[place]
-            error = future.exception()
-            found = (
-                {"error": str(error) or repr(error)}
-                if error
-                else {**future.result(), "inputs": inputs}
-            )
-            rows[pair] = {key: found.get(key, row[key]) for key in columns}
-            append_row(path, list(rows[pair].values()))
-            if progress:
-                progress(len(pairs) - len(tasks) + done, len(pairs))
-    save()
-    return [rows[pair] for pair in pairs]
+    def run(self) -> list[Row]:
+        path, stands, markets = Path(self.output), list(self.stands), list(self.markets)
+        check_apart([*stands, *markets], path)
+        options = PlanOptions(method=self.method, seed=self.seed, evaluations=self.evaluations)
+        rows = _earlier_rows(path, self.force)
+        sets = itertools.product(stemwise_data.MARKET_SETS, stemwise_data.PRICE_SETS)
+        all_markets = _read_all(markets, [f"thesis:m{m}p{p}" for m, p in sets], read_market)
+        all_stands = _read_all(
+            stands,
+            [f"thesis:{n}" for n in stemwise_data.STANDS],
+            lambda s: stand_from(s, StandOptions(taper=self.taper or Taper())),
+        )
+        pairs = list(itertools.product(all_stands, all_markets))
+        further = any(_FURTHER[0] in row for row in rows.values()) or any(
+            isinstance(own, Market) and (own.units.imperial or own.volume_units != [M3])
+            for own in all_markets.values()
+        )
+        columns = (*COLUMNS[:-1], *_FURTHER, COLUMNS[-1]) if further else COLUMNS
+        rows = {pair: {key: row.get(key, "") for key in columns} for pair, row in rows.items()}
+        blank = dict.fromkeys(columns, "") | {
+            "method": self.method,
+            "seed": str(self.seed),
+            "status": "error",
+        }
+        tasks, pending = [], []
+        for pair in pairs:
+            stand, market = all_stands[pair[0]], all_markets[pair[1]]
+            row = blank | {"stand": pair[0], "market": pair[1]}
+            if isinstance(stand, StemwiseError) or isinstance(market, StemwiseError):
+                rows[pair] = row | {
+                    "error": str(stand if isinstance(stand, StemwiseError) else market)
+                }
+            elif (inputs := _fingerprint(stand, market, options)) != rows.get(pair, blank)[
+                "inputs"
+            ]:
+                tasks.append((stand, market, options))
+                pending.append((pair, row, inputs))
+
+        def save() -> None:
+            order = dict.fromkeys([*(pair for pair in rows if pair not in wanted), *pairs])
+            lines = (list(rows[pair].values()) for pair in order if pair in rows)
+            write_csv(path, columns, lines, self.force, _KIND)
+
+        wanted = set(pairs)
+        save()
+        with executor_or_cores(self.executor, self.workers) as pool:
+            for done, (place, future) in enumerate(as_finished(pool, _plan_row, tasks), 1):
+                pair, row, inputs = pending[place]
+                error = future.exception()
+                found = (
+                    {"error": str(error) or repr(error)}
+                    if error
+                    else {**future.result(), "inputs": inputs}
+                )
+                rows[pair] = {key: found.get(key, row[key]) for key in columns}
+                append_row(path, list(rows[pair].values()))
+                self.tell(len(pairs) - len(tasks) + done, len(pairs))
+        save()
+        return [rows[pair] for pair in pairs]
+
+
+batch = as_function(BatchRequest, "batch")

@@ -1,10 +1,11 @@
 """Markets in from StanForD 2010; plans and production out to it."""
 
+from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 from ..controller.production_database.reader import read_production
 from ..formats.disk.kinds import HPR, PIN
-from ..formats.disk.replacing import write_text
+from ..formats.disk.replacing import check_apart, write_text
 from ..formats.market.reader import is_market_file, market_as_typed, market_from, read_market
 from ..formats.market.saving import WORKBOOK_SUFFIX, save_market, toml_original
 from ..formats.market.writer import market_document
@@ -12,55 +13,85 @@ from ..formats.plan.reader import read_plan
 from ..formats.stanford.hpr.writer import harvested_production
 from ..formats.stanford.pin.reader import import_products
 from ..formats.stanford.pin.writer import product_instruction
-from ..model.errors import InputError
 from ..model.markets.market import Market
+from ..model.messages import InputError
 from ..model.plan import Plan
-from .sources import Source, production_at
+from .request import Request, Source, as_function
+from .sources import production_at
 
 
-def import_market(
-    source: Source, output: Source, *, species: str | None = None, force: bool = False
-) -> list[str]:
+@dataclass(frozen=True)
+class ImportRequest(Request[list[str]]):
     """Write the products of an .hpr or .pin as TOML or a workbook. Returns what is lost."""
-    document, notes = import_products(Path(source), species)
-    comments = [
-        f"Imported from {Path(source).name}. The log types stand in priority order, dearest first.",
-        'Each row of a price_matrix has a price for each length; "x" is forbidden.',
-        *(["", "Not carried over:", *(f"- {note}" for note in notes)] if notes else []),
-    ]
-    save_market(market_document(market_from(document, str(source))), Path(output), comments, force)
-    return notes
+
+    source: Source
+    output: Source
+    _: KW_ONLY
+    species: str | None = None
+    force: bool = False
+
+    def run(self) -> list[str]:
+        check_apart([self.source], self.output)
+        document, notes = import_products(Path(self.source), self.species)
+        comments = [
+            f"Imported from {Path(self.source).name}. The log types stand in priority order, "
+            "dearest first.",
+            'Each row of a price_matrix has a price for each length; "x" is forbidden.',
+            *(["", "Not carried over:", *(f"- {note}" for note in notes)] if notes else []),
+        ]
+        save_market(
+            market_document(market_from(document, str(self.source))),
+            Path(self.output),
+            comments,
+            self.force,
+        )
+        return notes
 
 
-def export(
-    source: Plan | Market | Source, output: Source, *, job: int | None = None, force: bool = False
-) -> list[str]:
+import_market = as_function(ImportRequest, "import_market")
+
+
+@dataclass(frozen=True)
+class ExportRequest(Request[list[str]]):
     """Write a plan or a market as a .pin, or a job's folder as an .hpr.
 
     A market's file can also be written as TOML or as a workbook.
     Returns the account of what the format cannot carry.
     """
-    path = Path(output)
-    database = None if isinstance(source, Plan | Market) else production_at(source)
-    suffix = ".hpr" if database else ".pin"
-    if not isinstance(source, Plan | Market) and not database:
-        a_market = is_market_file(source) or str(source).lower().startswith("thesis:")
-        if a_market and path.suffix.lower() in (".toml", WORKBOOK_SUFFIX):
-            document, market = market_as_typed(source)
-            original = toml_original(source) if path.suffix.lower() == ".toml" else None
-            save_market({"name": market.name} | document, path, (), force, original=original)
-            return [] if original else ["Comments are left behind."]
-        source = read_market(source) if a_market else read_plan(source)
-    if path.suffix.lower() != suffix:
-        raise InputError(
-            f"{path}: {'production' if database else 'a plan'} is exported as {suffix}"
-        )
-    if database:
-        text, account = harvested_production(read_production(database, job))
-    elif isinstance(source, Plan):
-        text, account = product_instruction(source.market, source.rules)
-    else:
-        assert isinstance(source, Market)
-        text, account = product_instruction(source, None)
-    write_text(path, text, HPR if database else PIN, force)
-    return account
+
+    source: Plan | Market | Source
+    output: Source
+    _: KW_ONLY
+    job: int | None = None
+    force: bool = False
+
+    def run(self) -> list[str]:
+        source, path = self.source, Path(self.output)
+        check_apart([source], path)
+        database = None if isinstance(source, Plan | Market) else production_at(source)
+        suffix = ".hpr" if database else ".pin"
+        if not isinstance(source, Plan | Market) and not database:
+            a_market = is_market_file(source) or str(source).lower().startswith("thesis:")
+            if a_market and path.suffix.lower() in (".toml", WORKBOOK_SUFFIX):
+                document, market = market_as_typed(source)
+                original = toml_original(source) if path.suffix.lower() == ".toml" else None
+                document = {"name": market.name} | document
+                save_market(document, path, (), self.force, original=original)
+                return [] if original else ["Comments are left behind."]
+            source = read_market(source) if a_market else read_plan(source)
+        if path.suffix.lower() != suffix:
+            raise InputError(
+                f"{'production' if database else 'a plan'} is exported as {suffix}", at=path
+            )
+        if database:
+            text, account = harvested_production(read_production(database, self.job))
+        elif isinstance(source, Plan):
+            text, account = product_instruction(source.market, source.rules)
+        else:
+            assert isinstance(source, Market)
+            text, account = product_instruction(source, None)
+        write_text(path, text, HPR if database else PIN, self.force)
+        return account
+
+
+export = as_function(ExportRequest, "export")

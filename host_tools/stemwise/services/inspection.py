@@ -1,7 +1,7 @@
 """Says what an input file holds."""
 
 from collections import Counter
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +13,26 @@ from ..formats.plan.reader import read_plan
 from ..formats.taper.reader import is_taper_file, read_taper
 from ..model.heads.head import Head
 from ..model.markets.market import Market
+from ..model.messages import note, run_task
 from ..model.trees.qualities import quality_name
 from ..model.trees.stand import Stand
 from ..model.units import IMPERIAL
+from .request import Request
 from .sources import production_at, stand_from
 
 
-def inspect_source(source: str, options: StandOptions) -> dict[str, Any]:
+@dataclass(frozen=True)
+class InspectionRequest(Request[dict[str, Any]]):
+    """The facts differ with the file's "kind"."""
+
+    source: str
+    reading: StandOptions = field(default_factory=StandOptions)
+
+    def run(self) -> dict[str, Any]:
+        return _facts(self.source, self.reading)
+
+
+def _facts(source: str, options: StandOptions) -> dict[str, Any]:
     path = Path(source)
     if path.suffix.lower() == ".toml" and is_machine_file(path):
         return _machine(read_machine(path))
@@ -90,13 +103,18 @@ def _market(market: Market) -> dict[str, Any]:
 
 
 def _machine(head: Head) -> dict[str, Any]:
-    notes = [] if head.calibration else ["It has no calibration; 'stemwise accuracy' adds one."]
+    notes = (
+        []
+        if head.calibration
+        else [note("It has no calibration.", run_task("accuracy", "adds one"))]
+    )
     return {"kind": "machine", **asdict(head), "notes": notes}
 
 
 def _harvest(path: Path, options: StandOptions) -> dict[str, Any]:
     harvest = read_harvest(path)
     stems = [stem for stem in harvest.stems if options.takes(stem.species)]
+    stems = stems[options.skip :][: options.first]
     single = [stem for stem in stems if not stem.bunched]  # a bunch's volume is an estimate
     volumes = [log.solid_m3 for stem in single for log in stem.logs if log.solid_m3 is not None]
     return {

@@ -1,53 +1,53 @@
 """Plans a stand for a market, and saves the plan."""
 
+from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 
-from ..formats.disk.kinds import PLAN
-from ..formats.disk.replacing import write_text
+from ..formats.disk.kinds import PLAN, check_replaceable
+from ..formats.disk.replacing import check_apart, write_text
 from ..formats.market.reader import read_market
+from ..formats.options import StandOptions
 from ..formats.plan.writer import plan_json
 from ..model.heads.head import Head
 from ..model.markets.market import Market
 from ..model.plan import AUTO, Plan
 from ..model.trees.stand import Stand
 from ..planning.planner import PlanOptions, solve
-from .sources import Source, head_at, read_stand
+from .request import Request, Source, as_function
+from .sources import head_at, stand_from
 
 
-def plan(
-    stand: Stand | Source,
-    market: Market | Source,
-    *,
-    method: str = "auto",
-    seed: int = 0,
-    evaluations: int | None = None,
-    feasible: int | None = None,
-    seconds: float | None = None,
-    confidence: float | None = None,
-    job_stems: int = 1000,
-    job_area_ha: float | None = None,
-    machine: Head | Source | None = None,
-) -> Plan:
+@dataclass(frozen=True)
+class PlanRequest(PlanOptions, Request[Plan]):
     """Find the best way to buck the stand. Check the plan's `feasible` before you use it."""
-    options = PlanOptions(
-        method=method,
-        seed=seed,
-        evaluations=evaluations,
-        feasible=feasible,
-        seconds=seconds,
-        confidence=confidence,
-        job_stems=job_stems,
-        job_area_ha=job_area_ha,
-    )
-    head = head_at(machine)
-    stems = stand if isinstance(stand, Stand) else read_stand(stand)
-    terms = market if isinstance(market, Market) else read_market(market)
-    made = solve(stems, terms.with_kerf(head.kerf_cm if head else 0), options)
-    if head is None:
-        return made
-    from .controller import fitted
 
-    return fitted(made, head, AUTO)
+    stand: Stand | Source
+    market: Market | Source
+    _: KW_ONLY
+    reading: StandOptions = field(default_factory=StandOptions)  # for a stand's file
+    machine: Head | Source | None = None
+    output: Source | None = None
+    force: bool = False
+
+    def run(self) -> Plan:
+        check_apart([self.stand, self.market, self.machine], self.output)
+        if self.output:
+            check_replaceable(Path(self.output), PLAN, self.force)
+        head, stand, market = head_at(self.machine), self.stand, self.market
+        market = market if isinstance(market, Market) else read_market(market)
+        stand = stand if isinstance(stand, Stand) else stand_from(stand, self.reading)
+        market = market.with_kerf(head.kerf_cm if head else 0)
+        made = solve(stand, market, self, tell=lambda share: self.tell(round(100 * share), 100))
+        if head:
+            from .controller import fitted
+
+            made = fitted(made, head, AUTO)
+        if self.output:
+            save_plan(made, self.output, force=self.force)
+        return made
+
+
+plan = as_function(PlanRequest, "plan")
 
 
 def save_plan(plan: Plan, path: Source, *, force: bool = False) -> None:

@@ -2,21 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
 
 from ..analysis.appraisal import Appraisal, appraise, with_hindsight
 from ..analysis.machine_cuts import Products, remarks_of
 from ..controller.production_database.reader import read_production
 from ..formats.disk.kinds import REPORT, check_replaceable
-from ..formats.disk.replacing import write_text
+from ..formats.disk.replacing import check_apart, write_text
 from ..formats.harvest import choose_stems, is_harvest, not_read, read_harvest
 from ..formats.options import StandOptions
 from ..formats.plan.reader import read_plan
-from ..model.errors import InputError
 from ..model.harvest import Harvest, HarvestedStem, gaps, object_name
 from ..model.heads.head import Calibration, Head
 from ..model.markets.market import Market
+from ..model.messages import ANY, InputError, run_task, say
 from ..model.plan import Plan
 from ..model.remarks import Kind, Remark
 from ..model.wording import counted, listed
@@ -25,34 +25,33 @@ from ..production.job import OWN_CUTS, Forecast, JobTerms, Production
 from ..views.pages import job_page, plan_page
 from ..views.verdicts import optimum_table
 from .controller import REPORT_NAME
-from .sources import Source, head_at, production_at
+from .request import Request, Source, as_function
+from .sources import head_at, production_at
+
+_STEPS = 3  # reading, bucking each stem at its best, and the bound
 
 
 @dataclass(frozen=True)
 class Report:
-    path: Path
+    """Of production, or else of a plan."""
+
+    path: Path | None = None
     production: Production | None = None
     appraisal: Appraisal | None = None
     plan: Plan | None = None
 
+    @property
+    def html(self) -> str:
+        if self.production:
+            return job_page(
+                self.production, optimum_table(self.appraisal) if self.appraisal else None
+            )
+        assert self.plan
+        return plan_page(self.plan)
 
-def report_job(
-    database: Path,
-    output: Path | None = None,
-    job: int | None = None,
-    against: Plan | Market | None = None,
-    force: bool = False,
-    control: Calibration | None = None,
-) -> Report:
-    path = output or database.with_name(REPORT_NAME)
-    check_replaceable(path, REPORT, force)
-    production = replace(read_production(database, job, against), control=control)
-    if not production.hindsight and (lost := production.lost_stems):
-        note = f"The bound takes {counted(lost, 'stem')} as cut, whose measurements were lost."
-        production = replace(production, notes=(*production.notes, note))
-    production = with_hindsight(production)
-    write_text(path, job_page(production), REPORT, force)
-    return Report(path, production)
+    def written(self, path: Path, force: bool) -> "Report":
+        write_text(path, self.html, REPORT, force)
+        return replace(self, path=path)
 
 
 def _left_out(
@@ -82,81 +81,114 @@ def _left_out(
         yield Remark(Kind.GAP, names=tuple(missing))
 
 
-def _report_harvest(
-    source: Path,
-    against: Plan | Market,
-    output: Path,
-    options: StandOptions,
-    force: bool,
-    control: Calibration | None,
-) -> Report:
-    check_replaceable(output, REPORT, force)
-    market = (against.market if isinstance(against, Plan) else against).with_kerf(0)
-    forecast = Forecast.of(against) if isinstance(against, Plan) else None
-    if any(c.per_area for c in market.constraints) and not (options.area_ha or forecast):
-        raise InputError(f"{source}: a volume per hectare needs the area; give --area")
-    harvest = read_harvest(source)
-    chosen, products = choose_stems(harvest, options), Products(market)
-    wanted = list(filter(products.is_wanted, chosen))
-    if not wanted:
-        raise InputError(f"{source}: has no stems of a species that the market takes")
-    check_bark_is_known(market, {stem.species for stem in wanted}, str(source))
-    order = JobTerms(market, OWN_CUTS, (), forecast)
-    appraisal = appraise(f"{harvest.name} for {market.name}", wanted, order, options.area_ha)
-    production = replace(
-        appraisal.production,
-        notes=(*harvest.notes, *appraisal.production.notes),
-        remarks=(*appraisal.production.remarks, *_left_out(harvest, chosen, products, options)),
-        simulated=harvest.simulated,
-        control=control,
-    )
-    production = with_hindsight(production, [appraisal.optimal_logs])
-    write_text(output, job_page(production, optimum_table(appraisal)), REPORT, force)
-    return Report(output, production, appraisal)
-
-
-def write_report(
-    source: Source | Plan,
-    output: Source | None = None,
-    *,
-    against: Plan | Market | None = None,
-    job: int | None = None,
-    species: str | None = None,
-    area_ha: float | None = None,
-    skip: int = 0,
-    force: bool = False,
-    machine: Head | Source | None = None,
-) -> Report:
-    """Write one HTML file. A harvester's file is reported `against` a plan or a market.
+@dataclass(frozen=True)
+class ReviewRequest(Request[Report]):
+    """A harvester's file is reviewed `against` a plan or a market.
 
     The calibration of `machine` judges the logs, in place of any that the job was cut with.
     """
-    head = head_at(machine)
-    if head and not head.calibration:
-        raise InputError("the machine file has no [calibration]; 'stemwise accuracy' writes one")
-    control = head.calibration if head else None
-    path = Path(output) if output else None
-    if not isinstance(source, Plan):
-        file = Path(source)
+
+    source: Source | Plan
+    _: KW_ONLY
+    against: Plan | Market | None = None
+    job: int | None = None
+    species: str | None = None
+    area_ha: float | None = None
+    skip: int = 0
+    machine: Head | Source | None = None
+
+    def run(self) -> Report:
+        head = head_at(self.machine)
+        if head and not head.calibration:
+            raise InputError(
+                "the machine file has no [calibration]", run_task("accuracy", "adds one")
+            )
+        control = head.calibration if head else None
+        if isinstance(self.source, Plan):
+            return Report(plan=self.source)
+        file = Path(self.source)
         if database := production_at(file):
-            return report_job(database, path, job, against, force, control)
+            return self._of_job(database, control)
         if not file.exists():
-            raise InputError(f"{file}: no such file or folder")
-        path = path or Path(file.resolve().stem + ".html")
-        if is_harvest(file) and against:
-            options = StandOptions(species=species, area_ha=area_ha, skip=skip)
-            return _report_harvest(file, against, path, options, force, control)
+            raise InputError("no such file or folder", at=file)
+        if is_harvest(file) and self.against:
+            return self._of_harvest(file, self.against, control)
         if not_read(file.name):
             read_harvest(file)  # which says what it is
         if jobs := [own for own in sorted(file.glob("*/")) if production_at(own)]:
-            raise InputError(f"{file}: holds no job itself; report one of {listed(jobs)}")
+            raise InputError(f"holds no job itself; report one of {listed(jobs)}", at=file)
         if is_harvest(file):
             first = "holds no production.sqlite; " if file.is_dir() else ""
             raise InputError(
-                f"{file}: {first}a harvester's files need --plan or --market to report against"
+                f"{first}a harvester's files need something to report against",
+                say("gives a plan", plan=ANY),
+                say("a market", market=ANY),
+                at=file,
             )
-        source = read_plan(file)
-        path = Path(output) if output else file.with_suffix(".html")
-    path = path or Path("plan.html")
-    write_text(path, plan_page(source), REPORT, force)
-    return Report(path, plan=source)
+        return Report(plan=read_plan(file))
+
+    def _of_job(self, database: Path, control: Calibration | None) -> Report:
+        production = replace(read_production(database, self.job, self.against), control=control)
+        if not production.hindsight and (lost := production.lost_stems):
+            text = f"The bound takes {counted(lost, 'stem')} as cut, whose measurements were lost."
+            production = replace(production, notes=(*production.notes, text))
+        return Report(production=with_hindsight(production))
+
+    def _of_harvest(
+        self, file: Path, against: Plan | Market, control: Calibration | None
+    ) -> Report:
+        options = StandOptions(species=self.species, area_ha=self.area_ha, skip=self.skip)
+        market = (against.market if isinstance(against, Plan) else against).with_kerf(0)
+        forecast = Forecast.of(against) if isinstance(against, Plan) else None
+        if any(c.per_area for c in market.constraints) and not (self.area_ha or forecast):
+            way = say("gives it", area_ha=ANY)
+            raise InputError("a volume per hectare needs the area", way, at=file)
+        harvest = read_harvest(file)
+        self.tell(1, _STEPS)
+        chosen, products = choose_stems(harvest, options), Products(market)
+        wanted = list(filter(products.is_wanted, chosen))
+        if not wanted:
+            raise InputError("has no stems of a species that the market takes", at=file)
+        check_bark_is_known(market, {stem.species for stem in wanted}, str(file))
+        order = JobTerms(market, OWN_CUTS, (), forecast)
+        appraisal = appraise(f"{harvest.name} for {market.name}", wanted, order, self.area_ha)
+        self.tell(2, _STEPS)
+        production = replace(
+            appraisal.production,
+            notes=(*harvest.notes, *appraisal.production.notes),
+            remarks=(*appraisal.production.remarks, *_left_out(harvest, chosen, products, options)),
+            simulated=harvest.simulated,
+            control=control,
+        )
+        production = with_hindsight(production, [appraisal.optimal_logs])
+        self.tell(_STEPS, _STEPS)
+        return Report(production=production, appraisal=appraisal)
+
+
+@dataclass(frozen=True)
+class ReportRequest(ReviewRequest):
+    """Write one HTML file of a job's folder, a plan, or a harvester's file `against` either a plan
+    or a market.
+    """
+
+    output: Source | None = None
+    _: KW_ONLY
+    force: bool = False
+
+    def _usual_path(self) -> Path:
+        if isinstance(self.source, Plan):
+            return Path("plan.html")
+        file = Path(self.source)
+        if database := production_at(file):
+            return database.with_name(REPORT_NAME)
+        named_alone = is_harvest(file) or not file.name
+        return Path(file.resolve().stem + ".html") if named_alone else file.with_suffix(".html")
+
+    def run(self) -> Report:
+        path = Path(self.output or self._usual_path())
+        check_apart([self.source, self.machine], path)
+        check_replaceable(path, REPORT, self.force)
+        return super().run().written(path, self.force)
+
+
+write_report = as_function(ReportRequest, "write_report")

@@ -1,19 +1,18 @@
 """Reads a stand from wherever it is, a pulled production log included."""
 
 from collections.abc import Mapping, Sequence
-from os import PathLike
 from pathlib import Path
 
 from ..formats.machine.reader import read_machine
 from ..formats.options import StandOptions
 from ..formats.stand import read_stand_file
 from ..formats.taper.reader import read_taper
-from ..model.errors import InputError
 from ..model.heads.head import Head
+from ..model.messages import InputError
 from ..model.trees.stand import Stand
 from ..model.trees.taper_curves import Taper
+from .request import Source
 
-Source = str | PathLike[str]
 _DATABASE_SUFFIX = ".sqlite"
 
 
@@ -36,7 +35,7 @@ def stand_from(source: Source, options: StandOptions) -> Stand:
     stems, notes = measured_stems(database)
     stems = [stem for stem in stems if options.takes(stem.species)][options.skip :][: options.first]
     if not stems:
-        raise InputError(f"{database}: holds no measured stems to use")
+        raise InputError("holds no measured stems to use", at=database)
     return Stand.from_stems(database.resolve().parent.name, stems, options.area_ha, notes)
 
 

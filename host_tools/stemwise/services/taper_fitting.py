@@ -1,12 +1,12 @@
 """Fits taper curves to measurements, and writes their file and their report."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
 
 from ..analysis.taper_fitting import FITS, LEAST_POINTS, LEAST_TREES, fit_species
 from ..formats.disk.kinds import REPORT, TAPER, check_replaceable
-from ..formats.disk.replacing import write_text
+from ..formats.disk.replacing import Drafts, check_apart
 from ..formats.disk.text import read_bytes
 from ..formats.harvest import is_harvest, read_harvest
 from ..formats.options import StandOptions
@@ -14,13 +14,14 @@ from ..formats.tables.sheets import MAX_TABLE_BYTES
 from ..formats.taper.built_in import built_in
 from ..formats.taper.measurements import DIAMETER, from_stems, from_table
 from ..formats.taper.writer import taper_toml
-from ..model.errors import InputError
+from ..model.messages import InputError, say
 from ..model.trees.species import tree_kind
 from ..model.trees.taper_curves import RADIATA, Curve, Taper
 from ..model.trees.taper_fit import Measured, TaperFit
 from ..model.wording import listed
 from ..views.tapers import describe, taper_page
-from .sources import Source, production_at, stand_from
+from .request import Request, Source, as_function
+from .sources import production_at, stand_from
 
 
 def _measured(
@@ -32,14 +33,16 @@ def _measured(
         )
     options.refuse_for_stems(str(path))
     if under_bark:
-        raise InputError(f"{path}: a harvester measures over bark; leave out --under-bark")
+        raise InputError(
+            "a harvester measures over bark", say("reads it so", under_bark=None), at=path
+        )
     if production_at(path):
         return from_stems(stand_from(path, options).stems, options.taper.stump_m)
     cut = [own for own in read_harvest(path).stems if options.takes(own.species)]
     stems = [own.stem for own in cut if own.stem and not own.rebuilt]
     if not stems:
         which = f" of {options.species}" if options.species else ""
-        raise InputError(f"{path}: has no stems{which} with a measured profile")
+        raise InputError(f"has no stems{which} with a measured profile", at=path)
     return from_stems(stems, options.taper.stump_m)
 
 
@@ -68,48 +71,57 @@ def _fitted(measured: Measured, form: str | None, source: Source) -> TaperFit:
     if unlike:
         left.append(f"No curve like a stem fits {listed(unlike)}; measure from butt to top.")
     if not fits:
-        raise InputError(f"{source}: {' '.join(left) or 'has no stems to fit: ' + needs}")
+        raise InputError(f"{' '.join(left) or 'has no stems to fit: ' + needs}", at=source)
     return TaperFit(tuple(fits), (*measured.notes, *left))
 
 
-def fit_taper(
-    source: Source,
-    output: Source | None = None,
-    *,
-    report: Source | None = None,
-    form: str | None = None,
-    species: str | None = None,
-    under_bark: bool = False,
-    stump_m: float = 0.3,
-    sheet: str | None = None,
-    columns: Mapping[str, str] | None = None,
-    units: Mapping[str, str] | None = None,
-    force: bool = False,
-) -> TaperFit:
+@dataclass(frozen=True)
+class TaperRequest(Request[TaperFit]):
     """A curve for each species. The report goes beside `output`, unless `report` says where."""
-    if form is not None and form not in FITS:
-        raise InputError(f"unknown form {form!r}; known: {', '.join(FITS)}")
-    file = Path(output) if output else None
-    page = Path(report) if report else file and file.with_suffix(".html")
-    if file and file == page:
-        raise InputError(f"{file}: the taper file and its report need different names")
-    for path, kind in ((file, TAPER), (page, REPORT)):
-        if path:
-            check_replaceable(path, kind, force)
-    named = dict(columns or {})
-    diameter = named.pop(DIAMETER, None)
-    options = StandOptions(
-        species=species, taper=Taper(stump_m=stump_m), sheet=sheet, columns=named, units=units or {}
-    )
-    made = _fitted(_measured(Path(source), options, diameter, under_bark), form, source)
-    if file:
-        curves = [fit.chosen.curve for fit in made.fits]
-        write_text(
-            file,
-            taper_toml(curves, Path(source).name, list(map(describe, made.fits))),
-            TAPER,
-            force,
+
+    source: Source
+    output: Source | None = None
+    _: KW_ONLY
+    report: Source | None = None
+    form: str | None = None
+    species: str | None = None
+    under_bark: bool = False
+    stump_m: float = 0.3
+    sheet: str | None = None
+    columns: Mapping[str, str] | None = None
+    units: Mapping[str, str] | None = None
+    force: bool = False
+
+    def run(self) -> TaperFit:
+        source, form = self.source, self.form
+        if form is not None and form not in FITS:
+            raise InputError(f"unknown form {form!r}; known: {', '.join(FITS)}")
+        file = Path(self.output) if self.output else None
+        page = Path(self.report) if self.report else file and file.with_suffix(".html")
+        check_apart([source], file, page)
+        for path, kind in ((file, TAPER), (page, REPORT)):
+            if path:
+                check_replaceable(path, kind, self.force)
+        named = dict(self.columns or {})
+        diameter = named.pop(DIAMETER, None)
+        options = StandOptions(
+            species=self.species,
+            taper=Taper(stump_m=self.stump_m),
+            sheet=self.sheet,
+            columns=named,
+            units=self.units or {},
         )
-    if page:
-        write_text(page, taper_page(made, Path(source).resolve().name), REPORT, force)
-    return replace(made, output=file, report=page)
+        made = _fitted(_measured(Path(source), options, diameter, self.under_bark), form, source)
+        with Drafts(self.force) as drafts:
+            if file:
+                curves, about = (
+                    [fit.chosen.curve for fit in made.fits],
+                    list(map(describe, made.fits)),
+                )
+                drafts.write(file, taper_toml(curves, Path(source).name, about), TAPER)
+            if page:
+                drafts.write(page, taper_page(made, Path(source).resolve().name), REPORT)
+        return replace(made, output=file, report=page)
+
+
+fit_taper = as_function(TaperRequest, "fit_taper")

@@ -14,9 +14,9 @@ from stemwise_sim.harvester import Geometry, Harvester, Processed
 from stemwise_sim.tree import Tree
 
 from ..controller.link.client import Client
-from ..model.errors import InputError, MachineError
 from ..model.heads.head import Head
 from ..model.markets.market import Market
+from ..model.messages import InputError, MachineError
 from ..model.trees.stems import Stem
 
 SENSINGS = ("live", "scan")
@@ -79,7 +79,7 @@ class Feed:
                 species = market.species_named(stem.species).name
                 yield harvester.process(Tree(stem.diameters_mm.tolist(), stem.qualities, species))
         except LinkError as error:
-            raise MachineError(f"{self._client.name}: {error}") from None
+            raise MachineError(error, at=self._client.name) from None
 
 
 def true_stem(processed: Processed) -> Stem:

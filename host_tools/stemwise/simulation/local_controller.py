@@ -21,7 +21,7 @@ from ..controller.firmware.boards import this_computer
 from ..controller.firmware.build import build_firmware, script
 from ..controller.link.client import Client
 from ..controller.link.ports import DEFAULT_BAUD, SocketPort, TerminalPort
-from ..model.errors import InputError, MachineError
+from ..model.messages import InputError, MachineError
 
 RUNTIMES = ("cpython", "micropython")
 SERIAL, DIRECT = LINKS = ("serial", "direct")

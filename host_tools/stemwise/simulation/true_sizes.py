@@ -9,10 +9,10 @@ from stemwise_sim.faults import Faults
 from stemwise_sim.harvester import Processed
 from stemwise_sim.tree import SLOPE_FROM_MM, Tree, length_error_cm, sense
 
-from ..model.errors import InputError
 from ..model.heads.calibration import calibrate
 from ..model.heads.control_measurements import Pair
 from ..model.heads.head import Calibration, Head
+from ..model.messages import InputError
 from ..model.mix import Mix
 from ..model.trees.stems import Stem, settle
 from ..production.at_the_mill import profiles_for

@@ -52,7 +52,7 @@ def warnings_of(verdict: Verdict, but_losses: bool = False) -> list[str]:
 
 
 def verdict_document(verdict: Verdict, answer: Answer) -> dict[str, Any]:
-    """The keys that --json has for any verdict."""
+    """The keys that the JSON has for any verdict."""
     return {
         "verdict": answer.headline,
         "green": answer.tone == "good",

@@ -1,4 +1,4 @@
-"""A job's results as the objects that --json prints."""
+"""A job's results as JSON."""
 
 from typing import Any
 

@@ -1,10 +1,23 @@
 """Each doubt and note of a verdict, in words."""
 
+from ..model.messages import ANY, Choice, Message, note, run_task, say, warning
 from ..model.remarks import Gravity, Kind, Remark
 from ..model.wording import counted, listed
 
+_CALIBRATE = run_task("accuracy", "makes a machine file of control measurements")
 _SURE = 0.99  # the method can tell no more
-_CONFIRM = "say so with 'stemwise order update --confirm'"
+
+
+def _confirm(effect: str) -> Choice:
+    return run_task("order update", effect, confirm=True)
+
+
+def _admit(remark: Remark, effect: str) -> Choice:
+    return run_task("order update", effect, admit=remark.source)
+
+
+def _leave_out(remark: Remark, effect: str) -> Choice:
+    return run_task("order update", effect, leave_out=remark.source or ANY)
 
 
 def shown_chance(chance: float) -> str:
@@ -47,55 +60,58 @@ def _which_stems(remark: Remark) -> str | None:
                 f"file {source}."
             )
         case Kind.UNCLEAR_SOURCE:
-            return (
-                f"{_object(remark)} is left out, as it is not clear that it belongs. Update the "
-                f'site with --admit "{source}" if it does, or with --leave-out "{source}". If '
-                "it is another site's, use 'stemwise order move'."
+            return warning(
+                f"{_object(remark)} is left out, as it is not clear that it belongs.",
+                _admit(remark, "says that it does"),
+                _leave_out(remark, "that it does not"),
+                run_task("order move", "gives it to another site"),
             )
         case Kind.EARLIER_OBJECT:
-            return (
-                f"{_object(remark)} is left out, as it was cut long before the site's other "
-                f'stems. Update the site with --leave-out "{source}" if that is right, or with '
-                f'--admit "{source}".'
+            return warning(
+                f"{_object(remark)} is left out, as it was cut long before the site's other stems.",
+                _leave_out(remark, "says that this is right"),
+                _admit(remark, "counts it"),
             )
         case Kind.LEFT_OUT:
-            return (
-                f"{_object(remark)} is left out, as not of this order. To count it, update the "
-                f'site with --admit "{source}".'
+            return note(
+                f"{_object(remark)} is left out, as not of this order.", _admit(remark, "counts it")
             )
         case Kind.CUT_BEFORE_THE_PLAN:
-            return (
-                f"{_object(remark)} counts, but was cut before this order was planned. If "
-                f"it belongs, {_CONFIRM}; if not, take it back."
+            return warning(
+                f"{_object(remark)} counts, but was cut before this order was planned.",
+                _confirm("says that it belongs"),
+                run_task("order take-back", "takes it back"),
             )
         case Kind.COUNTED_ELSEWHERE:
             return f"{stems} came in for the site {remark.names[0]} too, and count only there."
         case Kind.LOADED_ELSEWHERE:
-            return (
-                f"{stems} are of a job that was loaded for the site {names}, and count there. If "
-                f'they were cut here, update this site with --admit "{source}".'
+            return note(
+                f"{stems} are of a job that was loaded for the site {names}, and count there.",
+                _admit(remark, "says that they were cut here"),
             )
         case Kind.WRONG_SITE:
             home, name, *_ = remark.names
-            return (
-                f"{stems} came in for this site, but count for {home}, which has more of {name}. "
-                f"Move the file there; or, if that object lies in both sites, update this one "
-                f'with --admit "{source}".'
+            return warning(
+                f"{stems} came in for this site, but count for {home}, which has more of {name}.",
+                run_task("order move", "moves the file there"),
+                _admit(remark, "says that the object lies in both sites"),
             )
         case Kind.MISSING_STEMS:
-            return (
+            return warning(
                 f"{counted(remark.count, 'stem', 'is', 'are')} missing, by the controller's own "
-                f"count. Hand in every folder that it was pulled into; if they are all in, "
-                f"{_CONFIRM}."
+                "count. Hand in every folder that it was pulled into.",
+                _confirm("says that they are all in"),
             )
         case Kind.GAP:
-            remedy = f" Hand in the missing files; if there are none, {_CONFIRM}." if site else ""
-            return f"The stems numbered {names} were never handed in.{remedy}"
+            text = f"The stems numbered {names} were never handed in."
+            way = _confirm("says that there are none")
+            return warning(f"{text} Hand in the missing files.", way) if site else text
         case Kind.REPEATED_NUMBERS:
-            remedy = f" If they are different trees, {_CONFIRM}." if site else ""
-            return (
+            ways = [_confirm("says that they are different trees")] if site else []
+            return warning(
                 f"Stems with the same number but other logs count apart: {names}. If one file "
-                f"corrects another, take the older one {'back' if site else 'out'}.{remedy}"
+                f"corrects another, take the older one {'back' if site else 'out'}.",
+                *ways,
             )
         case Kind.NO_STEMS:
             return (
@@ -103,13 +119,15 @@ def _which_stems(remark: Remark) -> str | None:
                 "a site out of the order."
             )
         case Kind.FEW_STEMS:
-            return (
+            return warning(
                 f"Finished with {stems}, where the cruise has {names}. If a last file is missing, "
-                f"hand it in; if not, {_CONFIRM}."
+                "hand it in.",
+                _confirm("says that none is"),
             )
         case Kind.SEVERAL_OBJECTS:
-            remedy = f" If all belong, {_CONFIRM}; if not, use --leave-out." if site else ""
-            return f"The stems are from several machines or objects: {names}.{remedy}"
+            ways = [_confirm("says that all belong"), _leave_out(remark, "names one that does not")]
+            text = f"The stems are from several machines or objects: {names}."
+            return warning(text, *ways) if site else text
         case Kind.UNCLEAR_CORRECTION:
             return (
                 f"Two files differ on {stems}. {remark.names[0]} counts, as it was handed in "
@@ -180,15 +198,17 @@ def _on_the_outcome(remark: Remark) -> str:
         case Kind.EDITED_RULE_SET:
             return "The edited rule-set does not meet this market."
         case Kind.UNCALIBRATED if names:
-            return (
+            return warning(
                 f"The heads at {names} are uncalibrated, so this is true of their readings, and "
-                "may not be of the logs. Give each site a machine_file from 'stemwise accuracy'."
+                "may not be of the logs. Give each site a machine_file.",
+                _CALIBRATE,
             )
         case Kind.UNCALIBRATED:
-            return (
+            return warning(
                 "The head is uncalibrated, so this is true of its readings, and may not be of the "
-                "logs. 'stemwise accuracy' makes a machine file of control measurements, for "
-                "--machine."
+                "logs.",
+                _CALIBRATE,
+                say("takes that", machine=ANY),
             )
         case Kind.NO_SPREAD:
             head = f"The control at {names}" if names else "The head's control"
@@ -214,8 +234,8 @@ def _on_the_outcome(remark: Remark) -> str:
     raise ValueError(f"no words for {remark.kind}")
 
 
-def in_words(remark: Remark) -> str:
+def in_words(remark: Remark) -> Message:
     if remark.kind.gravity is Gravity.LOSS:
-        return f"Its figures are incomplete: {loss_clause(remark)}."
-    text = _which_stems(remark) or _on_the_outcome(remark)
-    return f"{remark.site}: {text}" if remark.site else text
+        return warning(f"Its figures are incomplete: {loss_clause(remark)}.")
+    tell = note if remark.kind.gravity is Gravity.NOTE else warning
+    return tell(_which_stems(remark) or _on_the_outcome(remark), at=remark.site)

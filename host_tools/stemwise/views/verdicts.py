@@ -6,6 +6,7 @@ from stemwise_head.bucking.scales import JAS_WHOLE_METRES
 from ..analysis.appraisal import Appraisal
 from ..model.demands import Demands
 from ..model.markets.market import Market
+from ..model.messages import run_task, warning
 from ..model.mix import Mix
 from ..model.plan import NO_ROOM, Plan
 from ..model.remarks import Gravity, Kind
@@ -122,9 +123,10 @@ def _fixed_risk(plan: Plan) -> str | None:
     if plan.risk.chance >= LIKELY or plan.method == "confidence":
         return f"Used as a fixed rule-set, it meets the market in {jobs}."
     odds = "is likely to" if plan.risk.chance < 0.6 else "may well"
-    return (
+    return warning(
         f"As a fixed rule-set it {odds} miss; it meets the market in only {jobs}. "
-        "Load it as adaptive or priced, as auto does, or plan with --confidence 0.95."
+        "Load it as adaptive or priced, as auto does.",
+        run_task("plan", "finds a safer rule-set", confidence=0.95),
     )
 
 

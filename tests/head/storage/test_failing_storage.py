@@ -4,7 +4,7 @@ import time
 import pytest
 from stemwise.controller.jobs.encoding import encode_job
 from stemwise.controller.link.status import StatusReader
-from stemwise.model.errors import MachineError
+from stemwise.model.messages import MachineError
 from stemwise_head.storage.files import Files
 from stemwise_link import messages as m
 from stemwise_link.requester import RefusedError, Requester

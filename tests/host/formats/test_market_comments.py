@@ -8,7 +8,7 @@ import pytest
 import stemwise
 from stemwise.formats.market.saving import save_market, update_market
 from stemwise.formats.toml_editing import edited_toml
-from stemwise.model.errors import InputError
+from stemwise.model.messages import InputError
 
 STARTERS = sorted((Path(stemwise.__file__).parent / "services/starter").rglob("market.toml"))
 TOP = '# Prices from Åsa\nname = "Spring"   # until May\n\n# Dearest first.\n\n'

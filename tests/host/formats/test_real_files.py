@@ -8,9 +8,8 @@ import stemwise
 from lxml import etree
 from stemwise.bucking.grading import Starts
 from stemwise.formats.harvest import read_harvest
-from stemwise.formats.options import StandOptions
 from stemwise.model.trees.profiles import Profiles
-from stemwise.services.inspection import inspect_source
+from stemwise.services.inspection import InspectionRequest
 from stemwise_head.bucking.scales import SCALES
 
 from tests.conftest import STANFORD, needs_stanford, run
@@ -37,7 +36,7 @@ def imported(name, tmp_path, **options):
     ],
 )
 def test_counts(name, counts):
-    facts = inspect_source(str(STANFORD / name), StandOptions())
+    facts = InspectionRequest(str(STANFORD / name)).run()
     assert (
         tuple(facts[key] for key in ("stems", "profiles", "logs", "products", "volume_m3"))
         == counts

@@ -6,7 +6,7 @@ import pytest
 import stemwise
 from stemwise.cli import options
 from stemwise.formats.market.reader import market_from
-from stemwise.services.starter_files import write_starter
+from stemwise.services.starter_files import StarterRequest
 from typer import BadParameter
 
 from tests.conftest import run, run_json
@@ -16,7 +16,7 @@ METRIC = re.compile(r"\d ?(cm|m|m³|ha)\b|hectare|metres")
 
 
 def test_a_market_in_feet_shows_nothing_metric(tmp_path):
-    write_starter(tmp_path, "us-west")
+    StarterRequest(tmp_path, "us-west").run()
     site = 'name = "a"\nstand = "stand.csv"\ntaper = "taper.toml"\narea_acres = 0.5\n'
     site += 'machine = "StanForD"'
     (tmp_path / "order.toml").write_text(
@@ -49,7 +49,7 @@ def test_a_market_in_feet_shows_nothing_metric(tmp_path):
 
 
 def test_inspect_and_batch_speak_of_acres(tmp_path):
-    write_starter(tmp_path, "us-west")
+    StarterRequest(tmp_path, "us-west").run()
     facts = run_json("inspect", tmp_path / "stand.csv")
     assert facts["trees_per_acre"] == pytest.approx(facts["trees"] * 0.404686, abs=0.01)
     assert facts["mean_dbh_in"] == pytest.approx(facts["mean_dbh_cm"] / 2.54, abs=0.01)

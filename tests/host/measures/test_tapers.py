@@ -98,7 +98,7 @@ def test_each_species_gets_its_curve_or_a_note(cruise):
     assert (
         own["larch"] == own["P. radiata"] == stemwise.Taper().profile(32, 26).tolist() != own["oak"]
     )
-    assert "The taper is radiata pine's for larch;" in notes(stand)
+    assert "The taper is radiata pine's for larch," in notes(stand)
     assert "radiata" not in notes(cruise("larch", taper="radiata"))
 
 
@@ -175,6 +175,6 @@ def test_the_header_says_which_diameter_is_under_bark(tmp_path, titles, under_ba
 
 
 def test_a_curve_that_no_tree_takes_is_named(cruise):
-    assert "No tree takes the curve for lartch" in notes(
+    assert "no tree takes the curve for lartch" in notes(
         cruise("larch", taper="lartch=norwegian-pine")
     )

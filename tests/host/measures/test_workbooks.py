@@ -5,7 +5,7 @@ import subprocess
 import openpyxl
 import pytest
 import stemwise
-from stemwise.services.starter_files import REGIONS, write_starter
+from stemwise.services.starter_files import REGIONS, StarterRequest
 
 from tests.conftest import MARKETS, ROOT, STANFORD, needs_stanford, run, run_json
 
@@ -39,7 +39,7 @@ def test_a_market_is_the_same_in_both_forms(source, tmp_path):
 @pytest.mark.parametrize("region", ["", *REGIONS])
 def test_init_writes_the_same_market_as_a_workbook(region, tmp_path):
     toml, book = (
-        write_starter(tmp_path / str(own), region, own)["market"] for own in (False, True)
+        StarterRequest(tmp_path / str(own), region, own).run()["market"] for own in (False, True)
     )
     assert stemwise.read_market(book) == stemwise.read_market(toml)
 

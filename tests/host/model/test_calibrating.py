@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from stemwise.model.errors import InputError
 from stemwise.model.heads.calibration import calibrate
 from stemwise.model.heads.control_measurements import Pair
 from stemwise.model.heads.head import ASSUMED_DIAMETER_SD_MM, ASSUMED_LENGTH_SD_CM
+from stemwise.model.messages import InputError
 
 METRES = np.arange(1, 16)
 # Errors a metre apart correlate at 0.7, as in real control files.

@@ -11,7 +11,7 @@ from stemwise.bucking.optimal.longest_path import Network
 from stemwise.bucking.optimal.near_optimal import buck_near_optimally
 from stemwise.formats.stanford.hpr.reader import read_stanford
 from stemwise.formats.stanford.steering.writer import PinTerms, steering_instruction
-from stemwise.model.errors import MachineError
+from stemwise.model.messages import MachineError
 from stemwise.model.mix import Mix
 from stemwise.model.trees.stems import Stem
 from stemwise.model.trees.variation import Variation, draw_stems

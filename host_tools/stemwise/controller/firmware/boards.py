@@ -3,7 +3,7 @@
 import platform
 from dataclasses import dataclass
 
-from ...model.errors import InputError
+from ...model.messages import InputError
 
 ANY = "any"
 

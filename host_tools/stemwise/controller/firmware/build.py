@@ -7,7 +7,7 @@ from importlib import metadata, resources
 from pathlib import Path
 from string import Template
 
-from ...model.errors import MachineError
+from ...model.messages import MachineError
 from .boards import ANY, BOARDS, Board
 from .linker import link
 

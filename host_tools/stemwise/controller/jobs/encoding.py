@@ -15,10 +15,10 @@ from stemwise_link import layouts, limits
 from stemwise_link.fields import laid_out
 from stemwise_link.job_reading import price_scaling, read_log_type
 
-from ...model.errors import InputError
 from ...model.markets.constraints import CL_PER_M3, Constraint
 from ...model.markets.market import NEVER, ONLY, LogType, Market
 from ...model.markets.rules import Rule, open_rule, quality_bits
+from ...model.messages import InputError
 from ...model.mix import LogTotal
 from ...model.plan import AUTO, Control, Plan
 from ...model.trees.stand import check_job_stems

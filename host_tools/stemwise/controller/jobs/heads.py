@@ -11,8 +11,8 @@ from stemwise_link.fields import laid_out
 from stemwise_link.job import GAIN_ONE
 from stemwise_link.limits import MAX_LOOK_AHEAD_CM, TOP_CM
 
-from ...model.errors import InputError
 from ...model.heads.head import Calibration, Head
+from ...model.messages import InputError
 
 _RISKY_SDS = 2.5  # the square that stands for the normal tail reaches zero here
 # Jobs are stored, so only ever append.

@@ -16,7 +16,7 @@ from stemwise_link.limits import CHUNK_BYTES
 from stemwise_link.requester import LinkError, RefusedError, Requester
 from stemwise_link.status import Hello, Snapshot, Sums
 
-from ...model.errors import MachineError
+from ...model.messages import MachineError, run_task
 from .ports import DEFAULT_BAUD, SerialPort
 
 if TYPE_CHECKING:
@@ -78,7 +78,7 @@ class Client:
         try:
             return self._requester.ask(*message)
         except LinkError as error:
-            raise MachineError(f"{self.name}: {error}") from error
+            raise MachineError(error, at=self.name) from error
 
     def read(self, what: int, number: int = 0) -> bytes:
         total, data = self._ask(m.READ, what, number, 0)
@@ -115,7 +115,7 @@ class Client:
                     held, number = self._ask(m.PUT_JOB, len(job), held, piece)
             if number and self.job(number) == job:
                 return Loaded(number, self._activate(number, job), len(job))
-        raise MachineError(f"{self.name}: the job did not read back as sent; the old job stays")
+        raise MachineError("the job did not read back as sent; the old job stays", at=self.name)
 
     def _activate(self, number: int, job: bytes) -> bool:
         """Silence does not mean that the request was lost: it may be the reply that was."""
@@ -128,12 +128,13 @@ class Client:
             now = self.snapshot()
         except MachineError:
             raise MachineError(
-                f"{self.name}: job {number} is stored and was told to start, but then the "
-                "controller fell silent. It may well be active: see 'stemwise status' before you "
-                "load again, which would start a new tally"
+                f"job {number} is stored and was told to start, but then the controller fell "
+                "silent. It may well be active, and to load it again would start a new tally",
+                run_task("status", "shows whether it is"),
+                at=self.name,
             ) from None
         if now.next_job != number:
-            raise MachineError(f"{self.name}: job {number} did not start; the old job stays")
+            raise MachineError(f"job {number} did not start; the old job stays", at=self.name)
         return bool(now.hello.job == number)
 
     def seal(self) -> range:
@@ -170,8 +171,8 @@ class Client:
         except MachineError as error:
             if _refusal(error) == m.BAD_MESSAGE:
                 raise MachineError(
-                    f"{self.name}: this controller cannot keep a trial apart from its own work; "
-                    "update it"
+                    "this controller cannot keep a trial apart from its own work; update it",
+                    at=self.name,
                 ) from None
             raise
         try:

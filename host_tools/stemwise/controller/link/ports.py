@@ -8,7 +8,7 @@ import time
 
 import serial
 
-from ...model.errors import MachineError
+from ...model.messages import MachineError, run_task
 
 DEFAULT_BAUD = 115_200
 _POLL_S = 0.02
@@ -31,10 +31,14 @@ class SerialPort:
         except Exception as error:  # pyserial raises OSError, ValueError, termios.error and more
             cause = error.__context__ or error
             reason = getattr(cause, "strerror", None) or str(error)
-            hint = "is 'stemwise head' running?" if "://" in name else "'stemwise ports' lists them"
+            ways = [
+                run_task("head", "must be running")
+                if "://" in name
+                else run_task("ports", "lists them")
+            ]
             if isinstance(cause, BlockingIOError) or "Access is denied" in str(error):
-                reason, hint = "another program is using it", "stop that one first"
-            raise MachineError(f"{name}: cannot open the port: {reason}; {hint}") from None
+                reason, ways = "another program is using it; stop that one first", []
+            raise MachineError(f"cannot open the port: {reason}", *ways, at=name) from None
 
     def _open(self) -> serial.Serial:
         timeout = 0 if self._selectable else _POLL_S

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from stemwise_link.messages import SEGMENT
 
+from ...model.messages import ANY, run_task, warning
 from ...model.wording import counted, listed
 from ..link.client import Client
 from .account import Account, read_account
@@ -101,9 +102,10 @@ def _findings(store: Store, account: Account, segments: Sequence[Segment]) -> It
             "records no cut until you load a plan."
         )
     if store.clones.found_copy:
-        yield (
+        yield warning(
             "This controller's storage and another's in this folder are copies of one. What each "
-            "has cut since is kept apart, as jobs of its own; 'report --job' picks one."
+            "has cut since is kept apart, as jobs of its own.",
+            run_task("report", "picks one", job=ANY),
         )
 
 
@@ -118,7 +120,8 @@ def _job_warnings(job: JobCount) -> Iterator[str]:
     if job.missing_logs:
         yield job.missing_note
     if job.damaged and job.logs:
-        yield (
+        yield warning(
             f"The controller's copy of job {job.id} was damaged. Its logs are stored, but have no "
-            f"value yet; 'report --job {job.id} --plan PLAN' values them by the plan it was."
+            "value yet.",
+            run_task("report", "values them by the plan it was", job=job.id, plan=ANY),
         )

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from ...model.errors import InputError
 from ...model.logs import Logs
 from ...model.markets.constraints import CL_PER_M3
 from ...model.markets.market import Market
+from ...model.messages import ANY, InputError, Place, note, say
 from ...model.plan import Plan
 from ...model.trees.stems import Stem
 from ...model.wording import counted, listed
@@ -124,30 +124,35 @@ def read_production(
     with open_database(path) as database:
         jobs = {job.id: job for job in job_counts(database) if job.stems or job.missing_logs}
         if not jobs:
-            raise InputError(f"{path}: holds no stems yet")
+            raise InputError("holds no stems yet", at=path)
         if job is not None and job not in jobs:
-            raise InputError(f"{path}: has no job {job}; its jobs: {', '.join(map(str, jobs))}")
+            raise InputError(f"has no job {job}; its jobs: {', '.join(map(str, jobs))}", at=path)
         chosen = jobs[job] if job else max(jobs.values(), key=lambda j: (not j.simulated, j.id))
         notes = [chosen.missing_note] if chosen.missing_logs else []
         if len(jobs) > 1:
             ids = ", ".join(map(str, jobs))
-            notes.append(f"This is job {chosen.id} of the jobs {ids}; --job picks another.")
+            notes.append(
+                note(f"This is job {chosen.id} of the jobs {ids}.", say("picks another", job=ANY))
+            )
         try:
             return _production(database, chosen, plan, notes)
         except ValueError as error:
-            raise InputError(f"{path}: job {chosen.id}: {error}") from None
+            raise InputError(error, at=Place(path, f"job {chosen.id}")) from None
 
 
 def _order(wire: bytes | None, job: JobCount, plan: Plan | Market | None) -> JobTerms:
     if wire and plan:
-        raise ValueError("a pulled job carries its own plan; leave out --plan and --market")
+        raise InputError(
+            "a pulled job carries its own plan", say("reports by that", plan=None, market=None)
+        )
     if wire:
         return decode_job(wire)
     if plan is None:
-        raise ValueError(
+        raise InputError(
             "the controller's copy of it was damaged, so there is no telling whether its order "
-            f"was met. {counted(job.logs, 'log', 'is', 'are')} stored; give the plan that was "
-            "loaded with --plan, or pick another job with --job"
+            f"was met. {counted(job.logs, 'log', 'is', 'are')} stored",
+            say("gives the plan that was loaded", plan=ANY),
+            say("picks another job", job=ANY),
         )
     if isinstance(plan, Plan):
         return JobTerms(plan.market, "strategy not known", (), Forecast.of(plan), head=plan.head)

@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from ...model.errors import InputError
+from ...model.messages import InputError, run_task
 
 DATABASE_NAME = "production.sqlite"
 REJECT = "(reject)"
@@ -92,19 +92,20 @@ VOLUME = "coalesce(volume, volume_m3)"  # of a log, in its scale's unit
 
 class Schema(NamedTuple):
     what: str
-    made_by: str
+    made_by: tuple[str, ...]  # the tasks
     application_id: int
     steps: tuple[str, ...]
 
 
-_PRODUCTION = Schema(
-    "production database", "'stemwise pull' or 'stemwise simulate'", _APPLICATION_ID, _STEPS
-)
+_PRODUCTION = Schema("production database", ("pull", "simulate"), _APPLICATION_ID, _STEPS)
 
 
 @contextmanager
 def transaction(database: sqlite3.Connection) -> Iterator[None]:
     """What is read inside it cannot change before what is written has been committed."""
+    if database.in_transaction:  # it is part of a larger one
+        yield
+        return
     with database:
         database.execute("BEGIN IMMEDIATE")
         yield
@@ -114,10 +115,10 @@ def _format(database: sqlite3.Connection, path: Path, schema: Schema) -> int:
     if not database.execute("SELECT 1 FROM sqlite_master").fetchone():
         return 0
     if database.execute("PRAGMA application_id").fetchone()[0] != schema.application_id:
-        raise InputError(f"{path}: is not a Stemwise {schema.what}")
+        raise InputError(f"is not a Stemwise {schema.what}", at=path)
     version: int = database.execute("PRAGMA user_version").fetchone()[0]
     if version > len(schema.steps):
-        raise InputError(f"{path}: has database format {version}; update Stemwise to read it")
+        raise InputError(f"has database format {version}; update Stemwise to read it", at=path)
     return version
 
 
@@ -168,7 +169,9 @@ def open_database(
     """
     new = not path.is_file()
     if new and not create:
-        raise InputError(f"{path}: no such file; {schema.made_by} makes it")
+        raise InputError(
+            "no such file", *(run_task(own, "makes it") for own in schema.made_by), at=path
+        )
     try:
         with closing(sqlite3.connect(path, timeout=_PATIENCE_S)) as database:
             if alone:
@@ -189,4 +192,4 @@ def open_database(
                 _migrate(copy, path, schema)
                 yield copy
     except sqlite3.DatabaseError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(error, at=path) from None

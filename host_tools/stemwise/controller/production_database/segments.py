@@ -10,7 +10,7 @@ from stemwise_head.storage import records
 from stemwise_head.storage.place import UNKNOWN, Place
 from stemwise_head.storage.records import Close, Crash, Header, Log, Lost, Mark, Open
 
-from ...model.errors import MachineError
+from ...model.messages import MachineError
 from ...model.trees.stems import Stem
 
 LAP = 10**10  # added to a stem's number for each time that the numbers have started again

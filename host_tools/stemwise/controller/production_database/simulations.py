@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...model.errors import InputError
 from ...model.markets.market import Market
+from ...model.messages import InputError
 from ...model.mix import Mix
 from ...production.job import Hindsight
 from ...production.regrading import Delivered
@@ -29,15 +29,15 @@ def refuse_real(database: sqlite3.Connection, job_is_simulated: bool) -> None:
     else:
         return
     raise InputError(
-        f"{_folder(database)}: {cause}; pull into another folder. The logs are still on the "
-        "controller"
+        f"{cause}; pull into another folder. The logs are still on the controller",
+        at=_folder(database),
     )
 
 
 def _refuse_simulated(database: sqlite3.Connection, path: Path) -> None:
     if database.execute("SELECT 1 FROM jobs WHERE NOT simulated").fetchone():
         raise InputError(
-            f"{path.parent}: holds production pulled from a machine; simulate into another folder"
+            "holds production pulled from a machine; simulate into another folder", at=path.parent
         )
 
 

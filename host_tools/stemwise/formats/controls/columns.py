@@ -4,10 +4,10 @@ import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from ...model.errors import InputError
 from ...model.heads.control_measurements import DIAMETER, LENGTH
+from ...model.messages import ANY, InputError, Place, say
 from ...model.wording import listed
-from ..inventory.ambiguous_input import AmbiguousInputError
+from ..inventory.columns.roles import ask_for, no_column, read_as
 from ..inventory.columns.titles import words_of
 from ..tables.cells import Row, text_of
 from ..tables.numbers import is_number
@@ -31,9 +31,8 @@ _MEASURED = (*QUANTITIES, POSITION)
 # The titles in logs.csv. Its "log" is a type's name, so a log is known by its start.
 _RECORDED = {DIAMETER: "top_diameter_cm", LENGTH: "length_m"}
 _START = "start_m"
-NEEDED = (
-    "control measurements need columns such as stem, machine_diameter_mm and caliper_diameter_mm, "
-    "or others named like --column machine_diameter=HEADER --column caliper_diameter=HEADER"
+_NEEDED = (
+    "control measurements need columns such as stem, machine_diameter_mm and caliper_diameter_mm"
 )
 
 
@@ -46,12 +45,14 @@ class TableOptions:
     def __post_init__(self) -> None:
         for role, header in self.columns.items():
             if role not in ROLES or not isinstance(header, str):
-                raise InputError(f"--column {role}={header}: a column can hold {', '.join(ROLES)}")
+                raise InputError(
+                    f"a column can hold {', '.join(ROLES)}", at=Place.of(columns={role: header})
+                )
         for what, unit in self.units.items():
             if what not in _MEASURED or unit not in MM_IN:
                 raise InputError(
-                    f"--unit {what}={unit}: give one of {', '.join(_MEASURED)}, "
-                    f"in one of {', '.join(MM_IN)}"
+                    f"give one of {', '.join(_MEASURED)}, in one of {', '.join(MM_IN)}",
+                    at=Place.of(units={what: unit}),
                 )
 
 
@@ -76,6 +77,11 @@ class Header:
     @property
     def found(self) -> str:
         return "found: " + listed([column for column in self.columns if column.title])
+
+
+def no_measurements(found: str) -> InputError:
+    way = say("names others", columns=dict.fromkeys(READINGS[DIAMETER], ANY))
+    return InputError(f"{_NEEDED} ({found})", way)
 
 
 def find_header(rows: list[Row], given: Mapping[str, str]) -> Header | None:
@@ -140,31 +146,32 @@ def settle(header: Header, options: TableOptions) -> dict[str, Column]:
     for role in ROLES:
         found = header.having(role)
         if len(found) > 1:
-            raise AmbiguousInputError(
-                f"the columns {listed(found)} could each be the {role}; "
-                f'pick one, like --column "{role}=#{found[0].index + 1}"'
-            )
+            ways = (read_as(role, f"#{own.index + 1}", f"reads {own}") for own in found)
+            raise InputError(f"the columns {listed(found)} could each be the {role}", *ways)
         if found:
             unit = options.units.get(role.rpartition("_")[2], found[0].unit)
             columns[role] = replace(found[0], unit=unit)
         elif name := options.columns.get(role):
-            raise AmbiguousInputError(f"has no column {name!r} left for the {role}; {header.found}")
+            raise InputError(f"has no column {name!r} left for the {role}; {header.found}")
     if not header.quantities:
-        raise AmbiguousInputError(f"{NEEDED}; {header.found}")
+        raise no_measurements(header.found)
     for quantity in header.quantities:
         _check_pair(quantity, columns, header)
     vague = [c for c in header.columns if c.side and c.unit and not c.role]
     unsaid = [q for q in QUANTITIES if not {*READINGS[q]} & {*columns, *options.columns}]
     if vague and unsaid:
         own, true = READINGS[unsaid[0]]
-        raise AmbiguousInputError(
-            f"what is in {listed(vague)}? Say --column {own}=HEADER --column {true}=HEADER, "
-            f"or --column {own}= if the table has no {unsaid[0]}s"
+        raise InputError(
+            f"what is in {listed(vague)}?",
+            say(f"names the {unsaid[0]}s", columns={own: ANY, true: ANY}),
+            no_column(own, f"says that the table has no {unsaid[0]}s"),
         )
     if STEM not in columns and STEM not in options.columns:
-        raise AmbiguousInputError(
-            "no column tells the stems apart, and the errors of one stem go together; name one "
-            f"with --column stem=HEADER, or take all as one stem by --column stem=; {header.found}"
+        raise InputError(
+            "no column tells the stems apart, and the errors of one stem go together "
+            f"({header.found})",
+            ask_for(STEM, "names one"),
+            no_column(STEM, "takes all as one stem"),
         )
     return columns
 
@@ -173,22 +180,20 @@ def _check_pair(quantity: str, columns: dict[str, Column], header: Header) -> No
     for role in READINGS[quantity]:
         if role not in columns:
             (other,) = (name for name in READINGS[quantity] if name != role)
-            raise AmbiguousInputError(
-                f"{columns[other]} has nothing to be compared with; say --column {role}=HEADER, "
-                f"or leave it out with --column {other}=; {header.found}"
+            raise InputError(
+                f"{columns[other]} has nothing to be compared with ({header.found})",
+                ask_for(role, "names the other"),
+                no_column(other, "leaves it out"),
             )
     own, true = (columns[role] for role in READINGS[quantity])
     for column in (own, true):
         if not column.unit:
             example = "cm" if quantity != QUANTITIES[0] else "mm"
-            raise AmbiguousInputError(
-                f"column {column} has no unit; say it, like --unit {quantity}={example}"
+            raise InputError(
+                f"column {column} has no unit",
+                say(f"reads it in {example}", units={quantity: example}),
             )
     if (correction := columns.get(CORRECTIONS[quantity])) and not correction.unit:
-        raise AmbiguousInputError(
-            f"column {correction} has no unit; add it to the header, as in logs.csv"
-        )
+        raise InputError(f"column {correction} has no unit; add it to the header, as in logs.csv")
     if own.under_bark != true.under_bark:
-        raise AmbiguousInputError(
-            f"only one of {own} and {true} is under bark, so they cannot be compared"
-        )
+        raise InputError(f"only one of {own} and {true} is under bark, so they cannot be compared")

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ...model.errors import InputError
 from ...model.heads.control_measurements import Adjustment, Controls, ControlStem
+from ...model.messages import ANY, InputError, Place, say
 from ...model.wording import counted, listed
 from ..disk.text import read_bytes
 from ..harvest import harvest_files, is_harvest, suffix_of
@@ -29,7 +29,8 @@ def read_controls(paths: Sequence[Path], options: TableOptions) -> Controls:
     if not paths:
         raise InputError(f"no file is given; {_READ}")
     if options != TableOptions() and all(map(is_harvest, paths)):
-        raise InputError(f"{paths[0]}: --sheet, --column and --unit apply to a spreadsheet only")
+        at = Place(paths[0], settings=dict.fromkeys(("sheet", "columns", "units"), ANY))
+        raise InputError("apply to a spreadsheet only", at=at)
     stems: list[ControlStem] = []
     notes: list[str] = []
     adjustments: list[Adjustment] = []
@@ -38,7 +39,7 @@ def read_controls(paths: Sequence[Path], options: TableOptions) -> Controls:
         found = [s for part in parts for s in part.stems if s.diameters or s.lengths]
         if not found:
             raise InputError(
-                f"{path}: holds nothing that both the machine and a caliper measured; {_READ}"
+                f"holds nothing that both the machine and a caliper measured; {_READ}", at=path
             )
         stems += found
         notes += [note for part in parts for note in part.notes]
@@ -50,7 +51,7 @@ def read_controls(paths: Sequence[Path], options: TableOptions) -> Controls:
 
 def _parts(path: Path, options: TableOptions) -> Iterator[Controls]:
     if path.suffix.lower() == ".toml":
-        raise InputError(f"{path}: {_READ}; a machine file is named after -o")
+        raise InputError(_READ, say("names a machine file", output=ANY), at=path)
     if not is_harvest(path):
         yield read_table(read_bytes(path, MAX_TABLE_BYTES), str(path), options)
         return

@@ -8,7 +8,8 @@ from statistics import fmean, median
 from stemwise_link.limits import MAX_DIAMETER_MM, MAX_LENGTH_CM
 
 from ...model.heads.control_measurements import DIAMETER, LENGTH
-from ..inventory.ambiguous_input import AmbiguousInputError, rows_named
+from ...model.messages import ANY, InputError, say
+from ...model.wording import rows_named
 from ..inventory.columns.titles import words_of
 from ..inventory.columns.vocabulary import LENGTH_UNITS
 from ..tables.cells import Cell, Row, Sheet, text_of
@@ -105,17 +106,17 @@ class Rows:
         width = len(self._header.columns)
         for number, cells in rows if self._sheet.separator else ():
             if any(cells[width:]):
-                raise AmbiguousInputError(
-                    "has more cells than the header; does one hold the separator?", number
+                raise InputError(
+                    "has more cells than the header; does one hold the separator?", at=number
                 )
             if self._sheet.separator == " " and len(cells) < width and any(map(is_number, cells)):
-                raise AmbiguousInputError(
-                    "has fewer cells than the header; mark a missing value with -", number
+                raise InputError(
+                    "has fewer cells than the header; mark a missing value with -", at=number
                 )
         for column in self._header.columns:
             named = {quantity_named(text) for text in {text_of(_cell(r, column)) for r in rows}}
             if named >= {DIAMETER, LENGTH}:
-                raise AmbiguousInputError(
+                raise InputError(
                     f"column {column} shows that diameters and lengths share columns; "
                     "give each its own two"
                 )
@@ -137,10 +138,10 @@ class Rows:
         if (role := CORRECTIONS[quantity]) not in self._columns:
             return 0.0
         if (size := self._size(row, role, quantity, least=-_ABSURD)) is None:
-            raise AmbiguousInputError(
+            raise InputError(
                 f"column {self._columns[role]}: the correction is missing; write 0 if the "
                 f"{quantity} is a raw reading",
-                row[0],
+                at=row[0],
             )
         return size
 
@@ -148,7 +149,7 @@ class Rows:
         column = self._columns.get(role)
         cell = self._sheet.merged.get((row[0], column.index), _cell(row, column)) if column else ""
         if not self._sheet.separator and is_formula(cell):
-            raise AmbiguousInputError(f"column {column}: {cell!r:.60} {NO_RESULT}", row[0])
+            raise InputError(f"column {column}: {cell!r:.60} {NO_RESULT}", at=row[0])
         return "" if is_blank(cell) else " ".join(text_of(cell).split())
 
     def _size(self, row: Row, role: str, quantity: str, least: float = 0) -> float | None:
@@ -159,9 +160,9 @@ class Rows:
         try:
             size = self._numbers.read(cell, small)
         except ValueError as error:
-            raise AmbiguousInputError(f"column {column}: {error}", row[0]) from None
+            raise InputError(f"column {column}: {error}", at=row[0]) from None
         if not least <= size < _ABSURD:
-            raise AmbiguousInputError(f"column {column}: {size:g} cannot be a {quantity}", row[0])
+            raise InputError(f"column {column}: {size:g} cannot be a {quantity}", at=row[0])
         return size * MM_IN[column.unit] / MM_IN[_UNITS[quantity]]
 
     def _fill_down(self, entries: list[Entry], role: str) -> None:
@@ -175,8 +176,8 @@ class Rows:
         for entry in entries:
             if not entry.labels[role] and entry.readings:
                 if on_each_row or not last:
-                    raise AmbiguousInputError(
-                        f"column {self._columns[role]}: the {role} is missing", entry.row
+                    raise InputError(
+                        f"column {self._columns[role]}: the {role} is missing", at=entry.row
                     )
                 filled = True
             last = entry.labels[role] = entry.labels[role] or last
@@ -190,19 +191,19 @@ class Rows:
             usual = median(pair[side] for pair in pairs.values())
             if not low <= usual <= high:
                 column = self._columns[role]
-                raise AmbiguousInputError(
+                raise InputError(
                     f"column {column}: read in {column.unit}, a usual {quantity} is "
-                    f"{usual:,.4g} {_UNITS[quantity]}; mend the header, or say the unit with "
-                    f"--unit {quantity}=UNIT"
+                    f"{usual:,.4g} {_UNITS[quantity]}",
+                    say("gives another unit", units={quantity: ANY}),
                 )
         for row, pair in pairs.items():
             if min(pair) > _LARGEST[quantity]:
-                raise AmbiguousInputError(
-                    f"both {quantity}s are too large for a log; is it a total?", row
+                raise InputError(
+                    f"both {quantity}s are too large for a log; is it a total?", at=row
                 )
             if max(pair) < _SMALLEST[quantity]:
-                raise AmbiguousInputError(
-                    f"both {quantity}s are too small for a log; check their unit", row
+                raise InputError(
+                    f"both {quantity}s are too small for a log; check their unit", at=row
                 )
 
 

@@ -4,13 +4,13 @@ import itertools
 from collections import defaultdict
 from dataclasses import replace
 
-from ...model.errors import InputError
 from ...model.heads.control_measurements import DIAMETER, LENGTH, Controls, ControlStem, Pair
-from ...model.wording import listed
-from ..inventory.ambiguous_input import AmbiguousInputError, rows_named
+from ...model.messages import ANY, InputError, Place, note, say
+from ...model.wording import listed, rows_named
+from ..inventory.columns.roles import no_column
 from ..tables.cells import Sheet
 from ..tables.sheets import sheets_of
-from .columns import NEEDED, Header, TableOptions, find_header, settle
+from .columns import Header, TableOptions, find_header, no_measurements, settle
 from .rows import Entry, Rows
 from .titles import CORRECTIONS, JOB, LOG, MACHINE, POSITION, STEM
 
@@ -21,15 +21,15 @@ _SLACK_CM = 30  # between a tape along the stem and the sum of the machine's len
 def read_table(data: bytes, source: str, options: TableOptions) -> Controls:
     stems: list[ControlStem] = []
     notes: list[str] = []
-    place = source
+    place = Place(source)
     try:
         for sheet, header in _tables(sheets_of(data, source), options):
-            place = f"{source}, sheet {sheet.name!r}" if sheet.name else source
-            found, remarks = _read_sheet(sheet, header, options, place)
+            place = Place(source, sheet=sheet.name)
+            found, remarks = _read_sheet(sheet, header, options, str(place))
             stems += found
-            notes += [f"{place}: {remark}" for remark in remarks]
-    except AmbiguousInputError as doubt:
-        raise InputError(f"{place}: {doubt}") from None
+            notes += [note(remark, at=place) for remark in remarks]
+    except InputError as error:
+        raise InputError(error, at=place) from None
     return Controls(tuple(stems), tuple(notes))
 
 
@@ -39,16 +39,16 @@ def _tables(sheets: list[Sheet], options: TableOptions) -> list[tuple[Sheet, Hea
         names = listed([sheet.name for sheet in sheets if sheet.name]) or "none"
         sheets = [sheet for sheet in sheets if sheet.name.casefold() == wanted.casefold()]
         if not sheets:
-            raise AmbiguousInputError(f"has no sheet {wanted!r}; its sheets: {names}")
+            raise InputError(f"has no sheet {wanted!r}; its sheets: {names}")
     found = [(s, header) for s in sheets if (header := find_header(s.top, options.columns))]
     if not found:
-        raise AmbiguousInputError(f"no header found; {NEEDED}")
+        raise no_measurements("no header found")
     tables = [(sheet, header) for sheet, header in found if sheet.name and header.quantities]
     quantities = [quantity for _, header in tables for quantity in header.quantities]
     if len(quantities) > len(set(quantities)):
         names = listed([repr(sheet.name) for sheet, _ in tables])
-        raise AmbiguousInputError(
-            f"the sheets {names} all hold control measurements; pick one with --sheet"
+        raise InputError(
+            f"the sheets {names} all hold control measurements", say("picks one", sheet=ANY)
         )
     return tables or [max(found, key=lambda pair: pair[1].score)]
 
@@ -65,7 +65,8 @@ def _read_sheet(
     if unused := [c for c in header.columns if c.title and not c.role]:
         notes.append(f"Columns not used: {listed(unused)}.")
     if POSITION in columns and not columns[POSITION].unit:
-        notes.append(f"Column {columns[POSITION]} has no unit; --unit position=cm would plot it.")
+        way = say("would plot it", units={POSITION: "cm"})
+        notes.append(note(f"Column {columns[POSITION]} has no unit.", way))
     if added := [columns[CORRECTIONS[q]] for q in header.quantities if CORRECTIONS[q] in columns]:
         notes.append(
             f"Added back to the machine's values: {listed(added)}. "
@@ -92,10 +93,11 @@ def _check_lengths_are_not_repeated(entries: list[Entry]) -> None:
         if (before.labels, before.readings[LENGTH]) == (after.labels, after.readings[LENGTH])
     ]
     if repeats and len(repeats) >= _REPEATS_IN_DOUBT * len(both):
-        raise AmbiguousInputError(
-            "has the same lengths as the row above: is it the same log? Number the logs in a "
-            "column 'log', or say with --column log= that each row is a log of its own",
-            repeats[0],
+        raise InputError(
+            "has the same lengths as the row above: is it the same log? A column 'log' can number "
+            "the logs",
+            no_column(LOG, "says that each row is a log of its own"),
+            at=repeats[0],
         )
 
 
@@ -117,10 +119,10 @@ def _stem(entries: list[Entry], place: str) -> ControlStem:
         if LENGTH in entry.readings:
             first = logs.setdefault(entry.labels[LOG] or entry.row, entry)
             if first.readings[LENGTH] != entry.readings[LENGTH]:
-                raise AmbiguousInputError(
+                raise InputError(
                     f"log {entry.labels[LOG]} of stem {key} has other lengths in row {first.row}; "
                     "give each stem and each of its logs a number of its own",
-                    entry.row,
+                    at=entry.row,
                 )
     lengths_cm = {log: entry.readings[LENGTH][0] for log, entry in logs.items()}
     calipered = [entry for entry in entries if DIAMETER in entry.readings]

@@ -4,8 +4,9 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...model.errors import InputError
+from ...model.messages import InputError, say
 
+OVERWRITE = say("replaces it", force=True)
 _START_BYTES = 1 << 16
 _DATABASE = re.compile(rb"SQLite format 3\0.{52}ST(EM|OR)", re.S)
 _BY_STEMWISE = (
@@ -42,7 +43,7 @@ def _start(path: Path) -> bytes:
             return file.read(_START_BYTES)
     except OSError as error:
         raise InputError(
-            f"{path}: cannot be written: {error.strerror}; is it open in another program?"
+            f"cannot be written: {error.strerror}; is it open in another program?", at=path
         ) from None
 
 
@@ -56,9 +57,10 @@ def check_replaceable(path: Path, kind: FileKind, force: bool) -> None:
     """Call it before long work too, so that the work is not wasted."""
     start = _start(path)
     if _DATABASE.match(start):
-        raise InputError(f"{path}: is a production database, which is never written over")
+        raise InputError("is a production database, which is never written over", at=path)
     if start and not force and not is_of_kind(path, kind):
         raise InputError(
-            f"{path}: exists and is not {kind.name} as Stemwise writes it; "
-            "choose another name, or replace it with --force"
+            f"exists and is not {kind.name} as Stemwise writes it; choose another name",
+            OVERWRITE,
+            at=path,
         )

@@ -1,11 +1,12 @@
 """Replaces files whole, so that a failure leaves the earlier one as it was."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from os import PathLike
 from pathlib import Path
 
-from ...model.errors import InputError
+from ...model.messages import InputError
 from .kinds import FileKind, check_replaceable
 
 
@@ -13,7 +14,7 @@ from .kinds import FileKind, check_replaceable
 def replacing(path: Path) -> Iterator[Path]:
     """Write to the path that this yields; it takes the place of `path` when the block ends."""
     if path.is_dir():
-        raise InputError(f"{path}: is a folder, but a file name is needed here")
+        raise InputError("is a folder, but a file name is needed here", at=path)
     if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
         yield path
         return
@@ -29,14 +30,39 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink(missing_ok=True)
     except OSError as error:
         hint = "; is it open in another program?" if isinstance(error, PermissionError) else ""
-        raise InputError(f"{path}: cannot be written: {error.strerror}{hint}") from None
+        raise InputError(f"cannot be written: {error.strerror}{hint}", at=path) from None
+
+
+class Drafts(ExitStack):
+    """Files that take their places together when the block ends. After a failure, none does."""
+
+    def __init__(self, force: bool = False) -> None:
+        """Without `force`, a file replaces only one of its kind."""
+        super().__init__()
+        self._force = force
+
+    def write(self, path: Path, text: str, kind: FileKind) -> None:
+        check_replaceable(path, kind, self._force)
+        self.enter_context(replacing(path)).write_text(text, "utf-8", "replace", newline="\n")
+
+    def remove(self, path: Path) -> None:
+        self.push(lambda failed, *_: None if failed else path.unlink(missing_ok=True))
 
 
 def write_text(path: Path, text: str, kind: FileKind, force: bool = False) -> None:
-    """Without `force`, it replaces only a file of this kind."""
-    check_replaceable(path, kind, force)
-    with replacing(path) as draft:
-        draft.write_text(text, "utf-8", errors="replace", newline="\n")
+    with Drafts(force) as drafts:
+        drafts.write(path, text, kind)
+
+
+def check_apart(sources: Iterable[object], *outputs: str | PathLike[str] | None) -> None:
+    """No output may be an input, or another output."""
+    inputs = [Path(source) for source in sources if isinstance(source, str | PathLike)]
+    paths = [Path(output) for output in outputs if output]
+    for place, path in enumerate(paths):
+        if path.is_file() and any(own.is_file() and path.samefile(own) for own in inputs):
+            raise InputError("is one of the inputs; choose another name to write to", at=path)
+        if path.resolve() in map(Path.resolve, paths[:place]):
+            raise InputError("is named twice; choose another name to write to", at=path)
 
 
 def make_folder(folder: Path) -> None:
@@ -44,4 +70,4 @@ def make_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         cause = "it is a file" if folder.is_file() else error.strerror
-        raise InputError(f"{folder}: cannot be used as a folder: {cause}") from None
+        raise InputError(f"cannot be used as a folder: {cause}", at=folder) from None

@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from ...model.errors import InputError
+from ...model.messages import InputError
 
 MB = 1_000_000
 _CHUNK = 1 << 20
@@ -33,17 +33,17 @@ codecs.register_error("stemwise-cp1252", _as_cp1252)
 def read_bytes(path: Path, limit: int) -> bytes:
     try:
         if path.is_dir():
-            raise InputError(f"{path}: is a folder, but a file is needed here")
+            raise InputError("is a folder, but a file is needed here", at=path)
         with path.open("rb") as file:
             data = b"" if (large := path.stat().st_size > limit) else file.read(limit + 1)
     except FileNotFoundError:
-        raise InputError(f"{path}: no such file") from None
+        raise InputError("no such file", at=path) from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+        raise InputError(f"cannot be read: {error.strerror}", at=path) from None
     if large or len(data) > limit:
-        raise InputError(f"{path}: is larger than the limit of {limit // MB} MB")
+        raise InputError(f"is larger than the limit of {limit // MB} MB", at=path)
     if not data or data.isspace():
-        raise InputError(f"{path}: is empty")
+        raise InputError("is empty", at=path)
     return data
 
 
@@ -68,7 +68,7 @@ def text_chunks(data: bytes, name: str, encoding: str | None = None) -> Iterator
         try:
             yield decoder.decode(data[at : at + _CHUNK], at + _CHUNK >= len(data))
         except UnicodeDecodeError:
-            raise InputError(f"{name}: is not valid {encoding} text; is it cut short?") from None
+            raise InputError(f"is not valid {encoding} text; is it cut short?", at=name) from None
 
 
 def without_mark(text: str) -> str:
@@ -79,7 +79,7 @@ def decode(data: bytes, name: str) -> str:
     """The text, with plain newlines."""
     text = without_mark("".join(text_chunks(data, name))).rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{name}: is not a text file")
+        raise InputError("is not a text file", at=name)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -92,9 +92,9 @@ def open_zip(data: bytes, name: str, limit: int) -> zipfile.ZipFile:
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
-        raise InputError(f"{name}: the archive is damaged or cut short") from None
+        raise InputError("the archive is damaged or cut short", at=name) from None
     if sum(member.file_size for member in archive.infolist()) > limit:
-        raise InputError(f"{name}: unpacks to more than the limit of {limit // MB} MB")
+        raise InputError(f"unpacks to more than the limit of {limit // MB} MB", at=name)
     return archive
 
 
@@ -103,4 +103,4 @@ def unzip(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> bytes
         with archive.open(member) as file:
             return file.read(member.file_size + 1)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:
-        raise InputError(f"{name}: cannot unpack {member.filename}: {error}") from None
+        raise InputError(f"cannot unpack {member.filename}: {error}", at=name) from None

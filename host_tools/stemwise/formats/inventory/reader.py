@@ -2,7 +2,7 @@
 
 First the columns and rows are given their meaning. Then that reading is checked against the
 figures. What the figures decide goes into a note, and what they leave open is asked
-of the user, as an `AmbiguousInputError`.
+of the user, as an error with choices.
 """
 
 import bisect
@@ -10,12 +10,11 @@ import itertools
 import math
 from collections import defaultdict
 
-from ...model.errors import InputError
+from ...model.messages import InputError, Place
 from ...model.trees.stand import Inventory, Stand, StemClass
 from ...model.wording import counted
 from ..options import StandOptions
 from ..tables.sheets import sheets_of
-from .ambiguous_input import AmbiguousInputError
 from .columns.blocks import unfold
 from .columns.choosing import Layout, choose_columns
 from .columns.counts import check_counts, check_numbering
@@ -33,7 +32,7 @@ from .quality.sections import confirm_sections, grade
 from .rows.groups import fill_labels, fill_merged
 from .rows.repeats import join_repeats
 from .rows.screening import screen
-from .rows.selection import Choice, choices_of, keep_plots, keep_trees
+from .rows.selection import RowFilter, filters_of, keep_plots, keep_trees
 from .rows.sorting import Body, sort_rows
 from .rows.species import note_taper, of_species
 from .rows.years import keep_one_measurement
@@ -49,21 +48,21 @@ _WIDEST_CLASS_CM = 5.1
 
 
 def read_inventory(data: bytes, source: str, name: str, options: StandOptions) -> Stand:
-    place = source
+    place = Place(source)
     try:
         sheet, header, notes = choose_sheet(sheets_of(data, source), options)
-        place += f": sheet {sheet.name!r}" if sheet.name else ""
+        place = Place(source, sheet=sheet.name)
         sheet, header, more = unfold(sheet, header, options.columns.get(Role.TREE))
         table = Table(sheet, header, options)
         table.notes += notes + more
         if not table.rows:
-            raise AmbiguousInputError("holds no trees")
+            raise InputError("holds no trees")
         return _stand(name, table, *_decide(table))
-    except AmbiguousInputError as doubt:
-        raise InputError(f"{place}: {doubt}") from None
+    except InputError as error:
+        raise InputError(error, at=place) from None
 
 
-def _decide(table: Table) -> tuple[Layout, Body, list[Choice]]:
+def _decide(table: Table) -> tuple[Layout, Body, list[RowFilter]]:
     """What each column and each row is."""
     name_class_columns(table)
     add_up_counts(table)
@@ -75,21 +74,21 @@ def _decide(table: Table) -> tuple[Layout, Body, list[Choice]]:
     body = sort_rows(table, layout)
     confirm_sections(layout, body.rows)
     fill_labels(table, layout, body)
-    choices = choices_of(table, layout, body)
-    keep_plots(table, body, choices)
+    filters = filters_of(table, layout, body)
+    keep_plots(table, body, filters)
     check_numbering(table, layout, body.rows)
     find_counts(table, layout, body.rows)
-    return layout, body, choices
+    return layout, body, filters
 
 
-def _stand(name: str, table: Table, layout: Layout, body: Body, choices: list[Choice]) -> Stand:
+def _stand(name: str, table: Table, layout: Layout, body: Body, filters: list[RowFilter]) -> Stand:
     """Checks that reading against the figures."""
     trees = read_trees(table, layout, body.rows)
     check_one_stand(table, layout, trees)
     place_trees(table, layout, trees)
     _check_one_table(layout, body, trees)
     plots = count_plots(table, layout, body, trees)
-    trees = keep_trees(table, trees, choices)
+    trees = keep_trees(table, trees, filters)
     trees = keep_one_measurement(table, layout, trees)
     trees = join_repeats(table, layout, trees)
     dbh_unit, height_unit = settle_units(table, layout, trees)
@@ -97,7 +96,7 @@ def _stand(name: str, table: Table, layout: Layout, body: Body, choices: list[Ch
     rows = {tree.number for tree in unmeasured}
     trees = screen(table, layout, [tree for tree in trees if tree.number not in rows], dbh_unit)
     if not any(tree.count for tree in trees):
-        raise AmbiguousInputError("holds no trees")
+        raise InputError("holds no trees")
     check_counts(table, layout, trees)
     basis = settle_basis(table, layout, body, Sample(trees, unmeasured, plots), dbh_unit)
     chosen = of_species(table, layout, trees)
@@ -127,8 +126,8 @@ def _check_one_table(layout: Layout, body: Body, trees: list[Tree]) -> None:
     for tree in trees:
         own = bisect.bisect(body.headers, tree.number)
         if tables.setdefault((tree.plot, tree.species, tree.dbh), own) != own:
-            raise AmbiguousInputError(
-                "a second table repeats this DBH; keep one stand to a sheet", tree.number
+            raise InputError(
+                "a second table repeats this DBH; keep one stand to a sheet", at=tree.number
             )
 
 
@@ -152,9 +151,7 @@ def _classes(
                 )
                 found[key] += round(count * factor, 6) / basis.parts
     if len(found) > MAX_CLASSES:
-        raise AmbiguousInputError(
-            f"has more than the limit of {counted(MAX_CLASSES, 'different tree')}"
-        )
+        raise InputError(f"has more than the limit of {counted(MAX_CLASSES, 'different tree')}")
     if basis.per_hectare:
         check_stocking(sum(found.values()))
     return tuple(StemClass(d, h, q, n, s, up) for (s, d, h, q, up), n in sorted(found.items()))

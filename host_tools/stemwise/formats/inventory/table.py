@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
+from ...model.messages import InputError
 from ...model.units import METRIC
 from ..options import StandOptions
 from ..tables.cells import Cell, Row, Sheet, text_of
 from ..tables.numbers import NO_RESULT, Numbers, is_blank, is_formula, plain_number
-from .ambiguous_input import AmbiguousInputError, option
 from .columns.headers import Header
-from .columns.roles import Column, Rank, Role
+from .columns.roles import Column, Rank, Role, no_column
 
 _MOST_TREES = 1_000_000
 _RANGE = re.compile(r"[\d.,]+ ?[-–] ?[\d.,]+")
@@ -88,7 +88,7 @@ class Table:
         if is_blank(cell):
             return ""
         if not self.sheet.separator and is_formula(cell):
-            raise AmbiguousInputError(f"column {column}: {cell!r:.60} {NO_RESULT}", row[0])
+            raise InputError(f"column {column}: {cell!r:.60} {NO_RESULT}", at=row[0])
         return text_of(cell)
 
     def number(self, row: Row, column: Column | None, small: bool = True) -> float | None:
@@ -100,15 +100,14 @@ class Table:
             return self._numbers.read(cell, small)
         except ValueError as error:
             hint = "; for a class, give its middle" if _RANGE.fullmatch(text_of(cell)) else ""
-            raise AmbiguousInputError(f"column {column}: {error}{hint}", row[0]) from None
+            raise InputError(f"column {column}: {error}{hint}", at=row[0]) from None
 
     def count(self, row: Row, column: Column) -> float:
         count = self.number(row, column, small=False) or 0.0
         if not 0 <= count <= _MOST_TREES:
-            cause = "is negative" if count < 0 else "is implausible"
+            cause, ways = "is negative" if count < 0 else "is implausible", []
             if column.role and column.rank < Rank.PLAIN:
-                cause += f"; if it is no count, say {option(Role.TREES)}"
-            raise AmbiguousInputError(
-                f"column {column}: the count {cell_of(row, column)} {cause}", row[0]
-            )
+                ways = [no_column(Role.TREES, "says that it is no count")]
+            text = f"column {column}: the count {cell_of(row, column)} {cause}"
+            raise InputError(text, *ways, at=row[0])
         return count if round(count, 6) else 0.0  # what a formula leaves of nothing

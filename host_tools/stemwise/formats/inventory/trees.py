@@ -7,10 +7,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from ...model.messages import InputError
 from ..tables.cells import Row, text_of
-from .ambiguous_input import AmbiguousInputError, option
 from .columns.choosing import Layout
-from .columns.roles import Column, Role
+from .columns.roles import Column, Role, no_column
 from .columns.titles import words_of
 from .columns.vocabulary import UNMEASURED
 from .table import Table, cell_of
@@ -86,8 +86,9 @@ def _size(table: Table, layout: Layout, row: Row, column: Column) -> float | Non
 def _check_total(table: Table, column: Column, tree: Tree) -> None:
     total, rounding = table.count(tree.row, column), len(tree.counts) / 2
     if total and not math.isclose(total, tree.count, rel_tol=_TOTAL_TOLERANCE, abs_tol=rounding):
-        raise AmbiguousInputError(
+        raise InputError(
             f"the quality columns add up to {tree.count:g} trees, but {column} says {total:g}; "
-            f"they must hold counts, not shares; if they do, {option(Role.TREES)} passes it over",
-            tree.number,
+            "they must hold counts, not shares",
+            no_column(Role.TREES, "passes it over if they do"),
+            at=tree.number,
         )

@@ -4,8 +4,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ...model.errors import InputError
 from ...model.heads.head import Calibration, Head
+from ...model.messages import InputError
 from ..disk.text import MB, decode, read_bytes
 from ..harvest import is_harvest
 from ..market.schema import MarketKeys
@@ -25,7 +25,7 @@ def read_machine(source: str | PathLike[str]) -> Head:
 
 def machine_text(path: Path) -> str:
     if path.is_file() and is_harvest(path):
-        raise InputError(f"{path}: is a harvester's file, not a machine file in TOML")
+        raise InputError("is a harvester's file, not a machine file in TOML", at=path)
     return decode(read_bytes(path, _MOST_BYTES), str(path))
 
 
@@ -46,20 +46,20 @@ def head_from(text: str, name: str) -> Head:
 
 def head_of(document: dict[str, Any], name: str) -> Head:
     if not document:
-        raise InputError(f"{name}: holds only comments")
+        raise InputError("holds only comments", at=name)
     if _is_market(document):
-        raise InputError(f"{name}: is a market, not a machine file")
+        raise InputError("is a market, not a machine file", at=name)
     version = document.get("format")
     if isinstance(version, int) and version > MACHINE_FORMAT:
-        raise InputError(f"{name}: has machine format {version}; update Stemwise to read it")
+        raise InputError(f"has machine format {version}; update Stemwise to read it", at=name)
     if isinstance(version, int) and version < 1:
-        raise InputError(f"{name}: format is {version}, but the first machine format is 1")
+        raise InputError(f"format is {version}, but the first machine format is 1", at=name)
     table = document.get("calibration", {})
     if not isinstance(table, dict):
-        raise InputError(f"{name}: calibration must be one table, headed [calibration]")
+        raise InputError("calibration must be one table, headed [calibration]", at=name)
     # TOML puts a key that is added at the end of a file into the last table.
     if strayed := [key for key in table if key in MachineKeys.model_fields]:
-        raise InputError(f"{name}: {strayed[0]} must stand above [calibration]")
+        raise InputError(f"{strayed[0]} must stand above [calibration]", at=name)
     keys = validate(MachineKeys, document, name).model_dump(exclude_none=True, exclude={"format"})
     place = f"{name}: calibration"
     try:
@@ -68,4 +68,4 @@ def head_of(document: dict[str, Any], name: str) -> Head:
         place = name
         return Head(**keys)
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(error, at=place) from None

@@ -7,8 +7,9 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from ...model.errors import InputError
 from ...model.heads.head import Calibration, Head
+from ...model.messages import InputError
+from ..disk.kinds import OVERWRITE
 from ..toml_text import toml_value
 from .reader import head_from, machine_text
 from .schema import MACHINE_FORMAT
@@ -96,9 +97,7 @@ def recalibrated(path: Path, calibration: Calibration, force: bool) -> str:
         head = replace(head_from(text, str(path)), calibration=calibration)
     except InputError as error:
         if not force:
-            raise InputError(
-                f"{error}; mend it, choose another name, or replace it with --force"
-            ) from None
+            raise InputError(error, OVERWRITE) from None
         return machine_toml(Head(calibration=calibration))
     # The user's comments stay too, unless the old calibration is not a plain table at the end.
     edited = _TABLE.split(text)[0].rstrip() + "\n\n" + _calibration_table(calibration)

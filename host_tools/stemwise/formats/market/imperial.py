@@ -4,8 +4,10 @@ import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+from ...model.messages import InputError, KeyPath, Place
 from ...model.units import (
     CM_A_FOOT,
     HA_AN_ACRE,
@@ -17,7 +19,6 @@ from ...model.units import (
     greatest_mm,
     least_mm,
 )
-from ..schema import KeyPath, PlacedError
 from .schema import VOLUME_SPELLINGS
 
 Convert = Callable[[Any], Any]
@@ -110,7 +111,7 @@ class Metric:
             if metric in table:
                 cause = f"has both {self._typed.get((*path, metric), metric)} and {key}; keep one"
                 place = " ".join(str(s + 1 if isinstance(s, int) else s) for s in path)
-                raise PlacedError(f"{self._source}: {place}: {cause}", (*path, key), cause)
+                raise InputError(cause, at=Place(self._source, place, keys=(*path, key)))
             table[metric] = convert(item) if convert else self._converted(item, (*path, key))
             if convert:
                 self._typed[(*path, metric)] = key
@@ -135,14 +136,16 @@ class Metric:
 
         return re.sub(r"\(it is .*\)$", lambda _: f"(it is {value!r:.60})", _BOUND.sub(limit, text))
 
-    def as_typed(self, error: PlacedError) -> PlacedError:
+    def as_typed(self, error: InputError) -> InputError:
         """The same error, with the keys of the file."""
-        path = tuple(self._typed.get(error.path[: at + 1], s) for at, s in enumerate(error.path))
-        names = {str(own[-1]): key for own, key in self._typed.items() if own[:2] == error.path[:2]}
+        place = error.message.place
+        keys = place.keys
+        path = tuple(self._typed.get(keys[: at + 1], step) for at, step in enumerate(keys))
+        names = {str(own[-1]): key for own, key in self._typed.items() if own[:2] == keys[:2]}
 
         def retyped(text: str) -> str:
             text = re.sub(r"\b\w+\b", lambda word: names.get(word[0], word[0]), text)
-            return self._in_its_unit(text, path) if path != error.path else text
+            return self._in_its_unit(text, path) if path != keys else text
 
-        told = str(error).removeprefix(self._source)
-        return PlacedError(self._source + retyped(told), path, retyped(error.cause))
+        at = replace(place, part=retyped(place.part), keys=path)
+        return InputError(retyped(error.message.cause), at=at)

@@ -11,13 +11,13 @@ import stemwise_data
 from stemwise_head.bucking.bark import BARK_FUNCTIONS, PINE, ZACCO
 from stemwise_link import limits
 
-from ...model.errors import InputError
 from ...model.markets.constraints import Constraint
 from ...model.markets.market import Imported, LogType, Market, Species
+from ...model.messages import InputError, Place, run_task
 from ...model.units import IMPERIAL, METRIC
 from ..disk.text import decode, read_bytes
 from ..harvest import not_read, suffix_of
-from ..schema import PlacedError, validate
+from ..schema import validate
 from ..tables.sheets import WORKBOOK_SUFFIXES, is_workbook, sheets_of
 from ..toml_text import parse_toml
 from .checks import one_of
@@ -40,7 +40,7 @@ def _from_workbook(data: bytes, source: str) -> tuple[Any, Market]:
     document = document_of(book)
     try:
         return document, market_from(document, source, Path(source).stem)
-    except PlacedError as error:
+    except InputError as error:
         raise book.places.of(error) from None
 
 
@@ -50,20 +50,20 @@ def market_as_typed(source: str | PathLike[str]) -> tuple[Any, Market]:
     if name.lower().startswith("thesis:"):
         found = re.fullmatch(r"thesis:m([1-8])p([1-4])", name.lower())
         if not found:
-            raise InputError(f"{name}: the bundled markets are thesis:m1p1 to thesis:m8p4")
+            raise InputError("the bundled markets are thesis:m1p1 to thesis:m8p4", at=name)
         document = stemwise_data.market_document(int(found[1]), int(found[2]))
         return document, market_from(document, name)
     if kind := not_read(name) or (
         suffix_of(name) in (".stm", ".pri") and "a harvester's production"
     ):
-        raise InputError(f"{name}: is {kind}, not a market")
+        raise InputError(f"is {kind}, not a market", at=name)
     data = read_bytes(Path(source), MAX_MARKET_BYTES)
     if is_workbook(data):
         return _from_workbook(data, name)
     text = decode(data, name)
     if text.lstrip().startswith("<"):
         raise InputError(
-            f"{name}: is not TOML; 'stemwise import' makes a market of an .hpr or .pin"
+            "is not TOML", run_task("import", "makes a market of an .hpr or .pin"), at=name
         )
     document = parse_toml(text, name)
     return document, market_from(document, name, Path(source).stem)
@@ -92,21 +92,22 @@ def _check_top_keys(document: Any, source: str) -> None:
             for key in _ONLY_AT_THE_TOP if isinstance(table, dict) else ():
                 if key in table:
                     raise InputError(
-                        f"{source}: {key} is for the whole market, so it must stand at the top of "
-                        "the file, above the first [[table]]"
+                        f"{key} is for the whole market, so it must stand at the top of "
+                        "the file, above the first [[table]]",
+                        at=source,
                     )
 
 
 def market_from(document: Any, source: str, default_name: str = "market") -> Market:
     version = document.get("format") if isinstance(document, dict) else None
     if isinstance(version, int) and not 1 <= version <= MARKET_FORMAT:
-        raise InputError(f"{source}: has market format {version}; update Stemwise to read it")
+        raise InputError(f"has market format {version}; update Stemwise to read it", at=source)
     _check_top_keys(document, source)
     metric = Metric(document, source)
     try:
         keys = validate(MarketKeys, metric.document, source, TWINS)
         return _Reading(keys, source).market(keys.name or default_name[:30])
-    except PlacedError as error:
+    except InputError as error:
         raise metric.as_typed(error) from None
 
 
@@ -127,8 +128,7 @@ class _Reading:
         try:
             yield
         except ValueError as error:
-            message = ": ".join(filter(None, (self._source, place, str(error))))
-            raise PlacedError(message, path, str(error)) from None
+            raise InputError(str(error), at=Place(self._source, place, keys=path)) from None
 
     def _definitions(self) -> None:
         for at, row in enumerate(self._keys.species):

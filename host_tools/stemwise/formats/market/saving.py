@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ...model.errors import InputError
+from ...model.messages import InputError
 from ..disk.kinds import MARKET, check_replaceable
 from ..disk.replacing import replacing
 from ..disk.text import MB, decode, read_bytes
@@ -44,7 +44,7 @@ def save_market(
         try:
             data = market_workbook(document, comments)
         except ValueError as error:
-            raise InputError(f"{path}: {error}") from None
+            raise InputError(error, at=path) from None
     elif original is None:
         data = document_toml(document, comments).encode(errors="replace")
     else:
@@ -60,7 +60,7 @@ def update_market(document: dict[str, Any], path: Path, original: bytes) -> byte
     """
     data = _edited(original, document, path)
     if read_bytes(path, MAX_MARKET_BYTES) != original:
-        raise InputError(f"{path}: has changed since it was read, so it was not written over")
+        raise InputError("has changed since it was read, so it was not written over", at=path)
     if data != original:
         with replacing(path) as draft:
             draft.write_bytes(data)
@@ -84,7 +84,7 @@ def _edited(original: bytes, document: dict[str, Any], path: Path) -> bytes:
     except (ValueError, LookupError, TOMLKitError):
         same = False
     if not same:
-        raise InputError(f"{path}: was not written, because it would not read back the same")
+        raise InputError("was not written, because it would not read back the same", at=path)
     if len(data) > MAX_MARKET_BYTES:
-        raise InputError(f"{path}: would be larger than the limit of {MAX_MARKET_BYTES // MB} MB")
+        raise InputError(f"would be larger than the limit of {MAX_MARKET_BYTES // MB} MB", at=path)
     return data

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from ...model.errors import InputError
 from ...model.markets.market import Market
+from ...model.messages import InputError, Place
 from ...model.order import COMMERCIAL, Order, Site
 from ...model.trees.stand import MAX_JOB_STEMS, Stand
 from ...model.units import HA_AN_ACRE
@@ -73,10 +73,10 @@ def _site(keys: SiteKeys, path: Path, market: Market, read_stand: StandReader) -
 def read_order(path: Path, read_stand: StandReader) -> Order:
     document = parse_toml(decode(read_bytes(path, 2 * MB), str(path)), str(path))
     if "log" in document and "site" not in document:
-        raise InputError(f"{path}: is a market; an order names one, and has [[site]] tables")
+        raise InputError("is a market; an order names one, and has [[site]] tables", at=path)
     version = document.get("format")
     if isinstance(version, int) and version != ORDER_FORMAT:
-        raise InputError(f"{path}: has order format {version}; update Stemwise to read it")
+        raise InputError(f"has order format {version}; update Stemwise to read it", at=path)
     keys = validate(OrderKeys, document, str(path))
     market = read_market(_beside(path, keys.market))
     sites: dict[str, Site] = {}
@@ -86,5 +86,5 @@ def read_order(path: Path, read_stand: StandReader) -> Order:
                 raise InputError("another site has the same name")
             sites[row.name.casefold()] = _site(row, path, market, read_stand)
         except InputError as error:
-            raise InputError(f"{path}: site {number} ({row.name}): {error}") from None
+            raise InputError(error, at=Place(path, f"site {number} ({row.name})")) from None
     return Order(keys.name or market.name, market, tuple(sites.values()), keys.update_stems)

@@ -11,11 +11,11 @@ from stemwise_link.limits import MAX_QUALITY
 
 from ...bucking.grading import Starts, grade
 from ...bucking.priority_list import buck_by_rules
-from ...model.errors import InputError
 from ...model.logs import Logs
 from ...model.markets.length_distribution import Trade
 from ...model.markets.market import Market
 from ...model.markets.rules import Rule, RuleSet
+from ...model.messages import ANY, InputError, run_task
 from ...model.mix import Mix
 from ...model.plan import Barrier, Control, Outlook, Patterns, Plan, Risk, Steering
 from ...model.site_share import Account, Share
@@ -51,13 +51,16 @@ def read_plan(source: str | PathLike[str]) -> Plan:
     try:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{name}: is not a plan, or is damaged: {error}") from None
+        raise InputError(f"is not a plan, or is damaged: {error}", at=name) from None
     if not isinstance(document, dict) or document.get("kind") != PLAN_KIND:
-        raise InputError(f"{name}: is not a Stemwise plan; 'stemwise plan -o' writes one")
+        raise InputError(
+            "is not a Stemwise plan", run_task("plan", "writes one", output=ANY), at=name
+        )
     if document.get("format") not in range(1, PLAN_FORMAT + 1):
         raise InputError(
-            f"{name}: has plan format {document.get('format')!r:.20}, and this version reads "
-            f"formats up to {PLAN_FORMAT}; update Stemwise"
+            f"has plan format {document.get('format')!r:.20}, and this version reads "
+            f"formats up to {PLAN_FORMAT}; update Stemwise",
+            at=name,
         )
     keys = validate(PlanKeys, document, name)
     market = market_from(keys.market, f"{name}: market")
@@ -70,7 +73,7 @@ def read_plan(source: str | PathLike[str]) -> Plan:
         market = market.with_kerf(head.kerf_cm if head else 0)
         return replace(_plan(keys, market), head=head, share=share)
     except ValueError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(error, at=name) from None
 
 
 def _share(keys: ShareKeys, market: Market) -> Share:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 
 from stemwise_link.limits import MAX_QUALITY
 
-from ...model.errors import InputError
+from ...model.messages import InputError
 from ...model.trees.stems import Stem
 
 _GRADES = range(1, MAX_QUALITY + 1)

@@ -9,7 +9,7 @@ from typing import Any
 
 from lxml import etree
 
-from ...model.errors import InputError
+from ...model.messages import InputError
 from ..disk.text import encoding_of, text_chunks, without_mark
 
 NAMESPACE = "urn:skogforsk:stanford2010"
@@ -100,13 +100,13 @@ class Message:
         prolog = re.match(r"(?:\s+|<\?.*?\?>|<!--.*?-->)*+(<!|<\w)?", first, re.S)
         if not prolog or not prolog[1] or prolog[1] == "<!":
             cause = "declares a DOCTYPE or XML entities, which are refused"
-            raise InputError(f"{self._source}: {cause if prolog and prolog[1] else 'is not XML'}")
+            raise InputError(f"{cause if prolog and prolog[1] else 'is not XML'}", at=self._source)
         end = self._data[-_END_BYTES:].translate(None, b"\0" + string.whitespace.encode())
         if len(self._data) > _END_BYTES and not any(
             f"{name}>".encode() in end for name in _MESSAGES
         ):
             raise InputError(
-                f"{self._source}: has no end of a StanForD message; is it cut short (truncated)?"
+                "has no end of a StanForD message; is it cut short (truncated)?", at=self._source
             )
         try:
             for chunk in itertools.chain([first], chunks):
@@ -122,7 +122,7 @@ class Message:
             self._check(parser.close())
         except etree.XMLSyntaxError as error:
             raise InputError(
-                f"{self._source}: the XML is damaged or cut short (truncated): {error.msg}"
+                f"the XML is damaged or cut short (truncated): {error.msg}", at=self._source
             ) from None
 
     def _check(self, root: Element) -> None:
@@ -130,14 +130,14 @@ class Message:
             return
         if root.tag not in map(tag, _MESSAGES):
             raise InputError(
-                f"{self._source}: holds {local(root)!r}, not a StanForD 2010 .hpr, .hqc or .pin"
+                f"holds {local(root)!r}, not a StanForD 2010 .hpr, .hqc or .pin", at=self._source
             )
         for attribute, unit in (("diameterUnit", "mm"), ("lengthUnit", "cm")):
             if root.get(attribute, unit) != unit:
                 raise InputError(
-                    f"{self._source}: {attribute} is {root.get(attribute)}, not {unit}"
+                    f"{attribute} is {root.get(attribute)}, not {unit}", at=self._source
                 )
         version = root.get("version", "")
         if version.partition(".")[0] not in ("1", "2", "3", "4"):
-            raise InputError(f"{self._source}: has version {version!r}; versions 2 to 4 are read")
+            raise InputError(f"has version {version!r}; versions 2 to 4 are read", at=self._source)
         self.form = f"StanForD 2010 .{root.get('messageType', 'hpr')}, version {version}"

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from ...model.errors import InputError
+from ...model.messages import InputError
 from ..disk.text import MB, decode, is_zip
 from .cells import MAX_ROWS, Row, Sheet, visible
 from .workbooks import worksheets
@@ -25,7 +25,7 @@ def sheets_of(data: bytes, name: str) -> list[Sheet]:
         return worksheets(data, name)
     if is_workbook(data):
         raise InputError(
-            f"{name}: is an old or password-protected workbook; save it as xlsx or CSV"
+            "is an old or password-protected workbook; save it as xlsx or CSV", at=name
         )
     text = visible(decode(data, name))
     return [
@@ -42,8 +42,8 @@ def _lines(text: str, separator: str, name: str) -> Iterator[Row]:
     try:
         for cells in reader:
             if line > MAX_ROWS:
-                raise InputError(f"{name}: has more than the limit of {MAX_ROWS:,} rows")
+                raise InputError(f"has more than the limit of {MAX_ROWS:,} rows", at=name)
             yield line, [cell.strip() for cell in cells]
             line = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{name}: row {line}: {error}; is a quote left open?") from None
+        raise InputError(f"row {line}: {error}; is a quote left open?", at=name) from None

@@ -5,11 +5,10 @@ import datetime
 import io
 import itertools
 import re
-import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from ...model.errors import InputError
+from ...model.messages import InputError
 from ..disk.text import MB, open_zip, unzip
 from .cells import MAX_ROWS, Cell, Place, Row, Sheet, visible
 
@@ -33,24 +32,23 @@ def worksheets(data: bytes, name: str) -> list[Sheet]:
 
     archive = open_zip(data, name, _UNPACKED_BYTES)
     if _BOOK not in archive.namelist():
-        raise InputError(f"{name}: is an archive, but not an xlsx workbook; save it as xlsx or CSV")
+        raise InputError("is an archive, but not an xlsx workbook; save it as xlsx or CSV", at=name)
     try:
-        with warnings.catch_warnings(action="ignore"):
-            pending = bool(_TO_BE_CALCULATED.search(unzip(archive, archive.getinfo(_BOOK), name)))
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored)
-                for stored in (True, False)
-            )
-            pairs: Iterator[Any] = zip(values.worksheets, formulas.worksheets, strict=True)
-            sheets = []
-            for shown, written in pairs:
-                xml = unzip(archive, archive.getinfo(shown._worksheet_path), name)
-                sheets.append(_sheet(shown, written, xml, pending, name))
-            return sheets
+        pending = bool(_TO_BE_CALCULATED.search(unzip(archive, archive.getinfo(_BOOK), name)))
+        values, formulas = (
+            openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored)
+            for stored in (True, False)
+        )
+        pairs: Iterator[Any] = zip(values.worksheets, formulas.worksheets, strict=True)
+        sheets = []
+        for shown, written in pairs:
+            xml = unzip(archive, archive.getinfo(shown._worksheet_path), name)
+            sheets.append(_sheet(shown, written, xml, pending, name))
+        return sheets
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
-        raise InputError(f"{name}: the workbook is damaged: {error}") from None
+        raise InputError(f"the workbook is damaged: {error}", at=name) from None
 
 
 def _sheet(shown: Any, written: Any, xml: bytes, pending: bool, name: str) -> Sheet:
@@ -61,7 +59,7 @@ def _sheet(shown: Any, written: Any, xml: bytes, pending: bool, name: str) -> Sh
         if any(cell != "" for cell in cells):
             rows[number] = cells
         if len(rows) > MAX_ROWS:
-            raise InputError(f"{name}: has more than the limit of {MAX_ROWS:,} rows")
+            raise InputError(f"has more than the limit of {MAX_ROWS:,} rows", at=name)
     # Some programs store 0 for every formula, and leave the sums to whoever opens the file.
     if pending and all(rows[n][i] == 0 for n, i in formulas if n in rows):
         for (number, index), formula in formulas.items():
@@ -81,7 +79,7 @@ def _sheet(shown: Any, written: Any, xml: bytes, pending: bool, name: str) -> Sh
     )
     covered = list(itertools.islice(_covered(xml, rows), _MAX_COVERED_CELLS + 1))
     if len(covered) > _MAX_COVERED_CELLS:
-        raise InputError(f"{name}: has more than the limit of {_MAX_COVERED_CELLS:,} merged cells")
+        raise InputError(f"has more than the limit of {_MAX_COVERED_CELLS:,} merged cells", at=name)
     found_rows: list[Row] = list(rows.items())
     top = found_rows[:_LOOK_ROWS]
     unworked = frozenset(

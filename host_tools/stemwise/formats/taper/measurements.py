@@ -9,16 +9,15 @@ from dataclasses import replace
 import numpy as np
 
 from ...model.arrays import Floats
-from ...model.errors import InputError
+from ...model.messages import InputError, note, say
 from ...model.trees.species import tree_kind
 from ...model.trees.stems import Stem
 from ...model.trees.taper_curves import BREAST_HEIGHT_M, RADIATA
 from ...model.trees.taper_fit import Measured, Points
-from ...model.wording import counted
-from ..inventory.ambiguous_input import ANY_HEADER, AmbiguousInputError, rows_named
+from ...model.wording import counted, rows_named
 from ..inventory.columns.choosing import Layout, choose_columns
 from ..inventory.columns.headers import called, choose_sheet
-from ..inventory.columns.roles import LENGTHS_CM, Column, Rank, Role
+from ..inventory.columns.roles import LENGTHS_CM, Column, Rank, Role, ask_for
 from ..inventory.columns.titles import column_as, length_unit, words_of
 from ..inventory.columns.units import settle_units
 from ..inventory.rows.groups import fill_merged
@@ -30,7 +29,7 @@ from ..tables.numbers import plain_number
 from ..tables.sheets import sheets_of
 from .built_in import built_in
 
-DIAMETER = "diameter"  # for --column: that at the row's position
+DIAMETER = "diameter"  # as a column's role: that at the row's position
 _AT_A_HEIGHT = re.compile(
     "d[ixhl]|di(?:cc|sc)|(?:section|disc|disk|stem)(?:diameter|diam|d)"
     "|d(?:ia|iam|iameter)?(?:[iou]b|(?:inside|outside|under|over)bark)"
@@ -69,10 +68,11 @@ def _along(
         position = next((own for own in columns if own.role is Role.HEIGHT), None)
     if len(diameters) != 1 or position is None:
         role = DIAMETER if position else Role.POSITION
-        raise AmbiguousInputError(
+        raise InputError(
             "needs a row for each measurement, with the tree's DBH and height, a position and a "
-            f"diameter; name the {role} with --column {role}={ANY_HEADER}; {table.header.found}",
-            table.header.last_row,
+            f"diameter ({table.header.found})",
+            ask_for(role, f"names the {role}"),
+            at=table.header.last_row,
         )
     return position, column_as(Role.DBH, diameters[0].index, diameters[0].title)
 
@@ -116,18 +116,17 @@ def _measured(table: Table, given: str | None, under_bark: bool) -> Measured:
                 (number, dbh, height, at_m, cm)
             )
     if len(odd) > _FEW * len(trees):
-        raise AmbiguousInputError(
+        raise InputError(
             f"{len(odd):,} of {counted(len(trees), 'row')} cannot be measurements; if {position} "
             f"or {diameter} has another unit than the tree's own sizes, put it in the header",
-            odd[0],
+            at=odd[0],
         )
     under_bark |= _is_under_bark(diameter)
-    table.notes.append(
+    text = (
         f"Column {diameter} is read as the diameter {'under' if under_bark else 'over'} bark, "
-        f"at the height in {position} from the ground"
-        + ("." if under_bark else "")
-        + ("; --under-bark says otherwise." if not under_bark else "")
+        f"at the height in {position} from the ground."
     )
+    table.notes.append(text if under_bark else note(text, say("says otherwise", under_bark=True)))
     if odd:
         table.notes.append(f"Skipped, as blank or implausible: {rows_named(odd)}.")
     points = {name: Points.of(np.array(own)) for name, own in rows.items()}
@@ -141,8 +140,8 @@ def from_table(
     try:
         sheet, header, _ = choose_sheet(sheets_of(data, source), options)
         return _measured(Table(sheet, header, options), diameter, under_bark)
-    except AmbiguousInputError as doubt:
-        raise InputError(f"{source}: {doubt}") from None
+    except InputError as error:
+        raise InputError(error, at=source) from None
 
 
 def _along_a_stem(number: int, stem: Stem, stump_m: float) -> Floats | None:

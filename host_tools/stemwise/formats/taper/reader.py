@@ -1,4 +1,4 @@
-"""Reads what --taper is given: a file, a built-in curve's name, or the radiata curve's numbers."""
+"""Reads a taper: a file, a built-in curve's name, or the radiata curve's numbers."""
 
 import difflib
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ...model.errors import InputError
+from ...model.messages import ANY, InputError, Place
 from ...model.trees.taper_curves import COEFFICIENTS, FORMS, POWERS, RADIATA, Curve, Taper
 from ..disk.text import MB, decode, read_bytes
 from ..market.checks import one_of
@@ -61,7 +61,7 @@ def _from_file(path: Path) -> list[Curve]:
     document = _document(path)
     version = document.get("format", TAPER_FORMAT)
     if isinstance(version, int) and version != TAPER_FORMAT:
-        raise InputError(f"{path}: has taper format {version}; update Stemwise to read it")
+        raise InputError(f"has taper format {version}; update Stemwise to read it", at=path)
     if "curve" not in document:  # a single curve needs no table
         document = {"curve": [{key: own for key, own in document.items() if key != "format"}]}
     curves = []
@@ -69,7 +69,7 @@ def _from_file(path: Path) -> list[Curve]:
         try:
             curves.append(curve_of(keys))
         except ValueError as error:
-            raise InputError(f"{path}: curve {number}: {error}") from None
+            raise InputError(error, at=Place(path, f"curve {number}")) from None
     return curves
 
 
@@ -79,7 +79,7 @@ def _numbers(text: str) -> tuple[float, float, float, float] | None:
     except ValueError:
         return None
     if len(numbers) != COEFFICIENTS[RADIATA]:
-        raise InputError(f"--taper is {text!r}, but takes four numbers: 0.9458,0.55,0.19,20")
+        raise InputError("takes four numbers: 0.9458,0.55,0.19,20", at=Place.of(taper=text))
     a, b, c, e = numbers
     Taper(a, b, c, e)
     return a, b, c, e
@@ -98,11 +98,11 @@ def _curves(text: str, folder: Path) -> list[Curve]:
         own = Taper(curves=tuple(_curves(rest, folder)))
         if curve := own.curve_for(species) or own.curve_for(""):
             return [replace(curve, species=(species,))]
-        raise InputError(f"--taper {text}: {rest} has no curve for {species}")
+        raise InputError(f"{rest} has no curve for {species}", at=Place.of(taper=text))
     close = difflib.get_close_matches(text.lower(), built_in(), 1)
     hint = f"did you mean {close[0]!r}?" if close else "built in: " + ", ".join(built_in())
     raise InputError(
-        f"--taper is {text!r}, which is no file, no built-in curve and not four numbers; {hint}"
+        f"is no file, no built-in curve and not four numbers; {hint}", at=Place.of(taper=text)
     )
 
 
@@ -117,6 +117,7 @@ def read_taper(
     names = [name.casefold() for curve in curves for name in curve.species or ("",)]
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(
-            f"--taper: two curves are for {twice[0] or 'all species'}; give each its species"
+            f"two curves are for {twice[0] or 'all species'}; give each its species",
+            at=Place.of(taper=ANY),
         )
     return Taper(stump_m=stump_m, curves=tuple(curves))

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import InputError
+from ..messages import InputError
 from .accuracy import DIAMETER_NORM, LENGTH_NORM
 from .control_measurements import DIAMETER, LENGTH, Controls, ControlStem, Pair
 from .head import ASSUMED_DIAMETER_SD_MM, ASSUMED_LENGTH_SD_CM, Calibration, Head

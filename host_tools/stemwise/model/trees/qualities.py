@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from stemwise_link.limits import MAX_QUALITY
 
-from ..errors import InputError
+from ..messages import InputError
 from ..wording import listed
 
 _SERIES = (tuple("ABCDEFGH"), ("I", "II", "III", "IV", "V", "VI", "VII", "VIII"))
@@ -42,7 +42,8 @@ def with_those_of(stand: Sequence[str], market: Sequence[str], source: str) -> t
     names = (*market, *(name for name in stand if name.casefold() not in known))
     if len(names) > MAX_QUALITY:
         raise InputError(
-            f"{source}: with the market's, it has {len(names)} quality classes, and the limit is "
-            f"{MAX_QUALITY}; the market does not name {listed(names[len(market) :])}"
+            f"with the market's, it has {len(names)} quality classes, and the limit is "
+            f"{MAX_QUALITY}; the market does not name {listed(names[len(market) :])}",
+            at=source,
         )
     return names

@@ -10,8 +10,8 @@ from stemwise_head.bucking.bark import NONE
 from stemwise_link.limits import MAX_QUALITY
 
 from ..arrays import Floats, Ints
-from ..errors import InputError
 from ..markets.market import Market
+from ..messages import InputError
 from ..units import METRIC, Units
 from ..wording import counted, listed
 from .bark import over_bark
@@ -92,9 +92,10 @@ class Inventory:
                 has = f"has {listed(market.qualities)}" if known else "numbers its own"
                 own = sorted(used.values(), key=lambda n: (n.casefold() != "pruned", n.casefold()))
                 raise InputError(
-                    f"{source}: has the quality classes {listed(own)}, but the "
+                    f"has the quality classes {listed(own)}, but the "
                     f"market {has}; list their names, best first, at the market's top: "
-                    f"qualities = {json.dumps(own, ensure_ascii=False)}"
+                    f"qualities = {json.dumps(own, ensure_ascii=False)}",
+                    at=source,
                 )
             return self
         names = with_those_of(

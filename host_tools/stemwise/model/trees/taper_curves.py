@@ -11,7 +11,7 @@ import numpy as np
 from stemwise_link.limits import MAX_DIAMETER_MM, MAX_SAMPLES
 
 from ..arrays import Floats, Ints
-from ..errors import InputError
+from ..messages import InputError
 from ..units import CM_A_FOOT, MM_AN_INCH
 from .species import tree_kind
 
@@ -130,7 +130,7 @@ COEFFICIENTS = {KOZAK_1988: 9, KOZAK_2002: 9, MAX_BURKHART: 6, RADIATA: 4}
 class Taper:
     """d = a × DBH × ((1 − z)(1 + b z²) + c (1 − z)^e), where z is height / tree height.
 
-    The defaults are inferred from Laroze (1994), which prints no curve: see docs/validation.md.
+    The defaults are inferred from Laroze (1994), which prints no curve: see docs/reference/validation.md.
     That radiata curve serves the species that none of `curves` is for.
     """
 

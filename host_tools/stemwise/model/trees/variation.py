@@ -6,7 +6,7 @@ import numpy as np
 from stemwise_link.limits import MAX_DIAMETER_MM
 
 from ..arrays import Floats
-from ..errors import InputError
+from ..messages import InputError
 from .stand import Inventory, Stand
 from .stems import Stem
 

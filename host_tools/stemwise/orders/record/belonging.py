@@ -7,8 +7,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-from ...model.errors import InputError
 from ...model.harvest import KEYED, SHOWN_OF_A_KEY, Sighting
+from ...model.messages import InputError
 from ...model.order import Order
 from ...model.remarks import Kind, Remark
 from ...model.wording import listed

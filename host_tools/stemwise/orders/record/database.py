@@ -21,8 +21,8 @@ from ...formats.plan.schema import StandKeys
 from ...formats.plan.writer import stand_document
 from ...formats.schema import validate
 from ...model.arrays import Floats
-from ...model.errors import InputError
 from ...model.markets.market import Market
+from ...model.messages import InputError, run_task, say
 from ...model.order import Order, Site
 from ...model.wording import listed
 from .accounts import digest_of
@@ -117,7 +117,7 @@ _STEPS = (
     """,
 )
 _TABLES = "terms sites revisions instructions files parts accounts answers graded drifts"
-_SCHEMA = Schema("order's record", "'stemwise order plan'", _APPLICATION_ID, _STEPS)
+_SCHEMA = Schema("order's record", ("order plan",), _APPLICATION_ID, _STEPS)
 
 
 def _facts(site: Site) -> str:
@@ -169,7 +169,9 @@ class Record:
 
     def order(self) -> Order:
         if not self.market_text:
-            raise InputError(f"{self.path}: holds no order; run 'stemwise order plan' again")
+            raise InputError(
+                "holds no order", run_task("order plan", "puts it there again"), at=self.path
+            )
         market = market_from(json.loads(self.market_text), f"{self.path}: market")
         name, update_stems = self.ask("SELECT name, update_stems FROM terms").fetchone()
         rows = self.ask("SELECT name, area_ha, machine, facts FROM sites ORDER BY place")
@@ -191,15 +193,17 @@ class Record:
         ended = not self._one("SELECT 1 FROM sites WHERE finished_ha IS NULL")
         if name != order.name and (ended or not unnamed) and not rename:
             raise InputError(
-                f"{self.path}: holds production for the order {name!r}, but this one is "
-                f"{order.name!r}. Plan a new order into a new folder; if it is the same order, "
-                "say --rename"
+                f"holds production for the order {name!r}, but this one is {order.name!r}. Plan "
+                "a new order into a new folder",
+                say("says that it is the same order", rename=True),
+                at=self.path,
             )
         if gone := sorted(cut - {site.name for site in order.sites}):
             raise InputError(
-                f"{self.path}: holds production from {listed(gone)}, which the order no longer "
+                f"holds production from {listed(gone)}, which the order no longer "
                 "has; keep each site until its files are moved or taken back, or plan into "
-                "another folder"
+                "another folder",
+                at=self.path,
             )
 
     def set_terms(self, order: Order, office_run: bool) -> None:
@@ -304,6 +308,6 @@ def open_record(folder: Path, create: bool = False) -> Iterator[Record]:
     """A second program that opens it waits until the first has done."""
     path = folder / RECORD_NAME
     if not (create or path.is_file()):
-        raise InputError(f"{folder}: holds no {RECORD_NAME}; 'stemwise order plan' makes it")
+        raise InputError(f"holds no {RECORD_NAME}", run_task("order plan", "makes it"), at=folder)
     with open_database(path, True, _SCHEMA, alone=True) as database:
         yield Record(database, path)

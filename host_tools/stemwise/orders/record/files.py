@@ -12,8 +12,8 @@ import numpy as np
 
 from ...controller.production_database.schema import DATABASE_NAME
 from ...model.arrays import Ints
-from ...model.errors import InputError
 from ...model.harvest import KEYED
+from ...model.messages import InputError, run_task
 from ...model.wording import listed
 from .accounts import Account
 from .database import Record
@@ -195,11 +195,11 @@ def find_files(record: Record, name: str) -> list[KeptFile]:
     folder = record.path.parent
     if not found:
         raise InputError(
-            f"{folder}: no file {name!r} was handed in; 'stemwise order files' lists them"
+            f"no file {name!r} was handed in", run_task("order files", "lists them"), at=folder
         )
     if len(found) > 1:
         each = listed([f"{file.number} ({file.name} at {file.site})" for file in found])
-        raise InputError(f"{folder}: {name!r} could be any of {each}; give its number")
+        raise InputError(f"{name!r} could be any of {each}; give its number", at=folder)
     return found
 
 

@@ -15,10 +15,10 @@ from ...formats.harvest import fates, harvest_files, not_read, read_file, suffix
 from ...formats.machine.writer import machine_document
 from ...formats.market.writer import market_document
 from ...model.arrays import Bools
-from ...model.errors import InputError
 from ...model.harvest import KEYED, Booking, Harvest, HarvestedLog, HarvestedStem, form_of
 from ...model.logs import Logs
 from ...model.markets.market import Market
+from ...model.messages import InputError
 from ...production.job import Production
 from .accounts import Account, account_of, digest_of
 
@@ -158,4 +158,4 @@ def from_harvester(path: Path, known: Collection[bytes]) -> Iterator[Report]:
         )
     if not files:
         what = f"is {kind}" if (kind := not_read(path.name)) else "holds no harvester's stems"
-        raise InputError(f"{path}: {what}; an order takes .hpr, .stm and .pri")
+        raise InputError(f"{what}; an order takes .hpr, .stm and .pri", at=path)

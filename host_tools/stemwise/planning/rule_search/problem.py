@@ -1,5 +1,6 @@
 """One stand and one market as a search sees them: rule-sets in, value and slacks out."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -33,6 +34,7 @@ class Problem:
         self.space = space or Space(self.profiles, stand.weights)
         self.needs = stand.needs(market)
         self._wholes = wholes
+        self.on_evaluation: Callable[[], None] = lambda: None  # for showing progress
         self._chains = build_chains(self.profiles, self.space, self._terms)
 
     @cached_property
@@ -79,6 +81,7 @@ class Problem:
         return self._walk(choices, stem, rule_set).reshape(len(stems), len(choices), -1)
 
     def totals(self, choices: Ints, stems: Ints | None = None) -> Floats:
+        self.on_evaluation()
         if stems is None:
             if self.walked:
                 return self._cache.totals(choices)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ...model.errors import InputError
+from ...model.messages import InputError
 from .problem import Problem
 
 THESIS_EVALUATIONS = 500

@@ -21,7 +21,7 @@ _LITTLE_VALUE = 0.03
 
 @dataclass(frozen=True, eq=False)
 class AllowedDeficits:
-    """An entry for each constraint. docs/strategies.md says what the guard makes of them."""
+    """An entry for each constraint. docs/reference/strategies.md says what the guard makes of them."""
 
     may_stall: Bools  # the logs that would give it slack take another's
     unserved: Bools  # of those, it measures too few logs to begin on, or none

@@ -1,4 +1,4 @@
-"""How strongly the controller steers each constraint. docs/strategies.md gives the method."""
+"""How strongly the controller steers each constraint. docs/reference/strategies.md gives the method."""
 
 import math
 from collections.abc import Iterator

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ...formats.disk.kinds import PIN, PLAN, FileKind, check_replaceable, is_of_kind
-from ...formats.disk.replacing import write_text
+from ...formats.disk.replacing import Drafts
 from ...formats.plan.writer import plan_json
 from ...formats.stanford.steering.writer import PinTerms, steering_instruction
 from ...model.markets.constraints import CL_PER_M3
@@ -29,9 +29,8 @@ PLAN_STEMS = 300  # that a site's plan holds, once it rests on measured ones
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """All that another process needs to write one instruction."""
+    """All that another process needs to make one instruction."""
 
-    folder: Path
     site: Site
     market: Market
     stand: Stand
@@ -43,7 +42,6 @@ class Task:
     date: datetime
     left: int
     account: Account
-    force: bool
 
 
 def instruction_of(folder: Path, site: Site) -> tuple[Path, FileKind]:
@@ -59,11 +57,13 @@ def check_instructions(folder: Path, sites: tuple[Site, ...], force: bool) -> No
         check_replaceable(*instruction_of(folder, site), force)
 
 
-def withdraw(folder: Path, sites: Iterable[Site], but: Collection[Path | None]) -> None:
+def withdraw(
+    drafts: Drafts, folder: Path, sites: Iterable[Site], but: Collection[Path | None] = ()
+) -> None:
     """So that nobody sends an outdated one."""
     for path, kind in (instruction_of(folder, site) for site in sites):
         if path not in but and is_of_kind(path, kind):
-            path.unlink()
+            drafts.remove(path)
 
 
 def _plan(task: Task) -> tuple[str, SiteOutlook]:
@@ -97,8 +97,5 @@ def _pin(task: Task) -> tuple[str, SiteOutlook]:
     return text, replace(task.outlook, expected=expected, notes=tuple(notes), dated_ids=ids)
 
 
-def write_instruction(task: Task) -> SiteOutlook:
-    text, outlook = _pin(task) if task.site.commercial else _plan(task)
-    path, kind = instruction_of(task.folder, task.site)
-    write_text(path, text, kind, task.force)
-    return replace(outlook, instruction=path)
+def instruction_for(task: Task) -> tuple[str, SiteOutlook]:
+    return _pin(task) if task.site.commercial else _plan(task)

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import KW_ONLY, dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import TypeVar
 
 from ...controller.production_database.schema import transaction
 from ...formats.disk.kinds import REPORT, check_replaceable
-from ...formats.disk.replacing import make_folder, write_text
+from ...formats.disk.replacing import Drafts, make_folder
 from ...formats.order.reader import read_order
-from ...model.errors import InputError
+from ...model.messages import InputError, Place, note
 from ...model.order import Order
 from ...model.remarks import Kind, Remark
 from ...orders.order_plan import WARNING, OrderPlan
@@ -22,10 +22,20 @@ from ...orders.sharing.joint_lp import site_stand
 from ...orders.sharing.shares import share_out
 from ...planning.planner import check_stand
 from ...planning.warnings import pairings
-from ..controller import REPORT_NAME, Progress
-from ..sources import Source, stand_from
+from ...views.answer import warnings_of
+from ...views.order.page import order_page
+from ..controller import REPORT_NAME
+from ..request import Progress, Request, Source, as_function
+from ..sources import stand_from
 from ..workers import executor_or_cores
-from .instructions import PLAN_STEMS, Task, check_instructions, withdraw, write_instruction
+from .instructions import (
+    PLAN_STEMS,
+    Task,
+    check_instructions,
+    instruction_for,
+    instruction_of,
+    withdraw,
+)
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -49,7 +59,7 @@ def order_at(source: Source) -> Order:
         try:
             check_stand(site.stand, order.market)
         except InputError as error:
-            raise InputError(f"{source}: site {number} ({site.name}): {error}") from None
+            raise InputError(error, at=Place(source, f"site {number} ({site.name})")) from None
     return order
 
 
@@ -67,26 +77,34 @@ def opened(folder: Path, create: bool = False) -> Iterator[Record]:
         yield record
 
 
+@contextmanager
+def changing(record: Record, force: bool) -> Iterator[Drafts]:
+    """The record and the folder's files change together, or not at all.
+
+    The record does so first, so that no instruction is ever out that it does not know of.
+    """
+    with Drafts(force) as drafts, transaction(record.database):
+        yield drafts
+
+
 def revise(
     record: Record,
     order: Order,
+    drafts: Drafts,
     *,
     site: str = "",
     now: datetime | None = None,
     workers: int | None = 1,
     progress: Progress | None = None,
-    force: bool = False,
 ) -> OrderPlan:
     """`site` is the one that was updated, if only one was. `now` is on the machines' clock."""
-    with transaction(record.database):
-        cut = so_far(record, order)
-        record.note_counted_stems(len(cut.site))
+    cut, folder = so_far(record, order), record.path.parent
+    record.note_counted_stems(len(cut.site))
     number, date = record.next_revision((now or datetime.now()).replace(microsecond=0), cut.basis)
     sharing = share_out(cut, number)
     plan = sharing.plan
     tasks = [
         Task(
-            folder=record.path.parent,
             site=order.sites[place],
             market=order.market,
             stand=site_stand(cut, place, PLAN_STEMS),
@@ -98,70 +116,71 @@ def revise(
             date=date.astimezone(),
             left=int(cut.left[place]),
             account=cut.accounts[place],
-            force=force,
         )
         for place, allotment in sharing.allotments.items()
     ]
-    if tasks:  # first, so that no instruction is ever out that the record does not know of
-        with transaction(record.database):
-            record.add_revision(number, date, plan.prices, cut.basis, site)
-    sites = {}
-    written = each(write_instruction, tasks, workers if len(tasks) > _FEW_SITES else 1)
-    for place, outlook in zip(sharing.allotments, written, strict=True):
-        sites[place] = outlook
+    if tasks:
+        record.add_revision(number, date, plan.prices, cut.basis, site)
+    sites, faults = {}, []
+    made = each(instruction_for, tasks, workers if len(tasks) > _FEW_SITES else 1)
+    for place, (text, outlook) in zip(sharing.allotments, made, strict=True):
+        name, (path, kind) = order.sites[place].name, instruction_of(folder, order.sites[place])
+        drafts.write(path, text, kind)
+        sites[place] = replace(outlook, instruction=path)
+        record.add_instruction(number, name, Sent(int(date.timestamp()), [*outlook.dated_ids]))
+        warnings = (n.removeprefix(WARNING) for n in outlook.notes if n.startswith(WARNING))
+        faults += [Remark(Kind.INSTRUCTION_FAULT, name, names=(own,)) for own in warnings]
         if progress:
             progress(len(sites), len(tasks))
-    withdraw(record.path.parent, order.sites, [own.instruction for own in sites.values()])
-    faults = []
-    with transaction(record.database):
-        for name, own in ((order.sites[place].name, own) for place, own in sites.items()):
-            record.add_instruction(number, name, Sent(int(date.timestamp()), [*own.dated_ids]))
-            warnings = (n.removeprefix(WARNING) for n in own.notes if n.startswith(WARNING))
-            faults += [Remark(Kind.INSTRUCTION_FAULT, name, names=(text,)) for text in warnings]
+    withdraw(drafts, folder, order.sites, [own.instruction for own in sites.values()])
     verdict = plan.verdict.with_remarks(faults)
     return replace(plan, sites=sites, revision=record.revisions, verdict=verdict)
 
 
-def reported(plan: OrderPlan, folder: Path, force: bool) -> OrderPlan:
-    """Call it while the record is open, or an older report might replace a newer."""
-    from ...views.answer import warnings_of
-    from ...views.order.page import order_page
-
+def reported(plan: OrderPlan, folder: Path, drafts: Drafts) -> OrderPlan:
     plan = replace(plan, report=folder / REPORT_NAME, warnings=tuple(warnings_of(plan.verdict)))
-    write_text(folder / REPORT_NAME, order_page(plan), REPORT, force)
+    drafts.write(folder / REPORT_NAME, order_page(plan), REPORT)
     return plan
 
 
-def plan_order(
-    order: Source,
-    folder: Source,
-    *,
-    rename: bool = False,
-    workers: int | None = 1,
-    progress: Progress | None = None,
-    force: bool = False,
-) -> OrderPlan:
+@dataclass(frozen=True, kw_only=True)
+class OrderRequest(Request[OrderPlan]):
+    workers: int | None = 1  # processes for many sites or files; None is one for each core
+    force: bool = False
+
+
+@dataclass(frozen=True)
+class OrderPlanRequest(OrderRequest):
     """Plan all sites together. A folder that has the order's production keeps it.
 
-    With `rename`, that holds even if the order has another name than before. `workers` is the
-    number of processes for many sites; None is one for each core.
+    With `rename`, that holds even if the order has another name than before.
     """
-    terms, folder = order_at(order), Path(folder)
-    check_folder(folder, terms, force)
-    make_folder(folder)
-    notes = [
-        f"{site.name}: {note}"
-        for site in terms.sites
-        for note in (*site.stand.notes, *pairings(site.stand, terms.market))
-    ]
-    with opened(folder, create=True) as record:
-        before = record.order().sites if record.market_text else ()
-        with transaction(record.database):
+
+    order: Source
+    folder: Source
+    _: KW_ONLY
+    rename: bool = False
+
+    def run(self) -> OrderPlan:
+        terms, folder = order_at(self.order), Path(self.folder)
+        check_folder(folder, terms, self.force)
+        make_folder(folder)
+        notes: list[str] = [
+            note(text, at=site.name)
+            for site in terms.sites
+            for text in (*site.stand.notes, *pairings(site.stand, terms.market))
+        ]
+        with opened(folder, create=True) as record, changing(record, self.force) as drafts:
+            before = record.order().sites if record.market_text else ()
             if record.is_office_run and not record.has_real_stems:
                 record.erase()
                 notes.append("The folder held a simulated order, whose record is now erased.")
-            record.make_way_for(terms, rename)
+            record.make_way_for(terms, self.rename)
             record.set_terms(terms, office_run=False)
-        plan = revise(record, record.order(), workers=workers, progress=progress, force=force)
-        withdraw(folder, before, [own.instruction for own in plan.sites.values()])
-        return reported(replace(plan, notes=tuple(notes)), folder, force)
+            order = record.order()
+            plan = revise(record, order, drafts, workers=self.workers, progress=self.progress)
+            withdraw(drafts, folder, before, [own.instruction for own in plan.sites.values()])
+            return reported(replace(plan, notes=tuple(notes)), folder, drafts)
+
+
+plan_order = as_function(OrderPlanRequest, "plan_order")

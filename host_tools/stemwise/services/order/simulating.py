@@ -4,36 +4,38 @@ import shutil
 import uuid
 import zlib
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from contextlib import ExitStack
+from dataclasses import KW_ONLY, dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 from stemwise_sim.faults import Faults
 
 from ...controller.production_database.pull import pull_journal
 from ...controller.production_database.schema import DATABASE_NAME, open_database, transaction
-from ...formats.disk.kinds import HPR
-from ...formats.disk.replacing import make_folder, write_text
+from ...formats.disk.kinds import HPR, REPORT, is_of_kind
+from ...formats.disk.replacing import Drafts, make_folder, write_text
 from ...formats.plan.reader import read_plan
-from ...model.errors import InputError
 from ...model.heads.head import Head
+from ...model.messages import ANY, InputError, Place
 from ...model.order import Order, Site
 from ...model.plan import AUTO
 from ...model.trees.stems import Stem
 from ...model.trees.variation import Variation, draw_stems
 from ...orders.order_plan import OrderPlan
+from ...orders.record.database import Record
 from ...planning.lp.column_generation import hindsight
 from ...simulation.commercial_harvester.harvester import CommercialHarvester
 from ...simulation.feed import Feed, FeedOptions
 from ...simulation.local_controller import RUNTIMES, fastest_link, switched_on
 from ...simulation.true_sizes import faults_of
-from ..controller import Progress, load_onto
-from ..simulation import MAX_STEMS, memory_disk
-from ..sources import Source
-from .planning import check_folder, opened, order_at, reported, revise
+from ..controller import REPORT_NAME, load_onto
+from ..request import Progress, Request, Source, as_function
+from ..simulation import MAX_STEMS, scratch_folder
+from .instructions import withdraw
+from .planning import changing, check_folder, opened, order_at, reported, revise
 from .updating import take_in
 
 PRODUCTION_NAME = "simulated"  # the folder of the machines' own files
@@ -109,6 +111,17 @@ def _batches(counts: Sequence[int], every: int) -> list[list[slice]]:
     return [list(map(slice, *pair)) for pair in pairwise(marks)]
 
 
+def _erase(record: Record, order: Order) -> None:
+    """All that a simulated order leaves in its folder."""
+    folder = record.path.parent
+    shutil.rmtree(folder / PRODUCTION_NAME, ignore_errors=True)
+    with changing(record, force=False) as drafts:
+        record.erase()
+        withdraw(drafts, folder, order.sites)
+        if is_of_kind(folder / REPORT_NAME, REPORT):
+            drafts.remove(folder / REPORT_NAME)
+
+
 def run_order(
     order: Order,
     folder: Path,
@@ -126,18 +139,19 @@ def run_order(
     batches = _batches([len(stems[site.name]) for site in order.sites], order.update_stems)
     with (
         opened(folder, create=True) as record,
-        TemporaryDirectory("", "stemwise-", memory_disk(), ignore_cleanup_errors=True) as scratch,
+        scratch_folder() as scratch,
+        ExitStack() as unless_done,
     ):
         files = folder / PRODUCTION_NAME
         if record.has_real_stems or (
             not record.is_office_run and (record.revisions or files.exists())
         ):
             raise InputError(
-                f"{folder}: holds a real order or other files; simulate into another folder"
+                "holds a real order or other files; simulate into another folder", at=folder
             )
-        shutil.rmtree(files, ignore_errors=True)
+        _erase(record, order)
+        unless_done.callback(_erase, record, order)
         with transaction(record.database):
-            record.erase()
             record.set_terms(order, office_run=True)
         machines: list[_Commercial | _Controlled] = []
         for place, site in enumerate(order.sites):
@@ -148,7 +162,8 @@ def run_order(
                 if site.commercial
                 else _Controlled(site, order, own, Path(scratch, str(place)), runtime, options)
             )
-        first = plan = revise(record, order, now=_FIRST_DAY, force=force)
+        with changing(record, force) as drafts:
+            first = plan = revise(record, order, drafts, now=_FIRST_DAY)
         for number, batch in enumerate(batches):
             day = _FIRST_DAY + timedelta(days=number)
             for place, (site, span) in enumerate(zip(order.sites, batch, strict=True)):
@@ -160,7 +175,8 @@ def run_order(
                 if number == len(batches) - 1:
                     with transaction(record.database):
                         record.finish(site)
-            plan = revise(record, order, now=day + _SHIFT + timedelta(hours=1), force=force)
+            with changing(record, force) as drafts:
+                plan = revise(record, order, drafts, now=day + _SHIFT + timedelta(hours=1))
             if progress:
                 progress(number + 1, len(batches))
         true = [stem for site in order.sites for stem in stems[site.name]]
@@ -169,7 +185,10 @@ def run_order(
             free = hindsight(true, replace(order.market, constraints=()), 0).value
             bound = replace(bound, unconstrained=max(free, plan.value))
         plan = replace(plan, lp_bound=first.lp_bound, separate_bound=first.separate_bound)
-        return reported(replace(plan, hindsight=bound), folder, force)
+        with Drafts(force) as drafts:
+            plan = reported(replace(plan, hindsight=bound), folder, drafts)
+        unless_done.pop_all()
+        return plan
 
 
 def drawn_stems(order: Order, seed: int, variation: Variation) -> dict[str, list[Stem]]:
@@ -179,36 +198,40 @@ def drawn_stems(order: Order, seed: int, variation: Variation) -> dict[str, list
     }
 
 
-def simulate_order(
-    order: Source,
-    folder: Source,
-    *,
-    every: int | None = None,
-    seed: int = 0,
-    variation: Variation | None = None,
-    overrides: float = 0.0,
-    runtime: str = "cpython",
-    progress: Progress | None = None,
-    force: bool = False,
-) -> OrderPlan:
+@dataclass(frozen=True)
+class OrderSimulationRequest(Request[OrderPlan]):
     """Plan, cut and update after `every` stems, by default the order's `update_stems`."""
-    terms = order_at(order)
-    total = sum(site.stems for site in terms.sites)
-    every = terms.update_stems if every is None else every
-    for wrong, cause in (
-        (total > MAX_STEMS, f"{order}: has {total:,} stems; the limit is {MAX_STEMS:,}"),
-        (
-            every < 1 or total > _MOST_BATCHES * every,
-            f"--every must give 1 to {_MOST_BATCHES} updates",
-        ),
-        (not 0 <= overrides <= 1, "--overrides is a share from 0 to 1"),
-        (seed < 0, "the seed must not be negative"),
-        (runtime not in RUNTIMES, f"unknown runtime {runtime!r}; known: {', '.join(RUNTIMES)}"),
-    ):
-        if wrong:
-            raise InputError(cause)
-    stems = drawn_stems(terms, seed, variation or Variation())
-    return run_order(
-        replace(terms, update_stems=every), Path(folder), stems,
-        seed=seed, overrides=overrides, runtime=runtime, progress=progress, force=force,
-    )  # fmt: skip
+
+    order: Source
+    folder: Source
+    _: KW_ONLY
+    every: int | None = None
+    seed: int = 0
+    variation: Variation | None = None
+    overrides: float = 0.0
+    runtime: str = "cpython"
+    force: bool = False
+
+    def run(self) -> OrderPlan:
+        terms = order_at(self.order)
+        total = sum(site.stems for site in terms.sites)
+        every = terms.update_stems if self.every is None else self.every
+        if total > MAX_STEMS:
+            raise InputError(f"has {total:,} stems; the limit is {MAX_STEMS:,}", at=self.order)
+        if every < 1 or total > _MOST_BATCHES * every:
+            raise InputError(f"must give 1 to {_MOST_BATCHES} updates", at=Place.of(every=ANY))
+        if not 0 <= self.overrides <= 1:
+            raise InputError("is a share from 0 to 1", at=Place.of(overrides=ANY))
+        if self.seed < 0:
+            raise InputError("the seed must not be negative")
+        if self.runtime not in RUNTIMES:
+            raise InputError(f"unknown runtime {self.runtime!r}; known: {', '.join(RUNTIMES)}")
+        stems = drawn_stems(terms, self.seed, self.variation or Variation())
+        return run_order(
+            replace(terms, update_stems=every), Path(self.folder), stems, seed=self.seed,
+            overrides=self.overrides, runtime=self.runtime, progress=self.progress,
+            force=self.force,
+        )  # fmt: skip
+
+
+simulate_order = as_function(OrderSimulationRequest, "simulate_order")

@@ -2,15 +2,14 @@
 
 import difflib
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
-from os import PathLike
 from pathlib import Path
 
-from ...controller.production_database.schema import DATABASE_NAME, transaction
+from ...controller.production_database.schema import DATABASE_NAME
 from ...formats.harvest import holds_stems, is_harvest, not_read, suffix_of
-from ...model.errors import InputError
 from ...model.markets.market import Market
+from ...model.messages import InputError, run_task, say
 from ...model.order import Order, Site
 from ...model.wording import counted, listed
 from ...orders.order_plan import OrderPlan
@@ -20,9 +19,9 @@ from ...orders.record.counting import so_far
 from ...orders.record.database import Record
 from ...orders.record.files import add_file, kept_files, remove_files, set_answer
 from ...orders.record.intake import Report, from_harvester, from_pulled
-from ..controller import Progress
-from ..sources import Source, production_at
-from .planning import check_folder, each, opened, reported, revise
+from ..request import Progress, Source, as_function, several
+from ..sources import production_at
+from .planning import OrderRequest, changing, check_folder, each, opened, reported, revise
 
 _MANY_BYTES = 100_000_000  # from which other processes are worth starting
 
@@ -39,12 +38,12 @@ def _files(source: Path, notes: list[str]) -> Iterator[Path]:
         files = [f for f in files if not not_read(f.name) and suffix_of(f.name) != ".pin"]
         files = [f for f in files if suffix_of(f.name) != ".xml" or holds_stems(f)]
         if not files:
-            raise InputError(f"{source}: holds no {DATABASE_NAME} and no .hpr, .stm or .pri")
+            raise InputError(f"holds no {DATABASE_NAME} and no .hpr, .stm or .pri", at=source)
         yield from sorted(files, key=lambda file: file.stat().st_mtime)  # corrections come last
     elif not source.exists():
-        raise InputError(f"{source}: no such file or folder")
+        raise InputError("no such file or folder", at=source)
     elif not is_harvest(source) or suffix_of(source.name) == ".pin":
-        raise InputError(f"{source}: is neither a pulled folder nor an .hpr, .stm or .pri")
+        raise InputError("is neither a pulled folder nor an .hpr, .stm or .pri", at=source)
     else:
         yield source
 
@@ -56,7 +55,12 @@ def _reports(market: Market, known: set[bytes], path: Path) -> list[Report]:
 
 
 def take_in(
-    record: Record, order: Order, site: Site, sources: Sequence[Source], workers: int | None = 1
+    record: Record,
+    order: Order,
+    site: Site,
+    sources: Sequence[Source],
+    workers: int | None = 1,
+    progress: Progress | None = None,
 ) -> list[str]:
     """Call it in a transaction. Returns notes."""
     notes: list[str] = []
@@ -65,12 +69,16 @@ def take_in(
     kept = [file for file in kept_files(record) if file.site == site.name]
     known, strangers = {file.digest for file in kept}, []
     objects = {(part.machine, part.object_key) for file in kept for part in file.parts}
-    for reports in each(partial(_reports, order.market, known), files, workers if many else 1):
+    read = each(partial(_reports, order.market, known), files, workers if many else 1)
+    for done, reports in enumerate(read):
+        if progress:
+            progress(done, len(files))
         for report in reports:
             if record.is_office_run and report.parts and not report.simulated:
                 raise InputError(
-                    f"{report.path}: is real production, but {record.path.parent} holds a "
-                    "simulated order; 'stemwise order plan' makes a folder for a real one"
+                    f"is real production, but {record.path.parent} holds a simulated order",
+                    run_task("order plan", "makes a folder for a real one"),
+                    at=report.path,
                 )
             notes += report.notes
             own = {(part.machine, part.object_key) for part in report.parts}
@@ -86,18 +94,21 @@ def take_in(
     for path, species, own in strangers:  # a day of one object may well have only other species
         if own.isdisjoint(objects):
             raise InputError(
-                f"{path}: has no stem of a species that the market takes, only "
+                f"has no stem of a species that the market takes, only "
                 f"{listed([name or 'none stated' for name in species])}; if it is the site's, "
-                "hand it in with the site's other files"
+                "hand it in with the site's other files",
+                at=path,
             )
     return list(dict.fromkeys(notes))
 
 
 def _answer(
-    record: Record, order: Order, site: Site, admit: Sequence[str], leave_out: Sequence[str]
+    record: Record, order: Order, site: Site, admit: Sequence[Source], leave_out: Sequence[Source]
 ) -> None:
     belonging = Belonging(record, order)
-    yes, no = ({belonging.named(site.name, own).subject for own in s} for s in (admit, leave_out))
+    yes, no = (
+        {belonging.named(site.name, str(own)).subject for own in s} for s in (admit, leave_out)
+    )
     if yes & no:
         raise InputError("an object cannot be both admitted and left out")
     for subject in yes | no:
@@ -117,52 +128,52 @@ def site_named(order: Order, name: str, folder: Path) -> Site:
     names = [site.name for site in order.sites]
     close = difflib.get_close_matches(name, names, 1)
     hint = f"did you mean {close[0]!r}?" if close else f"its sites: {listed(names)}"
-    raise InputError(f"{folder}: the order has no site {name!r}; {hint}")
+    raise InputError(f"the order has no site {name!r}; {hint}", at=folder)
 
 
-def update_order(
-    folder: Source,
-    site: str,
-    sources: Source | Sequence[Source] = (),
-    *,
-    finished: bool = False,
-    anew: bool = False,
-    admit: Sequence[str] = (),
-    leave_out: Sequence[str] = (),
-    confirm: bool = False,
-    workers: int | None = 1,
-    progress: Progress | None = None,
-    force: bool = False,
-) -> OrderPlan:
-    """Take in pulled folders and harvesters' files. With `finished`, that site has no more.
+@dataclass(frozen=True)
+class OrderUpdateRequest(OrderRequest):
+    """Take in pulled folders and harvesters' files, and plan what is left."""
 
-    With `anew`, they take the place of all that the record has for the site. `admit` and
-    `leave_out` name objects or jobs. `confirm` says that the site's files are all in.
-    """
-    folder = Path(folder)
-    sources = [sources] if isinstance(sources, str | PathLike) else sources
-    admit, leave_out = ([own] if isinstance(own, str) else own for own in (admit, leave_out))
-    if not (sources or finished or anew or admit or leave_out or confirm):
-        raise InputError("give the site's files or folders, or say --finished")
-    with opened(folder) as record:
-        order = record.order()
-        own = site_named(order, site, folder)
-        check_folder(folder, order, force)
-        with transaction(record.database):  # all of it or none
-            if anew:
-                remove_files(record, [f.number for f in kept_files(record) if f.site == own.name])
-                record.reopen(own)
-            before = record.counted_stems if not anew else len(so_far(record, order).site)
-            was_finished = record.is_finished(own)
-            notes = take_in(record, order, own, sources, workers)
+    folder: Source
+    site: str
+    sources: Source | Sequence[Source] = ()
+    _: KW_ONLY
+    finished: bool = False  # the site has no more stems
+    anew: bool = False  # the sources take the place of all that the record has for the site
+    admit: Sequence[str] = ()  # objects or jobs
+    leave_out: Sequence[str] = ()
+    confirm: bool = False  # the site's files are all in
+
+    def run(self) -> OrderPlan:
+        folder, sources = Path(self.folder), several(self.sources)
+        admit, leave_out = several(self.admit), several(self.leave_out)
+        if not (sources or self.finished or self.anew or admit or leave_out or self.confirm):
+            way = say("says that it has no more", finished=True)
+            raise InputError("give the site's files or folders", way)
+        with opened(folder) as record, changing(record, self.force) as drafts:
+            order = record.order()
+            site = site_named(order, self.site, folder)
+            check_folder(folder, order, self.force)
+            if self.anew:
+                remove_files(record, [f.number for f in kept_files(record) if f.site == site.name])
+                record.reopen(site)
+            before = len(so_far(record, order).site) if self.anew else record.counted_stems
+            was_finished = record.is_finished(site)
+            notes = take_in(record, order, site, sources, self.workers, self.progress)
             if admit or leave_out:
-                _answer(record, order, own, admit, leave_out)
-            if finished:
-                record.finish(own)
-            if confirm:
-                _confirm(record, order, own)
-        plan = revise(record, order, site=own.name, workers=workers, progress=progress, force=force)
-        new = max(plan.stems - before, 0)
-        if new and was_finished:
-            notes.append(f"{own.name} was finished, but its new stems count all the same.")
-        return reported(replace(plan, new_stems=new, notes=tuple(notes)), folder, force)
+                _answer(record, order, site, admit, leave_out)
+            if self.finished:
+                record.finish(site)
+            if self.confirm:
+                _confirm(record, order, site)
+            plan = revise(
+                record, order, drafts, site=site.name, workers=self.workers, progress=self.progress
+            )
+            new = max(plan.stems - before, 0)
+            if new and was_finished:
+                notes.append(f"{site.name} was finished, but its new stems count all the same.")
+            return reported(replace(plan, new_stems=new, notes=tuple(notes)), folder, drafts)
+
+
+update_order = as_function(OrderUpdateRequest, "update_order")

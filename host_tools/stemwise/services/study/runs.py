@@ -22,7 +22,7 @@ from ...planning.rule_search.monte_carlo import Distribution, diameter_distribut
 from ...planning.rule_search.problem import Problem
 from ...planning.rule_search.search import Outcome, Stop
 from ...planning.rule_search.tabu import TabuSearch
-from ..controller import Progress
+from ..request import Progress
 from ..workers import as_finished
 
 CONSTRAINED_SETS = range(2, 8)

@@ -12,9 +12,9 @@ from ...bucking.optimal.near_optimal import Tally
 from ...formats.stanford.grades import GradeMap
 from ...formats.stanford.pin.instruction import originals_of
 from ...model.arrays import Ints
-from ...model.errors import InputError
 from ...model.logs import Logs
 from ...model.markets.market import Market
+from ...model.messages import InputError
 from ...model.trees.profiles import Profiles
 from ...model.trees.stems import Stem
 from .choosing import NO_CUT, Options
@@ -33,7 +33,7 @@ def _log_types(products: Sequence[Product], market: Market) -> Ints:
     by_name = {" ".join(kind.name.split()): number for number, kind in enumerate(market.logs)}
     for product in products:
         if product.user_id not in by_id and product.name not in by_name:
-            raise InputError(f"{SOURCE}: its product {product.name!r} is not in {market.name}")
+            raise InputError(f"its product {product.name!r} is not in {market.name}", at=SOURCE)
     return np.array([by_id.get(own.user_id, by_name.get(own.name)) for own in products])
 
 

@@ -12,8 +12,8 @@ from ...formats.stanford.hpr.preamble import Preamble
 from ...formats.stanford.hpr.stem_writer import UNCLASSIFIED, CutStem, with_stems
 from ...formats.stanford.xml_reader import find
 from ...formats.stanford.xml_writer import add
-from ...model.errors import MachineError
 from ...model.markets.market import Market, Species
+from ...model.messages import MachineError
 from ...model.trees.stems import Stem
 from .counts import Counts, Loaded
 from .feeding import Feeding, Operator
@@ -64,7 +64,7 @@ class CommercialHarvester:
         if len(stems) != len(times):
             raise ValueError("each stem needs a time")
         if not any(loaded.product.kind for loaded in self._current.values()):
-            raise MachineError(f"{self._key}: has no product that it may cut; load a .pin first")
+            raise MachineError("has no product that it may cut; load a .pin first", at=self._key)
         counts, first = Counts(list(self._current.values()), self._known.species), 0
         while first < len(stems):
             stop = first + min(max(self._predictor.stems, _FIRST_BATCH), _LARGEST_BATCH)

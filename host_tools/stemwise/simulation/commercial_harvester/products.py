@@ -25,8 +25,8 @@ from ...formats.stanford.pin.product_reader import (
 )
 from ...formats.stanford.xml_reader import Element, Message, find, local, number, text
 from ...model.arrays import Floats, Ints
-from ...model.errors import InputError
 from ...model.markets.market import LogType, Market, Species
+from ...model.messages import InputError, Place
 
 SOURCE = "the .pin"
 
@@ -61,9 +61,9 @@ def read_pin(pin: str) -> tuple[list[Product], str]:
         try:
             products.append(_product(deepcopy(part)))
         except (ValueError, LeftOutError) as error:
-            raise InputError(f"{SOURCE}: line {part.sourceline}: {error}") from None
+            raise InputError(error, at=Place(SOURCE, f"line {part.sourceline}")) from None
     if not products:
-        raise InputError(f"{SOURCE}: has no products")
+        raise InputError("has no products", at=SOURCE)
     return products, currency
 
 

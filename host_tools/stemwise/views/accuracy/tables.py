@@ -1,5 +1,8 @@
 """A head's accuracy in words and tables, for the terminal and the HTML report alike."""
 
+from dataclasses import asdict
+from typing import Any
+
 from ...model.heads.accuracy import (
     DIAMETER_NORM,
     LENGTH_NORM,
@@ -147,3 +150,31 @@ def calibration_table(c: Calibration | None) -> Table | None:
         )
     title = f"Calibration, from {counted(c.stems, 'stem')}"
     return Table(title, ["", "Estimate", "95% sure within"], rows, notes=notes)
+
+
+def accuracy_summary(result: Accuracy) -> dict[str, Any]:
+    facts: dict[str, Any] = {}
+    for errors, pairs, blunders in (
+        (result.diameters, result.controls.diameters, result.diameter_blunders),
+        (result.lengths, result.controls.lengths, result.length_blunders),
+    ):
+        noun, unit = errors.norm.noun, errors.norm.unit
+        facts |= {
+            f"{noun}s": errors.count,
+            f"{noun}_stems": len({pair.stem for pair in pairs}),
+            f"{noun}_bias_{unit}": errors.bias,
+            f"{noun}_sd_{unit}": errors.sd,
+            f"{noun}_within_percent": errors.within_percent,
+            f"{noun}_far_off_percent": errors.far_off_percent,
+            f"{noun}_level": None if errors.level is None else errors.level.words,
+            f"{noun}_levels": {name: level.words for name, level in errors.levels.items()},
+            f"{noun}_blunders": [pair.place for pair in blunders],
+        }
+    return facts | {
+        "enough": result.enough,
+        "machines": result.machines,
+        "calibration": result.calibration and asdict(result.calibration),
+        "output": result.output,
+        "report": result.report,
+        "notes": result.notes,
+    }

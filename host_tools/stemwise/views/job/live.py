@@ -1,11 +1,13 @@
 """A controller's status in the terminal: the stem in the head, the next cut and the mix."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from rich.console import Group, RenderableType
 from stemwise_link import messages as m
 
 from ...controller.link.status import Status
+from ...formats.plan.writer import mix_document
 from ...model.mix import LogTotal
 from ...model.units import METRIC
 from ...model.wording import counted
@@ -96,3 +98,22 @@ def show_status(status: Status, watching: bool = False) -> RenderableType:
         if order.share and mix.constraints:
             lines.append(plain(SHARE_NOTE))
     return Group(*lines, *(plain(warning, "yellow") for warning in status_warnings(status)))
+
+
+def status_summary(now: Status) -> dict[str, Any]:
+    return {
+        "job": now.job or None,
+        "name": now.order and now.order.market.name,
+        "strategy": now.order and now.order.strategy,
+        "waiting_job": now.waiting_job,
+        "stems": now.stems,
+        "logs": round(now.mix.count) + now.rejects if now.mix else 0,
+        "value": now.mix.value if now.mix else 0,
+        "constraints_met": now.met,
+        **(mix_document(now.mix) if now.mix else {"mix": [], "constraints": []}),
+        "free_bytes": now.free_bytes,
+        "storage_full": now.storage_full,
+        "not_stored": now.not_stored,
+        "unjournalled_logs": now.unjournalled,
+        "warnings": list(status_warnings(now)),
+    }

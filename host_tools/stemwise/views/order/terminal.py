@@ -1,4 +1,4 @@
-"""An order in the terminal, and as the object that --json prints."""
+"""An order in the terminal, and as JSON."""
 
 from typing import Any
 

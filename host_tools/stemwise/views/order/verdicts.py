@@ -1,5 +1,6 @@
 """Where an order stands, in sentences and a few large figures."""
 
+from ...model.messages import note, run_task
 from ...model.verdict import ordered_names
 from ...model.wording import counted, listed
 from ...orders.order_plan import WARNING, OrderPlan
@@ -17,7 +18,7 @@ def _headline(plan: OrderPlan) -> str:
     if plan.complete:
         return job_verdict(so_far.production)
     if len(so_far.past_the_cruise) == len(plan.sites) and so_far.production.verdict.likely:
-        return "The order is met so far. It is closed when each site is --finished."
+        return "The order is met so far. It is closed when each site is finished."
     if verdict.missed:
         missed = listed([market.label(market.constraints[k]) for k in verdict.missed])
         return f"The order {'can no longer' if plan.stems else 'cannot'} be met: {missed}."
@@ -32,17 +33,22 @@ def _headline(plan: OrderPlan) -> str:
 
 
 def _on_the_stems(plan: OrderPlan) -> list[str]:
-    so_far, found = plan.so_far, list(map(in_words, plan.verdict.notes))
+    so_far, found = plan.so_far, list[str](map(in_words, plan.verdict.notes))
     if past := [site.name for site in so_far.past_the_cruise]:
         found.append(
-            f"Past the stems of the cruise, and planned for a few more: {listed(past)}. Say "
-            "--finished when a site is; if much is left, raise its area_ha and plan again."
+            note(
+                f"Past the stems of the cruise, and planned for a few more: {listed(past)}. If "
+                "much is left, raise the site's area_ha and plan again.",
+                run_task("order update", "says that a site has no more", finished=True),
+            )
         )
     rejects = so_far.production.rejects
     if rejects.count > _MANY_REJECTS * plan.logs:
         found.append(
-            f"{counted(rejects.count, 'piece', 'fits', 'fit')} no log type, of {plan.logs:,}. If a "
-            "file was not this order's, 'stemwise order take-back' takes it out."
+            note(
+                f"{counted(rejects.count, 'piece', 'fits', 'fit')} no log type, of {plan.logs:,}.",
+                run_task("order take-back", "takes out a file that was not this order's"),
+            )
         )
     return found
 
@@ -50,9 +56,9 @@ def _on_the_stems(plan: OrderPlan) -> list[str]:
 def _on_the_instructions(plan: OrderPlan) -> list[str]:
     by_note: dict[str, list[str]] = {}
     for place, outlook in plan.sites.items():
-        for note in outlook.notes:
-            if not note.startswith(WARNING):
-                by_note.setdefault(note, []).append(plan.so_far.order.sites[place].name)
+        for text in outlook.notes:
+            if not text.startswith(WARNING):
+                by_note.setdefault(text, []).append(plan.so_far.order.sites[place].name)
     return [f"{listed(names)}: {note}" for note, names in by_note.items()]
 
 

@@ -1,6 +1,7 @@
 """What each strategy is expected to earn, and which the plan recommends."""
 
 from ...model.demands import Demands
+from ...model.messages import note, run_task
 from ...model.plan import READABLE_WORTH, Outlook, Plan
 from ...model.verdict import ordered_names
 from ...model.wording import listed
@@ -63,8 +64,10 @@ def outlooks_table(plan: Plan) -> Table | None:
     stems = "stems that vary as real ones do" if plan.stand.inventory else "the measured stems"
     notes = [
         _recommendation(plan, steering.outlooks["adaptive"], steering.outlooks["priced"]),
-        f"These are for {stems}, each known whole. Live sensing earns less; "
-        "'stemwise simulate --compare' shows by how much.",
+        note(
+            f"These are for {stems}, each known whole. Live sensing earns less.",
+            run_task("simulate", "shows by how much", compare=True),
+        ),
     ]
     if steering.limits:
         pairs = zip(market.constraints, steering.limits, strict=True)

@@ -50,7 +50,7 @@ def test_a_folder_with_an_archive_and_other_files(tmp_path):
     [
         ("a.stm", stm(1), "holds nothing that both"),
         ("a.csv", "stem,machine_diameter_mm,caliper_diameter_mm\n", "holds nothing that both"),
-        ("machine.toml", "kerf_mm = 8", "named after -o"),
+        ("machine.toml", "kerf_mm = 8", "-o names a machine file"),
     ],
     ids=["stems", "a header alone", "a machine file"],
 )

@@ -33,7 +33,7 @@ def test_a_height_under_its_usual_names(read, title):
 @pytest.mark.parametrize("title", NOT_HEIGHTS.split(";"))
 def test_another_height_is_not_the_trees_unless_the_user_says_so(read, asks, title):
     assert sizes(read(f"dbh;{title};h / 30;12;25")) == [(30, 25)]
-    asks(f"dbh;{title} / 30;25", "height_m is missing.*--column height=HEADER.*" + title)
+    asks(f"dbh;{title} / 30;25", f"height_m is missing.*{title}.*--column height=HEADER")
     assert sizes(read(f"dbh;{title} / 30;25", columns={"height": title.upper()})) == [(30, 25)]
 
 
@@ -111,15 +111,15 @@ def test_a_column_of_other_grades_can_be_passed_over(read, asks):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"columns": {"hieght": "h"}}, "hieght=: a column can hold dbh, girth, height"),
-        ({"columns": {"height": "tall"}}, "height=tall names no column.*found: 'dbh', 'h'"),
+        ({"columns": {"hieght": "h"}}, "hieght=h: a column can hold dbh, girth, height"),
+        ({"columns": {"height": "tall"}}, "height=tall: names no column.*found: 'dbh', 'h'"),
         ({"columns": {"height": "h", "trees": "h"}}, "cannot hold both"),
         ({"columns": {"height": 2}}, "must be text"),
         ({"columns": {"dbh": "dbh", "girth": "h"}}, "not both"),
         ({"units": {"volume": "m3"}}, "given for dbh, height, trees"),
         ({"units": {"height": "yd"}}, "one of cm, dm, m, ft"),
         ({"units": {"trees": "ha"}}, "needs a column of counts"),
-        ({"plots": 3}, "--plots does not apply"),
+        ({"plots": 3}, "--plots N: does not apply"),
     ],
 )
 def test_a_wrong_option_is_named(read, options, message):

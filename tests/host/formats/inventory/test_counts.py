@@ -80,7 +80,7 @@ def test_plots_are_averaged(read, content, trees):
 def test_plots_that_are_not_listed(read, asks):
     content = plots("plot,tph,dbh,h", "123", 80)
     assert read(content, plots=4).trees == pytest.approx(360)
-    asks(content, "has 3 plots, but --plots says 2", plots=2)
+    asks(content, "--plots 2: but the table has 3 plots", plots=2)
 
 
 def test_trees_tallied_in_plots_are_added_up(read):

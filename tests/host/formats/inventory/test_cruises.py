@@ -189,7 +189,7 @@ def test_giants_are_kept_up_to_the_limits_and_named(read):
 
 def test_a_class_that_is_lowered_above_the_pruned_height_is_named(read):
     stand = read("dbh,h,pruned_m,quality / 40,30,6,1 / 41,30,6,2", quality=None)
-    assert "lowered to 2 above the pruned height of row 2." in notes(stand)
+    assert "lowered to 2 above the pruned height of row 2;" in notes(stand)
 
 
 def test_a_worded_class_after_the_letters_is_asked_about(asks):

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+from ....model.messages import InputError
 from ...tables.cells import MAX_ROWS, Cell, Row, Sheet
 from ...tables.numbers import is_blank, is_number
-from ..ambiguous_input import AmbiguousInputError, option
 from ..table import cell_of
 from .headers import Header
-from .roles import Column, Rank, Role
+from .roles import Column, Rank, Role, no_column, read_as
 from .titles import words_of
 
 _BLOCK_ROWS = 20 * MAX_ROWS  # more than a worksheet has
@@ -22,7 +22,7 @@ class _BlockRow(int):
 
 
 def unfold(sheet: Sheet, header: Header, given_tree: str | None) -> tuple[Sheet, Header, list[str]]:
-    """Also gives the notes. `given_tree` is what --column tree= says."""
+    """Also gives the notes. `given_tree` is the column that the user gave for the tree."""
     blocks = _blocks(header)
     if len(blocks) < 2:
         return sheet, header, []
@@ -35,15 +35,13 @@ def unfold(sheet: Sheet, header: Header, given_tree: str | None) -> tuple[Sheet,
         note = f"The {len(blocks)} blocks of columns are read as one list."
     else:
         # Counts for an area, once added up, would double the stand.
-        whole = (
-            f"{option(Role.TREE)} reads them as one list, and " if not _has_counts(header) else ""
+        whole = [] if _has_counts(header) else [no_column(Role.TREE, "reads them as one list")]
+        ways = (
+            read_as(Role.DBH, f"#{size.index + 1}", f"reads block {number} alone")
+            for number, size in enumerate(sizes, 1)
         )
-        ways = " or ".join(option(Role.DBH, f"#{size.index + 1}") for size in sizes)
-        raise AmbiguousInputError(
-            f"has {len(blocks)} blocks of columns side by side; {whole}{ways} reads one block and "
-            "leaves the others out; or put them below each other",
-            header.last_row,
-        )
+        cause = f"has {len(blocks)} blocks of columns side by side, and not below each other"
+        raise InputError(cause, *whole, *ways, at=header.last_row)
     return _stacked(sheet, blocks, rows), replace(header, columns=_first(blocks)), [note]
 
 

@@ -3,13 +3,13 @@
 import re
 from dataclasses import dataclass
 
+from ....model.messages import ANY, Choice, InputError, note, say
 from ...tables.cells import text_of
-from ..ambiguous_input import AmbiguousInputError, option_for_sum
 from ..table import Table
 from ..weights.areas import sizes_ha, split_sized
 from . import vocabulary
 from .choosing import Layout
-from .roles import SAMPLE, Role
+from .roles import OTHER_AREA, SAMPLE, Role, add_up, counts_for
 from .titles import area_unit, column_of, words_of
 
 # Basal areas, in m² a hectare
@@ -31,8 +31,8 @@ class _Caption:
     row: int
     text: str
 
-    def doubt(self, cause: str) -> AmbiguousInputError:
-        return AmbiguousInputError(f"the title {self.text!r:.70} {cause}", self.row)
+    def doubt(self, cause: str, *choices: Choice) -> InputError:
+        return InputError(f"the title {self.text!r:.70} {cause}", *choices, at=self.row)
 
 
 def _captions(table: Table, layout: Layout) -> list[_Caption]:
@@ -68,9 +68,8 @@ def counted_for(table: Table, layout: Layout) -> str:
         unit, of_trees = _stated(caption)
         if of_trees and unit not in ("acre", SAMPLE):
             if unit != "ha" or not layout.classes:
-                table.notes.append(
-                    f"To judge by the title, the counts are trees/{unit}; see --unit trees=."
-                )
+                text = f"To judge by the title, the counts are trees/{unit}."
+                table.notes.append(note(text, OTHER_AREA))
             return unit
     return ""
 
@@ -83,8 +82,9 @@ def check_counts_trees(table: Table, layout: Layout) -> None:
         other = any(map(vocabulary.OTHER_QUANTITY.fullmatch, words_of(caption.text)))
         if other and not _FACT.search(caption.text):
             raise caption.doubt(
-                "names another quantity, but the quality columns must count trees; if they do, "
-                "say --unit trees=ha, or --unit trees=sample"
+                "names another quantity, but the quality columns must count trees",
+                counts_for("ha", "says that they do, per hectare"),
+                counts_for(SAMPLE, "that they do, for no area"),
             )
 
 
@@ -94,26 +94,24 @@ def check_is_for_a_hectare(table: Table, layout: Layout, basal_m2: float) -> Non
     stated = [(caption, _stated(caption)[0]) for caption in captions]
     if any(unit == "ha" for _, unit in stated):
         return
-    hectare = "--unit trees=ha if the counts are per hectare"
+    hectare = counts_for("ha")
     for caption, unit in stated:
         if unit == SAMPLE:
             numbered = [column for column in layout.counts if column.title.isdigit()]
-            plots = f"; if the columns are plots, {option_for_sum(numbered)} adds them up"
+            plots = [add_up(numbered, "adds the columns up, as plots")] if len(numbered) > 1 else []
+            area = say("gives its hectares", area_ha=ANY)
             raise caption.doubt(
-                "says that the counts are for a plot; give its hectares with --area, or say "
-                f"--unit trees=sample, or {hectare}" + plots * (len(numbered) > 1)
+                "says that the counts are for a plot", area, counts_for(SAMPLE), hectare, *plots
             )
         if unit:
-            raise caption.doubt(f"names another area; say --unit trees={unit}, or {hectare}")
+            raise caption.doubt("names another area", counts_for(unit), hectare)
     for caption in captions:
         for size in sizes_ha(caption.text):
             if abs(size - 1) > _SAME_AREA and _STOCKED_M2[0] <= basal_m2 / size <= _STOCKED_M2[1]:
-                raise caption.doubt(
-                    f"names an area that these trees would stock; say --area {size:.5g} if they "
-                    f"are all its trees, or {hectare}"
-                )
+                area = say("says that they are all its trees", area_ha=float(f"{size:.5g}"))
+                raise caption.doubt("names an area that these trees would stock", area, hectare)
     if captions or basal_m2 < _THIN_M2:
-        table.notes.append(
-            f"The counts are taken as trees per hectare, to a basal area of {basal_m2:,.1f} m²/ha; "
-            "--area or --unit trees= says otherwise."
+        text = (
+            f"The counts are taken as trees per hectare, to a basal area of {basal_m2:,.1f} m²/ha."
         )
+        table.notes.append(note(text, say("gives their area", area_ha=ANY), OTHER_AREA))

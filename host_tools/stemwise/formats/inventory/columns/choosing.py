@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 from stemwise_link.limits import MAX_QUALITY
 
+from ....model.messages import InputError, Place, say
 from ...tables.numbers import is_blank, is_formula, is_number, plain_number
-from ..ambiguous_input import ANY_HEADER, AmbiguousInputError, option
 from ..table import Table, cell_of
-from .roles import LENGTHS_CM, Column, Rank, Role
+from .roles import LENGTHS_CM, Column, Rank, Role, ask_for, no_column, read_as
 
 _FIGURES = (Role.DBH, Role.GIRTH, Role.HEIGHT, Role.TREES, Role.FROM, Role.TO, Role.PRUNED)
 _SINGLE = (*_FIGURES, Role.QUALITY, Role.SPECIES, Role.PLOT, Role.TREE, Role.STAND, Role.POSITION)
@@ -28,7 +28,7 @@ class Layout:
     offered: dict[Role, list[Column]]  # all that could have the role, the likeliest first
     classes: dict[int, Column]  # a stand table's counts
     used: set[int] = field(default_factory=set)  # the indexes of further columns that mattered
-    chosen: set[int] = field(default_factory=set)  # those by which --only picks rows
+    chosen: set[int] = field(default_factory=set)  # those by which the user picks rows
 
     @property
     def diameter(self) -> Column:
@@ -79,10 +79,10 @@ def _classes(table: Table) -> dict[int, Column]:
         quality = column.quality or 0
         if not 1 <= quality <= MAX_QUALITY:
             cause = f"column {column}: quality classes go from 1 to {MAX_QUALITY}"
-            raise AmbiguousInputError(cause, table.header.last_row)
+            raise InputError(cause, at=table.header.last_row)
         if (other := classes.setdefault(quality, column)) is not column:
-            raise AmbiguousInputError(
-                f"the columns {other} and {column} mean the same", table.header.last_row
+            raise InputError(
+                f"the columns {other} and {column} mean the same", at=table.header.last_row
             )
     return classes
 
@@ -93,8 +93,9 @@ def _candidates(table: Table, role: Role, stand_table: bool) -> list[Column]:
     if name is not None:
         given = [column for column in columns if column.rank is Rank.GIVEN]
         if name and not given:
-            cause = f"{option(role, name)} names no column of its own; {header.found}"
-            raise AmbiguousInputError(cause, header.last_row)
+            cause = f"names no column of its own; {header.found}"
+            at = Place(row=header.last_row, settings={"columns": {role: name}})
+            raise InputError(cause, at=at)
         return given
     if stand_table and role in _NOT_IN_STAND_TABLES:
         return []
@@ -137,10 +138,11 @@ def _best(table: Table, layout: Layout, role: Role) -> Column:
         rival = rivals[0]
         if rival.title == best.title:
             best, rival = replace(best, title=""), replace(rival, title="")
-        raise AmbiguousInputError(
-            f"the columns {best} and {rival} mean the same; choose with {option(role, best)} or "
-            + option(role, rival),
-            table.header.last_row,
+        raise InputError(
+            f"the columns {best} and {rival} mean the same",
+            read_as(role, best, "reads the first"),
+            read_as(role, rival, "reads the second"),
+            at=table.header.last_row,
         )
     if role in _MUST_BE_SURE and len(layout.offered[role]) > 1:
         left = ", ".join(str(column) for column in layout.offered[role] if column is not best)
@@ -185,30 +187,29 @@ def _check_complete(table: Table, layout: Layout) -> None:
             what = (
                 f"{header.having(role)[0]} holds no figures" if empty else f"{example} is missing"
             )
-            cause = f"the column {what}; name it with {option(role, ANY_HEADER)}; {header.found}"
-            raise AmbiguousInputError(cause, header.last_row)
+            cause = f"the column {what} ({header.found})"
+            raise InputError(cause, ask_for(role), at=header.last_row)
     if (
         not layout.classes
         and named.keys().isdisjoint((Role.QUALITY, Role.PRUNED))
         and not table.options.quality
     ):
-        raise AmbiguousInputError(
+        raise InputError(
             "the columns q1, q2, … of a stand table, or a tree list's quality column, are "
-            f"missing; --quality gives all trees one class, and {option(Role.QUALITY, ANY_HEADER)} "
-            f"names a column, or as in quality=A+B+C several that count trees; {header.found}",
-            header.last_row,
+            f"missing ({header.found})",
+            say("gives all trees one class", quality=1),
+            ask_for(Role.QUALITY, "names a column, or as A+B+C several that count trees"),
+            at=header.last_row,
         )
     if layout.classes and Role.QUALITY in named:
-        raise AmbiguousInputError(
-            "has both a quality column and a column for each class; keep one, or pass over the "
-            f"first with {option(Role.QUALITY)}",
-            header.last_row,
+        raise InputError(
+            "has both a quality column and a column for each class",
+            no_column(Role.QUALITY, "passes over the first"),
+            at=header.last_row,
         )
     absent = sorted(set(range(1, max(layout.classes, default=0))) - set(layout.classes))
     unknown = [c for c in header.columns if not c.role and c.quality is None]
     if absent and any(cell_of(row, column) != "" for column in unknown for row in table.rows):
-        raise AmbiguousInputError(
-            f"the column q{absent[0]} is missing; {header.found}", header.last_row
-        )
+        raise InputError(f"the column q{absent[0]} is missing; {header.found}", at=header.last_row)
     if absent and not any(column.quality_name for column in layout.classes.values()):
         table.notes.append(f"There is no column for quality {absent[0]}: taken as no trees.")

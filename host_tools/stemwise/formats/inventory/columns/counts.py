@@ -5,15 +5,15 @@ import statistics
 from collections import defaultdict
 from collections.abc import Sequence
 
+from ....model.messages import InputError, note
 from ...tables.cells import Row
 from ...tables.numbers import plain_number
-from ..ambiguous_input import AmbiguousInputError, option
 from ..table import Table, cell_of
 from ..trees import Tree
 from ..weights.areas import areas_a_hectare
 from ..weights.expansion import DENSE_M2, UNBELIEVABLE_M2
 from .choosing import Layout
-from .roles import Column, Rank, Role
+from .roles import Column, Rank, Role, no_column, read_as
 
 _SUSPECT_ROWS = 3  # 1, 2, 3 may be either
 _SURE_ROWS = 5
@@ -30,11 +30,12 @@ def _suspect(table: Table, layout: Layout) -> Column | None:
     return None if vouched else column
 
 
-def _either(column: Column, doubt: str, other: str, row: int) -> AmbiguousInputError:
-    return AmbiguousInputError(
-        f"column {column} may count trees, or {doubt}; {option(Role.TREES, column)} says that it "
-        f"counts them, and {other} that it does not",
-        row,
+def _either(table: Table, column: Column, doubt: str) -> InputError:
+    return InputError(
+        f"column {column} may count trees, or {doubt}",
+        read_as(Role.TREES, column, "says that it counts them"),
+        no_column(Role.TREES, "says that it does not"),
+        at=table.header.last_row,
     )
 
 
@@ -67,15 +68,13 @@ def check_numbering(table: Table, layout: Layout, rows: list[Row]) -> None:
         del layout.named[Role.TREES]
         if Role.TREE not in layout.named and Role.TREE not in table.options.columns:
             layout.named[Role.TREE] = column
-        table.notes.append(
-            f"Column {column} numbers the trees, and is no count; {option(Role.TREES, column)} "
-            "makes it one."
-        )
+        count = read_as(Role.TREES, column, "makes it one")
+        table.notes.append(note(f"Column {column} numbers the trees, and is no count.", count))
     elif column.rank is Rank.WEAK and (
         (counts_up and not classes)
         or (distinct and len(numbers) >= _DISTINCT_ROWS and len(widths) > 2)
     ):
-        raise _either(column, "number them", option(Role.TREES), table.header.last_row)
+        raise _either(table, column, "number them")
 
 
 def check_counts(table: Table, layout: Layout, trees: list[Tree]) -> None:
@@ -88,15 +87,11 @@ def check_counts(table: Table, layout: Layout, trees: list[Tree]) -> None:
         del layout.named[Role.TREES]
         for tree in trees:
             tree.counts = []
-        table.notes.append(
-            f"Column {column} is {what}, so each row is one tree; {option(Role.TREES, column)} "
-            "makes it a count."
-        )
+        count = read_as(Role.TREES, column, "makes it a count")
+        table.notes.append(note(f"Column {column} is {what}, so each row is one tree.", count))
     elif column.rank is Rank.WEAK:
-        table.notes.append(
-            f"Column {column} is read as the number of trees in each row; {option(Role.TREES)} "
-            "takes each as one."
-        )
+        text = f"Column {column} is read as the number of trees in each row."
+        table.notes.append(note(text, no_column(Role.TREES, "takes each as one")))
 
 
 def _is_mass(column: Column, trees: list[Tree]) -> str:
@@ -137,5 +132,5 @@ def _is_density(table: Table, layout: Layout, column: Column, trees: list[Tree])
     if basal > UNBELIEVABLE_M2:
         return f"the plot's density (as a count it gives a basal area of {basal:,.0f} m²/ha)"
     if plotted and (basal > DENSE_M2 or (column.rank is Rank.WEAK and not table.options.area_ha)):
-        raise _either(column, "be the plot's density", option(Role.TREES), table.header.last_row)
+        raise _either(table, column, "be the plot's density")
     return ""

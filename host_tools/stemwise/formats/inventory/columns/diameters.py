@@ -4,14 +4,14 @@ import math
 import re
 import statistics
 
-from ....model.wording import counted
+from ....model.messages import InputError
+from ....model.wording import counted, rows_named
 from ...tables.cells import Row, text_of
 from ...tables.numbers import is_blank, is_number, plain_number
-from ..ambiguous_input import AmbiguousInputError, option, rows_named
 from ..table import Table, cell_of, put
 from ..trees import squeezed
 from .choosing import Layout
-from .roles import LENGTHS_CM, Column, Rank, Role
+from .roles import LENGTHS_CM, Column, Rank, Role, no_column, read_as
 from .spare import spare_columns
 
 _FIGURE = r"([0-9]+(?:[.,][0-9]+)?)"
@@ -81,11 +81,11 @@ def _fill(table: Table, own: Column, other: Column, rows: list[Row]) -> None:
     known = [size for row in table.rows if (size := plain_number(cell_of(row, own)) or 0) > 0]
     ratio = statistics.median(sizes) / statistics.median(known or sizes)
     if not (own.unit and other.unit) and not _SAME_UNIT[0] < ratio < _SAME_UNIT[1]:
-        raise AmbiguousInputError(
+        raise InputError(
             f"column {other} stands in for {own}, but seems to be in another unit; put the units "
-            f"in both headers, or skip these {counted(len(rows), 'row')} with "
-            + option(other.role or Role.GIRTH),
-            rows[0][0],
+            "in both headers",
+            no_column(other.role or Role.GIRTH, f"skips these {counted(len(rows), 'row')}"),
+            at=rows[0][0],
         )
     for row, size in zip(rows, sizes, strict=True):
         put(row, own, size)
@@ -101,9 +101,10 @@ def _check_no_other(table: Table, layout: Layout, blank: list[Row]) -> None:
         filled = [row for row in table.rows if is_number(cell_of(row, column))]
         varied = len({cell_of(row, column) for row in filled}) > 1  # a code is not
         if not column.role and filled == blank and varied:
-            raise AmbiguousInputError(
-                f"column {column} has figures just where {layout.diameter} is blank; "
-                f"{option(Role.GIRTH, column)} reads them as girths, and {option(Role.GIRTH)} "
-                "passes them over; diameters must be in one column",
-                blank[0][0],
+            raise InputError(
+                f"column {column} has figures just where {layout.diameter} is blank, but diameters "
+                "must be in one column",
+                read_as(Role.GIRTH, column, "reads them as girths"),
+                no_column(Role.GIRTH, "passes them over"),
+                at=blank[0][0],
             )

@@ -4,13 +4,13 @@ import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ....model.messages import ANY, InputError, note, say
 from ....model.wording import listed
 from ...options import StandOptions
 from ...tables.cells import Cell, Row, Sheet, text_of
 from ...tables.numbers import is_number
-from ..ambiguous_input import ANY_HEADER, AmbiguousInputError, option
 from . import vocabulary
-from .roles import Column, Role
+from .roles import Column, Role, ask_for
 from .titles import column_as, column_of, length_unit, words_of
 
 _DIAMETERS = (Role.DBH, Role.GIRTH)
@@ -56,23 +56,23 @@ def choose_sheet(sheets: list[Sheet], options: StandOptions) -> tuple[Sheet, Hea
         names = ", ".join(sheet.name for sheet in sheets if sheet.name) or "none"
         sheets = [sheet for sheet in sheets if sheet.name.casefold() == wanted.casefold()]
         if not sheets:
-            raise AmbiguousInputError(f"has no sheet {wanted!r}; its sheets: {names}")
+            raise InputError(f"has no sheet {wanted!r}; its sheets: {names}")
     found = [(s, header) for s in sheets if (header := _find_header(s.top, options.columns))]
     if not found:
-        raise AmbiguousInputError(
-            "no header found; an inventory needs a column such as dbh_cm, or one named with "
-            + option(Role.DBH, ANY_HEADER)
+        raise InputError(
+            "no header found; an inventory needs a column such as dbh_cm", ask_for(Role.DBH)
         )
     lists = [sheet.name for sheet, header in found if sheet.name and header.sizes == 2]
     tables = [sheet.name for sheet, header in found if sheet.name and header.complete] or lists
     if len(tables) > 1:
-        raise AmbiguousInputError(
-            f"the sheets {tables} all hold inventories; pick one with --sheet"
-        )
+        ways = (say("reads that one", sheet=name) for name in tables)
+        raise InputError(f"the sheets {tables} all hold inventories", *ways)
     sheet, header = max(found, key=lambda pair: (pair[1].complete, pair[1].score))
     left = [repr(name) for name in lists if name != sheet.name]
-    note = f"Sheet {sheet.name!r} was read, and not {listed(left)}; --sheet picks another."
-    return sheet, header, [note] if left else []
+    told = note(
+        f"Sheet {sheet.name!r} was read, and not {listed(left)}.", say("picks another", sheet=ANY)
+    )
+    return sheet, header, [told] if left else []
 
 
 def _find_header(rows: list[Row], given: Mapping[str, str]) -> Header | None:

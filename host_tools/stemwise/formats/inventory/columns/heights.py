@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ....model.messages import InputError
 from ....model.trees.taper_curves import BREAST_HEIGHT_M
 from ....model.wording import counted
-from ..ambiguous_input import AmbiguousInputError
 from ..rows.screening import HEIGHT_M
 from ..table import Table
 from ..trees import Tree
@@ -39,7 +39,7 @@ def fill_heights(table: Table, trees: list[Tree]) -> None:
             everyone = [(tree.dbh or 0, tree.height) for tree in trees if tree.height]
             fits.append(("other row" if fits else "row", others, _fit(everyone)))
         except ValueError as error:
-            raise AmbiguousInputError(
+            raise InputError(
                 f"row {min(tree.number for tree in others)} has no height: {error}"
             ) from None
     for _, own, (curve, _) in fits:

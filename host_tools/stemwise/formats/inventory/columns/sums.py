@@ -1,7 +1,7 @@
-"""Adds up the columns of counts that --column trees=A+B names."""
+"""Adds up the columns of counts that the user names as A+B."""
 
+from ....model.messages import InputError
 from ...tables.numbers import is_number
-from ..ambiguous_input import AmbiguousInputError
 from ..table import Table, cell_of, put
 from .roles import Rank, Role
 
@@ -13,9 +13,7 @@ def add_up_counts(table: Table) -> None:
     if len(columns) < 2 or "+" not in name:
         return
     if len({column.unit for column in columns}) > 1:
-        raise AmbiguousInputError(
-            f"the columns {name} are for different areas, and cannot be added up"
-        )
+        raise InputError(f"the columns {name} are for different areas, and cannot be added up")
     for row in table.rows:
         cells = [cell_of(row, column) for column in columns]
         if any(map(is_number, cells)) and cells != [column.title for column in columns]:

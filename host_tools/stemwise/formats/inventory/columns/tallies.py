@@ -5,14 +5,14 @@ import math
 from collections import Counter
 from dataclasses import replace
 
+from ....model.messages import InputError
 from ....model.wording import listed
 from ...tables.cells import Row
 from ...tables.numbers import is_blank, plain_number
-from ..ambiguous_input import AmbiguousInputError, option, option_for_sum
 from ..table import Table, cell_of
 from ..trees import squeezed
 from .choosing import Layout
-from .roles import Column, Rank, Role
+from .roles import Column, Rank, Role, add_up, no_column, read_as
 from .spare import spare_columns
 from .vocabulary import NUMBER_OR_COUNT
 
@@ -43,13 +43,15 @@ def find_counts(table: Table, layout: Layout, rows: list[Row]) -> None:
         return  # the note on a weak header follows with the other checks of counts
     # Beside counts, a column that never changes may be one more, and must not be dropped unasked.
     columns += [c for c in unknown if c not in columns and _is_small_constant(_figures(rows, c))]
-    way = f"{option(Role.TREES, columns[0])} reads it so"
+    ways = [read_as(Role.TREES, columns[0], "reads it so")]
     if len(columns) > 1:
-        way = f"{option_for_sum(columns)} adds them up, {option(Role.TREES, columns[0])} reads one"
-    raise AmbiguousInputError(
+        ways = [add_up(columns, "adds them up"), read_as(Role.TREES, columns[0], "reads one")]
+    raise InputError(
         f"column {layout.diameter} goes in even steps, as classes do, so {listed(columns)} may "
-        f"count their trees; {way}, and {option(Role.TREES)} takes each row as one tree",
-        table.header.last_row,
+        "count their trees",
+        *ways,
+        no_column(Role.TREES, "takes each row as one tree"),
+        at=table.header.last_row,
     )
 
 

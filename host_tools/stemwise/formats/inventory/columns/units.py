@@ -5,14 +5,14 @@ import re
 import statistics
 from dataclasses import dataclass
 
+from ....model.messages import Choice, InputError, note, say
 from ....model.units import IMPERIAL, METRIC
 from ...tables.numbers import plain_number
-from ..ambiguous_input import AmbiguousInputError, option
 from ..rows.screening import is_possible
 from ..table import Table, cell_of
 from ..trees import Tree
 from .choosing import Layout
-from .roles import LENGTHS_CM, Role
+from .roles import LENGTHS_CM, OTHER_UNITS, Role, read_as
 from .vocabulary import GREATEST_METRIC_BAF
 
 # A stand's slenderness: its middle tree's height in m over its DBH in cm.
@@ -46,8 +46,10 @@ class _Reading:
     def within(self, bounds: tuple[float, float]) -> bool:
         return self.fit >= _MOST_FIT and bounds[0] <= self.slenderness <= bounds[1]
 
-    def __str__(self) -> str:
-        return f"--unit dbh={self.dbh} --unit height={self.height}"
+    @property
+    def choice(self) -> Choice:
+        units = {Role.DBH: self.dbh, Role.HEIGHT: self.height}
+        return say(f"reads them in {self.dbh} and {self.height}", units=units)
 
 
 def speaks_of_acres(table: Table) -> bool:
@@ -76,10 +78,8 @@ def settle_units(table: Table, layout: Layout, trees: list[Tree]) -> tuple[str, 
         units = reading.dbh, reading.height
     table.units = IMPERIAL if units[0] == "in" else METRIC
     if across != 1:
-        table.notes.append(
-            f"Column {layout.diameter} is a girth, and is divided by π; "
-            f"{option(Role.DBH, layout.diameter)} takes it as a diameter."
-        )
+        way = read_as(Role.DBH, layout.diameter, "takes it as a diameter")
+        table.notes.append(note(f"Column {layout.diameter} is a girth, and is divided by π.", way))
     to_cm, to_m = across * LENGTHS_CM[units[0]], LENGTHS_CM[units[1]] / LENGTHS_CM["m"]
     for tree in trees:
         tree.dbh = tree.dbh and round(tree.dbh * to_cm, 6)
@@ -120,15 +120,14 @@ def _weigh(
         raise _ask(table, layout, believable)
     if metric.within(_BELIEVABLE) or not usual:
         if metric.fit >= _MOST_FIT and not metric.within(_UNREMARKABLE):
-            table.notes.append(
-                f"Read in {metric.dbh} and {metric.height}, the trees are unusually "
-                f"{'slender' if metric.slenderness > 1 else 'stout'}; --unit gives other units."
-            )
+            shape = "slender" if metric.slenderness > 1 else "stout"
+            text = f"Read in {metric.dbh} and {metric.height}, the trees are unusually {shape}."
+            table.notes.append(note(text, OTHER_UNITS))
         elif signs and metric.within(_BELIEVABLE):
             _noted(table, layout, stated, metric, "the trees' sizes")
         return metric  # the trees that cannot be are named later
     if metric.fit == 1 and metric.slenderness > 1:
-        table.notes.append(f"The trees are unusually slender; if so in error, give {usual[0]}.")
+        table.notes.append(note("The trees are unusually slender.", usual[0].choice))
         return metric
     rivals = [r for r in believable if r.fit >= usual[0].fit]
     if len(rivals) == len(usual) == 1 and len(sizes) >= _FEWEST_TREES and metric.fit < _MOST_FIT:
@@ -146,14 +145,14 @@ def _noted(
         for (column, unit), known in zip(found, stated, strict=True)
         if not known
     ]
-    table.notes.append(f"To judge by {reason}, {' and '.join(units)}; --unit gives other units.")
+    table.notes.append(note(f"To judge by {reason}, {' and '.join(units)}.", OTHER_UNITS))
     return reading
 
 
-def _ask(table: Table, layout: Layout, readings: list[_Reading]) -> AmbiguousInputError:
+def _ask(table: Table, layout: Layout, readings: list[_Reading]) -> InputError:
     diameter = layout.diameter
-    ways = list(map(str, readings))
+    ways = [reading.choice for reading in readings]
     if diameter.role is Role.GIRTH:
-        ways.append(f"{option(Role.DBH, diameter)} if it is a diameter and no girth")
+        ways.append(read_as(Role.DBH, diameter, "says that it is a diameter and no girth"))
     cause = f"the units of {diameter} and {layout.named[Role.HEIGHT]} are in doubt"
-    return AmbiguousInputError(f"{cause}; say {' or '.join(ways)}", table.header.last_row)
+    return InputError(cause, *ways, at=table.header.last_row)

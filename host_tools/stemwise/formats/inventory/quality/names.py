@@ -7,21 +7,22 @@ from dataclasses import replace
 
 from stemwise_link.limits import MAX_QUALITY
 
+from ....model.messages import InputError, say
 from ....model.trees.qualities import ranks_of
 from ....model.wording import listed
 from ...tables.cells import Row
 from ...tables.numbers import is_number
-from ..ambiguous_input import AmbiguousInputError, option
 from ..columns import vocabulary
 from ..columns.choosing import Layout
 from ..columns.headers import called
-from ..columns.roles import Column, Rank, Role
+from ..columns.roles import Column, Rank, Role, read_as
 from ..columns.titles import area_unit, words_of
 from ..table import Table, cell_of
 from ..trees import Tree
 
 _NUMBER = re.compile(r"[qQ]? ?([0-9]{1,2})([.,]0+)?")
 _NAME = re.compile(r"(?=.*[^\W\d_])[^=#?].{0,39}")
+_ALL_CLASS_1 = say("gives all trees class 1", columns={Role.QUALITY: ""}, quality=1)
 _MOSTLY_NUMBERED = 0.75  # then a word among them is a slip
 
 
@@ -48,10 +49,11 @@ def _check_none_follows(table: Table, letters: dict[int, str]) -> None:
     if more:
         classes = "+".join(letters.values())
         every = "+".join([classes, *(column.title for column in more)])
-        raise AmbiguousInputError(
-            f"column {more[0]} may count another class; say {option(Role.QUALITY, every)} if so, "
-            f"or {option(Role.QUALITY, classes)}",
-            table.header.last_row,
+        raise InputError(
+            f"column {more[0]} may count another class",
+            read_as(Role.QUALITY, every, "says that it does"),
+            read_as(Role.QUALITY, classes, "that it does not"),
+            at=table.header.last_row,
         )
 
 
@@ -117,10 +119,10 @@ class Classes:
         if not (number := self.number(name) if self.names else 0):
             self.names.append(name)
         if len(self.names) > MAX_QUALITY:
-            raise AmbiguousInputError(
-                f"has more than the limit of {MAX_QUALITY} quality classes: {listed(self.names)}; "
-                f"{option(Role.QUALITY)} --quality 1 gives all trees class 1"
+            cause = (
+                f"has more than the limit of {MAX_QUALITY} quality classes: {listed(self.names)}"
             )
+            raise InputError(cause, _ALL_CLASS_1)
         return number or len(self.names)
 
     def number(self, label: int | str | None) -> int:
@@ -139,12 +141,8 @@ class Classes:
         label = self._table.label(row, self._column)
         if quality := self.number(label) if label else self.usual:
             return quality
-        way = (
-            f"{option(Role.QUALITY)} --quality 1 gives all trees"
-            if label
-            else "--quality 1 gives it"
-        )
-        cause = f"the quality {label!r:.40} is not a class from 1 to {MAX_QUALITY}; {way} class 1"
+        ways = [_ALL_CLASS_1 if label else say("gives it class 1", quality=1)]
+        cause = f"the quality {label!r:.40} is not a class from 1 to {MAX_QUALITY}"
         if self._column and _NAME.fullmatch(label):
-            cause += f", and {option(Role.QUALITY, self._column)} takes it for a class's name"
-        raise AmbiguousInputError(cause, row[0])
+            ways.append(read_as(Role.QUALITY, self._column, "takes it for a class's name"))
+        raise InputError(cause, *ways, at=row[0])

@@ -1,10 +1,11 @@
 """A column of pruned heights: a tree has one class up to there, and another above."""
 
+from ....model.messages import ANY, InputError, Place, note, say
 from ....model.trees.qualities import quality_name
-from ..ambiguous_input import ANY_HEADER, AmbiguousInputError, option, rows_named
+from ....model.wording import rows_named
 from ..columns import vocabulary
 from ..columns.choosing import Layout
-from ..columns.roles import LENGTHS_CM, Role
+from ..columns.roles import LENGTHS_CM, Role, ask_for
 from ..table import Table
 from ..trees import Tree
 from .names import Classes
@@ -22,8 +23,8 @@ class Pruning:
         self._lowered: set[int] = set()  # the rows that have the pruned class as their own
         if not self.column:
             if table.options.pruned:
-                raise AmbiguousInputError(
-                    f"--pruned needs a column of heights: {option(Role.PRUNED, ANY_HEADER)}"
+                raise InputError(
+                    "needs a column of heights", ask_for(Role.PRUNED), at=Place.of(pruned=ANY)
                 )
             return
         if not (
@@ -59,7 +60,8 @@ class Pruning:
             if min(heights) < 0 or tree.pruned_m > min(tree.height or 0, _HIGHEST_M):
                 height = self._table.units.length(tree.pruned_m * 100)
                 cause = f"column {column}: a pruned height of {height} is implausible"
-                raise AmbiguousInputError(f"{cause}; see --unit {Role.PRUNED}=", tree.number)
+                way = say("gives another unit", units={Role.PRUNED: ANY})
+                raise InputError(cause, way, at=tree.number)
 
     def graded(self, tree: Tree, quality: int) -> tuple[int, Sections]:
         """The class at its butt, and the changes above. `quality` is 0 if it has none."""
@@ -80,14 +82,20 @@ class Pruning:
             return []
         below, above = (quality_name(q, self._classes.names) for q in (self._below, self._above))
         other = f", or {above} where it has no other" if self._above else ""
-        notes = [
-            f"Up to the height in {self.column} a stem has quality {below}, and above it its "
-            f"own{other}; --pruned and --quality give others."
+        notes: list[str] = [
+            note(
+                f"Up to the height in {self.column} a stem has quality {below}, and above "
+                f"it its own{other}.",
+                say("gives another below", pruned=ANY),
+                say("another above", quality=ANY),
+            )
         ]
         if self._lowered:
             notes.append(
-                f"Quality {below} is taken to mean pruned wood, so it is lowered to {above} above "
-                f"the pruned height of {rows_named(sorted(self._lowered))}. If it does not, give "
-                "pruned wood a class of its own, as with --pruned P."
+                note(
+                    f"Quality {below} is taken to mean pruned wood, so it is lowered to {above} "
+                    f"above the pruned height of {rows_named(sorted(self._lowered))}.",
+                    say("gives pruned wood a class of its own", pruned="P"),
+                )
             )
         return notes

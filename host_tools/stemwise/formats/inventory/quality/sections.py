@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from stemwise_link.limits import MAX_QUALITY_CHANGES
 
+from ....model.messages import ANY, InputError, note, say
 from ....model.units import Units
-from ....model.wording import counted
+from ....model.wording import counted, rows_named
 from ...tables.cells import Row
 from ...tables.numbers import plain_number
-from ..ambiguous_input import ANY_HEADER, AmbiguousInputError, option, rows_named
 from ..columns.choosing import Layout
-from ..columns.roles import LENGTHS_CM, Rank, Role
+from ..columns.roles import EACH_ROW_A_TREE, LENGTHS_CM, Rank, Role, ask_for
 from ..table import Table, cell_of
 from ..trees import Tree
 from .names import Classes
@@ -70,10 +70,10 @@ def grade(
             extended.append(tree.number)
         changes = [now for now, was in zip(starts[1:], starts, strict=False) if now[1] != was[1]]
         if len(changes) > MAX_QUALITY_CHANGES:
-            raise AmbiguousInputError(
+            raise InputError(
                 f"the tree changes quality {len(changes)} times, but the limit is "
                 f"{MAX_QUALITY_CHANGES}; join its shortest sections",
-                tree.number,
+                at=tree.number,
             )
         tree.quality, tree.sections = starts[0][1], tuple(changes)
     rows = sum(1 + len(tree.repeats) for tree in trees)
@@ -87,10 +87,8 @@ def grade(
             f"{counted(len(filled), 'tree')}: {rows_named(filled)}."
         )
     if extended:
-        table.notes.append(
-            f"The last section's quality goes on to the tip of {counted(len(extended), 'tree')}; "
-            "--quality gives the tips another."
-        )
+        text = f"The last section's quality goes on to the tip of {counted(len(extended), 'tree')}."
+        table.notes.append(note(text, say("gives the tips another", quality=ANY)))
 
 
 def _one_quality(table: Table, layout: Layout, classes: Classes, tree: Tree) -> int:
@@ -98,11 +96,11 @@ def _one_quality(table: Table, layout: Layout, classes: Classes, tree: Tree) -> 
     for row in tree.repeats:
         stated = table.label(row, layout.named.get(Role.QUALITY))
         if stated and classes.of(row) != quality:
-            raise AmbiguousInputError(
-                f"repeats the tree of row {tree.number} in another quality; say where sections "
-                f"start with {option(Role.FROM, ANY_HEADER)}, or {option(Role.TREE)} if each row "
-                "is a tree",
-                row[0],
+            raise InputError(
+                f"repeats the tree of row {tree.number} in another quality",
+                ask_for(Role.FROM, "says where sections start"),
+                EACH_ROW_A_TREE,
+                at=row[0],
             )
     return quality
 
@@ -125,15 +123,13 @@ def _sections(
             low = sections[-1].to_m if sections else 0.0
         if low is None or low < 0 or (high is not None and high <= low):
             ground = table.units.length(0)
-            raise AmbiguousInputError(
-                f"a section must start at {ground} or above, and end above its start", row[0]
+            raise InputError(
+                f"a section must start at {ground} or above, and end above its start", at=row[0]
             )
         top = tree.height or 0
         if max(low, high or 0) > top + _OVER_TOP_M and not tree.estimated:
             height = table.units.length(top * 100)
-            raise AmbiguousInputError(
-                f"the section goes above the tree's height of {height}", row[0]
-            )
+            raise InputError(f"the section goes above the tree's height of {height}", at=row[0])
         sections.append(_Section(low, high, classes.of(row), row[0]))
     distinct = {section[:3]: section for section in sections}
     return sorted(distinct.values(), key=lambda section: (section.from_m, section.row))
@@ -151,8 +147,8 @@ def _starts(
         below = starts[-1][0] if starts else -1
         if section.from_m <= below or (reached and section.from_m < reached - _SLACK_M):
             start = units.length(section.from_m * 100)
-            raise AmbiguousInputError(
-                f"the section from {start} overlaps another of the same tree", section.row
+            raise InputError(
+                f"the section from {start} overlaps another of the same tree", at=section.row
             )
         if reached is not None and section.from_m > reached + (_SLACK_M if starts else _BUTT_M):
             gaps.append((reached, section.from_m, section.row))
@@ -167,7 +163,6 @@ def _starts(
     if gaps and not usual:
         low, high, row = gaps[0]
         gap = f"from {units.length_of(low * 100):g} to {units.length(high * 100)}"
-        raise AmbiguousInputError(
-            f"the tree has no quality {gap}; --quality gives such parts one", row
-        )
+        way = say("gives such parts one", quality=ANY)
+        raise InputError(f"the tree has no quality {gap}", way, at=row)
     return starts[:1] + [start for start in starts[1:] if start[0] < top], bool(gaps), open_top

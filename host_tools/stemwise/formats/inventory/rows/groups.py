@@ -2,9 +2,9 @@
 
 import itertools
 
+from ....model.messages import InputError
 from ...tables.cells import Cell, Row
 from ...tables.numbers import is_blank
-from ..ambiguous_input import AmbiguousInputError
 from ..columns.choosing import Layout
 from ..columns.roles import Column, Role
 from ..table import Table, cell_of, put
@@ -28,7 +28,7 @@ def fill_merged(table: Table, layout: Layout) -> None:
             cell = merged[row[0], column.index]
             if column in layout.counts and cell != "" and not along:
                 cause = f"column {column}: one count is merged over several rows; give each its own"
-                raise AmbiguousInputError(cause, row[0])
+                raise InputError(cause, at=row[0])
             if cell != column.title:
                 put(row, column, cell)
     table.rows = kept

@@ -5,11 +5,11 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable
 
-from ....model.wording import counted
+from ....model.messages import InputError, note
+from ....model.wording import counted, rows_named
 from ...tables.numbers import plain_number
-from ..ambiguous_input import ANY_HEADER, AmbiguousInputError, option, rows_named
 from ..columns.choosing import Layout
-from ..columns.roles import Column, Rank, Role
+from ..columns.roles import EACH_ROW_A_TREE, Column, Rank, Role, ask_for, read_as
 from ..table import Table, cell_of
 from ..trees import Tree
 
@@ -41,9 +41,9 @@ def join_repeats(table: Table, layout: Layout, trees: list[Tree]) -> list[Tree]:
     if repeats and not (
         along and along.role in (Role.FROM, Role.TO) and Role.QUALITY in layout.named
     ):
+        text = f"{counted(len(trees), 'row')} hold {counted(len(groups), 'tree')}"
         table.notes.append(
-            f"{counted(len(trees), 'row')} hold {counted(len(groups), 'tree')}: one is repeated in "
-            f"{rows_named(repeats)}; {option(Role.TREE)} takes each row as a tree."
+            note(f"{text}: one is repeated in {rows_named(repeats)}.", EACH_ROW_A_TREE)
         )
     return [group[0] for group in groups]
 
@@ -79,11 +79,10 @@ def _by_number(
     if along or _most_rows_repeat(runs):
         return runs
     tag = layout.named[Role.TREE]
-    count = f"; {option(Role.TREES, tag)} makes it a count"
-    table.notes.append(
-        f"Rows with one number in {tag} differ in size, and are taken as different trees"
-        f"{count * (tag.rank is Rank.WEAK and not layout.counts)}."
-    )
+    may_count = tag.rank is Rank.WEAK and not layout.counts
+    ways = [read_as(Role.TREES, tag, "makes it a count")] if may_count else []
+    text = f"Rows with one number in {tag} differ in size, and are taken as different trees."
+    table.notes.append(note(text, *ways))
     return [[tree] for tree in trees]
 
 
@@ -138,14 +137,15 @@ def _check_sizes_hold(table: Table, layout: Layout, by_tag: Groups) -> None:
         for a, b in pairs
         if a.height is not None and (b.height or 0) > a.height and (b.dbh or 0) <= (a.dbh or 0)
     ]
-    apart = f"or {option(Role.TREE)} if each row is a tree"
     height, tag = layout.named[Role.HEIGHT], layout.named[Role.TREE]
     # Butt swell and the steps from one tree to the next spoil a few.
     if len(climbs) >= _MOST * len(pairs):
-        raise AmbiguousInputError(
+        raise InputError(
             f"column {height} climbs within each tree of {tag}, so it is the height of a "
-            f"measurement; name the total height with {option(Role.HEIGHT, ANY_HEADER)}, {apart}",
-            climbs[0].number,
+            "measurement",
+            ask_for(Role.HEIGHT, "names the total height"),
+            EACH_ROW_A_TREE,
+            at=climbs[0].number,
         )
     grows = [b for a, b in pairs if (b.dbh or 0) > (a.dbh or 0)]
     shrinks = sum((b.dbh or 0) < (a.dbh or 0) for a, b in pairs)
@@ -155,10 +155,11 @@ def _check_sizes_hold(table: Table, layout: Layout, by_tag: Groups) -> None:
         and shrinks <= (1 - _NEARLY_ALL) * len(pairs)
         and table.options.columns.get(Role.YEAR) != ""
     ):
-        raise AmbiguousInputError(
-            f"the trees of {tag} come again, each time larger; name the column that dates them "
-            f"with {option(Role.YEAR, ANY_HEADER)} to read the latest only, {apart}",
-            grows[0].number,
+        raise InputError(
+            f"the trees of {tag} come again, each time larger",
+            ask_for(Role.YEAR, "names the column that dates them, to read the latest only"),
+            EACH_ROW_A_TREE,
+            at=grows[0].number,
         )
 
 
@@ -173,7 +174,7 @@ def _check_sections_agree(table: Table, layout: Layout, trees: list[Tree]) -> No
             and tree.tag == above.tag
             and _size(tree) != _size(above)
         ):
-            raise AmbiguousInputError(
+            raise InputError(
                 f"the section gives the tree of row {above.number} another size or species",
-                tree.number,
+                at=tree.number,
             )

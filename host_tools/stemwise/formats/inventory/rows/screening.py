@@ -3,10 +3,10 @@
 from collections import defaultdict
 from enum import StrEnum
 
-from ....model.wording import counted
-from ..ambiguous_input import AmbiguousInputError, option, rows_named
+from ....model.messages import Choice, InputError, say
+from ....model.wording import counted, rows_named
 from ..columns.choosing import Layout
-from ..columns.roles import Column, Rank, Role
+from ..columns.roles import OTHER_UNITS, Column, Rank, Role, no_column, read_as
 from ..table import Table, cell_of
 from ..trees import Tree
 from .status import dead_rows
@@ -77,7 +77,7 @@ def screen(table: Table, layout: Layout, trees: list[Tree], dbh_unit: str) -> li
         elif (fault := _fault(layout, tree)) is None:
             kept.append(tree)
         elif layout.classes and tree.count:
-            raise AmbiguousInputError(fault[1] + _unit_hint(fault[0]), tree.number)
+            raise InputError(fault[1], *_other_units(fault[0]), at=tree.number)
         else:
             left[fault[0]].append(tree)
     _check_dead_are_few(left.get(_Cause.DEAD, []), dead, len(trees))
@@ -88,9 +88,8 @@ def screen(table: Table, layout: Layout, trees: list[Tree], dbh_unit: str) -> li
     return kept
 
 
-def _unit_hint(cause: _Cause) -> str:
-    sized = cause in (_Cause.SAPLING, _Cause.IMPOSSIBLE)
-    return "; if a column is in another unit, put it in the header or give --unit" if sized else ""
+def _other_units(cause: _Cause) -> list[Choice]:
+    return [OTHER_UNITS] if cause in (_Cause.SAPLING, _Cause.IMPOSSIBLE) else []
 
 
 def _are_few(rows: int, among: int) -> bool:
@@ -101,11 +100,11 @@ def _check_dead_are_few(trees: list[Tree], dead: dict[int, Column], among: int) 
     if trees and not _are_few(len(trees), among):
         column = dead[trees[0].number]
         if column.rank is not Rank.GIVEN:
-            raise AmbiguousInputError(
-                f"column {column} marks {counted(len(trees), 'tree')} of {among:,} as dead or "
-                f"gone; {option(Role.STATUS, column)} leaves them out, and "
-                f"{option(Role.STATUS)} keeps them",
-                trees[0].number,
+            raise InputError(
+                f"column {column} marks {counted(len(trees), 'tree')} of {among:,} as dead or gone",
+                read_as(Role.STATUS, column, "leaves them out"),
+                no_column(Role.STATUS, "keeps them"),
+                at=trees[0].number,
             )
 
 
@@ -128,20 +127,17 @@ def _check_few(
     ]
     if heavy and (fault := _fault(layout, heavy[0])):
         cause = f"{fault[1]}, and the row counts {counted(heavy[0].count, 'tree')}"
-        raise AmbiguousInputError(cause + _unit_hint(fault[0]), heavy[0].number)
+        raise InputError(cause, *_other_units(fault[0]), at=heavy[0].number)
     if not odd or _are_few(len(odd), among):
         return
     sizes_fit = kept and (not impossible or _are_few(len(impossible), len(kept) + len(impossible)))
     first = min(odd if sizes_fit else impossible or odd, key=lambda tree: tree.number)
     cause, text = _fault(layout, first) or (_Cause.EMPTY, "")
-    raise AmbiguousInputError(
-        f"{text}; {len(odd):,} of {counted(among, 'row')} cannot be trees"
-        + (
-            f"; if the unit is right, --unit dbh={unit} skips them"
-            if sizes_fit
-            else _unit_hint(cause)
-        ),
-        first.number,
+    skip = say("skips them, if the unit is right", units={Role.DBH: unit})
+    raise InputError(
+        f"{text}; {len(odd):,} of {counted(among, 'row')} cannot be trees",
+        *([skip] if sizes_fit else _other_units(cause)),
+        at=first.number,
     )
 
 

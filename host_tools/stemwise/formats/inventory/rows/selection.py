@@ -1,12 +1,12 @@
-"""Keeps the rows that --only asks for."""
+"""Keeps the rows that the user asks for."""
 
 import itertools
 from dataclasses import dataclass
 
+from ....model.messages import InputError, Place
 from ....model.wording import counted, listed
 from ...tables.cells import Row
 from ...tables.numbers import plain_number
-from ..ambiguous_input import AmbiguousInputError, only
 from ..columns.choosing import Layout
 from ..columns.roles import Column, Role
 from ..table import Table, cell_of
@@ -20,51 +20,51 @@ _OF_TREES = (Role.SPECIES, Role.STATUS, Role.QUALITY)
 
 
 @dataclass(frozen=True)
-class Choice:
+class RowFilter:
     column: Column
     labels: frozenset[str]  # as the file spells them
     whole_plots: bool  # otherwise a plot that has no such trees is an empty plot
 
 
-def choices_of(table: Table, layout: Layout, body: Body) -> list[Choice]:
-    choices = []
+def filters_of(table: Table, layout: Layout, body: Body) -> list[RowFilter]:
+    filters = []
     for name, value in table.options.only.items():
         column = _column(table, layout, name, value)
         layout.chosen.add(column.index)
         if value and column not in layout.labels and column.role in (None, Role.YEAR):
             fill_if_written_once(table, body, column)
         labels = _labels(table, body, column, value)
-        choices.append(Choice(column, labels, _picks_plots(layout, body, column)))
-    return choices
+        filters.append(RowFilter(column, labels, _picks_plots(layout, body, column)))
+    return filters
 
 
-def keep_plots(table: Table, body: Body, choices: list[Choice]) -> None:
-    for choice in (choice for choice in choices if choice.whole_plots):
-        kept = [row for row in body.rows if _takes(table, choice, row)]
-        _note(table, choice, len(body.rows), len(kept))
+def keep_plots(table: Table, body: Body, filters: list[RowFilter]) -> None:
+    for wanted_rows in (wanted_rows for wanted_rows in filters if wanted_rows.whole_plots):
+        kept = [row for row in body.rows if _takes(table, wanted_rows, row)]
+        _note(table, wanted_rows, len(body.rows), len(kept))
         body.rows = kept
-        body.texts = [row for row in body.texts if _takes(table, choice, row)]
+        body.texts = [row for row in body.texts if _takes(table, wanted_rows, row)]
 
 
-def keep_trees(table: Table, trees: list[Tree], choices: list[Choice]) -> list[Tree]:
+def keep_trees(table: Table, trees: list[Tree], filters: list[RowFilter]) -> list[Tree]:
     """Once the plots are counted."""
-    for choice in (choice for choice in choices if not choice.whole_plots):
-        kept = [tree for tree in trees if _takes(table, choice, tree.row)]
-        _note(table, choice, len(trees), len(kept))
+    for wanted_rows in (wanted_rows for wanted_rows in filters if not wanted_rows.whole_plots):
+        kept = [tree for tree in trees if _takes(table, wanted_rows, tree.row)]
+        _note(table, wanted_rows, len(trees), len(kept))
         trees = kept
     return trees
 
 
-def _takes(table: Table, choice: Choice, row: Row) -> bool:
-    return table.label(row, choice.column) in choice.labels
+def _takes(table: Table, wanted_rows: RowFilter, row: Row) -> bool:
+    return table.label(row, wanted_rows.column) in wanted_rows.labels
 
 
-def _note(table: Table, choice: Choice, rows: int, kept: int) -> None:
+def _note(table: Table, wanted_rows: RowFilter, rows: int, kept: int) -> None:
     if not kept:
-        raise AmbiguousInputError("no row has all that --only asks for")
+        raise InputError("no row has all of it", at=Place.of(only=table.options.only))
     if kept < rows:
         table.notes.append(
-            f"Only the rows with {_quoted(choice.labels)} in {choice.column} are read: "
+            f"Only the rows with {_quoted(wanted_rows.labels)} in {wanted_rows.column} are read: "
             f"{counted(rows - kept, 'row', 'is', 'are')} left out."
         )
 
@@ -80,9 +80,8 @@ def _column(table: Table, layout: Layout, name: str, value: str) -> Column:
     if name in tuple(Role):
         found += layout.offered[Role(name)] + header.having(Role(name))
     if not found:
-        raise AmbiguousInputError(
-            f"{only(name, value)} names no column; {header.found}", header.last_row
-        )
+        at = Place(row=header.last_row, settings={"only": {name: value}})
+        raise InputError(f"names no column; {header.found}", at=at)
     return found[0]
 
 
@@ -104,9 +103,7 @@ def _labels(table: Table, body: Body, column: Column, value: str) -> frozenset[s
     labels: set[str] = set()
     for wanted in [value] if matching(value) else map(str.strip, value.split(",")):
         if not (found := matching(wanted)):
-            raise AmbiguousInputError(
-                f"no row has {wanted!r:.40} in {column}; it has {_quoted(present)}"
-            )
+            raise InputError(f"no row has {wanted!r:.40} in {column}; it has {_quoted(present)}")
         labels |= found
     return frozenset(labels)
 

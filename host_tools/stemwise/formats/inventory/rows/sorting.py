@@ -6,9 +6,10 @@ import math
 import re
 from dataclasses import dataclass, field
 
+from ....model.messages import InputError
+from ....model.wording import rows_named
 from ...tables.cells import Cell, Row, text_of
 from ...tables.numbers import is_blank, is_formula, is_number, plain_number
-from ..ambiguous_input import AmbiguousInputError, rows_named
 from ..columns.choosing import Layout
 from ..columns.roles import Role
 from ..columns.titles import column_of
@@ -108,17 +109,15 @@ def _is_header(row: Row, layout: Layout) -> bool:
     if all(column.title in titles for column in sizes):
         places = [(titles.index(c.title), c) for c in layout.named.values() if c.title in titles]
         if any(at != c.index and cell_of(row, c) != c.title for at, c in places):
-            raise AmbiguousInputError(
-                "a second table has other columns; keep one table to a sheet", row[0]
+            raise InputError(
+                "a second table has other columns; keep one table to a sheet", at=row[0]
             )
         return True
     again = [column_of(column.index, text_of(cell_of(row, column))) for column in sizes]
     if any(new.role is not old.role for new, old in zip(again, sizes, strict=True)):
         return False
     if any(new.unit not in ("", old.unit) for new, old in zip(again, sizes, strict=True)):
-        raise AmbiguousInputError(
-            "a second table has other units; keep one table to a sheet", row[0]
-        )
+        raise InputError("a second table has other units; keep one table to a sheet", at=row[0])
     return True
 
 
@@ -171,10 +170,10 @@ def _check_width(table: Table, layout: Layout, row: Row, zeros: bool) -> None:
         return
     sizes = f"has {len(cells)} cells, but the header has {width}"
     if any(cell != "" for cell in cells[width:]):
-        raise AmbiguousInputError(
+        raise InputError(
             sizes + ("; are there decimal commas between commas?" if separator == "," else ""),
-            row[0],
+            at=row[0],
         )
     # Spreadsheets may leave off blank cells at the end; a file that writes zeros does not.
     if zeros and any(column.index >= len(cells) for column in layout.counts):
-        raise AmbiguousInputError(f"{sizes}; is it cut short?", row[0])
+        raise InputError(f"{sizes}; is it cut short?", at=row[0])

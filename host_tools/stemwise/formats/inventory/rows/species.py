@@ -1,20 +1,20 @@
-"""Keeps the species that --species asks for, or gives it to trees that have none."""
+"""Keeps the species that the user asks for, or gives it to trees that have none."""
 
+from ....model.messages import ANY, InputError, note, say
 from ....model.trees.species import RADIATA, tree_kind
 from ....model.trees.stand import Inventory
-from ....model.wording import listed
+from ....model.wording import listed, rows_named
 from ...tables.cells import text_of
 from ...tables.numbers import is_blank, is_number
-from ..ambiguous_input import AmbiguousInputError, option, rows_named
 from ..columns.choosing import Layout
-from ..columns.roles import Role
+from ..columns.roles import Role, no_column, read_as
 from ..columns.spare import spare_columns
 from ..table import Table, cell_of
 from ..trees import Tree
 
 
 def of_species(table: Table, layout: Layout, trees: list[Tree]) -> list[Tree]:
-    """The trees that --species asks for, without the rows that count none."""
+    """The trees that the user asks for, without the rows that count none."""
     wanted, names = table.options.species, sorted({tree.species for tree in trees} - {""})
     if wanted and not names:
         _check_none_is_named(table, layout, trees, wanted)
@@ -29,9 +29,7 @@ def of_species(table: Table, layout: Layout, trees: list[Tree]) -> list[Tree]:
             table.notes.append(f"A blank count is taken as no trees: {rows_named(blank)}.")
     chosen = [tree for tree in trees if tree.count and table.options.takes(tree.species)]
     if not chosen:
-        raise AmbiguousInputError(
-            f"holds no trees of that species; it has {listed(list(map(repr, names)))}"
-        )
+        raise InputError(f"holds no trees of that species; it has {listed(list(map(repr, names)))}")
     return chosen
 
 
@@ -44,19 +42,17 @@ def _check_none_is_named(table: Table, layout: Layout, trees: list[Tree], wanted
         if labels == {wanted.casefold()}:
             return
         if wanted.casefold() in labels:
-            raise AmbiguousInputError(
-                f"column {column} holds {wanted!r} for some trees only; "
-                f"{option(Role.SPECIES, column)} keeps those, and {option(Role.SPECIES)} gives "
-                "all trees that name",
-                table.header.last_row,
+            raise InputError(
+                f"column {column} holds {wanted!r} for some trees only",
+                read_as(Role.SPECIES, column, "keeps those"),
+                no_column(Role.SPECIES, "gives all trees that name"),
+                at=table.header.last_row,
             )
         if sum(not is_blank(own) and not is_number(own) for own in labels) > 1:
             worded.append(column)
     if worded:
-        table.notes.append(
-            f"No column names the species, so all trees are taken as {wanted!r}; if one does, "
-            f"name it, as with {option(Role.SPECIES, worded[0])}."
-        )
+        text = f"No column names the species, so all trees are taken as {wanted!r}."
+        table.notes.append(note(text, read_as(Role.SPECIES, worded[0], "names one that does")))
 
 
 def note_taper(inventory: Inventory) -> list[str]:
@@ -69,5 +65,6 @@ def note_taper(inventory: Inventory) -> list[str]:
     if not others:
         return []
     idle = [c.species[0] for c in taper.curves if c.species and not any(map(c.is_for, names))]
-    unused = f" No tree takes the curve for {listed(idle)}." if idle else ""
-    return [f"The taper is radiata pine's for {listed(others)}; --taper gives another.{unused}"]
+    unused = f", and no tree takes the curve for {listed(idle)}" if idle else ""
+    text = f"The taper is radiata pine's for {listed(others)}{unused}."
+    return [note(text, say("gives another", taper=ANY))]

@@ -4,10 +4,10 @@ import itertools
 import re
 from collections import Counter
 
+from ....model.messages import InputError, note
 from ....model.wording import listed
-from ..ambiguous_input import AmbiguousInputError, only, option
 from ..columns.choosing import Layout
-from ..columns.roles import Column, Rank, Role
+from ..columns.roles import Column, Rank, Role, no_column, only_rows
 from ..columns.spare import spare_columns
 from ..columns.titles import words_of
 from ..columns.vocabulary import DEAD, JOINING, NO, YES
@@ -120,12 +120,9 @@ def _name_unknown(
         return
     usual = next(label for label, _ in labels.most_common() if label not in dead)
     cause = f"in {column} ({listed([f'{label:.20}' for label in unknown])}) are not known"
-    way = f"{only(column, ','.join(sorted(live)) or usual)} reads those trees alone"
+    way = only_rows(column, ",".join(sorted(live)) or usual, "reads those trees alone")
     if column.rank is Rank.GIVEN and not dead and len(labels) > 1:
-        raise AmbiguousInputError(
-            f"the codes {cause}; name the live ones, as {way}, or keep all with "
-            + option(Role.STATUS),
-            table.header.last_row,
-        )
-    hint = f"; {way}" if len(labels) > 1 else ""
-    table.notes.append(f"The codes {cause}, and are taken as live{hint}.")
+        keep = no_column(Role.STATUS, "keeps all")
+        raise InputError(f"the codes {cause}", way, keep, at=table.header.last_row)
+    ways = [way] if len(labels) > 1 else []
+    table.notes.append(note(f"The codes {cause}, and are taken as live.", *ways))

@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Callable
 from enum import Enum, auto
 
+from ....model.wording import rows_named
 from ...tables.cells import Cell, Row, text_of
 from ...tables.numbers import is_blank, plain_number
-from ..ambiguous_input import rows_named
 from ..columns.choosing import Layout
 from ..columns.roles import Role
 from ..table import Table, cell_of

@@ -3,11 +3,11 @@
 import re
 from collections import defaultdict
 
+from ....model.messages import InputError
 from ....model.wording import counted, listed
 from ...tables.numbers import plain_number
-from ..ambiguous_input import AmbiguousInputError, only, option
 from ..columns.choosing import Layout
-from ..columns.roles import Column, Rank, Role
+from ..columns.roles import Column, Rank, Role, no_column, only_rows, read_as
 from ..table import Table
 from ..trees import Tree
 
@@ -29,12 +29,12 @@ def keep_one_measurement(table: Table, layout: Layout, trees: list[Tree]) -> lis
         ):
             names = list(dict.fromkeys(f"{table.label(tree.row, column):.20}" for tree in trees))
             first = next(filter(None, (table.label(tree.row, column) for tree in trees)))
-            raise AmbiguousInputError(
-                f"column {column} shows several measurements ({listed(names)}); "
-                f"{option(Role.YEAR, column)} reads the latest only, "
-                f"{only(column, year_in(first) or first)} picks one, and {option(Role.YEAR)} "
-                "takes all rows as different trees",
-                again.number,
+            raise InputError(
+                f"column {column} shows several measurements ({listed(names)})",
+                read_as(Role.YEAR, column, "reads the latest only"),
+                only_rows(column, year_in(first) or first, "picks one"),
+                no_column(Role.YEAR, "takes all rows as different trees"),
+                at=again.number,
             )
     return trees
 

@@ -8,10 +8,10 @@ import math
 import statistics
 from dataclasses import dataclass
 
+from ....model.messages import ANY, InputError, Place, note, say
 from ....model.wording import counted
-from ..ambiguous_input import ANY_HEADER, AmbiguousInputError, option
 from ..columns.choosing import Layout
-from ..columns.roles import Role
+from ..columns.roles import SAMPLE, Role, ask_for, counts_for, read_as
 from ..rows.sorting import Body
 from ..table import Table
 from ..trees import Tree
@@ -31,7 +31,9 @@ _PRISMS_FT2_ACRE = (5, 10, 15, 20, 25, 27.78, 30, 33.61, 40, 46.94, 50, 54.44, 6
 _PRISMS_M2_HA = (1, 2, 2.25, 2.5, 3, 4, 5, 6, 7, 8, 9, 10, 12, 16)
 _PRISM_TOLERANCE = 0.02
 _PRISM_SIZES = 5
-_WAYS = "--plots N averages over N plots, and --plots 1 adds all rows up"
+MORE_PLOTS = say("averages over N plots", plots=ANY)
+EMPTY_PLOTS = say("allows for empty plots that are not listed", plots=ANY)
+_WAYS = MORE_PLOTS, say("adds all rows up", plots=1)
 
 
 @dataclass(frozen=True)
@@ -48,27 +50,25 @@ class Tally:
 def plots_to_average(table: Table, layout: Layout, body: Body, tally: Tally) -> int:
     given, plots = table.options.plots, tally.plots
     if given and 1 < given < plots:
-        raise AmbiguousInputError(f"has {plots:,} plots, but --plots says {given:,}")
+        raise InputError(f"but the table has {plots:,} plots", at=Place.of(plots=given))
     if not given:
         check_plots_are_named(table, layout, body, tally)
     parts = given or (plots if plots > 1 and not _is_divided(table, layout, tally) else 1)
     area = f"a basal area of {tally.basal_m2 / parts:,.1f} m²/ha"
     if parts > 1:
-        ways = "--plots N allows for empty plots that are not listed"
+        ways = [EMPTY_PLOTS]
         if tally.basal_m2 <= DENSE_M2:
-            ways += ", and --plots 1 adds up counts that are divided already"
-        hint = "" if given else f"; {ways}"
-        table.notes.append(
-            f"The counts are averaged over {counted(parts, 'plot')}, to {area}{hint}."
-        )
+            ways.append(say("adds up counts that are divided already", plots=1))
+        text = f"The counts are averaged over {counted(parts, 'plot')}, to {area}."
+        table.notes.append(note(text, *([] if given else ways)))
         _note_strata(table, layout, tally)
     elif plots > 1:
-        why = f": they are a prism's, divided by the plots already; --plots {plots} averages them"
-        table.notes.append(
-            f"The counts of {counted(plots, 'plot')} are added up, to {area}{'' if given else why}."
-        )
+        text = f"The counts of {counted(plots, 'plot')} are added up, to {area}"
+        why = "they are a prism's, divided by the plots already"
+        way = say("averages them", plots=plots)
+        table.notes.append(f"{text}." if given else note(f"{text}: {why}.", way))
     elif not layout.classes and not plots and not given:
-        table.notes.append(f"The counts are added up as one plot, to {area}; see --plots.")
+        table.notes.append(note(f"The counts are added up as one plot, to {area}.", MORE_PLOTS))
     return parts
 
 
@@ -77,17 +77,19 @@ def check_is_tally(table: Table, layout: Layout, tally: Tally) -> None:
     each = tally.basal_m2 / max(tally.plots, 1)
     unsaid = layout.counts and Role.TREES not in table.options.units
     if unsaid and tally.plots > 1 and _LEAST_STOCKED_M2 <= each <= UNBELIEVABLE_M2:
-        raise AmbiguousInputError(
+        raise InputError(
             f"column {layout.counts[0]} gives each plot a basal area of {each:.0f} m², as a "
-            "hectare has; --unit trees=ha averages the plots, and --unit trees=sample adds them up",
-            table.header.last_row,
+            "hectare has",
+            counts_for("ha", "averages the plots"),
+            counts_for(SAMPLE, "adds them up"),
+            at=table.header.last_row,
         )
 
 
 def check_plots_are_named(table: Table, layout: Layout, body: Body, tally: Tally) -> None:
     if tally.plots and (stray := next((tree for tree in tally.trees if not tree.plot[-1]), None)):
-        raise AmbiguousInputError(
-            f"the row names no plot, so the plots cannot be counted; {_WAYS}", stray.number
+        raise InputError(
+            "the row names no plot, so the plots cannot be counted", *_WAYS, at=stray.number
         )
     if tally.plots > 1:
         return
@@ -101,19 +103,22 @@ def check_plots_are_named(table: Table, layout: Layout, body: Body, tally: Tally
     if not sign and tally.basal_m2 > UNBELIEVABLE_M2 * (2 if layout.classes else 1):
         sign = f"a basal area of {tally.basal_m2:,.0f} m²/ha is implausible", table.header.last_row
     if sign:
-        raise AmbiguousInputError(
-            f"{sign[0]}, so the counts may be for several plots; "
-            f"{option(Role.PLOT, ANY_HEADER)} names their column, {_WAYS}",
-            sign[1],
+        raise InputError(
+            f"{sign[0]}, so the counts may be for several plots",
+            ask_for(Role.PLOT, "names their column"),
+            *_WAYS,
+            at=sign[1],
         )
     for column, groups, coded in (
         () if tally.plots else unnamed_groupings(table, layout, tally.trees)
     ):
         if coded or tally.basal_m2 / groups >= _LEAST_STOCKED_M2:
-            raise AmbiguousInputError(
+            raise InputError(
                 f"column {column} has {groups:,} groups of trees, so the counts may be for "
-                f"several plots; {option(Role.PLOT, column)} says that it names them, {_WAYS}",
-                table.header.last_row,
+                "several plots",
+                read_as(Role.PLOT, column, "says that it names them"),
+                *_WAYS,
+                at=table.header.last_row,
             )
 
 
@@ -130,11 +135,12 @@ def _is_divided(table: Table, layout: Layout, tally: Tally) -> bool:
     as_written, undivided = (_is_prism(table, layout, tally, n) for n in (1, tally.plots))
     if as_written != undivided:
         return undivided
-    raise AmbiguousInputError(
+    raise InputError(
         f"its {tally.plots:,} plots have a basal area of only {each:.1f} m²/ha, so their counts "
-        f"may be divided by the plots already; --plots 1 adds them up, to {whole:.0f} m²/ha, and "
-        f"--plots {tally.plots} averages them",
-        table.header.last_row,
+        "may be divided by the plots already",
+        say(f"adds them up, to {whole:.0f} m²/ha", plots=1),
+        say("averages them", plots=tally.plots),
+        at=table.header.last_row,
     )
 
 

@@ -5,11 +5,11 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
-from ....model.wording import counted, listed
+from ....model.messages import InputError
+from ....model.wording import counted, listed, rows_named
 from ...tables.cells import text_of
-from ..ambiguous_input import AmbiguousInputError, only, option, rows_named
 from ..columns.choosing import Layout
-from ..columns.roles import Column, Rank, Role
+from ..columns.roles import Column, Rank, Role, no_column, only_rows
 from ..columns.spare import spare_columns
 from ..columns.titles import column_of
 from ..rows.sorting import Body
@@ -30,11 +30,12 @@ def check_one_stand(table: Table, layout: Layout, trees: list[Tree]) -> None:
         if tree.dbh and (name := table.label(tree.row, column)):
             stands.setdefault(name, tree.number)
     if len(stands) > 1:
-        raise AmbiguousInputError(
-            f"column {column} names several stands ({listed([f'{name:.20}' for name in stands])}); "
-            f"pick one, as with {only(Role.STAND, next(iter(stands)))}, or read them as one with "
-            + option(Role.STAND),
-            list(stands.values())[1],
+        names = listed([f"{name:.20}" for name in stands])
+        raise InputError(
+            f"column {column} names several stands ({names})",
+            only_rows(Role.STAND, next(iter(stands)), "picks one"),
+            no_column(Role.STAND, "reads them as one"),
+            at=list(stands.values())[1],
         )
 
 

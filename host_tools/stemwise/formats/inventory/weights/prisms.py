@@ -1,5 +1,6 @@
 """Warns of a prism cruise whose trees are not weighted."""
 
+from ....model.messages import ANY, say, warning
 from ...tables.cells import text_of
 from ...tables.numbers import plain_number
 from ..columns.choosing import Layout
@@ -17,9 +18,11 @@ def warn_of_prism(table: Table, layout: Layout, trees: list[Tree]) -> None:
     """For trees that have no count for an area."""
     if sign := _sign(table, layout, trees):
         table.notes.append(
-            f"{sign}, but its trees are not weighted. A prism takes too many large trees, so the "
-            "sizes and volumes are then not the stand's. Give its factor with --baf, in place "
-            "of any --area."
+            warning(
+                f"{sign}, but its trees are not weighted. A prism takes too many large trees, so "
+                "the sizes and volumes are then not the stand's.",
+                say("gives its factor", baf=ANY, area_ha=None),
+            )
         )
 
 

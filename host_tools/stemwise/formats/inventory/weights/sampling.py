@@ -5,18 +5,18 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
+from ....model.messages import ANY, InputError, Place, note, say
 from ....model.units import CM_A_FOOT, HA_AN_ACRE
 from ....model.wording import counted
 from ...tables.cells import text_of
 from ...tables.numbers import is_blank, plain_number
-from ..ambiguous_input import AmbiguousInputError, option
 from ..columns.choosing import Layout
-from ..columns.roles import Column, Role
+from ..columns.roles import Column, Role, no_column
 from ..columns.vocabulary import GREATEST_METRIC_BAF
 from ..rows.sorting import Body
 from ..table import Table, cell_of
 from ..trees import Tree
-from .expansion import Tally, check_plots_are_named
+from .expansion import EMPTY_PLOTS, Tally, check_plots_are_named
 from .unmeasured import expansions
 
 _M_A_FOOT = CM_A_FOOT / 100
@@ -50,8 +50,8 @@ def _figures(table: Table, column: Column, trees: list[Tree]) -> list[float]:
     for tree, figure in zip(trees, own, strict=True):
         known = {figure} if figure is not None else by_plot[tree.plot] or everywhere
         if len(known) != 1:
-            raise AmbiguousInputError(
-                f"column {column} is blank, and the plot has no one figure", tree.number
+            raise InputError(
+                f"column {column} is blank, and the plot has no one figure", at=tree.number
             )
         figures.append(next(iter(known)) or 0.0)
     return figures
@@ -67,11 +67,10 @@ def _unit(table: Table, role: Role, stated: str, figures: list[float]) -> str:
         return "ft2" if inches else "m2"
     if role is Role.PLOT_AREA and (max(figures) <= 1 or (min(figures) >= 10 and not inches)):
         return "m2" if max(figures) > 1 else "acre" if inches else "ha"
-    ways = " or ".join(
-        f"--unit {role}={own}" for own in (_BAF_M2_HA if role is Role.BAF else _PLOT_HA)
-    )
-    raise AmbiguousInputError(
-        f"the unit of the {role.replace('_', ' ')} {max(figures):g} is in doubt; say {ways}"
+    units = _BAF_M2_HA if role is Role.BAF else _PLOT_HA
+    ways = (say(f"reads it in {own}", units={role: own}) for own in units)
+    raise InputError(
+        f"the unit of the {role.replace('_', ' ')} {max(figures):g} is in doubt", *ways
     )
 
 
@@ -81,7 +80,7 @@ def _a_hectare(role: Role, unit: str, figure: float, tree: Tree) -> float:
     metric = figure * times.get(unit, 0)
     if not _BELIEVABLE[role][0] <= metric <= _BELIEVABLE[role][1]:
         cause = f"a {role.replace('_', ' ')} of {figure:g} {unit} is implausible"
-        raise AmbiguousInputError(f"{cause}; see --unit {role}=", tree.number)
+        raise InputError(cause, say("gives another unit", units={role: ANY}), at=tree.number)
     if role is Role.BAF:
         return metric / (math.pi * ((tree.dbh or 0) / 200) ** 2)
     return 1 / metric if role is Role.PLOT_AREA else 1e4 / (math.pi * metric**2)
@@ -103,8 +102,8 @@ def designs_of(table: Table, layout: Layout, trees: list[Tree]) -> list[Column]:
     # Large trees by a prism, and small ones on a fixed plot inside it
     if all(sum(_is_in(tree, own) for own in columns[:2]) == 1 for tree in trees if tree.dbh):
         return columns[:2]
-    ways = " or ".join(option(column.role or Role.BAF) for column in columns[:2])
-    raise AmbiguousInputError(f"has both {columns[0]} and {columns[1]}; pass over one, with {ways}")
+    ways = (no_column(own.role or Role.BAF, f"passes over {own}") for own in columns[:2])
+    raise InputError(f"has both {columns[0]} and {columns[1]}", *ways)
 
 
 def _is_in(tree: Tree, design: Column) -> bool:
@@ -140,13 +139,15 @@ def weigh(table: Table, layout: Layout, body: Body, sample: Sample) -> int:
             ways.append(_weigh_by(table, design, own, unmeasured))
     tally = Tally(trees, [tree.basal_m2() for tree in trees], plots)
     if options.plots and options.plots < plots:
-        raise AmbiguousInputError(f"has {plots:,} plots, but --plots says {options.plots:,}")
+        raise InputError(f"but the table has {plots:,} plots", at=Place.of(plots=options.plots))
     if not options.plots:
         check_plots_are_named(table, layout, body, tally)
     parts = options.plots or plots or 1
     table.notes.append(
-        f"Weighted as {counted(parts, 'plot')} with {' and '.join(ways)}, to a basal area of "
-        f"{table.units.basal_area(tally.basal_m2 / parts)}; --plots N allows for empty plots "
-        "that are not listed."
+        note(
+            f"Weighted as {counted(parts, 'plot')} with {' and '.join(ways)}, to a basal area of "
+            f"{table.units.basal_area(tally.basal_m2 / parts)}.",
+            EMPTY_PLOTS,
+        )
     )
     return parts

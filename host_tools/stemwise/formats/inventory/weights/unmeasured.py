@@ -2,8 +2,7 @@
 
 from collections import defaultdict
 
-from ....model.wording import counted
-from ..ambiguous_input import rows_named
+from ....model.wording import counted, rows_named
 from ..columns.choosing import Layout
 from ..columns.roles import Role
 from ..rows.status import dead_rows

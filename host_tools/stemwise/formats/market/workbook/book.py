@@ -4,8 +4,7 @@ import difflib
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ....model.errors import InputError
-from ...schema import KeyPath
+from ....model.messages import InputError, KeyPath, run_task
 from ...tables.cells import Cell, Row, Sheet, text_of
 from ...tables.numbers import NO_RESULT, Numbers
 from ..imperial import TWINS
@@ -76,7 +75,7 @@ class Book:
             )
         if "Logs" not in self._sheets:
             raise InputError(
-                f"{source}: has no sheet 'Logs'; 'stemwise init --xlsx' writes a market"
+                "has no sheet 'Logs'", run_task("init", "writes a market", xlsx=True), at=source
             )
         self.rows = {role: list(_rows(sheet)) for role, sheet in self._sheets.items()}
         cells = (cell for rows in self.rows.values() for _, row in rows for cell in row)

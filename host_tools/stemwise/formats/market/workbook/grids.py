@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from ...schema import KeyPath
+from ....model.messages import KeyPath
 from ...tables.cells import Cell, Row, text_of
 from .book import Book, cell_at, filled
 from .layout import LENGTHS_OF, Grids

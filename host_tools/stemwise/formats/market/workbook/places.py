@@ -4,8 +4,7 @@ import re
 
 from openpyxl.utils import get_column_letter
 
-from ....model.errors import InputError
-from ...schema import KeyPath, PlacedError
+from ....model.messages import InputError, KeyPath, Place
 
 _OTHERWISE_CALLED = {"price_matrix": "price matrix|prices", "distribution": "shares?"}
 
@@ -28,7 +27,7 @@ class Places:
         self._blanks[path] = cell
 
     def refuse(self, cell: str, cause: str) -> InputError:
-        return InputError(f"{self._source}: {cell}: {cause}")
+        return InputError(cause, at=Place(self._source, cell))
 
     def _key_in(self, table: KeyPath, cause: str) -> KeyPath:
         """A check across a table's keys names the one that it is about first."""
@@ -41,15 +40,15 @@ class Places:
                     found[path] = mention.start()
         return min(found, key=found.__getitem__, default=table)
 
-    def of(self, error: PlacedError) -> InputError:
-        if error.path in self._blanks.keys() - self._cells.keys():
-            return self.refuse(self._blanks[error.path], error.cause)
-        path = self._key_in(error.path, error.cause) if len(error.path) in (0, 2) else error.path
+    def of(self, error: InputError) -> InputError:
+        """The same error, at its cell."""
+        keys, cause = error.message.place.keys, error.message.cause
+        if keys in self._blanks.keys() - self._cells.keys():
+            return self.refuse(self._blanks[keys], cause)
+        path = self._key_in(keys, cause) if len(keys) in (0, 2) else keys
         starts = (path[:size] for size in range(len(path), 0, -1))
         known = next((start for start in starts if start in self._cells), None)
         if known is None:
-            return InputError(str(error))
+            return error
         key = next(step for step in reversed(path) if isinstance(step, str))
-        return self.refuse(
-            self._cells[known], (f"{key}: " if key not in error.cause else "") + error.cause
-        )
+        return self.refuse(self._cells[known], cause if key in cause else f"{key}: {cause}")

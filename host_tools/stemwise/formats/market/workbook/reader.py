@@ -4,7 +4,7 @@ import re
 from functools import partial
 from typing import Any
 
-from ...schema import KeyPath
+from ....model.messages import KeyPath
 from ...tables.cells import Row, text_of
 from ..schema import MarketKeys
 from .book import Book, cell_at, filled, keys_of

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from datetime import datetime
 from statistics import fmean
 
-from ....model.errors import InputError
 from ....model.heads.control_measurements import (
     DIAMETER,
     LENGTH,
@@ -14,6 +13,7 @@ from ....model.heads.control_measurements import (
     ControlStem,
     Pair,
 )
+from ....model.messages import InputError, Place
 from ....model.wording import counted
 from .records import Variable, Variables, integers, read_variables, strings
 
@@ -36,14 +36,14 @@ def read_ktr(data: bytes, source: str) -> Controls:
     header, stems = read_variables(data, source, "KTR")
     last = (_DIAMETERS, _MACHINE)
     if len(stems) > 1 and last in stems[-2] and last not in stems[-1]:
-        raise InputError(f"{source}: the last stem has no diameters; is the file cut short?")
+        raise InputError("the last stem has no diameters; is the file cut short?", at=source)
     found = []
     for place, stem in enumerate(stems, 1):
         try:
             key = str((integers(stem, *_STEM_NUMBERS) or [place])[0])
             pairs = _pairs(stem, key, f"{source}: stem {key}")
         except ValueError as error:
-            raise InputError(f"{source}: stem {place} in the file: {error}") from None
+            raise InputError(error, at=Place(source, f"stem {place} in the file")) from None
         cut = next(filter(None, map(_time, _times(stem, _CUT))), None)
         found.append(ControlStem(source, _machine(header | stem), key, *pairs, cut))
     machine = found[0].machine if found else _machine(header)

@@ -4,8 +4,8 @@ import itertools
 import math
 from collections import defaultdict
 
-from ....model.errors import InputError
 from ....model.harvest import Harvest, HarvestedLog
+from ....model.messages import InputError
 from ..recorded import Recorded, to_stems
 from .records import Variables, integers, object_of, read_variables, saved_at, strings
 
@@ -157,7 +157,7 @@ def read_pri(data: bytes, source: str) -> Harvest:
                 unread.append(f"{source}: its table of bunched logs is not read: {error}.")
         stems, notes = to_stems(records, source)
     except (ValueError, OverflowError) as error:
-        raise InputError(f"{source}: {error}") from None
+        raise InputError(error, at=source) from None
     key, name = object_of(header)
     return Harvest(
         source,

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from datetime import datetime
 
-from ....model.errors import InputError
+from ....model.messages import InputError
 from ...disk.text import decode
 
 Variable = tuple[int, int]  # its number and its type
@@ -21,7 +21,7 @@ def read_variables(data: bytes, source: str, wanted: str) -> tuple[Variables, li
     content = decode(data, source).strip().strip("\"'").strip()
     *records, rest = content.split("~")
     if rest.strip():
-        raise InputError(f"{source}: ends inside a record; the file is cut short (truncated)")
+        raise InputError("ends inside a record; the file is cut short (truncated)", at=source)
     header: Variables = {}
     stems: list[Variables] = []
     parsed: dict[str, tuple[Variable, str] | None] = {}  # most records recur, stem after stem
@@ -36,7 +36,7 @@ def read_variables(data: bytes, source: str, wanted: str) -> tuple[Variables, li
             variables[variable] = value
     kind = "".join(strings(header, (1, 2))).upper()
     if kind not in (wanted, ""):
-        raise InputError(f"{source}: is a StanForD Classic {kind} file; only {wanted} is read")
+        raise InputError(f"is a StanForD Classic {kind} file; only {wanted} is read", at=source)
     return header, stems
 
 
@@ -50,7 +50,7 @@ def _parse(record: str, place: int, source: str) -> tuple[Variable, str] | None:
         if kind.isdigit():
             return (variable, int(kind)), value
     if record.strip():
-        raise InputError(f"{source}: record {place} is not 'variable type data'")
+        raise InputError(f"record {place} is not 'variable type data'", at=source)
     return None
 
 

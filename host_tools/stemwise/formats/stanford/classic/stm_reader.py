@@ -3,8 +3,8 @@
 import numpy as np
 
 from ....model.arrays import Floats
-from ....model.errors import InputError
 from ....model.harvest import Harvest, HarvestedLog
+from ....model.messages import InputError, Place
 from ....model.wording import counted
 from ..recorded import Recorded, to_stems
 from .records import (
@@ -29,9 +29,9 @@ def read_classic(data: bytes, source: str) -> Harvest:
         try:
             recorded.append(_stem(stem, header, place))
         except (ValueError, OverflowError) as error:
-            raise InputError(f"{source}: stem {place} in the file: {error}") from None
+            raise InputError(error, at=Place(source, f"stem {place} in the file")) from None
     if len(stems) > 1 and (290, 1) in stems[-2] and (290, 1) not in stems[-1]:
-        raise InputError(f"{source}: the last stem has no logs; the file is cut short (truncated)")
+        raise InputError("the last stem has no logs; the file is cut short (truncated)", at=source)
     # Some machines write the newest stem first.
     if all(record.key.isdigit() for record in recorded):
         steps = np.diff([int(record.key) for record in recorded])

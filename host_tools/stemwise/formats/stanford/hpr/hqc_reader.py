@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from datetime import datetime
 from statistics import fmean
 
-from ....model.errors import InputError
 from ....model.heads.control_measurements import (
     DIAMETER,
     LENGTH,
@@ -13,6 +12,7 @@ from ....model.heads.control_measurements import (
     ControlStem,
     Pair,
 )
+from ....model.messages import InputError, Place
 from ....model.wording import counted
 from ..xml_reader import Element, Message, find_all, local, number, text
 
@@ -53,7 +53,7 @@ def read_hqc(data: bytes, source: str) -> Controls:
             try:
                 stems.append(_stem(part, source, machine, len(stems) + 1, remarks))
             except ValueError as error:
-                raise InputError(f"{source}: line {part.sourceline}, Stem: {error}") from None
+                raise InputError(error, at=Place(source, f"line {part.sourceline}, Stem")) from None
     notes += [
         f"{source}: {counted(count, 'log', 'was', 'were')} {_REMARKS[remark]}."
         for remark, count in remarks.items()

@@ -10,8 +10,8 @@ import numpy as np
 from lxml import etree
 
 from ....model.arrays import Floats
-from ....model.errors import InputError
 from ....model.harvest import Harvest, HarvestedLog
+from ....model.messages import InputError, Place
 from ..recorded import Recorded, to_stems
 from ..xml_reader import (
     NAMESPACE,
@@ -81,7 +81,7 @@ def read_stanford(data: bytes, source: str) -> Harvest:
                     None if date is None else int(date),
                 )
         except ValueError as error:
-            raise InputError(f"{source}: line {part.sourceline}, {name}: {error}") from None
+            raise InputError(error, at=Place(source, f"line {part.sourceline}, {name}")) from None
     for record in records:
         key = record.species
         record.species, breast = species.get((record.machine, key), (key, _BREAST_CM))

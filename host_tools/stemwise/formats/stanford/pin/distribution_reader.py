@@ -6,6 +6,7 @@ from typing import Any
 
 from stemwise_link.limits import MAX_TARGET_CELLS
 
+from ....model.messages import ANY, note, say
 from ....model.wording import counted, listed
 from ..xml_reader import Element, find_all, number, text
 
@@ -83,9 +84,11 @@ def fit_distributions(targets: Sequence[Target], notes: list[str]) -> list[Targe
             continue
         del target.keys["distribution"], target.keys["distribution_by"]
         notes.append(
-            f"{target.keys['name']}: its distribution of {cells:,} cells is left out, as a "
-            f"market's have at most {MAX_TARGET_CELLS:,} together; --species imports fewer "
-            "products."
+            note(
+                f"{target.keys['name']}: its distribution of {cells:,} cells is left out, as a "
+                f"market's have at most {MAX_TARGET_CELLS:,} together.",
+                say("imports fewer products", species=ANY),
+            )
         )
     return kept
 
@@ -102,7 +105,7 @@ def loss_keys(targets: Sequence[Target], notes: list[str]) -> dict[str, float]:
         notes.append(f"The distributions' MAXDeviation differs ({percents}); all get {least:g}%.")
     notes.append(
         f"MAXDeviation limits the loss on each stem, but max_distribution_loss = {loss:g} limits "
-        "that of the whole job, which allows more; 'stemwise plan' shows what a lower one gives."
+        "that of the whole job, which allows more; a plan shows what a lower one gives."
         if loss
         else "MAXDeviation is 0, so no value is given up for the distributions; raise "
         "max_distribution_loss to follow them."

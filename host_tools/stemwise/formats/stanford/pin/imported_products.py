@@ -6,6 +6,7 @@ from typing import Any
 from lxml import etree
 
 from ....model.markets.market import Market
+from ....model.messages import ANY, note, say
 from ....model.wording import listed
 from ...market.imported import OriginalProduct, pack
 from ...market.schema import MAX_MARKET_BYTES
@@ -94,7 +95,7 @@ class Originals:
     def pack_into(self, document: dict[str, Any], market: Market) -> list[str]:
         """Adds the [[imported]] tables to the document of that market. Returns notes."""
         room = MAX_MARKET_BYTES - _ROOM_FOR_EDITS_BYTES - len(market_toml(market).encode())
-        notes = []
+        notes: list[str] = []
         tables = document["log"] + document["by_hand"]
         for table, kind in zip(tables, market.logs + market.by_hand, strict=True):
             if products := list(self._products.get(id(table), {}).values()):
@@ -102,8 +103,11 @@ class Originals:
                 packed = pack(table, species, market.max_distribution_loss, products)
                 if len(packed) > room:
                     notes.append(
-                        f"{kind.name}: the market has no room for the product as it came, so a "
-                        ".pin cannot send it back; --species imports fewer products."
+                        note(
+                            f"{kind.name}: the market has no room for the product as it came, so a "
+                            ".pin cannot send it back.",
+                            say("imports fewer products", species=ANY),
+                        )
                     )
                     continue
                 room -= len(packed)

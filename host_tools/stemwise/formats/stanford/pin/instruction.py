@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from lxml import etree
 
-from ....model.errors import InputError
 from ....model.markets.market import LogType, Market
 from ....model.markets.rules import Rule
+from ....model.messages import InputError
 from ....model.wording import listed
 from ...market.imported import DAMAGED, Original, unpack
 from ..grades import GradeMap
@@ -46,7 +46,7 @@ def _definition(xml: str, kind: LogType, market: Market) -> Element:
     except (etree.XMLSyntaxError, ValueError):
         definition = etree.Element("nothing")
     if find(definition, "ClassifiedProductDefinition") is None:
-        raise InputError(f"{market.name}: imported ({kind.imported}): {DAMAGED}")
+        raise InputError(f"imported ({kind.imported}): {DAMAGED}", at=market.name)
     return definition
 
 
@@ -194,8 +194,9 @@ class Instruction:
         ids = Counter(text(product.body.getparent(), "ProductUserID") for product in self.products)
         if twice := [user_id for user_id, count in ids.items() if count > 1]:
             raise InputError(
-                f"{self._market.name}: two products would have the ID {twice[0]!r}; give one of "
-                "their log types another name"
+                f"two products would have the ID {twice[0]!r}; give one of "
+                "their log types another name",
+                at=self._market.name,
             )
         for product in self.products:
             if product.changed:

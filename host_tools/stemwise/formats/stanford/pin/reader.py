@@ -10,7 +10,7 @@ from typing import Any
 
 from stemwise_link import limits
 
-from ....model.errors import InputError
+from ....model.messages import InputError, Place
 from ...harvest import harvest_files, not_read
 from ...market.reader import market_from
 from ...market.scales import ESTONIAN, ESTONIAN_SCALES, USUAL_ESTONIAN, estonian_for
@@ -49,10 +49,10 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
     """A market document with the dearest log type first, and the notes."""
     files = list(harvest_files(path))
     if len(files) == 1 and (kind := not_read(files[0][0])):
-        raise InputError(f"{path}: is {kind}; products are imported from an .hpr or a .pin")
+        raise InputError(f"is {kind}; products are imported from an .hpr or a .pin", at=path)
     files = [file for file in files if not not_read(file[0])]
     if len(files) != 1 or files[0][0].lower().endswith((".stm", ".pri")):
-        raise InputError(f"{path}: products are imported from one .hpr or .pin")
+        raise InputError("products are imported from one .hpr or .pin", at=path)
     groups: dict[str, tuple[dict[str, Any], list[str]]] = {}
     products = []
     estonian: dict[str, list[float]] = {}  # by species: the parameters of that scale
@@ -72,7 +72,7 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
             elif find(part, "ClassifiedProductDefinition") is not None:
                 products.append(_product(deepcopy(part)))
         except ValueError as error:
-            raise InputError(f"{path}: line {part.sourceline}: {error}") from None
+            raise InputError(error, at=Place(path, f"line {part.sourceline}")) from None
 
     notes: list[str] = []
     used: dict[str, dict[str, Any]] = {}
@@ -90,9 +90,10 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
         if place in steered:
             if all(at in steered for at, p in enumerate(products) if p.user_id == product.user_id):
                 raise InputError(
-                    f"{path}: line {product.definition.sourceline}: {label} has Stemwise's "
+                    f"{label} has Stemwise's "
                     "steering prices, which are not money; use the market that it was steered "
-                    "by, or import a file from before the steering"
+                    "by, or import a file from before the steering",
+                    at=Place(path, f"line {product.definition.sourceline}"),
                 )
             notes.append(f"{label}: its versions with steering prices are left out.")
             continue
@@ -118,7 +119,7 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
             notes += [f"{label}: {remark}." for remark in remarks]
     if not logs:
         known = ", ".join(sorted({keys["name"] for keys, _ in groups.values()})) or "none defined"
-        raise InputError(f"{path}: has no priced product that can be used; its species: {known}")
+        raise InputError(f"has no priced product that can be used; its species: {known}", at=path)
     logs.sort(key=_mean_price, reverse=True)
     _name_apart(logs, [])
     _name_apart(hand_only, [log["name"] for log in logs])

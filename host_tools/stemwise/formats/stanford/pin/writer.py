@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from stemwise_head.bucking.scales import SCALES
 
-from ....model.errors import InputError
 from ....model.markets.market import LogType, Market
 from ....model.markets.rules import Rule, RuleSet, open_rule
+from ....model.messages import InputError
 from ..xml_writer import now
 from .distribution_writer import class_limits, is_rounded, is_split
 from .instruction import Instruction, Product

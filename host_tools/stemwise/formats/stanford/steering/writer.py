@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ....model.arrays import Floats
-from ....model.errors import InputError
 from ....model.markets.market import LogType, Market
 from ....model.markets.rules import open_rule
+from ....model.messages import InputError
 from ....model.trees.profiles import Profiles
 from ....model.trees.stems import Stem
 from ....model.wording import listed
@@ -168,7 +168,7 @@ def steering_instruction(market: Market, stems: Sequence[Stem], terms: PinTerms)
     for number in range(len(market.logs)):
         steering.steer(number)
     if not steering.instruction.products:
-        raise InputError(f"{market.name}: has no product to write")
+        raise InputError("has no product to write", at=market.name)
     notes = [
         *steering.mark(),
         *steering.notes,
