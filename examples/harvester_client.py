@@ -1,5 +1,6 @@
-"""A harvester's side of protocol 2, on nothing but pyserial and msgpack. See docs/reference/protocol.md.
+"""A harvester's side of protocol 2, on nothing but pyserial and msgpack.
 
+See docs/reference/protocol.md.
     python harvester_client.py /dev/ttyUSB0
 
 Each line of its input stands for an event in the head, and it answers with the cab's display:

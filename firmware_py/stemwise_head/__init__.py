@@ -1,3 +1,6 @@
-"""The controller. One source runs on CPython and on MicroPython; see docs/reference/architecture.md."""
+"""The controller. One source runs on CPython and on MicroPython.
+
+See docs/reference/architecture.md.
+"""
 
 __all__: "list[str]" = []

@@ -1,7 +1,7 @@
 """Stemwise plans how a harvester bucks a stand, and holds it to the buyer's order.
 
-The names in `__all__` are the public API; docs/reference/python-api.md describes them. Each is imported
-when it is first used, so that the command starts quickly.
+The names in `__all__` are the public API; docs/reference/python-api.md describes them. Each is
+imported when it is first used, so that the command starts quickly.
 """
 
 from importlib import import_module

@@ -1,4 +1,7 @@
-"""The serial protocol: frames, messages, and the job as it travels. See docs/reference/protocol.md."""
+"""The serial protocol: frames, messages, and the job as it travels.
+
+See docs/reference/protocol.md.
+"""
 
 PROTOCOL_VERSION = 2  # the newest; a controller answers each frame in the frame's own
 FIRST_VERSION = 1

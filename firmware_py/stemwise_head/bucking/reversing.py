@@ -1,7 +1,8 @@
 """Advice for a head that can reverse only so far, or at a cost. A board loads it for such a job.
 
 The strategy's choice stands unless it needs reversing, or may yet fail. Then every first log is
-weighed with what its reversing and its failure would cost. docs/reference/sensors.md gives the method.
+weighed with what its reversing and its failure would cost. docs/reference/sensors.md gives the
+method.
 """
 
 from stemwise_link import const

@@ -1,7 +1,8 @@
 """Steers ratios that only a mix of logs can meet, such as least shares by length.
 
 Each price rises steeply as its slack runs out, and a deficit is allowed where refusing a log would
-stop the job. docs/reference/strategies.md gives the method. A board holds this code only if a job needs it.
+stop the job. docs/reference/strategies.md gives the method. A board holds this code only if a job
+needs it.
 """
 
 from stemwise_link import const

@@ -1,4 +1,7 @@
-"""A price on each constraint, which follows the tally. docs/reference/strategies.md gives the method."""
+"""A price on each constraint, which follows the tally.
+
+docs/reference/strategies.md gives the method.
+"""
 
 from stemwise_link import const
 from stemwise_link.job import JOB, STEMS, VOLUME, Constraint, Job

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from ..model.markets.market import Market
+from ..model.order import Account
 from ..model.plan import Plan
-from ..model.site_share import Account
 from ..model.wording import counted, listed
 from .link.status import Status
 

@@ -12,8 +12,8 @@ from .markets.length_distribution import Trade
 from .markets.market import Market
 from .markets.rules import RuleSet
 from .mix import Mix
+from .order import Share
 from .remarks import Kind, Remark
-from .site_share import Share
 from .trees.stand import Stand
 from .verdict import Verdict, judge
 

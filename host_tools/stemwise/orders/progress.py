@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.arrays import Floats, Ints
-from ..model.order import Order, Site
-from ..model.site_share import Account
+from ..model.order import Account, Order, Site
 from ..model.trees.stems import Stem
 from ..production.job import Production
 

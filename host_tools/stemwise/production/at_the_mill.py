@@ -1,5 +1,6 @@
-"""What the mill's scale may make of logs that a head has measured. docs/reference/sensors.md has the method.
+"""What the mill's scale may make of logs that a head has measured.
 
+docs/reference/sensors.md has the method.
 A calibration leaves two kinds of error. One is shared by the whole job, and does not average out.
 The other is each log's own: it does, but it also downgrades logs that lie near a limit.
 """

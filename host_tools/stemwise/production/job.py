@@ -15,9 +15,9 @@ from ..model.logs import Logs
 from ..model.markets.market import Market
 from ..model.markets.rules import RuleSet
 from ..model.mix import LogTotal, Mix
+from ..model.order import Share
 from ..model.plan import Plan
 from ..model.remarks import Kind, Remark
-from ..model.site_share import Share
 from ..model.trees.stems import Stem
 from ..model.verdict import Verdict, judge
 from .at_the_mill import Shipment, outcomes

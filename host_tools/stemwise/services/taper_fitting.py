@@ -12,8 +12,8 @@ from ..formats.harvest import is_harvest, read_harvest
 from ..formats.options import StandOptions
 from ..formats.tables.sheets import MAX_TABLE_BYTES
 from ..formats.taper.built_in import built_in
+from ..formats.taper.file import taper_toml
 from ..formats.taper.measurements import DIAMETER, from_stems, from_table
-from ..formats.taper.writer import taper_toml
 from ..model.messages import InputError, say
 from ..model.trees.species import tree_kind
 from ..model.trees.taper_curves import RADIATA, Curve, Taper

@@ -2,7 +2,7 @@ from dataclasses import fields, replace
 
 import pytest
 from stemwise import InputError, read_machine
-from stemwise.formats.machine.schema import CalibrationKeys, MachineKeys
+from stemwise.formats.machine.reader import CalibrationKeys, MachineKeys
 from stemwise.formats.machine.writer import machine_toml, recalibrated
 from stemwise.model.heads.calibration import calibrate
 from stemwise.model.heads.control_measurements import Pair

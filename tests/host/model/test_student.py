@@ -1,5 +1,5 @@
 import pytest
-from stemwise.model.heads.students_t import t_quantile
+from stemwise.model.students_t import t_quantile
 
 
 @pytest.mark.parametrize(

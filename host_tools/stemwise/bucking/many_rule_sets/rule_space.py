@@ -13,7 +13,7 @@ from ...model.markets.market import LogType, Search
 from ...model.markets.rules import Rule, RuleSet, open_rule
 from ...model.trees.profiles import Profiles
 from ...model.units import Units, least_mm
-from ..diameter_bands import range_edges_mm
+from ..price_tables import range_edges_mm
 from ..priority_list import rule_rows
 
 # A choice is an array of [log type, attribute]. Each entry is a place in that attribute's list.

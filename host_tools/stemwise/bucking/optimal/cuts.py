@@ -12,8 +12,7 @@ from ...model.arrays import Floats, Ints
 from ...model.logs import Logs
 from ...model.markets.constraints import CL_PER_M3, Constraint
 from ...model.markets.market import LogType, Market
-from ..diameter_bands import Bands
-from ..price_tables import prices_by_top, volumes_by_top
+from ..price_tables import Bands, prices_by_top, volumes_by_top
 from .distribution_cells import NO_CELL, Cells
 
 

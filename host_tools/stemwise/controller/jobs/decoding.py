@@ -14,7 +14,7 @@ from ...model.markets.length_distribution import DEFAULT_LOSS, Distribution
 from ...model.markets.market import NEVER, ONLY, LogType, Market, Species
 from ...model.markets.rules import Rule
 from ...model.mix import ConstraintStatus, LogTotal, Mix
-from ...model.site_share import Account, Share
+from ...model.order import Account, Share
 from ...production.job import Forecast, JobTerms
 from .encoding import FORECAST_A_M3, FORECAST_FINER, FORECAST_STEMS, WireForecast
 from .heads import unpack_head

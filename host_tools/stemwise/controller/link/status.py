@@ -8,7 +8,7 @@ from stemwise_sim.conversation import Advice
 
 from ...model.markets.constraints import CL_PER_M3
 from ...model.mix import Mix
-from ...model.site_share import Account
+from ...model.order import Account
 from ...model.verdict import judge
 from ...production.job import JobTerms
 from ..jobs.decoding import decode_job

@@ -9,8 +9,7 @@ from ...model.messages import ANY, InputError, Place, say
 from ...model.wording import listed
 from ..inventory.columns.roles import ask_for, no_column, read_as
 from ..inventory.columns.titles import words_of
-from ..tables.cells import Row, text_of
-from ..tables.numbers import is_number
+from ..tables.cells import Row, is_number, text_of
 from .titles import (
     CORRECTIONS,
     JOB,

@@ -12,8 +12,17 @@ from ...model.messages import ANY, InputError, say
 from ...model.wording import rows_named
 from ..inventory.columns.titles import words_of
 from ..inventory.columns.vocabulary import LENGTH_UNITS
-from ..tables.cells import Cell, Row, Sheet, text_of
-from ..tables.numbers import NO_RESULT, Numbers, is_blank, is_formula, is_number
+from ..tables.cells import (
+    NO_RESULT,
+    Cell,
+    Numbers,
+    Row,
+    Sheet,
+    is_blank,
+    is_formula,
+    is_number,
+    text_of,
+)
 from .columns import Header
 from .titles import (
     CORRECTIONS,

@@ -8,8 +8,17 @@ from dataclasses import replace
 from ...model.messages import InputError
 from ...model.units import METRIC
 from ..options import StandOptions
-from ..tables.cells import Cell, Row, Sheet, text_of
-from ..tables.numbers import NO_RESULT, Numbers, is_blank, is_formula, plain_number
+from ..tables.cells import (
+    NO_RESULT,
+    Cell,
+    Numbers,
+    Row,
+    Sheet,
+    is_blank,
+    is_formula,
+    plain_number,
+    text_of,
+)
 from .columns.headers import Header
 from .columns.roles import Column, Rank, Role, no_column
 

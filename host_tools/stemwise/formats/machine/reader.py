@@ -2,18 +2,56 @@
 
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
 
 from ...model.heads.head import Calibration, Head
 from ...model.messages import InputError
 from ..disk.text import MB, decode, read_bytes
 from ..harvest import is_harvest
-from ..market.schema import MarketKeys
-from ..schema import validate
+from ..market.schema import MarketKeys, Name
+from ..schema import Strict, validate
 from ..toml_text import parse_toml
-from .schema import MACHINE_FORMAT, MachineKeys
 
+MACHINE_FORMAT = 1
 _MOST_BYTES = 2 * MB
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Whole = Annotated[int, BeforeValidator(_whole)]
+
+
+class CalibrationKeys(Strict):
+    diameter_bias_mm: float
+    at_diameter_mm: float
+    diameter_bias_se_mm: float
+    diameter_slope: float | None = None
+    diameter_slope_se: float | None = None
+    diameter_sd_mm: float
+    diameter_shared_sd_mm: float | None = None
+    stems: Whole
+    diameters: Whole
+    length_bias_cm: float | None = None
+    length_bias_se_cm: float | None = None
+    length_sd_cm: float | None = None
+    length_stems: Whole | None = None
+    lengths: Whole | None = None
+
+
+class MachineKeys(Strict):
+    format: int = MACHINE_FORMAT
+    name: Name | None = None
+    sensor_to_saw_cm: Whole | None = None  # whole, so that metres do not pass for it
+    kerf_mm: float | None = None
+    max_reverse_m: float | None = None
+    reverse_cost_per_m: float | None = None
+    calibration: CalibrationKeys | None = None
+
+
 _OWN_KEYS = MachineKeys.model_fields.keys() - MarketKeys.model_fields.keys()
 _MARKET_KEYS = MarketKeys.model_fields.keys() - MachineKeys.model_fields.keys()
 

@@ -11,8 +11,7 @@ from ...model.heads.head import Calibration, Head
 from ...model.messages import InputError
 from ..disk.kinds import OVERWRITE
 from ..toml_text import toml_value
-from .reader import head_from, machine_text
-from .schema import MACHINE_FORMAT
+from .reader import MACHINE_FORMAT, head_from, machine_text
 
 _COMMENT_COLUMN = 32
 _TABLE = re.compile(r"^[ \t]*\[[ \t]*calibration[ \t]*\]", re.M)

@@ -10,8 +10,7 @@ from stemwise_link.job import CLASS_LENGTH, FULL_FACTOR
 from ...model.markets.length_distribution import Distribution
 from ...model.markets.market import DEFAULT_WINDOW_CM, LogType, Search
 from ...model.wording import counted
-from .checks import ascending, whole_units
-from .qualities import class_number
+from .checks import ascending, class_number, whole_units
 from .scales import WEIGHT, scale_of
 from .schema import LENGTH_BASES, LogKeys, ScaleKeys
 

@@ -20,12 +20,11 @@ from ..harvest import not_read, suffix_of
 from ..schema import validate
 from ..tables.sheets import WORKBOOK_SUFFIXES, is_workbook, sheets_of
 from ..toml_text import parse_toml
-from .checks import one_of
+from .checks import names_in, one_of
 from .constraints import constraints_of
 from .imperial import TWINS, Metric
 from .imported import check_link, unpack
 from .log_types import log_type
-from .qualities import names_in
 from .scales import ESTONIAN, check_table, estonian_for, is_under_bark
 from .schema import MARKET_FORMAT, MAX_MARKET_BYTES, LogKeys, MarketKeys, ScaleKeys, SpeciesKeys
 

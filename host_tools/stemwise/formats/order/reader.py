@@ -1,25 +1,80 @@
 """Reads an order's file, and the market, stands and machine files that it names."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+from stemwise_link.limits import MAX_QUALITY
 
 from ...model.markets.market import Market
 from ...model.messages import InputError, Place
-from ...model.order import COMMERCIAL, Order, Site
+from ...model.order import COMMERCIAL, DEFAULT_UPDATE_STEMS, Order, Site
 from ...model.trees.stand import MAX_JOB_STEMS, Stand
 from ...model.units import HA_AN_ACRE
 from ..disk.text import MB, decode, read_bytes
 from ..machine.reader import read_machine
-from ..market.qualities import class_number
+from ..market.checks import class_number
 from ..market.reader import read_market
+from ..market.schema import Name, OneOrMore
 from ..options import StandOptions
-from ..schema import validate
+from ..schema import Strict, validate
 from ..taper.reader import read_taper
 from ..toml_text import parse_toml
-from .schema import ORDER_FORMAT, OrderKeys, SiteKeys
 
+ORDER_FORMAT = 1
+MAX_SITES = 1000
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.I)  # on Windows
+
+Grade = Annotated[int, Field(ge=1, le=MAX_QUALITY)]
+Area = Annotated[float, Field(ge=0.0001, le=100_000)]
 StandReader = Callable[[str, StandOptions], Stand]
+
+
+def _lower(value: object) -> object:
+    return value.lower() if isinstance(value, str) else value
+
+
+def _check_file_name(name: str) -> str:
+    if re.search(r'[<>:"/\\|?*]|^\.|\.$', name) or _RESERVED.fullmatch(name):
+        raise ValueError("should be fit for a file's name, since its instruction is named so")
+    return name
+
+
+class SiteKeys(Strict):
+    name: Annotated[Name, AfterValidator(_check_file_name)]
+    stand: str
+    area_ha: Area | None = None
+    area_acres: Area | None = None
+    machine: Annotated[Literal["stemwise", "stanford"], BeforeValidator(_lower)] = "stemwise"
+    machine_file: str | None = None
+    grades: dict[str, Grade] = {}
+    start_grade: Grade | None = None
+    # How its stand is read
+    sample_ha: Area | None = None
+    species: str | None = None
+    quality: Grade | Name | None = None
+    pruned: Grade | Name | None = None
+    taper: OneOrMore[str] = []
+    baf: float | None = None
+    plot_area_ha: Area | None = None
+    sheet: str | None = None
+    columns: dict[str, str] = {}
+    units: dict[str, str] = {}
+    only: dict[str, str] = {}
+    plots: int | None = None
+    skip: int = 0
+    first: int | None = None
+
+
+class OrderKeys(Strict):
+    format: int = ORDER_FORMAT
+    name: Name | None = None
+    market: str
+    update_stems: Annotated[int, Field(ge=1, le=1_000_000)] = DEFAULT_UPDATE_STEMS
+    site: Annotated[list[SiteKeys], Field(min_length=1, max_length=MAX_SITES)]
 
 
 def _beside(order: Path, name: str) -> str:

@@ -17,8 +17,8 @@ from ...model.markets.market import Market
 from ...model.markets.rules import Rule, RuleSet
 from ...model.messages import ANY, InputError, run_task
 from ...model.mix import Mix
+from ...model.order import Account, Share
 from ...model.plan import Barrier, Control, Outlook, Patterns, Plan, Risk, Steering
-from ...model.site_share import Account, Share
 from ...model.trees.profiles import Profiles
 from ...model.trees.stand import Inventory, Stand, StemClass
 from ...model.trees.stems import Stem, settle

@@ -8,7 +8,7 @@ from stemwise_link import limits
 from ...model.trees.stand import MAX_JOB_STEMS
 from ..market.schema import Diameter, Name, Pair
 from ..schema import Strict
-from ..taper.schema import CurveKeys
+from ..taper.file import CurveKeys
 
 Quality = Annotated[int, Field(ge=1, le=limits.MAX_QUALITY)]
 Amount = Annotated[float, Field(ge=0)]

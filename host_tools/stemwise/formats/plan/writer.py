@@ -14,7 +14,7 @@ from ...model.trees.stand import Stand
 from ...model.verdict import Verdict
 from ..machine.writer import machine_document
 from ..market.writer import market_document
-from ..taper.writer import curve_document
+from ..taper.file import curve_document
 from .reader import PLAN_FORMAT, PLAN_KIND
 
 _LINE = 110

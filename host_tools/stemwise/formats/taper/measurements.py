@@ -25,7 +25,7 @@ from ..inventory.rows.screening import is_possible
 from ..inventory.table import Table, cell_of
 from ..inventory.trees import Tree, read_trees
 from ..options import StandOptions
-from ..tables.numbers import plain_number
+from ..tables.cells import plain_number
 from ..tables.sheets import sheets_of
 from .built_in import built_in
 

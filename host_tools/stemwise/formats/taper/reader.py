@@ -14,7 +14,7 @@ from ..market.checks import one_of
 from ..schema import validate
 from ..toml_text import parse_toml
 from .built_in import built_in
-from .schema import TAPER_FORMAT, CurveKeys, TaperFileKeys
+from .file import TAPER_FORMAT, CurveKeys, TaperFileKeys
 
 TaperSource = str | PathLike[str]
 _OF_POWERS = {"powers", "of", "squared", "through_dbh"}

@@ -12,10 +12,10 @@ import numpy as np
 
 from ..arrays import Floats
 from ..messages import InputError
+from ..students_t import t_quantile
 from .accuracy import DIAMETER_NORM, LENGTH_NORM
 from .control_measurements import DIAMETER, LENGTH, Controls, ControlStem, Pair
 from .head import ASSUMED_DIAMETER_SD_MM, ASSUMED_LENGTH_SD_CM, Calibration, Head
-from .students_t import t_quantile
 
 # A blunder is this far from the median error, and also several robust standard deviations from
 # it. The limits are wide, since a head's real faults belong in its calibration.

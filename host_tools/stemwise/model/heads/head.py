@@ -8,7 +8,7 @@ from typing import Any
 from stemwise_link.limits import MAX_DIAMETER_MM, SETTLING_CM
 
 from ..messages import InputError
-from .students_t import t_quantile
+from ..students_t import t_quantile
 
 # Where there is too little to estimate from, an error is taken to be as large as the whole spread
 # that the Swedish norm allows a well approved head.

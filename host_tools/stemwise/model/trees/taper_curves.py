@@ -130,8 +130,9 @@ COEFFICIENTS = {KOZAK_1988: 9, KOZAK_2002: 9, MAX_BURKHART: 6, RADIATA: 4}
 class Taper:
     """d = a × DBH × ((1 − z)(1 + b z²) + c (1 − z)^e), where z is height / tree height.
 
-    The defaults are inferred from Laroze (1994), which prints no curve: see docs/reference/validation.md.
-    That radiata curve serves the species that none of `curves` is for.
+    The defaults are inferred from Laroze (1994), which prints no curve: see
+    docs/reference/validation.md. That radiata curve serves the species that none of `curves` is
+    for.
     """
 
     a: float = 0.9458

@@ -7,8 +7,8 @@ import numpy as np
 from ...model.arrays import Floats, Ints
 from ...model.markets.constraints import KINDS
 from ...model.markets.market import Market
+from ...model.order import Share
 from ...model.plan import Plan
-from ...model.site_share import Share
 from ...model.trees.stand import Stand
 from ...planning.rule_search.anneal import move
 from ...planning.rule_search.problem import Problem

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...bucking.diameter_bands import range_edges_mm
+from ...bucking.price_tables import range_edges_mm
 from ...model.arrays import Bools, Floats
 from ...model.logs import Logs
 from ...model.markets.constraints import CL_PER_M3
@@ -21,7 +21,10 @@ _LITTLE_VALUE = 0.03
 
 @dataclass(frozen=True, eq=False)
 class AllowedDeficits:
-    """An entry for each constraint. docs/reference/strategies.md says what the guard makes of them."""
+    """An entry for each constraint.
+
+    docs/reference/strategies.md says what the guard makes of them.
+    """
 
     may_stall: Bools  # the logs that would give it slack take another's
     unserved: Bools  # of those, it measures too few logs to begin on, or none

@@ -1,4 +1,7 @@
-"""How strongly the controller steers each constraint. docs/reference/strategies.md gives the method."""
+"""How strongly the controller steers each constraint.
+
+docs/reference/strategies.md gives the method.
+"""
 
 import math
 from collections.abc import Iterator

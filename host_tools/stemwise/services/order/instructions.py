@@ -14,8 +14,7 @@ from ...formats.stanford.steering.writer import PinTerms, steering_instruction
 from ...model.markets.constraints import CL_PER_M3
 from ...model.markets.market import Market
 from ...model.mix import Mix
-from ...model.order import Site
-from ...model.site_share import Account, Share
+from ...model.order import Account, Share, Site
 from ...model.trees.stand import Stand
 from ...orders.order_plan import SiteOutlook
 from ...orders.sharing.joint_lp import thinned

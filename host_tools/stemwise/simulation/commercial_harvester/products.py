@@ -13,7 +13,7 @@ from ...formats.market.schema import LogKeys
 from ...formats.schema import validate
 from ...formats.stanford.currencies import currency_of
 from ...formats.stanford.hpr.reader import UNNAMED_SPECIES
-from ...formats.stanford.pin.distribution_reader import deviation_percent
+from ...formats.stanford.pin.distributions import deviation_percent
 from ...formats.stanford.pin.product_reader import (
     NUMBER_LIMITATIONS,
     VOLUME_LIMITATIONS,

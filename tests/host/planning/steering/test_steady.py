@@ -8,7 +8,7 @@ import stemwise
 from stemwise.bucking.priority_list import buck_by_rules
 from stemwise.model.heads.head import Calibration, Head
 from stemwise.model.mix import Mix
-from stemwise.model.site_share import Account, Share
+from stemwise.model.order import Account, Share
 from stemwise.model.trees.stand import Stand
 from stemwise.orders.sharing.site_plans import site_plan
 from stemwise.planning import planner

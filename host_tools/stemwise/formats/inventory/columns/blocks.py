@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from ....model.messages import InputError
-from ...tables.cells import MAX_ROWS, Cell, Row, Sheet
-from ...tables.numbers import is_blank, is_number
+from ...tables.cells import MAX_ROWS, Cell, Row, Sheet, is_blank, is_number
 from ..table import cell_of
 from .headers import Header
 from .roles import Column, Rank, Role, no_column, read_as

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from stemwise_link.limits import MAX_QUALITY
 
 from ....model.messages import InputError, Place, say
-from ...tables.numbers import is_blank, is_formula, is_number, plain_number
+from ...tables.cells import is_blank, is_formula, is_number, plain_number
 from ..table import Table, cell_of
 from .roles import LENGTHS_CM, Column, Rank, Role, ask_for, no_column, read_as
 

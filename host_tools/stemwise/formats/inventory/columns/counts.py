@@ -6,8 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ....model.messages import InputError, note
-from ...tables.cells import Row
-from ...tables.numbers import plain_number
+from ...tables.cells import Row, plain_number
 from ..table import Table, cell_of
 from ..trees import Tree
 from ..weights.areas import areas_a_hectare

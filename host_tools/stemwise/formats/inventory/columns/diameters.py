@@ -6,8 +6,7 @@ import statistics
 
 from ....model.messages import InputError
 from ....model.wording import counted, rows_named
-from ...tables.cells import Row, text_of
-from ...tables.numbers import is_blank, is_number, plain_number
+from ...tables.cells import Row, is_blank, is_number, plain_number, text_of
 from ..table import Table, cell_of, put
 from ..trees import squeezed
 from .choosing import Layout

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from ....model.messages import ANY, InputError, note, say
 from ....model.wording import listed
 from ...options import StandOptions
-from ...tables.cells import Cell, Row, Sheet, text_of
-from ...tables.numbers import is_number
+from ...tables.cells import Cell, Row, Sheet, is_number, text_of
 from . import vocabulary
 from .roles import Column, Role, ask_for
 from .titles import column_as, column_of, length_unit, words_of

@@ -1,7 +1,7 @@
 """Adds up the columns of counts that the user names as A+B."""
 
 from ....model.messages import InputError
-from ...tables.numbers import is_number
+from ...tables.cells import is_number
 from ..table import Table, cell_of, put
 from .roles import Rank, Role
 

@@ -7,8 +7,7 @@ from dataclasses import replace
 
 from ....model.messages import InputError
 from ....model.wording import listed
-from ...tables.cells import Row
-from ...tables.numbers import is_blank, plain_number
+from ...tables.cells import Row, is_blank, plain_number
 from ..table import Table, cell_of
 from ..trees import squeezed
 from .choosing import Layout

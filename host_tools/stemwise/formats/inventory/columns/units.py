@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ....model.messages import Choice, InputError, note, say
 from ....model.units import IMPERIAL, METRIC
-from ...tables.numbers import plain_number
+from ...tables.cells import plain_number
 from ..rows.screening import is_possible
 from ..table import Table, cell_of
 from ..trees import Tree

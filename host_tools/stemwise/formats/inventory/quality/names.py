@@ -10,8 +10,7 @@ from stemwise_link.limits import MAX_QUALITY
 from ....model.messages import InputError, say
 from ....model.trees.qualities import ranks_of
 from ....model.wording import listed
-from ...tables.cells import Row
-from ...tables.numbers import is_number
+from ...tables.cells import Row, is_number
 from ..columns import vocabulary
 from ..columns.choosing import Layout
 from ..columns.headers import called

@@ -8,8 +8,7 @@ from stemwise_link.limits import MAX_QUALITY_CHANGES
 from ....model.messages import ANY, InputError, note, say
 from ....model.units import Units
 from ....model.wording import counted, rows_named
-from ...tables.cells import Row
-from ...tables.numbers import plain_number
+from ...tables.cells import Row, plain_number
 from ..columns.choosing import Layout
 from ..columns.roles import EACH_ROW_A_TREE, LENGTHS_CM, Rank, Role, ask_for
 from ..table import Table, cell_of

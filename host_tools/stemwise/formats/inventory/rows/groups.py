@@ -3,8 +3,7 @@
 import itertools
 
 from ....model.messages import InputError
-from ...tables.cells import Cell, Row
-from ...tables.numbers import is_blank
+from ...tables.cells import Cell, Row, is_blank
 from ..columns.choosing import Layout
 from ..columns.roles import Column, Role
 from ..table import Table, cell_of, put

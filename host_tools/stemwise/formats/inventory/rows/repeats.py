@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable
 
 from ....model.messages import InputError, note
 from ....model.wording import counted, rows_named
-from ...tables.numbers import plain_number
+from ...tables.cells import plain_number
 from ..columns.choosing import Layout
 from ..columns.roles import EACH_ROW_A_TREE, Column, Rank, Role, ask_for, read_as
 from ..table import Table, cell_of

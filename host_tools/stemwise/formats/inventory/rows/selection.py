@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from ....model.messages import InputError, Place
 from ....model.wording import counted, listed
-from ...tables.cells import Row
-from ...tables.numbers import plain_number
+from ...tables.cells import Row, plain_number
 from ..columns.choosing import Layout
 from ..columns.roles import Column, Role
 from ..table import Table, cell_of

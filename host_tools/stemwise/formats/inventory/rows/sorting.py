@@ -8,8 +8,7 @@ from dataclasses import dataclass, field
 
 from ....model.messages import InputError
 from ....model.wording import rows_named
-from ...tables.cells import Cell, Row, text_of
-from ...tables.numbers import is_blank, is_formula, is_number, plain_number
+from ...tables.cells import Cell, Row, is_blank, is_formula, is_number, plain_number, text_of
 from ..columns.choosing import Layout
 from ..columns.roles import Role
 from ..columns.titles import column_of

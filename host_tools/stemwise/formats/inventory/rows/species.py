@@ -4,8 +4,7 @@ from ....model.messages import ANY, InputError, note, say
 from ....model.trees.species import RADIATA, tree_kind
 from ....model.trees.stand import Inventory
 from ....model.wording import listed, rows_named
-from ...tables.cells import text_of
-from ...tables.numbers import is_blank, is_number
+from ...tables.cells import is_blank, is_number, text_of
 from ..columns.choosing import Layout
 from ..columns.roles import Role, no_column, read_as
 from ..columns.spare import spare_columns

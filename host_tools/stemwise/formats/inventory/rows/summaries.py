@@ -8,8 +8,7 @@ from collections.abc import Callable
 from enum import Enum, auto
 
 from ....model.wording import rows_named
-from ...tables.cells import Cell, Row, text_of
-from ...tables.numbers import is_blank, plain_number
+from ...tables.cells import Cell, Row, is_blank, plain_number, text_of
 from ..columns.choosing import Layout
 from ..columns.roles import Role
 from ..table import Table, cell_of

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from ....model.messages import InputError
 from ....model.wording import counted, listed
-from ...tables.numbers import plain_number
+from ...tables.cells import plain_number
 from ..columns.choosing import Layout
 from ..columns.roles import Column, Rank, Role, no_column, only_rows, read_as
 from ..table import Table

@@ -1,8 +1,7 @@
 """Warns of a prism cruise whose trees are not weighted."""
 
 from ....model.messages import ANY, say, warning
-from ...tables.cells import text_of
-from ...tables.numbers import plain_number
+from ...tables.cells import plain_number, text_of
 from ..columns.choosing import Layout
 from ..columns.spare import spare_columns
 from ..columns.titles import length_unit, words_of

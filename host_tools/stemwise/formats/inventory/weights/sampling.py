@@ -8,8 +8,7 @@ from typing import NamedTuple
 from ....model.messages import ANY, InputError, Place, note, say
 from ....model.units import CM_A_FOOT, HA_AN_ACRE
 from ....model.wording import counted
-from ...tables.cells import text_of
-from ...tables.numbers import is_blank, plain_number
+from ...tables.cells import is_blank, plain_number, text_of
 from ..columns.choosing import Layout
 from ..columns.roles import Column, Role, no_column
 from ..columns.vocabulary import GREATEST_METRIC_BAF

@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from ....model.messages import InputError, KeyPath, run_task
-from ...tables.cells import Cell, Row, Sheet, text_of
-from ...tables.numbers import NO_RESULT, Numbers
+from ...tables.cells import NO_RESULT, Cell, Numbers, Row, Sheet, text_of
 from ..imperial import TWINS
 from .layout import COMMENT, LENGTHS_OF, LISTINGS, SHEETS, TOP_SHEET, Listing
 from .places import Places, cell_name

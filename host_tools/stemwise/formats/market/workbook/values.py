@@ -5,8 +5,7 @@ import re
 import unicodedata
 from typing import Any
 
-from ...tables.cells import Cell, text_of
-from ...tables.numbers import Numbers
+from ...tables.cells import Cell, Numbers, text_of
 from ..schema import FORBIDDEN
 
 _TEXTS = {"name", "group", "imported", "user_id", "currency", "packed", "scale"}

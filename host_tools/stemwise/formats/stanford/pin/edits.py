@@ -12,7 +12,7 @@ from ....model.markets.rules import open_rule
 from ...market.imported import Original
 from ..xml_reader import Element, find
 from ..xml_writer import put
-from .distribution_writer import class_limits, percentages
+from .distributions import class_limits, percentages
 from .product_reader import (
     AUTOMATIC,
     FORBIDDEN_CELL,

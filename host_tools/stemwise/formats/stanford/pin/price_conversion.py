@@ -8,7 +8,7 @@ from stemwise_link.limits import MAX_DIAMETER_CLASSES
 
 from ....model.markets.constraints import CL_PER_M3
 from ....model.markets.market import LogType, Market
-from .distribution_writer import class_limits
+from .distributions import class_limits
 from .product_writer import prices_at, stand_in
 
 _MOST_INTO_CLASS_MM = 13  # a class's price is right for a top in its middle

@@ -10,7 +10,7 @@ from ....model.wording import counted
 from ...market.scales import ESTONIAN, ESTONIAN_SCALES
 from ...market.schema import FORBIDDEN
 from ..xml_reader import Element, find, find_all, number, tag, text
-from .distribution_reader import Cell, cell_of, distribution_keys
+from .distributions import Cell, cell_of, distribution_keys
 
 Cells = dict[Cell, float]  # prices
 

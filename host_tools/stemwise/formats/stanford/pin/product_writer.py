@@ -11,8 +11,7 @@ from ...market.schema import LENGTH_BASES
 from ..hpr.reader import UNNAMED_SPECIES
 from ..xml_reader import Element, find
 from ..xml_writer import OPEN, add, fill, now, put
-from .distribution_reader import BY_NUMBER, BY_VOLUME
-from .distribution_writer import class_limits, percentages
+from .distributions import BY_NUMBER, BY_VOLUME, class_limits, percentages
 from .product_reader import AUTOMATIC, CONDITION_NAMES, FORBIDDEN_CELL, LENGTH_NAMES, SCALE_NAMES
 
 _NEAREST_SCALE = {"jas": "top", "jas-whole-metres": "top", "smalian": "solid"}

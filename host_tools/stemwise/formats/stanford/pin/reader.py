@@ -19,7 +19,7 @@ from ..currencies import currency_of
 from ..hpr.reader import UNNAMED_SPECIES, species_name
 from ..steering.marks import is_marked
 from ..xml_reader import Element, Message, find, find_all, local, number, text
-from .distribution_reader import Target, deviation_percent, fit_distributions, loss_keys
+from .distributions import Target, deviation_percent, fit_distributions, loss_keys
 from .imported_products import Originals
 from .product_reader import LeftOutError, by_hand_keys, log_keys
 

@@ -10,7 +10,7 @@ from ....model.markets.market import LogType, Market
 from ....model.markets.rules import Rule, RuleSet, open_rule
 from ....model.messages import InputError
 from ..xml_writer import now
-from .distribution_writer import class_limits, is_rounded, is_split
+from .distributions import class_limits, is_rounded, is_split
 from .instruction import Instruction, Product
 from .price_conversion import in_cubic_metres
 from .product_reader import HAND_CELL, automatic_items

@@ -7,7 +7,7 @@ carry a mark too: which of the last few are odd.
 
 from collections.abc import Mapping
 
-from ..pin.distribution_reader import Cell
+from ..pin.distributions import Cell
 from ..pin.product_reader import automatic_items, price_of
 from ..xml_reader import Element, find, text
 from ..xml_writer import OPEN, add

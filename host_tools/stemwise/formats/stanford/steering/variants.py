@@ -12,7 +12,7 @@ from stemwise_link.limits import MAX_DIAMETER_CLASSES
 
 from ....model.markets.constraints import ANY_TOP
 from ....model.markets.market import NEVER, ONLY, LogType, Market
-from ..pin.distribution_writer import class_limits
+from ..pin.distributions import class_limits
 from ..pin.product_writer import prices_at, stand_in
 
 _FINE_MM = 10

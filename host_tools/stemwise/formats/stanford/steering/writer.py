@@ -16,7 +16,7 @@ from ....model.trees.stems import Stem
 from ....model.wording import listed
 from ....production.at_the_mill import Shipment
 from ..grades import GradeMap
-from ..pin.distribution_writer import class_limits
+from ..pin.distributions import class_limits
 from ..pin.instruction import Instruction, Product
 from ..pin.product_reader import automatic_items, grades_of, price_of
 from ..pin.writer import distribution_losses

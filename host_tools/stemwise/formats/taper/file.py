@@ -1,11 +1,36 @@
-"""Curves as the keys of a taper file, and as its text."""
+"""A taper file's keys, and curves written as such a file. docs/tapers.md explains them."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
 
 from ...model.trees.taper_curves import POWERS, Curve
+from ..market.schema import Name, OneOrMore
+from ..schema import Strict
 from ..toml_text import toml_value
-from .schema import TAPER_FORMAT
+
+TAPER_FORMAT = 1
+Numbers = Annotated[list[float], Field(min_length=1, max_length=20)]
+
+
+class CurveKeys(Strict):
+    species: OneOrMore[Name] | None = None
+    name: str | None = None  # of a built-in curve, in place of all that follows
+    form: str | None = None
+    coefficients: Numbers | None = None
+    under_bark: bool | None = None
+    factor: Annotated[float, Field(ge=0.5, le=1.5)] = 1.0
+    units: Literal["metric", "imperial"] = "metric"
+    powers: Numbers | None = None
+    of: Literal["z", "1-z"] | None = None
+    squared: bool = False
+    through_dbh: bool = False
+
+
+class TaperFileKeys(Strict):
+    format: int = TAPER_FORMAT
+    curve: Annotated[list[CurveKeys], Field(min_length=1, max_length=100)]
 
 
 def curve_document(curve: Curve) -> dict[str, Any]:
