@@ -3,6 +3,7 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import stemwise
 from hypothesis import settings
 from stemwise.controller.firmware import build
 from stemwise.controller.link.client import Client
+from stemwise.services.simulation import memory_disk
 from stemwise.simulation.local_controller import find_micropython
 
 from tests.direct import DirectPort
@@ -29,6 +31,18 @@ THREE_BUYERS = MARKETS / "three-buyers.toml"
 needs_stanford = pytest.mark.skipif(not STANFORD.is_dir(), reason="no real harvester files here")
 needs_micropython = pytest.mark.skipif(sys.platform != "linux", reason="MicroPython needs Linux")
 needs_terminals = pytest.mark.skipif(os.name != "posix", reason="no pseudo-terminals here")
+
+
+def pytest_addoption(parser):
+    """All the tests' folders together would take a gigabyte of memory."""
+    parser.addini("tmp_path_retention_policy", "whose folders are kept", default="failed")
+
+
+def pytest_configure():
+    """The controller writes for every log. TMPDIR chooses another place than memory."""
+    disk = memory_disk()
+    if disk and "TMPDIR" not in os.environ and not os.statvfs(disk).f_flag & os.ST_NOEXEC:
+        tempfile.tempdir = os.environ["TMPDIR"] = disk
 
 
 def run(*arguments, cwd=None, status=0):
