@@ -16,6 +16,7 @@ from stemwise.services.simulation import memory_disk
 from stemwise.simulation.local_controller import find_micropython
 
 from tests.direct import DirectPort
+from tests.generators import varied
 from tests.launcher import launch
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
@@ -97,6 +98,12 @@ def firmware_linked_once(session_mocker):
 @pytest.fixture(scope="session")
 def plan():
     return stemwise.plan("thesis:20", "thesis:m6p1")
+
+
+@pytest.fixture(scope="session")
+def small_plan(plan):
+    """Of a few measured stems, so that it is quickly fitted to a head."""
+    return stemwise.plan(stemwise.Stand.from_stems("few", varied(plan, 30)), plan.market)
 
 
 @pytest.fixture

@@ -140,6 +140,8 @@ def test_a_thick_reading_head_misses_unless_it_is_calibrated(plan_file, tmp_path
     options = [
         "--stems",
         150,
+        "--link",
+        "direct",
         "--fault",
         "bias=15,drift=4,noise=2,length=2",
         "-o",
@@ -164,7 +166,7 @@ def test_a_plan_keeps_its_machine(tmp_path):
     stemwise.save_plan(made, tmp_path / "plan.json")
     plan = stemwise.read_plan(tmp_path / "plan.json")
     assert (plan.head, plan.steering, plan.method) == (head, made.steering, made.method)
-    simulated = stemwise.simulate(plan, tmp_path / "run", stems=30)
+    simulated = stemwise.simulate(plan, tmp_path / "run", stems=30, link="direct")
     assert simulated.production.order.head == head
     assert simulated.delivered_value == pytest.approx(simulated.value, rel=0.04)
 
@@ -178,7 +180,8 @@ def test_a_plan_keeps_its_machine(tmp_path):
         ("kerf_mm = 8", ["--control-stems", 5000], "from 0 to 1,000"),
     ],
 )
-def test_bad_input_is_named(plan_file, tmp_path, text, options, cause):
+def test_bad_input_is_named(small_plan, tmp_path, text, options, cause):
+    stemwise.save_plan(small_plan, plan_file := tmp_path / "plan.json")
     (tmp_path / "m.toml").write_text(text, "utf-8")
     options = [*options, "--machine", tmp_path / "m.toml", "--stems", 5, "-o", tmp_path / "run"]
     assert cause in " ".join(run("simulate", plan_file, *options, status=2).stderr.split())

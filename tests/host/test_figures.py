@@ -39,7 +39,9 @@ def test_a_plans_headline_and_mix_are_those_of_the_strategy_that_is_loaded(plan,
 def test_a_planned_volume_is_for_the_stems_that_were_cut(lengths, tmp_path):
     market = saw_market({"log": "saw", "max_volume_m3": 300, **lengths})
     made = stemwise.plan("thesis:20", market, job_stems=400, evaluations=50)
-    planned = stemwise.simulate(made, tmp_path, stems=20, sensing="scan").production.planned
+    planned = stemwise.simulate(
+        made, tmp_path, stems=20, sensing="scan", link="direct"
+    ).production.planned
     assert planned.constraints[0].actual == pytest.approx(planned.logs[0].volume, rel=1e-3)
     assert planned.logs[0].volume < 30  # a tenth of the cap
 
@@ -51,13 +53,15 @@ def test_a_volume_that_is_asked_of_fewer_stems_is_planned_for_them(machine, tmp_
     market = market_from({"log": logs, "constraint": [{"log": "pulp", "min_volume_m3": 30}]}, "m")
     made = stemwise.plan("thesis:20", market, job_stems=400, evaluations=50)
     options = {"stems": 40, "sensing": "scan", "strategy": "priced", "machine": machine}
-    planned = stemwise.simulate(made, tmp_path, **options).production.planned
+    planned = stemwise.simulate(made, tmp_path, link="direct", **options).production.planned
     assert planned.logs[1].volume == pytest.approx(30, rel=0.02)
     assert planned.value < 0.9 * 40 * made.expected.value / made.stand.trees
 
 
 def test_a_harvesters_file_is_compared_with_the_plans_headline(plan, tmp_path):
-    job = stemwise.simulate(plan, tmp_path / "run", stems=10, sensing="scan").production
+    job = stemwise.simulate(
+        plan, tmp_path / "run", stems=10, sensing="scan", link="direct"
+    ).production
     run("export", tmp_path / "run", "-o", file := tmp_path / "run.hpr")
     own = stemwise.write_report(file, tmp_path / "run.html", against=plan).production
     assert own.planned.value == pytest.approx(job.planned.value, rel=1e-3)
@@ -76,7 +80,7 @@ def test_a_plan_that_cuts_none_of_the_ordered_logs_fails_in_every_form(tmp_path)
 def test_board_feet_over_bark_are_a_doubt_in_a_plan_and_in_its_job(tmp_path):
     saw = {"name": "saw", "length_m": 5, "min_diameter_cm": 15, "scale": "scribner", "price": 500}
     made = stemwise.plan("thesis:20", market_from({"log": [saw]}, "m"))
-    job = stemwise.simulate(made, tmp_path, stems=5, sensing="scan").production
+    job = stemwise.simulate(made, tmp_path, stems=5, sensing="scan", link="direct").production
     for verdict in (made.verdict, job.verdict):
         assert [doubt.kind for doubt in verdict.doubts] == [Kind.BOARD_FEET_OVER_BARK]
 

@@ -30,25 +30,25 @@ def calibrated(bias_mm=9.95, slope=0.0, length_cm=3.0, kerf_mm=0):
 
 
 def simulated_logs(plan, head):
-    stemwise.simulate(plan, "run", stems=6, strategy="fixed", machine=head)
+    stemwise.simulate(plan, "run", stems=6, strategy="fixed", machine=head, link="direct")
     with Path("run/logs.csv").open(encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))
 
 
-def test_logs_csv_says_what_was_taken_off(plan):
-    assert list(simulated_logs(plan, Head(kerf_mm=8))[0])[-1] == "job"
-    level = simulated_logs(plan, calibrated())
+def test_logs_csv_says_what_was_taken_off(small_plan):
+    assert list(simulated_logs(small_plan, Head(kerf_mm=8))[0])[-1] == "job"
+    level = simulated_logs(small_plan, calibrated())
     assert {tuple(log.items())[-2:] for log in level} == {
         (("diameter_correction_mm", "10.0"), ("length_correction_cm", "3.0"))
     }
-    for log in simulated_logs(plan, calibrated(-4, slope=0.02, length_cm=-2, kerf_mm=8)):
+    for log in simulated_logs(small_plan, calibrated(-4, slope=0.02, length_cm=-2, kerf_mm=8)):
         expected = -4 + 0.02 * (float(log["top_diameter_cm"]) * 10 - 250)
         assert float(log["diameter_correction_mm"]) == pytest.approx(expected, abs=0.01)
         assert log["length_correction_cm"] == "-1.8"
 
 
-def test_a_damaged_jobs_corrections_are_empty_and_not_0(plan):
-    simulated_logs(plan, calibrated())
+def test_a_damaged_jobs_corrections_are_empty_and_not_0(small_plan):
+    simulated_logs(small_plan, calibrated())
     with open_database(Path("run/production.sqlite")) as database, database:
         database.execute("INSERT INTO jobs (id, controller, number, simulated) VALUES (2, 0, 2, 1)")
         database.execute("UPDATE logs SET job = 2 WHERE stem > 1")
@@ -57,9 +57,9 @@ def test_a_damaged_jobs_corrections_are_empty_and_not_0(plan):
     assert first.endswith(",1,10.0,3.0") and last.endswith(",2,,")
 
 
-def test_a_copy_of_logs_csv_adds_the_two_controls_up(plan):
+def test_a_copy_of_logs_csv_adds_the_two_controls_up(small_plan):
     Path("machine.toml").write_text(machine_toml(calibrated()))
-    logs = simulated_logs(plan, "machine.toml")
+    logs = simulated_logs(small_plan, "machine.toml")
     for log in logs:
         log["caliper_diameter_mm"] = round(float(log["top_diameter_cm"]) * 10) - 2
         log["caliper_length_cm"] = round(float(log["length_m"]) * 100) + 1

@@ -81,15 +81,19 @@ def test_a_log_near_its_limit_is_weighed_by_its_risk():
     assert near_a_limit(6) < near_a_limit(0) / 2
 
 
+@pytest.fixture(scope="module", params=[Head(max_reverse_m=0.3), Head("", 60, 8, max_reverse_m=0)])
+def fitted(plan, request):
+    return fit_to_head(plan, request.param)
+
+
 @steered
-@pytest.mark.parametrize("head", [Head(max_reverse_m=0.3), Head("", 60, 8, max_reverse_m=0)])
-def test_no_advice_needs_more_reversing_than_the_head_has(plan, strategy, head, mocker):
+def test_no_advice_needs_more_reversing_than_the_head_has(plan, fitted, strategy, mocker):
     sawn = mocker.spy(Harvester, "_saw_at")
-    stems, own = varied(plan, 60), fit_to_head(plan, head)
-    limited = run_job(own, stems, strategy)[0]
+    stems = varied(plan, 60)
+    limited = run_job(fitted, stems, strategy)[0]
     assert limited.mix.value > 0.95 * run_job(plan, stems, strategy)[0].mix.value
     assert limited.rejects.volume_m3 < 0.015 * limited.mix.volume_m3
-    rough = run_job(own, rough_stems(2, 40), strategy)[0]
+    rough = run_job(fitted, rough_stems(2, 40), strategy)[0]
     assert [call.args[2] for call in sawn.call_args_list] == sawn.spy_return_list
     assert (limited.reasons | rough.reasons).keys() == {"advised"}
 

@@ -2,6 +2,7 @@
 
 import time
 from contextlib import closing
+from functools import cache
 
 import msgpack
 import pytest
@@ -27,6 +28,7 @@ SAW = {"name": "saw", "length_m": [4, 5], "min_diameter_cm": 18, "scale": "top",
 PULP = {"name": "pulp", "length_m": 3, "min_diameter_cm": 8, "scale": "solid", "price": 30}
 
 
+@cache
 def planned(market, stand="thesis:20"):
     return stemwise.plan(stand, market, evaluations=300)
 
@@ -119,7 +121,7 @@ def test_a_buyer_that_the_stand_can_hardly_serve_is_left_out_and_named(tmp_path)
     limits = least_shares("veneer", (4, 0.45), (5, 0.45)) + least_shares("saw", (4, 0.3), (5, 0.3))
     plan = planned(market_from({"log": [veneer, SAW, PULP], "constraint": limits}, "m"))
     assert plan.mix.logs[0].count > 0 == plan.steering.outlooks["priced"].mix.logs[0].count
-    run = stemwise.simulate(plan, tmp_path, stems=100, sensing="scan")
+    run = stemwise.simulate(plan, tmp_path, stems=100, sensing="scan", link="direct")
     assert run.constraints_met and not run.production.mix.logs[0].count
     page = run.report.read_text("utf-8")
     assert "No logs of veneer are planned or cut" in page and '<h1 class="wary' in page

@@ -48,10 +48,9 @@ def test_the_tally_measures_what_the_office_does(tmp_path, seed):
     )
 
 
-@steered
-@pytest.mark.parametrize(
-    "limit",
-    [
+@pytest.fixture(
+    scope="module",
+    params=[
         {"log": "saw", "diameter_cm": [30, 200], "min_volume_share": 0.7},
         {
             "log": "saw",
@@ -64,13 +63,17 @@ def test_the_tally_measures_what_the_office_does(tmp_path, seed):
         {"log": "saw", "max_volume_m3": 100},
     ],
 )
-def test_each_kind_binds_and_is_held(strategy, limit):
-    plan = planned(limit, job_stems=200)
-    assert plan.constraint_costs[0] > 0
-    stems = varied(plan, 200)
-    production, _ = run_job(plan, stems, strategy, sensing="scan")
+def limited(request):
+    return planned(request.param, job_stems=200)
+
+
+@steered
+def test_each_kind_binds_and_is_held(limited, strategy):
+    assert limited.constraint_costs[0] > 0
+    stems = varied(limited, 200)
+    production, _ = run_job(limited, stems, strategy, sensing="scan")
     assert production.met
-    assert production.mix.value > 0.96 * hindsight(stems, plan.market, 0).value
+    assert production.mix.value > 0.96 * hindsight(stems, limited.market, 0).value
 
 
 @steered
@@ -84,8 +87,8 @@ def test_a_steered_job_keeps_to_the_butt_log(strategy, rule):
 def test_a_jobs_volume_goes_with_the_size_of_the_job(tmp_path):
     plan = planned({"log": "saw", "max_volume_m3": 50}, job_area_ha=0.25)
     assert plan.stand.job_stems == 92 and "92 stems, or 0.251 ha" in plan.notes[-1]
-    as_planned = stemwise.simulate(plan, tmp_path / "a", sensing="scan")
-    longer = stemwise.simulate(plan, tmp_path / "b", sensing="scan", stems=200)
+    as_planned = stemwise.simulate(plan, tmp_path / "a", sensing="scan", link="direct")
+    longer = stemwise.simulate(plan, tmp_path / "b", sensing="scan", stems=200, link="direct")
     assert len(as_planned.production.stems) == 92 and "asked of 200" in longer.warnings[0]
     for run in (as_planned, longer):
         assert 40 < run.production.mix.logs[0].volume_m3 <= 50

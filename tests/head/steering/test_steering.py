@@ -1,5 +1,6 @@
 import time
 from dataclasses import replace
+from functools import cache
 
 import pytest
 import stemwise
@@ -17,6 +18,7 @@ from tests.direct import run_job
 from tests.generators import random_market, random_stand, rows_of, varied
 
 steered = pytest.mark.parametrize("strategy", ["adaptive", "priced"])
+planned = cache(stemwise.plan)  # once for both strategies
 
 
 def share_of_bound(plan, stems, strategy, **options):
@@ -33,25 +35,29 @@ def thesis_market(*constraints, logs=slice(None), prices=1):
     return market_from(document, "test")
 
 
-@steered
-@pytest.mark.parametrize("sensing", ["scan", "live"])
-def test_the_order_holds_where_a_fixed_rule_set_misses(plan, strategy, sensing):
+@pytest.fixture(scope="module")
+def too_thin_for_fixed(plan):
     stems = varied(plan, 300, dbh_bias=0.95)
     assert not run_job(plan, stems, sensing="scan")[0].mix.met
-    assert share_of_bound(plan, stems, strategy, sensing=sensing) > 0.96
+    return stems
 
 
 @steered
-@pytest.mark.parametrize("prices", [0.001, 25_000])
-def test_any_currency_steers_alike(strategy, prices):
-    plans = [stemwise.plan("thesis:1", thesis_market(prices=times)) for times in (1, prices)]
-    usual, other = (share_of_bound(p, varied(p, 250), strategy, sensing="scan") for p in plans)
-    assert other == pytest.approx(usual, abs=0.015)
+@pytest.mark.parametrize("sensing", ["scan", "live"])
+def test_the_order_holds_where_a_fixed_rule_set_misses(plan, too_thin_for_fixed, strategy, sensing):
+    assert share_of_bound(plan, too_thin_for_fixed, strategy, sensing=sensing) > 0.96
+
+
+@steered
+def test_any_currency_steers_alike(strategy):
+    plans = [planned("thesis:1", thesis_market(prices=times)) for times in (1, 0.001, 25_000)]
+    usual, *others = (share_of_bound(p, varied(p, 250), strategy, sensing="scan") for p in plans)
+    assert others == pytest.approx([usual, usual], abs=0.015)
 
 
 @steered
 def test_three_buyers_in_a_stand_that_thins(strategy):
-    plan = stemwise.plan("thesis:20", THREE_BUYERS, evaluations=20_000)
+    plan = planned("thesis:20", THREE_BUYERS, evaluations=20_000)
     assert share_of_bound(plan, varied(plan, 200, dbh_drift=-0.25), strategy) > 0.9
 
 
@@ -95,27 +101,27 @@ def test_limits_that_no_first_log_can_meet(strategy):
         {"log": "export-long", "min_volume_share": 0.4},
         {"log": "export-short", "min_volume_share": 0.2},
     )
-    plan = stemwise.plan("thesis:20", market)
+    plan = planned("thesis:20", market)
     assert all(control.barrier.reserve for control in plan.steering.priced)
     assert share_of_bound(plan, varied(plan, 300), strategy, sensing="scan") > 0.95
 
 
 @steered
 def test_a_market_with_no_fallback(strategy):
-    plan = stemwise.plan("thesis:20", thesis_market(logs=slice(3)))
+    plan = planned("thesis:20", thesis_market(logs=slice(3)))
     assert share_of_bound(plan, varied(plan, 300), strategy, sensing="scan") > 0.85
 
 
 @steered
 def test_a_least_volume_is_met(strategy):
     market = thesis_market({"log": "export-short", "min_volume_m3_per_ha": 150})
-    plan = stemwise.plan("thesis:20", market)
+    plan = planned("thesis:20", market)
     assert share_of_bound(plan, varied(plan, 300, dbh_bias=0.95), strategy, sensing="scan") > 0.97
 
 
 def test_a_volume_that_the_stand_cannot_give_is_reported_early(tmp_path):
-    plan = stemwise.plan("thesis:20", thesis_market({"min_volume_m3_per_ha": 700}))
-    run = stemwise.simulate(plan, tmp_path, stems=150, sensing="scan")
+    plan = planned("thesis:20", thesis_market({"min_volume_m3_per_ha": 700}))
+    run = stemwise.simulate(plan, tmp_path, stems=150, sensing="scan", link="direct")
     assert not run.constraints_met and run.shortfall_stem < 60
     assert "export: volume" in run.warnings[0]
     assert run.production.mix.constraints[0].actual > 0.85 * plan.mix.constraints[0].actual

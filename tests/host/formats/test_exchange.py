@@ -69,7 +69,9 @@ def test_a_pin_carries_the_rules_and_names_what_it_cannot(plan, tmp_path):
 def test_an_hpr_reads_back_the_same_and_names_stay_text(market, tmp_path):
     stems = [replace(stem, species="fir") for stem in rough_stems(2, 40)]
     plan = stemwise.plan(stemwise.Stand.from_stems("firs", stems), market)
-    run = stemwise.simulate(plan, tmp_path, replay=plan.stand, sensing="scan", strategy="priced")
+    run = stemwise.simulate(
+        plan, tmp_path, replay=plan.stand, link="direct", sensing="scan", strategy="priced"
+    )
     stemwise.export(tmp_path, tmp_path / "a.hpr")
     cut = [stems[place] for place in sorted(set(run.production.logs.stem.tolist()))]
     back = [stem.stem for stem in read_harvest(tmp_path / "a.hpr").stems if stem.stem]

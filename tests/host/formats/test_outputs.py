@@ -11,7 +11,7 @@ from tests.harvester_files import hpr, stem_xml
 @pytest.fixture(scope="module")
 def site(plan, tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
-    stemwise.simulate(plan, folder, stems=2)
+    stemwise.simulate(plan, folder, stems=2, link="direct")
     stemwise.save_plan(plan, folder / "plan.json")
     return folder
 
@@ -38,8 +38,8 @@ def command(site, tmp_path, mocker, monkeypatch, capsys):
         ("report SITE/plan.json -o notes.html", "notes.html"),
         ("export SITE -o machine.hpr", "machine.hpr"),
         ("export SITE/plan.json -o machine.pin", "machine.pin"),
-        ("simulate SITE/plan.json -o . --stems 1", "logs.csv"),
-        ("simulate SITE/plan.json -o . --stems 1", "report.html"),
+        ("simulate SITE/plan.json -o . --stems 1 --link direct", "logs.csv"),
+        ("simulate SITE/plan.json -o . --stems 1 --link direct", "report.html"),
         ("batch thesis:1 --market thesis:m1p1 -o all.csv --workers 1", "all.csv"),
         ("firmware -o .", "package.json"),
     ],

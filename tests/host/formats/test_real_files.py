@@ -114,9 +114,8 @@ def test_exports_validate(plan, tmp_path, real):
         replay = stemwise.read_stand(STANFORD / LARGE[1])
         plan = stemwise.plan(replay, imported(LARGE[1], tmp_path)[0], method="mc1", evaluations=5)
     faults = stemwise.Faults(overrides=0.1, drops=0.2, saw=2)
-    stemwise.simulate(
-        plan, tmp_path / "run", stems=30, replay=replay, faults=faults, strategy="fixed"
-    )
+    options = {"stems": 30, "strategy": "fixed", "link": "direct"}
+    stemwise.simulate(plan, tmp_path / "run", replay=replay, faults=faults, **options)
     for source, name, schema in (
         (plan, "a.pin", "ProductInstruction"),
         (tmp_path / "run", "a.hpr", "HarvestedProduction"),

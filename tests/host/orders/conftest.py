@@ -51,9 +51,17 @@ def order_file(tmp_path):
     return tmp_path / "order.toml"
 
 
+@pytest.fixture(scope="session")
+def first_plan(tmp_path_factory):
+    (folder := tmp_path_factory.mktemp("order")).joinpath("order.toml").write_text(ORDER, "utf-8")
+    return stemwise.plan_order(folder / "order.toml", folder / "o")
+
+
 @pytest.fixture
-def planned(order_file, tmp_path):
-    return stemwise.plan_order(order_file, tmp_path / "o")
+def planned(first_plan, order_file, tmp_path):
+    """The test has its own copy of the order's folder, as "o"."""
+    shutil.copytree(first_plan.report.parent, tmp_path / "o")
+    return first_plan
 
 
 @pytest.fixture

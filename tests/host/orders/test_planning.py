@@ -48,7 +48,7 @@ def test_a_sites_plan_holds_its_share_and_not_the_orders_limit(order_file, tmp_p
     planned = stemwise.plan_order(order_file, tmp_path / "o")
     plan = stemwise.read_plan(tmp_path / "o/north.json")
     assert plan.shadow_prices == planned.prices and plan.fixed_rules
-    done = stemwise.simulate(plan, tmp_path / "run", sensing="scan")
+    done = stemwise.simulate(plan, tmp_path / "run", sensing="scan", link="direct")
     assert done.constraints_met and done.production.mix.constraints[0].actual < 28
     assert "north&#39;s share of the order was met" in done.report.read_text("utf-8")
 

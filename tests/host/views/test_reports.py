@@ -26,7 +26,9 @@ QUIET = [
 def test_the_reports_in_a_real_browser(plan, tmp_path):
     faults = stemwise.Faults(quality=0.3, overrides=0.05)
     pages = {
-        stemwise.simulate(plan, tmp_path, stems=60, faults=faults).report: "The order was",
+        stemwise.simulate(
+            plan, tmp_path, stems=60, faults=faults, link="direct"
+        ).report: "The order was",
         stemwise.write_report(plan, tmp_path / "plan.html").path: "The plan meets",
     }
     with sync_playwright() as playwright:
@@ -51,7 +53,7 @@ def test_the_reports_in_a_real_browser(plan, tmp_path):
 def test_thin_trees_show_as_stems_that_differed_not_as_bucking(plan, tmp_path):
     thin = stemwise.Variation(dbh_bias=0.9)
     run = stemwise.simulate(
-        plan, tmp_path, stems=200, variation=thin, strategy="priced", sensing="scan"
+        plan, tmp_path, stems=200, variation=thin, strategy="priced", sensing="scan", link="direct"
     )
     rows = difference_table(run.production).rows
     planned, stems, bucking, realized = (float(row[1].split()[0].replace(",", "")) for row in rows)

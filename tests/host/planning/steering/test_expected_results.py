@@ -49,7 +49,9 @@ def test_the_commands_say_which_was_chosen(tmp_path):
     summary = run_json(*arguments)
     assert set(summary["strategies"]) == {"fixed", "adaptive", "priced"}
     assert f"by default: {summary['strategy']}" in " ".join(run(*arguments).stdout.split())
-    job = run_json("simulate", tmp_path / "plan.json", "-o", tmp_path / "run", "--stems", 3)
+    job = run_json(
+        "simulate", tmp_path / "plan.json", "-o", tmp_path / "run", "--stems", 3, "--link", "direct"
+    )
     assert job["strategy"] == summary["strategy"]
 
 
@@ -63,5 +65,5 @@ def test_a_plan_of_format_1_keeps_its_steering_and_gains_outlooks():
 def test_a_plan_of_format_1_that_would_stall_is_steered_anew(tmp_path):
     plan = stemwise.read_plan(ROOT / "tests/faults/six-lengths-plan-of-format-1.json")
     assert not plan.mix.logs[0].count
-    job = stemwise.simulate(plan, tmp_path, stems=100, sensing="scan")
+    job = stemwise.simulate(plan, tmp_path, stems=100, sensing="scan", link="direct")
     assert job.constraints_met and job.value > 0.97 * job.hindsight_value
