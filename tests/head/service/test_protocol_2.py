@@ -3,6 +3,7 @@
 import time
 from contextlib import closing
 from datetime import datetime
+from pathlib import Path
 
 import pytest
 from stemwise.controller.jobs.encoding import encode_job
@@ -227,8 +228,9 @@ def test_protocol_1_knows_none_of_it(cab, port):
 
 
 @needs_micropython
-def test_a_board_serves_the_operator_within_its_heap(plan, tmp_path):
-    with closing(LocalController("micropython", tmp_path, heap_kib=128)) as local:
+def test_a_board_serves_the_operator_within_its_heap(plan, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # the folder's name takes heap, and a board's is short
+    with closing(LocalController("micropython", Path(), heap_kib=128)) as local:
         client, cab = Client(local.port, "micropython"), Cab(local.port)
         client.load(encode_job(plan, "adaptive"))
         for _ in range(5):
