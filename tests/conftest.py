@@ -46,6 +46,16 @@ def pytest_configure():
         tempfile.tempdir = os.environ["TMPDIR"] = disk
 
 
+def slow(*cases):
+    """These cases of a parameter are left to `make test-slow`."""
+    return [pytest.param(case, marks=pytest.mark.slow) for case in cases]
+
+
+def seeds(count, quick):
+    """Runs a test for each seed, and in `make test` for the first few."""
+    return pytest.mark.parametrize("seed", [*range(quick), *slow(*range(quick, count))])
+
+
 def run(*arguments, cwd=None, status=0):
     """Run the real command. Whatever happens, there must be no traceback."""
     done = launch(list(map(str, arguments)), cwd)

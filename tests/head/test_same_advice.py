@@ -44,7 +44,9 @@ def test_a_client_of_the_release_gets_its_very_replies(release, port, strategy):
 
 @needs_micropython
 @pytest.mark.parametrize("strategy", STRATEGIES)
-@pytest.mark.parametrize("case", ["thesis", pytest.param("mill", marks=needs_stanford)])
+@pytest.mark.parametrize(
+    "case", ["thesis", pytest.param("mill", marks=[needs_stanford, pytest.mark.slow])]
+)
 def test_on_both_interpreters_within_the_heap(release, libraries, case, strategy):
     before = release.record(case, strategy, 30)
     now = record_again(before)

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 from stemwise.services.starter_files import REGIONS
 
-from tests.conftest import ROOT, STANFORD, needs_stanford, run, run_json
+from tests.conftest import ROOT, STANFORD, needs_stanford, run, run_json, slow
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
@@ -59,10 +59,7 @@ def installed(tmp_path_factory):
     "page",
     [
         "README.md",
-        *(
-            pytest.param(f"docs/guide-{job}.md", marks=pytest.mark.slow)
-            for job in ("load", "simulate", "compare", "order")
-        ),
+        *slow(*(f"docs/guide-{job}.md" for job in ("load", "simulate", "compare", "order"))),
         "docs/deployment.md",
         "docs/workbooks.md",
     ],
@@ -89,7 +86,7 @@ def test_a_page_word_for_word(installed, page, tmp_path):
             assert done.returncode == 0, (line, done.stderr)
 
 
-@pytest.mark.parametrize("region", REGIONS)
+@pytest.mark.parametrize("region", [*REGIONS[:1], *slow(*REGIONS[1:])])
 def test_a_regional_start_as_it_says(installed, region, tmp_path):
     def typed(*arguments):
         return subprocess.check_output([installed, *arguments], cwd=tmp_path, encoding="utf-8")
@@ -99,6 +96,7 @@ def test_a_regional_start_as_it_says(installed, region, tmp_path):
     assert "The order was met." in typed(*simulating[1:], "--stems", "120")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="not a git checkout")
 def test_the_demo_from_a_git_url(tmp_path):
     command = install(tmp_path / "venv", f"git+{ROOT.as_uri()}")
@@ -113,6 +111,7 @@ def test_the_python_example(tmp_path):
     assert printed.splitlines()[1].startswith("True 0.9")
 
 
+@pytest.mark.slow
 @needs_stanford
 def test_the_worked_example_on_fewer_stems(tmp_path):
     page = "docs/stanford.md"

@@ -14,7 +14,7 @@ from stemwise.planning.rule_search.problem import Problem
 from stemwise.planning.rule_search.search import Stop
 from stemwise.planning.rule_search.tabu import TabuSearch
 
-from tests.conftest import SHARED
+from tests.conftest import SHARED, slow
 
 REFERENCE = SHARED / "thesis" / "reference.csv"
 
@@ -43,7 +43,7 @@ def test_every_row_of_the_reference(number):
         assert mix.met and mix.value == pytest.approx(float(row["ip"]), rel=0.01)
 
 
-@pytest.mark.parametrize("market_set", [1, 6, 8])
+@pytest.mark.parametrize("market_set", [6, *slow(1, 8)])
 def test_the_means_of_tables_10_and_11(market_set):
     values = []
     for number in stemwise_data.STANDS:
@@ -60,7 +60,9 @@ def test_the_means_of_tables_10_and_11(market_set):
     assert np.mean(values, axis=0) == pytest.approx(expected, rel=0.03)
 
 
-@pytest.mark.parametrize(("price_set", "allowed"), [(1, 0.005), (4, 0.015)])
+@pytest.mark.parametrize(
+    ("price_set", "allowed"), [(1, 0.005), pytest.param(4, 0.015, marks=pytest.mark.slow)]
+)
 def test_tabu_comes_near_exact(price_set, allowed):
     gaps = []
     for number in stemwise_data.STANDS:

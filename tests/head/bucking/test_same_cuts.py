@@ -17,7 +17,7 @@ from stemwise.model.trees.variation import class_stems
 from stemwise.simulation.feed import Feed, FeedOptions
 from stemwise.simulation.local_controller import LocalController
 
-from tests.conftest import needs_micropython
+from tests.conftest import needs_micropython, seeds
 from tests.direct import pull, run_job
 from tests.generators import plan_of, random_market, random_rules, rough_stems, rows_of, varied
 
@@ -27,7 +27,7 @@ def random_plan(seed):
     return plan_of(rough_stems(seed, 40), market, random_rules(seed, market))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@seeds(40, quick=12)
 def test_planner_scan_and_live_without_prediction(seed):
     plan = random_plan(seed)
     for sensing in ("scan", "live"):

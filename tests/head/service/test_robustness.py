@@ -57,7 +57,12 @@ class Watched(ast.NodeTransformer):
         return ast.Assign([node.target], self.visit(ast.BinOp(old, node.op, node.value)))
 
 
-def test_integers_stay_small_on_the_path_of_a_sample(plan, port, client, tmp_path, mocker):
+@pytest.mark.parametrize(
+    ("pairing", "stems"), [(zip, 12), pytest.param(itertools.product, 5, marks=pytest.mark.slow)]
+)
+def test_integers_stay_small_on_the_path_of_a_sample(
+    plan, port, client, tmp_path, mocker, pairing, stems
+):
     """A board's native code would wrap round in silence, and its bytecode would allocate."""
     largest = Counter()
 
@@ -88,10 +93,10 @@ def test_integers_stay_small_on_the_path_of_a_sample(plan, port, client, tmp_pat
         diameter_sd_mm=100, stems=3, diameters=9,
     )  # fmt: skip
     real = fit_to_head(rich, Head("", 60, 9, 1, 1000, rough))
-    for own, strategy in itertools.product((plan, rich, real), ("fixed", "adaptive", "priced")):
+    for own, strategy in pairing((plan, rich, real), ("fixed", "adaptive", "priced")):
         client.load(encode_job(own, strategy))
         options = FeedOptions(faults=Faults(noise=2 * (own is real)), head=own.head or Head())
-        list(Feed(client, own.market, options).run(giants + rough_stems(1, 5)))
+        list(Feed(client, own.market, options).run(giants + rough_stems(1, stems)))
     assert pull(client, tmp_path / "db").new_logs > 100
     assert {"settle", "grade", "guard", "best_first_log", "predict_rest", "strip_bark"} <= set(
         largest

@@ -18,7 +18,7 @@ from stemwise.simulation.local_controller import LocalController
 from stemwise_link import messages as m
 from stemwise_link.requester import Requester
 
-from tests.conftest import MARKETS, needs_micropython
+from tests.conftest import MARKETS, needs_micropython, seeds
 from tests.direct import machine, pull, run_job
 from tests.generators import rows_of, varied
 from tests.orders import random_order
@@ -55,7 +55,7 @@ def test_six_lengths_are_all_cut(six_lengths, strategy):
 
 
 @needs_micropython
-@pytest.mark.parametrize("seed", range(4))
+@seeds(4, quick=1)
 def test_a_random_order_is_met_near_its_bound(tmp_path, seed):
     plan = planned(random_order(seed), f"thesis:{seed + 1}")
     run = stemwise.simulate(plan, tmp_path, stems=300, runtime="micropython")

@@ -9,6 +9,7 @@ from stemwise.formats.market.reader import market_from
 from stemwise.planning.lp.column_generation import hindsight
 from stemwise.simulation.feed import Feed, FeedOptions
 
+from tests.conftest import slow
 from tests.direct import machine, run_job
 from tests.generators import plan_of, random_market, random_rules, rough_stems, rows_of, varied
 from tests.host.planning.contracts import with_butt_rules, with_contract
@@ -58,7 +59,7 @@ def test_the_tally_measures_what_the_office_does(tmp_path, seed):
             "within_diameter_cm": [18, 29.9],
             "min_number_share": 0.8,
         },
-        {"log": "pole", "min_number_share": 0.2},
+        *slow({"log": "pole", "min_number_share": 0.2}),
         {"log": "pole", "min_volume_m3": 60},
         {"log": "saw", "max_volume_m3": 100},
     ],

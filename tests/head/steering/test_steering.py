@@ -13,7 +13,7 @@ from stemwise.simulation.feed import Feed, FeedOptions
 from stemwise_link import messages as m
 from stemwise_link.requester import Requester
 
-from tests.conftest import THREE_BUYERS
+from tests.conftest import THREE_BUYERS, seeds
 from tests.direct import run_job
 from tests.generators import random_market, random_stand, rows_of, varied
 
@@ -61,7 +61,7 @@ def test_three_buyers_in_a_stand_that_thins(strategy):
     assert share_of_bound(plan, varied(plan, 200, dbh_drift=-0.25), strategy) > 0.9
 
 
-@pytest.mark.parametrize("seed", range(12))
+@seeds(12, quick=3)
 def test_guarded_constraints_hold_in_random_markets(seed):
     plan = stemwise.plan(random_stand(seed), random_market(seed, search=True))
     for strategy in ("adaptive", "priced"):

@@ -11,13 +11,11 @@ from stemwise.views.verdicts import job_verdict
 from stemwise_head.storage import records
 
 from tests.bit_flips import LOGS, flips, restart_and_pull, small_store
-from tests.conftest import ROOT
+from tests.conftest import ROOT, slow
 from tests.direct import cuts, feed, machine, pull, query
 
 
-@pytest.mark.parametrize(
-    "kind", [pytest.param("open stem", marks=pytest.mark.slow), "full", "format 1"]
-)
+@pytest.mark.parametrize("kind", ["full", *slow("open stem", "format 1")])
 def test_one_flipped_bit_at_each_place(plan, tmp_path, kind):
     """One bit of each byte of a record. A benchmark flips all eight, and in every other byte."""
     store = small_store(plan, tmp_path / "store", kind)

@@ -5,13 +5,13 @@ from stemwise.controller.jobs.encoding import encode_job
 from stemwise_head.service.controller import Controller
 from stemwise_head.storage.files import LittlefsFiles
 
-from tests.conftest import micropython, needs_micropython
+from tests.conftest import micropython, needs_micropython, slow
 from tests.direct import cuts, feed
 
 pytestmark = needs_micropython
 
 
-@pytest.mark.parametrize("system", ["littlefs", "littlefs with short tails", "fat"])
+@pytest.mark.parametrize("system", ["littlefs", *slow("littlefs with short tails", "fat")])
 def test_power_lost_at_every_write(plan, port, client, tmp_path, system):
     port.record = True
     for seed, strategy in enumerate(("fixed", "adaptive")):

@@ -15,6 +15,7 @@ from stemwise.model.trees.stems import Stem
 from stemwise.planning.rule_search.anneal import move
 from stemwise.planning.rule_search.problem import Problem
 
+from tests.conftest import seeds
 from tests.generators import SPECIES, random_market, rough_stems
 from tests.host.planning.contracts import with_butt_rules, with_contract
 
@@ -38,12 +39,12 @@ def assert_same_logs(problem, seed, count=6):
     return logs
 
 
-@pytest.mark.parametrize("seed", range(24))
+@seeds(24, quick=8)
 def test_the_walker_cuts_the_plain_walks_logs(seed):
     assert_same_logs(problem_of(rough_stems(seed, 25), random_market(seed, rich=True)), seed)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@seeds(24, quick=8)
 def test_the_walker_keeps_to_rules_on_butt_logs(seed):
     market = with_butt_rules(with_contract(random_market(seed, rich=True), seed), seed)
     assert_same_logs(problem_of(rough_stems(seed, 25), market), seed)
@@ -89,7 +90,7 @@ def test_stems_that_give_nothing_and_a_market_with_nothing_to_search():
     assert problem.totals(problem.space.loosest[np.newaxis]).tolist() == [[0]]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@seeds(6, quick=2)
 def test_remembered_totals_equal_fresh_ones(seed, monkeypatch):
     monkeypatch.setattr(cache, "WALKS", 300)
     monkeypatch.setattr(cache, "_MOST_KEPT", 60)

@@ -2,9 +2,9 @@
 
 import random
 
-import pytest
 import stemwise
 
+from tests.conftest import seeds
 from tests.host.orders.office import as_stm, of_another_object, outcome, rebooked, thicker
 
 STEPS = 12
@@ -81,9 +81,7 @@ class Week:
         self.office.update(site, finished=True)
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(1), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 10))]
-)
+@seeds(10, quick=1)
 def test_it_ends_where_a_fresh_folder_does(office, seed):
     week = Week(office, seed)
     steps = [

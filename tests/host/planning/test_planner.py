@@ -5,6 +5,7 @@ import stemwise
 from stemwise.formats.market.reader import market_from
 from stemwise.model.trees.stand import Stand
 
+from tests.conftest import seeds
 from tests.generators import random_market, random_stand, rough_stems
 from tests.solving import SEARCHES, quick, thesis
 
@@ -28,7 +29,7 @@ def recount(plan):
         yield c.sign * (part - c.limit * whole) >= -1e-6
 
 
-@pytest.mark.parametrize("seed", range(24))
+@seeds(24, quick=3)
 def test_the_methods_rank_as_they_must(seed):
     market = random_market(seed, rich=seed % 3 == 2, search=True)
     stand = random_stand(seed) if seed % 3 < 2 else Stand.from_stems("", rough_stems(seed, 8), 0.03)

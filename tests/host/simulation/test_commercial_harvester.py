@@ -19,6 +19,7 @@ from stemwise.production.job import JobTerms
 from stemwise.simulation.commercial_harvester.forecast import buck_to_instruction
 from stemwise.simulation.commercial_harvester.harvester import CommercialHarvester
 
+from tests.conftest import seeds
 from tests.generators import random_market, rough_stems, rows_of
 from tests.pins import check_valid, imported, mill_pin
 from tests.productions import saw_market
@@ -69,7 +70,7 @@ def test_at_the_thesis_market_it_cuts_what_the_lp_does():
     assert 0.98 < share_of_the_optimum(live, STEMS, market, prices) < 0.9999
 
 
-@pytest.mark.parametrize("seed", range(8))
+@seeds(8, quick=3)
 def test_in_any_market_it_comes_near_and_every_log_meets_its_specification(seed):
     market, stems = random_market(seed, rich=True), rough_stems(seed, 40)
     slacks = np.abs(Network(stems, market).best_logs().terms(market)).sum(axis=0)

@@ -8,11 +8,12 @@ from stemwise.model.plan import Patterns
 from stemwise.model.trees.stand import Stand
 from stemwise.planning.rule_search.problem import Problem
 
+from tests.conftest import seeds
 from tests.generators import random_market, random_stand, rough_stems
 from tests.solving import quick, thesis
 
 
-@pytest.mark.parametrize("seed", range(8))
+@seeds(8, quick=4)
 def test_exact_equals_brute_force(seed):
     market = random_market(seed, rich=seed % 2 == 1, search=True)
     stand = (
