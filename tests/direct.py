@@ -11,7 +11,7 @@ from stemwise.controller.production_database.pull import pull_journal
 from stemwise.controller.production_database.reader import read_production
 from stemwise.controller.production_database.schema import REASONS, open_database
 from stemwise.model.heads.head import Head
-from stemwise.simulation import local_controller as local
+from stemwise.simulation import direct_link
 from stemwise.simulation.feed import Feed, FeedOptions
 from stemwise_head.service.controller import DEFAULT_CAPACITY_BYTES
 from stemwise_link.frames import FrameReader
@@ -21,7 +21,7 @@ from stemwise_sim.faults import Faults
 from tests.generators import varied
 
 
-class DirectPort(local.DirectPort):
+class DirectPort(direct_link.DirectPort):
     """It boots alike in every run, can record its requests, and fails a test at any crash."""
 
     def __init__(self, folder, capacity_bytes=DEFAULT_CAPACITY_BYTES, boot=7):

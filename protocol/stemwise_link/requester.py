@@ -78,9 +78,13 @@ class Requester:
                 self._heard_version = version
                 if sequence == self._sequence:  # another may be a late reply to another program
                     self._check_version()
-                    reply: list[Any] = self._unpack(payload)
-                    if reply[0] == OK:
-                        return reply[1:]
-                    if reply[0] == REFUSED:
-                        raise RefusedError(reply[1], reply[2])
+                    if (fields := self._fields(payload)) is not None:
+                        return fields
         return None
+
+    def _fields(self, payload: bytes) -> "list[Any] | None":
+        """None if it is no reply, but a request that the line has echoed."""
+        reply: list[Any] = self._unpack(payload)
+        if reply[0] == REFUSED:
+            raise RefusedError(reply[1], reply[2])
+        return reply[1:] if reply[0] == OK else None

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 _BITS_A_BYTE = 10
 _UNPLUGGED_REQUESTS = 20
+_FRAMING_BYTES = 10  # round a payload of up to 246 bytes, as all of the harvester's are
 
 
 class Cable:
@@ -41,6 +42,15 @@ class Cable:
     def fail_power(self) -> None:
         """Kill the controller while it handles the next request."""
         self._power_fails = True
+
+    def is_perfect(self) -> bool:
+        """Whether the next request and its reply are sure to pass at once and unharmed."""
+        return not (self._share or self._baud or self._unplugged or self._power_fails)
+
+    def count_unframed(self, request: bytes, reply: bytes) -> None:
+        """Count the frames that these payloads would have travelled in."""
+        self.bytes_sent += len(request) + _FRAMING_BYTES
+        self.bytes_received += len(reply) + _FRAMING_BYTES
 
     def write(self, data: bytes) -> None:
         self.bytes_sent += len(data)

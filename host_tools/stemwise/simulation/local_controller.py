@@ -1,7 +1,6 @@
 """Starts a controller on this computer: in a process of its own, or in this one."""
 
 import os
-import secrets
 import shutil
 import subprocess
 import sys
@@ -9,11 +8,9 @@ import sysconfig
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 
-from stemwise_head.service.controller import Controller
-from stemwise_head.service.line import Line
-from stemwise_head.storage.files import Files
 from stemwise_link.messages import HELLO
 from stemwise_link.requester import LinkError, Requester
 
@@ -22,11 +19,11 @@ from ..controller.firmware.build import build_firmware, script
 from ..controller.link.client import Client
 from ..controller.link.ports import DEFAULT_BAUD, SocketPort, TerminalPort
 from ..model.messages import InputError, MachineError
+from .direct_link import CAPACITY_BYTES, DirectPort, DirectRequester
 
 RUNTIMES = ("cpython", "micropython")
 SERIAL, DIRECT = LINKS = ("serial", "direct")
 _START_S = 60
-_CAPACITY_BYTES = (1 << 30) - 1
 
 
 def find_micropython() -> str:
@@ -40,32 +37,6 @@ def find_micropython() -> str:
     return found
 
 
-class DirectPort:
-    """Behind it is a controller in this process, which gets the same frames as over a cable."""
-
-    def __init__(self, store: Path, capacity_bytes: int = _CAPACITY_BYTES) -> None:
-        self.store, self.capacity_bytes = store, capacity_bytes
-        store.mkdir(exist_ok=True)
-        self.cut_power()
-
-    def boot_number(self) -> int:
-        return secrets.randbits(30)
-
-    def cut_power(self) -> None:
-        """The controller starts again from its storage, and any reply is lost."""
-        files = Files(str(self.store))
-        self.controller = Controller(files, self.boot_number(), self.capacity_bytes)
-        self.line = Line(self.controller)
-        self.replies = b""
-
-    def write(self, data: bytes) -> None:
-        self.replies += self.line.receive(data, 0)
-
-    def read(self, wait_s: float) -> bytes | None:
-        replies, self.replies = self.replies, b""
-        return replies or None
-
-
 class LocalController:
     """In a process of its own, on a pseudo-terminal or a loopback socket."""
 
@@ -73,7 +44,7 @@ class LocalController:
         self,
         runtime: str,
         folder: Path,
-        capacity_bytes: int = _CAPACITY_BYTES,
+        capacity_bytes: int = CAPACITY_BYTES,
         heap_kib: int | None = None,
         sockets: bool = os.name != "posix",
     ) -> None:
@@ -150,7 +121,7 @@ def switched_on(
         if fastest_link(runtime) != DIRECT:
             raise InputError(f"a direct link runs the controller on cpython, not on {runtime}")
         port = DirectPort(folder / "store")
-        yield Client(port, name, baud), port.cut_power
+        yield Client(port, name, baud, requesters=partial(DirectRequester, port)), port.cut_power
         return
     with closing(LocalController(runtime, folder)) as local:
         try:

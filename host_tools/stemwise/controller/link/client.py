@@ -3,7 +3,7 @@
 import secrets
 import time
 from binascii import crc32
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -50,10 +50,16 @@ def _refusal(error: MachineError) -> int | None:
 
 class Client:
     def __init__(
-        self, port: "Port", name: str, baud: int = DEFAULT_BAUD, trial: bool = False
+        self,
+        port: "Port",
+        name: str,
+        baud: int = DEFAULT_BAUD,
+        trial: bool = False,
+        requesters: Callable[..., Requester] = Requester,
     ) -> None:
         """With `trial`, every request is about the controller's trial and not its own work."""
         self._baud = baud
+        self._requesters = requesters
         self._kind_offset = m.TRIAL * trial
         self.port = port
         self.name = name
@@ -67,12 +73,14 @@ class Client:
     ) -> Requester:
         """The office needs nothing of protocol 2, and so reaches older controllers too."""
 
+        pack = msgpack.Packer().pack
+
         def encode(message: Any) -> bytes:
-            packed: bytes = msgpack.packb((message[0] + self._kind_offset, *message[1:]))
+            packed: bytes = pack((message[0] + self._kind_offset, *message[1:]))
             return packed
 
         codec = encode, msgpack.unpackb
-        return Requester(port, time.monotonic, patience_s, self._retry_s, codec, version)
+        return self._requesters(port, time.monotonic, patience_s, self._retry_s, codec, version)
 
     def _ask(self, *message: object) -> list[Any]:
         try:
