@@ -1,5 +1,6 @@
 """The command's entry, also as `python -m stemwise`. Ctrl-C ends it quietly at any moment."""
 
+import gc
 import signal
 import sys
 
@@ -26,6 +27,8 @@ def main() -> None:
         if not interrupted and not isinstance(error, KeyboardInterrupt):
             raise
         sys.exit(_INTERRUPTED)
+    finally:
+        gc.freeze()  # or Python searches all the libraries' objects for garbage as it exits
 
 
 if __name__ == "__main__":
