@@ -11,27 +11,25 @@ from stemwise.controller.firmware.boards import BOARDS
 from stemwise.controller.firmware.build import build_firmware
 from stemwise_link.job import STRATEGIES
 
-from tests.recording import record_again
-from tests.release import Release
 from tests.replaying import replay
 
-from .measure import STANFORD, Figure
+from .board import cases, recorded
+from .measure import Figure
 
 ARM_BOARDS = ("rp2040", "rp2350", "imxrt")
 HEAP_KIB = 112
+STEMS = 50
 
 
 def figures():
     if not (interpreter := os.environ.get("ARM_MICROPYTHON")):
         return
     with TemporaryDirectory() as name:
-        release = Release(Path(name, "release"))
         libraries = [build_firmware(Path(name, b), BOARDS[b])[0].parent for b in ARM_BOARDS]
-        for case in ("thesis", "mill") if STANFORD.is_dir() else ("thesis",):
+        for case, plan, stems in cases(Path(name), STEMS):
             different = used = 0
             for strategy in STRATEGIES:
-                recording = record_again(release.record(case, strategy, 50, 5), 5)
-                _, frames, replies = zip(*recording.entries, strict=True)
+                _, frames, replies = recorded(plan, stems, strategy)
                 for library in libraries:
                     results = replay(library, frames, HEAP_KIB, interpreter)
                     different += sum(

@@ -1,22 +1,26 @@
-"""The controller on the real MicroPython interpreter, against the first release in the same run.
+"""The controller on the real MicroPython interpreter, as native code and as plain bytecode.
 
-Both are given the same job and stems, and their requests are recorded, five samples to a frame.
-They then answer them again in turns, and each request counts with the least of its times.
+A job's requests are recorded on CPython, five samples to a frame. The two builds then answer them
+again in turns, and each request counts with the least of its times.
 """
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import stemwise
 from stemwise.controller.firmware.boards import ANY, BOARDS, this_computer
 from stemwise.controller.firmware.build import build_firmware
+from stemwise.controller.jobs.encoding import encode_job
 from stemwise_link.job import STRATEGIES
 
+from tests.generators import varied
 from tests.recording import record_again
-from tests.release import Release
+from tests.release import Recording
 from tests.replaying import replay
 
-from .measure import STANFORD, Figure
+from .measure import SPRUCES, Figure
+from .real_stems import mill_plan
 
 HEAPS_KIB = {"thesis": 128, "mill": 176}
 STEMS = 300
@@ -30,15 +34,6 @@ REQUESTS = {
 }
 
 
-def target(case, strategy, request):
-    """A stem's start and end have none: once in a stem is too seldom for a steady percentile."""
-    if request.startswith("a stem's"):
-        return None
-    if case == "mill" and request == "a decision" and strategy != "fixed":
-        return 8
-    return 4 if case == "mill" and request == "a frame of samples" else 1
-
-
 def least_heap(library, frames, replies):
     for kib in range(108, 400, 4):
         results = replay(library, frames, kib)
@@ -47,53 +42,50 @@ def least_heap(library, frames, replies):
     raise AssertionError("it runs in no heap")
 
 
-def compare(libraries, case, strategy, before):
-    label, now = f"{case}, {strategy}", record_again(before, SAMPLES_A_FRAME)
-    changed = sum(old != new for old, new in zip(before.cuts, now.cuts, strict=True))
-    yield Figure(f"{label}: stems cut otherwise than by the release", changed, at_most=0)
-    recorded = [list(zip(*own.entries, strict=True)) for own in (before, now, now)]
-    whats, frames, replies = zip(*recorded, strict=True)
-    turns = [
-        [replay(*own, HEAPS_KIB[case]) for own in zip(libraries, frames, strict=True)]
-        for _ in range(TURNS)
-    ]
-    times = [
-        np.array([[r.microseconds for r in run] for run in runs]).min(axis=0)
-        for runs in zip(*turns, strict=True)
-    ]
-    answers = [tuple(r.reply for r in run) for run in turns[0]]
-    wrong = sum(own != expected for own, expected in zip(answers, replies, strict=True))
+def recorded(plan, stems, strategy):
+    """What each request was, its frame, and CPython's reply."""
+    shapes = [(stem.diameters_mm.tolist(), stem.qualities, stem.species) for stem in stems]
+    job = Recording((), encode_job(plan, strategy), shapes, {"faults": {}}, ())
+    return zip(*record_again(job, SAMPLES_A_FRAME).entries, strict=True)
+
+
+def compare(libraries, label, heap_kib, whats, frames, replies):
+    turns = [[replay(own, frames, heap_kib) for own in libraries] for _ in range(TURNS)]
+    native, bytecode = np.min(
+        [[[r.microseconds for r in run] for run in turn] for turn in turns], axis=0
+    )
+    wrong = sum(tuple(r.reply for r in run) != replies for run in turns[0])
     yield Figure(f"{label}: builds whose replies differ from CPython's", wrong, at_most=0)
     for request, kinds in REQUESTS.items():
-        old, new = (np.percentile(times[n][np.isin(whats[n], kinds)], 99) for n in (0, 1))
-        name = f"{label}: {request}, 99th percentile, {old:.0f} → {new:.0f} µs"
-        yield Figure(name, old / new, "×", at_least=target(case, strategy, request))
-    old, *totals = (times[n][np.not_equal(whats[n], "office")].sum() for n in range(3))
-    for name, total in zip(("", ", as plain bytecode"), totals, strict=True):
-        yield Figure(f"{label}: all of a stem{name}", old / total, "×", at_least=1)
+        time = np.percentile(native[np.isin(whats, kinds)], 99)
+        yield Figure(f"{label}: {request}, 99th percentile", time, "µs")
+    work = np.not_equal(whats, "office")
+    yield Figure(f"{label}: all of a stem's requests", native[work].sum() / STEMS, "µs")
+    gain = bytecode[work].sum() / native[work].sum()
+    yield Figure(f"{label}: times as fast as plain bytecode", gain, "×", at_least=1)
+    allocated = np.array([r.allocated_bytes for r in turns[0][0]])
     for kind in ("samples", "decision", "cut"):
-        old, new = (
-            np.mean([r.allocated_bytes for r, own in zip(run, what, strict=True) if own == kind])
-            for run, what in zip(turns[0][:2], whats, strict=False)
-        )
-        yield Figure(f"{label}: allocated for {kind}, from {old:,.0f}", new, "bytes")
-    heap = least_heap(libraries[1], frames[1], list(replies[1]))
-    yield Figure(f"{label}: least heap, in steps of 4", heap, "KiB", HEAPS_KIB[case])
+        mean = allocated[np.equal(whats, kind)].mean()
+        yield Figure(f"{label}: allocated for {kind}", mean, "bytes")
+    heap = least_heap(libraries[0], frames, list(replies))
+    yield Figure(f"{label}: least heap, in steps of 4", heap, "KiB", heap_kib)
+
+
+def cases(folder, stems=STEMS):
+    plan = stemwise.plan("thesis:20", "thesis:m6p1")
+    yield "thesis", plan, varied(plan, stems)
+    if SPRUCES.exists():
+        rest = stemwise.read_stand(SPRUCES, species="GRAN", skip=300, first=stems)
+        yield "mill", mill_plan(folder), rest.stems
 
 
 def figures():
     with TemporaryDirectory() as name:
         folder = Path(name)
-        release = Release(folder / "release")
-        release.python("-m", "stemwise", "firmware", "-o", folder / "old", "--json")
-        build_firmware(folder / "tuned", this_computer())
-        build_firmware(folder / "plain", BOARDS[ANY])
-        libraries = [folder / own / "lib" for own in ("old", "tuned", "plain")]
-        for case in HEAPS_KIB if STANFORD.is_dir() else ["thesis"]:
+        build_firmware(folder / "native", this_computer())
+        build_firmware(folder / "bytecode", BOARDS[ANY])
+        libraries = [folder / own / "lib" for own in ("native", "bytecode")]
+        for case, plan, stems in cases(folder):
             for strategy in STRATEGIES:
-                yield from compare(
-                    libraries,
-                    case,
-                    strategy,
-                    release.record(case, strategy, STEMS, SAMPLES_A_FRAME),
-                )
+                requests = recorded(plan, stems, strategy)
+                yield from compare(libraries, f"{case}, {strategy}", HEAPS_KIB[case], *requests)

@@ -20,6 +20,13 @@ min_volume_share = 0.6
 """
 
 
+def mill_plan(folder):
+    market = folder / "spruce.toml"
+    stemwise.import_market(STANFORD / "deere-v3.2.hpr", market, species="GRAN")
+    market.write_text(market.read_text("utf-8") + CONSTRAINT, "utf-8")
+    return stemwise.plan(stemwise.read_stand(SPRUCES, species="GRAN", first=300), market)
+
+
 def figures():
     if not SPRUCES.exists():
         return
@@ -28,10 +35,7 @@ def figures():
         "error of the diameter predicted at 8 m from 3 m", np.sqrt(np.mean(errors**2)), "mm", 14
     )
     with TemporaryDirectory() as name:
-        market = Path(name, "spruce.toml")
-        stemwise.import_market(STANFORD / "deere-v3.2.hpr", market, species="GRAN")
-        market.write_text(market.read_text("utf-8") + CONSTRAINT, "utf-8")
-        plan = stemwise.plan(stemwise.read_stand(SPRUCES, species="GRAN", first=300), market)
+        plan = mill_plan(Path(name))
         yield Figure(
             "what a point more of the share costs the LP",
             plan.constraint_costs[0],
