@@ -10,6 +10,7 @@ GROUPS = (
     "bulk",
     "searches",
     "controller",
+    "direct_link",
     "board",
     "arm",
     "link",

@@ -6,7 +6,6 @@ from tempfile import TemporaryDirectory
 import stemwise
 from stemwise.controller.firmware.boards import BOARDS
 from stemwise.controller.firmware.build import build_firmware
-from stemwise.simulation.local_controller import LINKS
 from stemwise_head.storage.records import Close, decode
 from stemwise_link.job import STRATEGIES
 
@@ -43,11 +42,6 @@ def office_runs(plan):
             for strategy in STRATEGIES:
                 took = seconds(*simulate, "--runtime", runtime, "--strategy", strategy, repeats=2)
                 yield Figure(f"office run of 1,000 stems, {strategy} on {runtime}", took, "s", 10)
-        serial, direct = (
-            seconds(*simulate, "--stems", 2000, "--link", link, repeats=2) for link in LINKS
-        )
-        yield Figure("office run of 2,000 stems, with a direct link", direct, "s")
-        yield Figure("times as fast as with a serial link", serial / direct, "×", at_least=2.5)
 
 
 def figures():
