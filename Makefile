@@ -17,7 +17,7 @@ test: $(BIN)/.installed-for-tests
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal -rs -m "not slow"
 
 test-slow: $(BIN)/.installed-for-tests
-	$(BIN)/pytest -n auto -rs -m slow
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal -rs -m slow
 
 # The tests again, on the oldest version of each dependency that pyproject.toml allows.
 test-oldest:
