@@ -16,9 +16,11 @@ from .order import Share
 from .remarks import Kind, Remark
 from .trees.stand import Stand
 from .verdict import Verdict, judge
+from .yields import Yield, yields_of
 
 AUTO = "auto"  # as a strategy: the one that the plan recommends
 NO_ROOM = "The order has no room for the whole margin that this head's calibration calls for"
+USUAL_JOB_STEMS = 1000
 READABLE_WORTH = 0.015  # of the bound, or of the apportionment degree
 
 
@@ -36,6 +38,9 @@ class Patterns:
 
     def mix(self, market: Market, jobs: float = 1.0) -> Mix:
         return Mix.of(market, self.logs, self.trees[self.logs.stem], jobs=jobs)
+
+    def yields(self, market: Market) -> tuple[Yield, ...]:
+        return yields_of(market, self.logs, self.trees[self.logs.stem])
 
 
 @dataclass(frozen=True)
@@ -67,6 +72,8 @@ class Outlook:
 
     mix: Mix
     apportionment: float | None
+    # They add up to the mix. A plan's file has them only for the recommended strategy, if at all.
+    yields: tuple[Yield, ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True)
@@ -103,6 +110,14 @@ class Risk:
     job_stems: int
 
 
+@dataclass(frozen=True)
+class Sale:
+    """The size of the job, where the planner gave it."""
+
+    stems: int
+    area_ha: float | None = None  # if it was given as that
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     stand: Stand
@@ -123,6 +138,7 @@ class Plan:
     trades: tuple[Trade, ...] = ()  # what apportionment costs, from bucking for value upwards
     head: Head | None = None  # whose kerf is in the market
     share: Share | None = None  # whose dues are in the market
+    sale: Sale | None = None
 
     @cached_property
     def mix(self) -> Mix:

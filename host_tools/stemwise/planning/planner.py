@@ -11,7 +11,7 @@ from ..model.markets.length_distribution import Trade
 from ..model.markets.market import Market
 from ..model.markets.rules import RuleSet
 from ..model.messages import ANY, InputError, Place, say
-from ..model.plan import Patterns, Plan, Risk
+from ..model.plan import USUAL_JOB_STEMS, Patterns, Plan, Risk, Sale
 from ..model.trees.stand import Stand, check_job_stems
 from .lp.column_generation import Columns, find_conflict
 from .lp.integer import solve_integer
@@ -41,7 +41,7 @@ class PlanOptions:
     feasible: int | None = None
     seconds: float | None = None
     confidence: float | None = None
-    job_stems: int = 1000
+    job_stems: int | None = None  # None: a job of the usual size, which is not a sale
     job_area_ha: float | None = None  # takes the place of the stems
 
     def __post_init__(self) -> None:
@@ -49,7 +49,8 @@ class PlanOptions:
             raise InputError(f"unknown method {self.method!r}; known: {', '.join(METHODS)}")
         if not 0 <= self.seed < 1 << 63:
             raise InputError(f"the seed is {self.seed}, but must be from 0 to 2^63 − 1")
-        check_job_stems(self.job_stems)
+        if self.job_stems is not None:
+            check_job_stems(self.job_stems)
         if self.confidence is not None and not 0.5 <= self.confidence <= 0.999:
             raise InputError(f"confidence is {self.confidence:g}, but must be from 0.5 to 0.999")
         if self.confidence and self.method not in ("auto", "exact", "anneal"):
@@ -154,7 +155,8 @@ def solve(
             stems, f"{market.units.area(options.job_area_ha, 6)} hold {stems:,.0f} stems, but "
         )
         options = replace(options, job_stems=round(stems))
-    stand = replace(stand, job_stems=options.job_stems)
+    job_stems = options.job_stems or USUAL_JOB_STEMS
+    stand = replace(stand, job_stems=job_stems)
     method, seed = options.method, options.seed
     if method == "auto":  # rule-sets of nearly equal value can cut quite different mixes
         options = replace(options, seed=0)
@@ -176,10 +178,8 @@ def solve(
         patterns = solve_integer(columns, options.seconds)
     elif options.confidence:
         method = "confidence"
-        choice, chance = confident_choice(
-            problem, options.confidence, options.job_stems, options.seed
-        )
-        rules, risk = problem.space.rule_set(choice), Risk(chance, options.job_stems)
+        choice, chance = confident_choice(problem, options.confidence, job_stems, options.seed)
+        rules, risk = problem.space.rule_set(choice), Risk(chance, job_stems)
         patterns = Patterns.one_each(stand, buck_by_rules(stand.stems, market, rules))
     else:
         method, outcome, patterns = _one_rule_set(problem, options)
@@ -201,6 +201,7 @@ def solve(
         seed=seed,
         conflict=find_conflict(stand, market, columns.network) if impossible else (),
         trades=trades,
+        sale=Sale(job_stems, options.job_area_ha) if options.job_stems else None,
     )
     notes = []
     if options.method == "auto" and not options.confidence and (why := unsuited(plan)):

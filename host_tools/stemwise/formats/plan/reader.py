@@ -18,11 +18,12 @@ from ...model.markets.rules import Rule, RuleSet
 from ...model.messages import ANY, InputError, run_task
 from ...model.mix import Mix
 from ...model.order import Account, Share
-from ...model.plan import Barrier, Control, Outlook, Patterns, Plan, Risk, Steering
+from ...model.plan import Barrier, Control, Outlook, Patterns, Plan, Risk, Sale, Steering
 from ...model.trees.profiles import Profiles
 from ...model.trees.stand import Inventory, Stand, StemClass
 from ...model.trees.stems import Stem, settle
 from ...model.trees.taper_curves import Taper
+from ...model.yields import Yield
 from ..disk.text import MB, decode, read_bytes
 from ..machine.reader import head_of
 from ..market.reader import market_from
@@ -115,6 +116,7 @@ def _plan(keys: PlanKeys, market: Market) -> Plan:
         risk=Risk(**dict(solution.risk)) if solution.risk else None,
         notes=tuple(solution.notes),
         trades=tuple(Trade(*pair) for pair in solution.trades),
+        sale=Sale(**dict(keys.sale)) if keys.sale else None,
     )
     stated = keys.summary.get("value_per_ha")
     if isinstance(stated, int | float) and math.isclose(stated, plan.value, rel_tol=1e-6):
@@ -201,9 +203,13 @@ def _control(keys: ControlKeys) -> Control:
 
 
 def _outlook(keys: OutlookKeys, market: Market) -> Outlook:
-    if (len(keys.logs), len(keys.constraints)) != (len(market.logs), len(market.constraints)):
+    yields, sizes = tuple(map(Yield._make, keys.yields)), (len(keys.logs), len(keys.constraints))
+    known = all(own.kind < len(market.logs) for own in yields)
+    if not known or sizes != (len(market.logs), len(market.constraints)):
         raise ValueError("its market is not the one that it was planned for; plan again")
-    return Outlook(Mix.from_figures(market, keys.logs, keys.constraints), keys.apportionment)
+    return Outlook(
+        Mix.from_figures(market, keys.logs, keys.constraints), keys.apportionment, yields
+    )
 
 
 def _steering(keys: SteeringKeys, market: Market) -> Steering:

@@ -15,6 +15,7 @@ Amount = Annotated[float, Field(ge=0)]
 Slack = Annotated[float, Field(ge=-1e15, le=1e15)]
 Trees = Annotated[float, Field(gt=0, le=1e9)]
 Index = Annotated[int, Field(ge=0, le=1_000_000)]
+YieldKeys = Annotated[tuple[Index, Index, Index, Index, Amount, Amount, float], Field(strict=False)]
 Section = Annotated[tuple[Annotated[float, Field(ge=0, le=64)], Quality], Field(strict=False)]
 
 
@@ -94,6 +95,7 @@ class OutlookKeys(Strict):
     logs: list[Annotated[list[float], Field(min_length=3, max_length=3)]]  # count, m³ and value
     constraints: list[float | None]
     apportionment: float | None
+    yields: list[YieldKeys] = []
 
 
 class SteeringKeys(Strict):
@@ -142,6 +144,11 @@ class ShareKeys(Strict):
     before: AccountKeys
 
 
+class SaleKeys(Strict):
+    stems: Annotated[int, Field(ge=1, le=MAX_JOB_STEMS)]
+    area_ha: Annotated[float, Field(gt=0)] | None
+
+
 class PlanKeys(Strict):
     kind: str
     format: int
@@ -150,6 +157,7 @@ class PlanKeys(Strict):
     market: dict[str, Any]
     machine: dict[str, Any] | None = None
     share: ShareKeys | None = None
+    sale: SaleKeys | None = None
     stand: StandKeys
     patterns: list[PatternKeys] | None
     steering: SteeringKeys | None

@@ -191,6 +191,7 @@ def _steering(steering: Steering, market: Market) -> dict[str, Any]:
                 "logs": [[t.count, t.volume, t.value] for t in outlook.mix.logs],
                 "constraints": [standing.actual for standing in outlook.mix.constraints],
                 "apportionment": outlook.apportionment,
+                **({"yields": outlook.yields} if name == steering.recommended else {}),
             }
             for name, outlook in steering.outlooks.items()
         },
@@ -209,6 +210,7 @@ def plan_json(plan: Plan) -> str:
         "market": market_document(plan.market),
         **({"machine": machine_document(plan.head)} if plan.head else {}),
         **({"share": asdict(plan.share)} if plan.share else {}),
+        **({"sale": asdict(plan.sale)} if plan.sale else {}),
         "stand": stand_document(plan.stand),
         "patterns": None if plan.rules else patterns_document(plan),
         "steering": plan.steering and _steering(plan.steering, plan.market),

@@ -105,7 +105,7 @@ class Derivation:
         outlooks, found = {}, []
         if fixed:
             patterns = Patterns.one_each(sample, buck_profiles(self._profiles, fixed))
-            outlooks["fixed"] = outlook_of(patterns.mix(market, sample.jobs))
+            outlooks["fixed"] = outlook_of(patterns, market, sample.jobs)
         strategies = (
             ("adaptive", by_library, Responses(by_library), None),
             ("priced", self._columns, self._best, self._patterns),

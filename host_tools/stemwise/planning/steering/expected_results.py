@@ -9,7 +9,7 @@ import numpy as np
 from ...model.arrays import Bools
 from ...model.markets.constraints import KINDS, Constraint
 from ...model.markets.length_distribution import Trade
-from ...model.mix import Mix
+from ...model.markets.market import Market
 from ...model.plan import Control, Outlook, Patterns, Steering
 from ..lp.column_generation import Columns
 from ..lp.length_distributions import apportion_best
@@ -31,8 +31,9 @@ def _unearned(controls: Sequence[Control], job_stems: int) -> float:
     return cost
 
 
-def outlook_of(mix: Mix) -> Outlook:
-    return Outlook(replace(mix, distributions=()), mix.apportionment)
+def outlook_of(patterns: Patterns, market: Market, jobs: float) -> Outlook:
+    mix = patterns.mix(market, jobs)
+    return Outlook(replace(mix, distributions=()), mix.apportionment, patterns.yields(market))
 
 
 def best_patterns(columns: Columns, drawn: bool = True) -> tuple[Patterns, tuple[Trade, ...]]:
@@ -62,16 +63,17 @@ def steered_outlook(
 ) -> Outlook:
     """`columns` are solved over the strategy's ways. `best` are their best patterns, if known."""
     stand = columns.stand
-    mix = _patterns(columns, unserved, best).mix(columns.market, stand.jobs)
+    outlook = outlook_of(_patterns(columns, unserved, best), columns.market, stand.jobs)
     cost = stand.trees * _unearned(controls, stand.job_stems or len(stand.stems))
-    kept = max(0.0, 1 - cost / mix.value) if mix.value > 0 else 1.0
-    return earning(outlook_of(mix), kept)
+    kept = max(0.0, 1 - cost / outlook.mix.value) if outlook.mix.value > 0 else 1.0
+    return earning(outlook, kept)
 
 
 def earning(outlook: Outlook, share: float) -> Outlook:
     """The same logs, for that share of the value."""
     logs = tuple(replace(total, value=total.value * share) for total in outlook.mix.logs)
-    return replace(outlook, mix=replace(outlook.mix, logs=logs))
+    yields = tuple(own._replace(value=own.value * share) for own in outlook.yields)
+    return replace(outlook, mix=replace(outlook.mix, logs=logs), yields=yields)
 
 
 def bounded(steering: Steering, bound: float) -> Steering:
