@@ -1,10 +1,12 @@
 """What is planned for the rest of an order."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 from ..model.mix import Mix
 from ..model.verdict import Verdict
+from ..model.yields import Yield
 from ..production.job import Hindsight
 from .progress import OrderProgress
 
@@ -21,6 +23,8 @@ class SiteOutlook:
     expected: Mix | None = None  # by a .pin as it was read back
     notes: tuple[str, ...] = ()
     dated_ids: tuple[str, ...] = ()  # the products to which a .pin gives its own date
+    yields: tuple[Yield, ...] = ()  # of `mix`
+    card: Path | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +46,8 @@ class OrderPlan:
     new_stems: int = 0
     hindsight: Hindsight | None = None  # of a simulation
     notes: tuple[str, ...] = ()
+    date: datetime | None = None  # of the revision
+    workbook: Path | None = None
 
     @property
     def value(self) -> float:

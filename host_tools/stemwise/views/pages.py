@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import jinja2
 import numpy as np
 
 from ..model.markets.market import Market
@@ -11,28 +10,19 @@ from ..model.trees.stems import Stem
 from ..model.wording import counted
 from ..production.job import ProducedStem, Production
 from . import charts, tables, verdicts
+from .card.cards import plan_card
 from .headline_figures import Figure, job_figures, planned_degree
 from .heat_maps import COLOUR_KEY, heat_maps
 from .job.constraint_charts import running_charts
 from .job.tables import days_table, delivered_table, difference_table, handling_table, margins_table
 from .plan.distribution_cost import bought, trades_table
 from .plan.strategies import outlooks_table
+from .rendering import render
 from .stem_diagrams import Drawing, StemDiagrams
 from .tables import Table
 
 _SAMPLE_STEMS = 8
 _MOST_PATTERNS = 150
-
-
-def render(template: str, **values: Any) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("stemwise.views"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template(template).render(**values)
 
 
 def _render(template: str, market: Market, **values: Any) -> str:
@@ -171,7 +161,7 @@ def plan_page(plan: Plan) -> str:
         trades_chart=curve,
         drawings=drawings,
         patterns=count,
-        limits=[tables.other_limits(kind, market.units) for kind in market.logs],
+        card=plan_card(plan),
         library=[
             tables.rules_table(market, rules, f"Rule-set {n}") for n, rules in enumerate(library, 1)
         ],

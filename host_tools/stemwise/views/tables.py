@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from stemwise_link.limits import MAX_DIAMETER_MM, MAX_QUALITY
+from stemwise_link.limits import MAX_QUALITY
 
 from ..model.markets.market import LogType, Market
 from ..model.markets.rules import Rule, RuleSet
 from ..model.mix import ConstraintStatus, LogTotal, Mix
 from ..model.plan import Plan
-from ..model.units import CCF, M3, MBF, Units
+from ..model.units import CCF, M3, MBF
 from ..model.verdict import Verdict
 
 
@@ -45,7 +45,7 @@ def volume_heading(market: Market) -> str:
     return "Volume" if others else first
 
 
-def _classes(qualities: Sequence[int], names: Sequence[str]) -> str:
+def quality_classes(qualities: Sequence[int], names: Sequence[str]) -> str:
     if len(qualities) == MAX_QUALITY:
         return "any"
     if names:
@@ -63,22 +63,9 @@ def _rule_row(market: Market, kind: LogType, rule: Rule) -> list[str]:
         kind.name,
         (f"{units.length_of(shortest):g}-" if shortest != longest else "") + units.length(longest),
         units.diameter(rule.min_top_mm) + (" u.b." if kind.limits_under_bark else ""),
-        _classes(rule.qualities, market.qualities),
+        quality_classes(rule.qualities, market.qualities),
         "any" if rule.max_count is None else str(rule.max_count),
     ]
-
-
-def other_limits(kind: LogType, units: Units) -> str:
-    """What else a crew must know of a log type."""
-    limits = list(kind.species)
-    if kind.trim_cm:
-        limits.append(f"add {units.diameter(kind.trim_cm * 10, 0)} of trim")
-    for end, mm in (("top", kind.max_top_mm), ("butt", kind.max_butt_mm)):
-        if mm < MAX_DIAMETER_MM:
-            limits.append(f"{end} to {units.diameter(mm)}")
-    if any(None in row for row in kind.prices):
-        limits.append("some sizes forbidden")
-    return ", ".join(limits)
 
 
 def rules_table(
@@ -86,6 +73,17 @@ def rules_table(
 ) -> Table:
     rows = [_rule_row(market, kind, rule) for kind, rule in zip(market.logs, rules, strict=True)]
     return Table(title, ("Log", "Length", "Least top", "Quality", "Per stem"), rows)
+
+
+def shown_rejects(market: Market, rejects: LogTotal | None) -> list[LogTotal]:
+    """One total in the market's units, or none."""
+    if not (rejects and rejects.count):
+        return []
+    if market.units.imperial and M3 not in market.volume_units:
+        return [
+            replace(rejects, volume=rejects.volume / CCF.usual_m3, unit=CCF, measure="CCF solid")
+        ]
+    return [rejects]
 
 
 def mix_table(
@@ -96,11 +94,7 @@ def mix_table(
     rejects: LogTotal | None = None,
     beside: str = "plan",
 ) -> Table:
-    extra = [rejects] if rejects and rejects.count else []
-    if extra and market.units.imperial and M3 not in market.volume_units:
-        extra = [
-            replace(extra[0], volume=extra[0].volume / CCF.usual_m3, unit=CCF, measure="CCF solid")
-        ]
+    extra = shown_rejects(market, rejects)
     none = [replace(total, count=0, volume=0) for total in extra]
     totals = [*mix.logs, *extra]
     shown = [totals, *([[*planned.logs, *none]] if planned else [])]
@@ -134,6 +128,12 @@ def planned_mix_table(plan: Plan) -> Table:
     return mix_table(f"Planned mix{how}, {plan.basis}", plan.market, mix)
 
 
+def shown_slack(standing: ConstraintStatus) -> float | None:
+    """A limit that is met but for rounding has none, rather than less than none."""
+    slack = standing.slack
+    return max(0.0, slack) if slack is not None and standing.met else slack
+
+
 def actual(standing: ConstraintStatus) -> str:
     return "no logs" if standing.actual is None else standing.constraint.show(standing.actual)
 
@@ -143,9 +143,7 @@ def constraints_table(
 ) -> Table:
     rows = []
     for k, standing in enumerate(mix.constraints):
-        c, slack = standing.constraint, standing.slack
-        if slack is not None and standing.met:
-            slack = max(0.0, slack)
+        c, slack = standing.constraint, shown_slack(standing)
         rows.append(
             [
                 standing.label,

@@ -9,7 +9,7 @@ from ..model.trees.taper_fit import SpeciesFit, TaperFit
 from ..model.wording import counted
 from .answer import Answer
 from .charts import colour
-from .pages import render
+from .rendering import render
 from .svg_plot import GREY, INK, RED, Axis, Plot, svg
 from .tables import Table
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.heads.accuracy import DIAMETER_NORM, LENGTH_NORM, Accuracy, Norm
 from ...model.heads.control_measurements import Pair
-from ..pages import render
+from ..rendering import render
 from ..svg_plot import GREY, INK, RED, Axis, Plot, svg
 from . import tables as accuracy
 

@@ -3,7 +3,7 @@
 from ...orders.order_plan import OrderPlan
 from ..heat_maps import COLOUR_KEY, heat_maps
 from ..job.constraint_charts import running_charts
-from ..pages import render
+from ..rendering import render
 from . import tables, verdicts
 
 
