@@ -41,9 +41,10 @@ class Drafts(ExitStack):
         super().__init__()
         self._force = force
 
-    def write(self, path: Path, text: str, kind: FileKind) -> None:
+    def write(self, path: Path, content: str | bytes, kind: FileKind) -> None:
         check_replaceable(path, kind, self._force)
-        self.enter_context(replacing(path)).write_text(text, "utf-8", "replace", newline="\n")
+        data = content.encode("utf-8", "replace") if isinstance(content, str) else content
+        self.enter_context(replacing(path)).write_bytes(data)
 
     def remove(self, path: Path) -> None:
         self.push(lambda failed, *_: None if failed else path.unlink(missing_ok=True))
