@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 
 from ..model.wording import counted, listed
 from . import options as o
-from .output import finish, if_interrupted, perform, warn
+from .output import Workbook, finish, if_interrupted, perform, warn
 
 if TYPE_CHECKING:
     from ..orders.order_plan import OrderPlan
@@ -23,8 +23,12 @@ HandedIn = Annotated[
 def _finish(as_json: bool, plan: "OrderPlan", first: str = "") -> None:
     from ..views.order.terminal import order_summary, show_order
 
-    written = f", and beside it {counted(len(plan.sites), 'instruction')}" if plan.sites else ""
+    instructions = counted(
+        len(plan.sites), "instruction", "and its cut card", "and their cut cards"
+    )
+    written = f", and beside it {instructions}" if plan.sites else ""
     shown = [*filter(None, [first]), show_order(plan), f"\nWrote {plan.report}{written}."]
+    shown += [f"Wrote {plan.workbook}."] if plan.workbook else []
     summary = order_summary(plan)
     finish(as_json, summary, *shown)
     if as_json and not plan.feasible:
@@ -37,6 +41,7 @@ def plan(
     rename: Annotated[
         bool, Option("--rename", help="It is the folder's own order, under a new name.")
     ] = False,
+    workbook: Workbook = None,
     workers: o.Workers = None,
     force: o.Force = False,
     as_json: o.Json = False,
@@ -48,7 +53,9 @@ def plan(
     """
     from ..services.order.planning import OrderPlanRequest
 
-    request = OrderPlanRequest(order, output, rename=rename, workers=workers, force=force)
+    request = OrderPlanRequest(
+        order, output, rename=rename, workbook=workbook, workers=workers, force=force
+    )
     made = perform("Planning", request)
     kept = f"Kept the {counted(made.stems, 'stem')} that the folder holds.\n"
     _finish(as_json, made, kept if made.stems else "")
@@ -76,6 +83,7 @@ def update(
     confirm: Annotated[
         bool, Option("--confirm", help="The site's files are all in, whatever seems to be missing.")
     ] = False,
+    workbook: Workbook = None,
     workers: o.Workers = None,
     force: o.Force = False,
     as_json: o.Json = False,
@@ -85,7 +93,8 @@ def update(
 
     request = OrderUpdateRequest(
         folder, site, sources or [], finished=finished, anew=anew, admit=admit or (),
-        leave_out=leave_out or (), confirm=confirm, workers=workers, force=force,
+        leave_out=leave_out or (), confirm=confirm, workbook=workbook, workers=workers,
+        force=force,
     )  # fmt: skip
     with if_interrupted("run it again; no stem counts twice"):
         made = perform("Updating", request)
@@ -164,6 +173,7 @@ def simulate(
         float, Option(metavar="SHARE", help="Of the cuts, that operators make otherwise.")
     ] = 0.0,
     runtime: o.Runtime = "cpython",
+    workbook: Workbook = None,
     force: o.Force = False,
     as_json: o.Json = False,
 ) -> None:
@@ -173,6 +183,6 @@ def simulate(
 
     request = OrderSimulationRequest(
         order, output, every=every, seed=seed, variation=Variation(dbh_bias=dbh_bias),
-        overrides=overrides, runtime=runtime, force=force,
+        overrides=overrides, runtime=runtime, workbook=workbook, force=force,
     )  # fmt: skip
     _finish(as_json, perform("Simulating", request))

@@ -5,7 +5,10 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
 
 from ..services.request import Request, Result
 
@@ -13,6 +16,12 @@ if TYPE_CHECKING:
     from rich.console import Console, RenderableType
 
 _PIPED_WIDTH = 400
+Workbook = Annotated[
+    Path | None, Option(metavar="XLSX", help="Also write the results as a workbook.")
+]
+Card = Annotated[
+    Path | None, Option(metavar="HTML", help="Also write the plan's one-page cut card.")
+]
 
 
 def _console(stderr: bool = False) -> "Console":
@@ -32,6 +41,12 @@ def finish(as_json: bool, result: dict[str, Any], *shown: "RenderableType") -> N
         if isinstance(part, str):
             part = "".join(c if c.isprintable() or c == "\n" else " " for c in part)
         console.print(part, soft_wrap=isinstance(part, str))
+
+
+def wrote(*paths: Path | None) -> list[str]:
+    """A line that names the files, or none."""
+    names = ", ".join(str(path) for path in paths if path)
+    return [f"\nWrote {names}"] if names else []
 
 
 def warn(message: str) -> None:

@@ -7,7 +7,7 @@ from typer import Argument, Exit, Option
 
 from ..model.messages import InputError
 from . import options as o
-from .output import finish, if_interrupted, perform, warn
+from .output import Card, Workbook, finish, if_interrupted, perform, warn, wrote
 
 if TYPE_CHECKING:
     from ..formats.options import StandOptions
@@ -26,8 +26,11 @@ def plan(
     ],
     market: Annotated[str, Option(metavar="M", help="A TOML file, a workbook, or thesis:m6p1.")],
     output: Annotated[
-        Path | None, Option("--output", "-o", metavar="PLAN", help="Save the plan.")
+        Path | None,
+        Option("--output", "-o", metavar="PLAN", help="Save the plan; or, as .xlsx, its results."),
     ] = None,
+    workbook: Workbook = None,
+    card: Card = None,
     method: o.Method = "auto",
     seed: o.Seed = 0,
     evaluations: o.Evaluations = None,
@@ -45,7 +48,8 @@ def plan(
         ),
     ] = None,
     job_stems: Annotated[
-        int | None, Option("--job-stems", "--stems", metavar="N", help="The size of a job; 1000.")
+        int | None,
+        Option("--job-stems", "--stems", metavar="N", help="The size of the job, or sale; 1000."),
     ] = None,
     job_area: Annotated[
         float | None, Option(parser=o.hectares, metavar="AREA", help="Its size as an area instead.")
@@ -71,12 +75,12 @@ def plan(
     request = PlanRequest(
         stand, market, reading=reading, method=method, seed=seed, evaluations=evaluations,
         feasible=feasible, seconds=seconds, confidence=confidence,
-        job_stems=1000 if job_stems is None else job_stems, job_area_ha=job_area,
-        machine=machine, output=output, force=force,
+        job_stems=job_stems, job_area_ha=job_area,
+        machine=machine, output=output, workbook=workbook, card=card, force=force,
     )  # fmt: skip
     made = perform("Planning", request)
     result = plan_document(made) | ({} if made.rules else {"patterns": patterns_document(made)})
-    finish(as_json, result, show_plan(made), *([f"\nWrote {output}"] if output else []))
+    finish(as_json, result, show_plan(made), *wrote(output, workbook, card))
     if not (made.feasible and made.verdict.holds):
         if as_json:
             answer = plan_answer(made)

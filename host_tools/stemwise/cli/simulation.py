@@ -13,7 +13,7 @@ from typer import Argument, Option
 from ..model.messages import InputError
 from ..services.request import Request, Result
 from . import options as o
-from .output import finish, if_interrupted, live_view, perform, warn
+from .output import Card, finish, if_interrupted, live_view, perform, warn, wrote
 
 if TYPE_CHECKING:
     from ..production.job import Simulation
@@ -68,7 +68,7 @@ def demo(output: o.Folder = Path("demo"), force: o.Force = False, as_json: o.Jso
         finish(False, {}, show_plan(made.plan), fed)
     _finish_run(as_json, made.simulation)
     if not as_json:
-        finish(False, {}, f"Wrote {made.plan_page}, with the rule card, and plan.json.")
+        finish(False, {}, f"Wrote {made.plan_page}, with the cut card, and plan.json.")
 
 
 def simulate(
@@ -176,11 +176,15 @@ def simulate(
 
 def report(
     source: Annotated[
-        Path, Argument(metavar="SOURCE", help="A job's folder, a plan, or harvesters' files.")
+        Path,
+        Argument(
+            metavar="SOURCE", help="A job's or an order's folder, a plan, or harvesters' files."
+        ),
     ],
     output: Annotated[
-        Path | None, Option("--output", "-o", metavar="HTML", help="The file to write.")
+        Path | None, Option("--output", "-o", metavar="FILE", help="The .html or .xlsx to write.")
     ] = None,
+    card: Card = None,
     plan: Annotated[
         Path | None,
         Option(
@@ -203,28 +207,31 @@ def report(
     force: o.Force = False,
     as_json: o.Json = False,
 ) -> None:
-    """Compare realized with planned, or describe a plan, in one HTML file."""
+    """Compare realized with planned, or describe a plan, in a page or a workbook."""
     import stemwise
 
     from ..formats.disk.replacing import check_apart
     from ..services.reporting import ReportRequest
     from ..views.json_summaries import job_summary, plan_document
+    from ..views.order.terminal import order_summary, show_order
     from ..views.terminal import show_job, show_plan
     from ..views.verdicts import optimum_table
 
     if plan and market:
         raise InputError("give either --plan or --market; a plan holds its market")
-    check_apart([plan, market], output)
+    check_apart([plan, market], output, card)
     against = stemwise.read_plan(plan) if plan else stemwise.read_market(market) if market else None
     request = ReportRequest(
         source, output, against=against, job=job, species=species, area_ha=area, skip=skip,
-        machine=machine, force=force,
+        machine=machine, card=card, force=force,
     )  # fmt: skip
     made = perform("Reporting", request)
     if made.production:
         result = job_summary(made.production, made.appraisal)
         shown = show_job(made.production, optimum_table(made.appraisal) if made.appraisal else None)
+    elif made.order:
+        result, shown = order_summary(made.order), show_order(made.order)
     else:
         assert made.plan
         result, shown = plan_document(made.plan), show_plan(made.plan)
-    finish(as_json, result | {"report": made.path}, shown, f"\nWrote {made.path}")
+    finish(as_json, result | {"report": made.path}, shown, *wrote(made.path, card))

@@ -1,4 +1,4 @@
-"""Writes the report for a job's folder, a commercial machine's file, or a plan."""
+"""Writes the report for a job's or an order's folder, a commercial machine's file, or a plan."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,23 +8,28 @@ from pathlib import Path
 from ..analysis.appraisal import Appraisal, appraise, with_hindsight
 from ..analysis.machine_cuts import Products, remarks_of
 from ..controller.production_database.reader import read_production
-from ..formats.disk.kinds import REPORT, check_replaceable
-from ..formats.disk.replacing import check_apart, write_text
+from ..formats.disk.kinds import CARD, REPORT, RESULTS
+from ..formats.disk.replacing import Drafts, check_apart
 from ..formats.harvest import choose_stems, is_harvest, not_read, read_harvest
 from ..formats.options import StandOptions
 from ..formats.plan.reader import read_plan
 from ..model.harvest import Harvest, HarvestedStem, gaps, object_name
 from ..model.heads.head import Calibration, Head
 from ..model.markets.market import Market
-from ..model.messages import ANY, InputError, run_task, say
+from ..model.messages import ANY, InputError, Place, run_task, say
 from ..model.plan import Plan
 from ..model.remarks import Kind, Remark
 from ..model.wording import counted, listed
+from ..orders.order_plan import OrderPlan
+from ..orders.record.database import RECORD_NAME
 from ..planning.warnings import check_bark_is_known
 from ..production.job import OWN_CUTS, Forecast, JobTerms, Production
+from ..views.card.cards import plan_card
+from ..views.order.page import order_page
 from ..views.pages import job_page, plan_page
 from ..views.verdicts import optimum_table
 from .controller import REPORT_NAME
+from .outputs import check_card, checked_kind
 from .request import Request, Source, as_function
 from .sources import head_at, production_at
 
@@ -33,12 +38,13 @@ _STEPS = 3  # reading, bucking each stem at its best, and the bound
 
 @dataclass(frozen=True)
 class Report:
-    """Of production, or else of a plan."""
+    """Of production, of an order, or else of a plan."""
 
     path: Path | None = None
     production: Production | None = None
     appraisal: Appraisal | None = None
     plan: Plan | None = None
+    order: OrderPlan | None = None
 
     @property
     def html(self) -> str:
@@ -46,12 +52,39 @@ class Report:
             return job_page(
                 self.production, optimum_table(self.appraisal) if self.appraisal else None
             )
+        if self.order:
+            return order_page(self.order)
         assert self.plan
         return plan_page(self.plan)
 
-    def written(self, path: Path, force: bool) -> "Report":
-        write_text(path, self.html, REPORT, force)
+    @property
+    def workbook(self) -> bytes:
+        from ..views.workbook import job, order, plan
+
+        if self.production:
+            return job.job_workbook(self.production)
+        if self.order:
+            return order.order_workbook(self.order)
+        assert self.plan
+        return plan.plan_workbook(self.plan)
+
+    def written(self, path: Path, force: bool, card: Source | None = None) -> "Report":
+        kind = checked_kind(path, REPORT, force)
+        with Drafts(force) as drafts:
+            if card:
+                if not self.plan:
+                    cause = "is made from a plan; an order's folder holds each site's own"
+                    raise InputError(cause, at=Place.of(card=ANY))
+                drafts.write(Path(card), plan_card(self.plan).html, CARD)
+            drafts.write(path, self.workbook if kind is RESULTS else self.html, kind)
         return replace(self, path=path)
+
+
+def _is_order(source: Source | Plan) -> bool:
+    """A folder that a controller was also pulled into is that job's."""
+    if isinstance(source, Plan) or production_at(source):
+        return False
+    return Path(source, RECORD_NAME).is_file()
 
 
 def _left_out(
@@ -109,6 +142,10 @@ class ReviewRequest(Request[Report]):
         file = Path(self.source)
         if database := production_at(file):
             return self._of_job(database, control)
+        if _is_order(file) and not self.against:
+            from .order.reviewing import review_order
+
+            return Report(order=review_order(file, self.progress))
         if not file.exists():
             raise InputError("no such file or folder", at=file)
         if is_harvest(file) and self.against:
@@ -167,12 +204,13 @@ class ReviewRequest(Request[Report]):
 
 @dataclass(frozen=True)
 class ReportRequest(ReviewRequest):
-    """Write one HTML file of a job's folder, a plan, or a harvester's file `against` either a plan
-    or a market.
+    """Write one HTML file, or an .xlsx, of a job's or an order's folder, a plan, or a harvester's
+    file `against` either a plan or a market.
     """
 
     output: Source | None = None
     _: KW_ONLY
+    card: Source | None = None  # of a plan
     force: bool = False
 
     def _usual_path(self) -> Path:
@@ -181,14 +219,18 @@ class ReportRequest(ReviewRequest):
         file = Path(self.source)
         if database := production_at(file):
             return database.with_name(REPORT_NAME)
+        if _is_order(file) and not self.against:
+            cause = f"is an order's folder, which already has its {REPORT_NAME}"
+            raise InputError(cause, say("names a workbook or another page", output=ANY), at=file)
         named_alone = is_harvest(file) or not file.name
         return Path(file.resolve().stem + ".html") if named_alone else file.with_suffix(".html")
 
     def run(self) -> Report:
         path = Path(self.output or self._usual_path())
-        check_apart([self.source, self.machine], path)
-        check_replaceable(path, REPORT, self.force)
-        return super().run().written(path, self.force)
+        check_apart([self.source, self.machine], path, self.card)
+        checked_kind(path, REPORT, self.force)
+        check_card(self.card, self.force)
+        return super().run().written(path, self.force, self.card)
 
 
 write_report = as_function(ReportRequest, "write_report")

@@ -125,7 +125,7 @@ def outcome(plan):
     """All that an order says of itself, but for what names its folder or its last step."""
     summary = order_summary(plan)
     for site in summary["sites"]:
-        del site["instruction"]
+        del site["instruction"], site["card"]
     return {
         k: v for k, v in summary.items() if k not in ("revision", "new_stems", "notes", "report")
     }

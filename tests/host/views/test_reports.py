@@ -46,8 +46,6 @@ def test_the_reports_in_a_real_browser(plan, tmp_path):
                 assert page.inner_text("h1").startswith(answer)
                 assert page.evaluate("document.documentElement.scrollWidth") <= width
                 assert page.locator("figure > svg").count() > 15
-        page.evaluate("document.body.replaceChildren(document.querySelector('.card'))")
-        assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) == 1
 
 
 def test_thin_trees_show_as_stems_that_differed_not_as_bucking(plan, tmp_path):

@@ -60,7 +60,7 @@ class OrderMoveRequest(OrderRequest):
         with opened(folder) as record, changing(record, self.force) as drafts:
             order = record.order()
             target = None if self.site is None else site_named(order, self.site, folder)
-            check_folder(folder, order, self.force)
+            check_folder(folder, order, self.force, self.workbook)
             files = find_files(record, str(self.file))
             if target is None:
                 remove_files(record, [own.number for own in files])
@@ -70,7 +70,7 @@ class OrderMoveRequest(OrderRequest):
             plan = revise(record, order, drafts, workers=self.workers, progress=self.progress)
             names = listed([f"{own.name} ({own.site})" for own in files])
             text = f"Moved to {target.name}: {names}." if target else f"Taken back: {names}."
-            return reported(replace(plan, notes=(text,)), folder, drafts)
+            return reported(replace(plan, notes=(text,)), folder, drafts, self.workbook)
 
 
 move_order_file = as_function(OrderMoveRequest, "move_order_file")

@@ -1,13 +1,13 @@
-"""Writes each site's instruction: a plan to load, or a .pin."""
+"""Writes each site's instruction: a plan to load, or a .pin. Its cut card goes with it."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 
-from ...formats.disk.kinds import PIN, PLAN, FileKind, check_replaceable, is_of_kind
+from ...formats.disk.kinds import CARD, PIN, PLAN, FileKind, check_replaceable, is_of_kind
 from ...formats.disk.replacing import Drafts
 from ...formats.plan.writer import plan_json
 from ...formats.stanford.steering.writer import PinTerms, steering_instruction
@@ -16,6 +16,7 @@ from ...model.markets.market import Market
 from ...model.mix import Mix
 from ...model.order import Account, Share, Site
 from ...model.trees.stand import Stand
+from ...model.yields import yields_of
 from ...orders.order_plan import SiteOutlook
 from ...orders.sharing.joint_lp import thinned
 from ...orders.sharing.shares import Allotment
@@ -51,17 +52,23 @@ def instruction_of(folder: Path, site: Site) -> tuple[Path, FileKind]:
     )
 
 
+def card_of(folder: Path, site: Site) -> tuple[Path, FileKind]:
+    return folder / f"{site.name}-card.html", CARD
+
+
 def check_instructions(folder: Path, sites: tuple[Site, ...], force: bool) -> None:
     for site in sites:
         check_replaceable(*instruction_of(folder, site), force)
+        check_replaceable(*card_of(folder, site), force)
 
 
 def withdraw(
-    drafts: Drafts, folder: Path, sites: Iterable[Site], but: Collection[Path | None] = ()
+    drafts: Drafts, folder: Path, sites: Iterable[Site], but: Iterable[SiteOutlook] = ()
 ) -> None:
     """So that nobody sends an outdated one."""
-    for path, kind in (instruction_of(folder, site) for site in sites):
-        if path not in but and is_of_kind(path, kind):
+    current = {path for own in but for path in (own.instruction, own.card)}
+    for path, kind in (of(folder, site) for site in sites for of in (instruction_of, card_of)):
+        if path not in current and is_of_kind(path, kind):
             drafts.remove(path)
 
 
@@ -97,4 +104,6 @@ def _pin(task: Task) -> tuple[str, SiteOutlook]:
 
 
 def instruction_for(task: Task) -> tuple[str, SiteOutlook]:
-    return _pin(task) if task.site.commercial else _plan(task)
+    text, outlook = _pin(task) if task.site.commercial else _plan(task)
+    planned = task.allotment.planned
+    return text, replace(outlook, yields=yields_of(task.market, planned.logs, planned.weights))

@@ -5,13 +5,13 @@ from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, replace
 from datetime import datetime
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ...controller.production_database.schema import transaction
-from ...formats.disk.kinds import REPORT, check_replaceable
+from ...formats.disk.kinds import REPORT, RESULTS, check_replaceable
 from ...formats.disk.replacing import Drafts, make_folder
 from ...formats.order.reader import read_order
-from ...model.messages import InputError, Place, note
+from ...model.messages import ANY, InputError, Place, note, say
 from ...model.order import Order
 from ...model.remarks import Kind, Remark
 from ...orders.order_plan import WARNING, OrderPlan
@@ -23,14 +23,17 @@ from ...orders.sharing.shares import share_out
 from ...planning.planner import check_stand
 from ...planning.warnings import pairings
 from ...views.answer import warnings_of
+from ...views.card.cards import site_cards
 from ...views.order.page import order_page
 from ..controller import REPORT_NAME
+from ..outputs import check_workbook, names_a_spreadsheet
 from ..request import Progress, Request, Source, as_function
 from ..sources import stand_from
 from ..workers import executor_or_cores
 from .instructions import (
     PLAN_STEMS,
     Task,
+    card_of,
     check_instructions,
     instruction_for,
     instruction_of,
@@ -63,7 +66,11 @@ def order_at(source: Source) -> Order:
     return order
 
 
-def check_folder(folder: Path, order: Order, force: bool) -> None:
+def check_folder(folder: Path, order: Order, force: bool, workbook: Source | None = None) -> None:
+    if names_a_spreadsheet(folder) and not folder.is_dir():
+        cause = "an order needs a folder here, for its record and its instructions"
+        raise InputError(cause, say("writes a workbook as well", workbook=ANY), at=folder)
+    check_workbook(workbook, force)
     check_instructions(folder, order.sites, force)
     check_replaceable(folder / REPORT_NAME, REPORT, force)
 
@@ -87,17 +94,19 @@ def changing(record: Record, force: bool) -> Iterator[Drafts]:
         yield drafts
 
 
-def revise(
+def revised(
     record: Record,
     order: Order,
-    drafts: Drafts,
     *,
     site: str = "",
     now: datetime | None = None,
     workers: int | None = 1,
     progress: Progress | None = None,
-) -> OrderPlan:
-    """`site` is the one that was updated, if only one was. `now` is on the machines' clock."""
+) -> tuple[OrderPlan, list[str]]:
+    """The plan, and the text of each of its sites' instructions.
+
+    `site` is the one that was updated, if only one was. `now` is on the machines' clock.
+    """
     cut, folder = so_far(record, order), record.path.parent
     record.note_counted_stems(len(cut.site))
     number, date = record.next_revision((now or datetime.now()).replace(microsecond=0), cut.basis)
@@ -121,31 +130,49 @@ def revise(
     ]
     if tasks:
         record.add_revision(number, date, plan.prices, cut.basis, site)
-    sites, faults = {}, []
+    sites, texts, faults = {}, [], []
     made = each(instruction_for, tasks, workers if len(tasks) > _FEW_SITES else 1)
     for place, (text, outlook) in zip(sharing.allotments, made, strict=True):
-        name, (path, kind) = order.sites[place].name, instruction_of(folder, order.sites[place])
-        drafts.write(path, text, kind)
-        sites[place] = replace(outlook, instruction=path)
+        name = order.sites[place].name
+        instruction, card = (of(folder, order.sites[place])[0] for of in (instruction_of, card_of))
+        sites[place] = replace(outlook, instruction=instruction, card=card)
+        texts.append(text)
         record.add_instruction(number, name, Sent(int(date.timestamp()), [*outlook.dated_ids]))
         warnings = (n.removeprefix(WARNING) for n in outlook.notes if n.startswith(WARNING))
         faults += [Remark(Kind.INSTRUCTION_FAULT, name, names=(own,)) for own in warnings]
         if progress:
             progress(len(sites), len(tasks))
-    withdraw(drafts, folder, order.sites, [own.instruction for own in sites.values()])
     verdict = plan.verdict.with_remarks(faults)
-    return replace(plan, sites=sites, revision=record.revisions, verdict=verdict)
+    plan = replace(plan, sites=sites, revision=record.revisions, date=date, verdict=verdict)
+    return replace(plan, warnings=tuple(warnings_of(verdict))), texts
 
 
-def reported(plan: OrderPlan, folder: Path, drafts: Drafts) -> OrderPlan:
-    plan = replace(plan, report=folder / REPORT_NAME, warnings=tuple(warnings_of(plan.verdict)))
+def revise(record: Record, order: Order, drafts: Drafts, **options: Any) -> OrderPlan:
+    """As `revised`, and it writes the instructions and the cut cards."""
+    (plan, texts), folder = revised(record, order, **options), record.path.parent
+    for (place, card), text in zip(site_cards(plan).items(), texts, strict=True):
+        for of, content in ((instruction_of, text), (card_of, card.html)):
+            path, kind = of(folder, order.sites[place])
+            drafts.write(path, content, kind)
+    withdraw(drafts, folder, order.sites, plan.sites.values())
+    return plan
+
+
+def reported(plan: OrderPlan, folder: Path, drafts: Drafts, workbook: Source | None) -> OrderPlan:
+    plan = replace(plan, report=folder / REPORT_NAME)
     drafts.write(folder / REPORT_NAME, order_page(plan), REPORT)
+    if workbook:
+        from ...views.workbook.order import order_workbook
+
+        plan = replace(plan, workbook=Path(workbook))
+        drafts.write(Path(workbook), order_workbook(plan), RESULTS)
     return plan
 
 
 @dataclass(frozen=True, kw_only=True)
 class OrderRequest(Request[OrderPlan]):
     workers: int | None = 1  # processes for many sites or files; None is one for each core
+    workbook: Source | None = None
     force: bool = False
 
 
@@ -163,7 +190,7 @@ class OrderPlanRequest(OrderRequest):
 
     def run(self) -> OrderPlan:
         terms, folder = order_at(self.order), Path(self.folder)
-        check_folder(folder, terms, self.force)
+        check_folder(folder, terms, self.force, self.workbook)
         make_folder(folder)
         notes: list[str] = [
             note(text, at=site.name)
@@ -179,8 +206,8 @@ class OrderPlanRequest(OrderRequest):
             record.set_terms(terms, office_run=False)
             order = record.order()
             plan = revise(record, order, drafts, workers=self.workers, progress=self.progress)
-            withdraw(drafts, folder, before, [own.instruction for own in plan.sites.values()])
-            return reported(replace(plan, notes=tuple(notes)), folder, drafts)
+            withdraw(drafts, folder, before, plan.sites.values())
+            return reported(replace(plan, notes=tuple(notes)), folder, drafts, self.workbook)
 
 
 plan_order = as_function(OrderPlanRequest, "plan_order")

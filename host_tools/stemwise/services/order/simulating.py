@@ -131,10 +131,11 @@ def run_order(
     overrides: float = 0.0,
     runtime: str = "cpython",
     progress: Progress | None = None,
+    workbook: Source | None = None,
     force: bool = False,
 ) -> OrderPlan:
     """`stems` are what each site really has."""
-    check_folder(folder, order, force)
+    check_folder(folder, order, force, workbook)
     make_folder(folder)
     batches = _batches([len(stems[site.name]) for site in order.sites], order.update_stems)
     with (
@@ -186,7 +187,7 @@ def run_order(
             bound = replace(bound, unconstrained=max(free, plan.value))
         plan = replace(plan, lp_bound=first.lp_bound, separate_bound=first.separate_bound)
         with Drafts(force) as drafts:
-            plan = reported(replace(plan, hindsight=bound), folder, drafts)
+            plan = reported(replace(plan, hindsight=bound), folder, drafts, workbook)
         unless_done.pop_all()
         return plan
 
@@ -210,6 +211,7 @@ class OrderSimulationRequest(Request[OrderPlan]):
     variation: Variation | None = None
     overrides: float = 0.0
     runtime: str = "cpython"
+    workbook: Source | None = None
     force: bool = False
 
     def run(self) -> OrderPlan:
@@ -230,7 +232,7 @@ class OrderSimulationRequest(Request[OrderPlan]):
         return run_order(
             replace(terms, update_stems=every), Path(self.folder), stems, seed=self.seed,
             overrides=self.overrides, runtime=self.runtime, progress=self.progress,
-            force=self.force,
+            workbook=self.workbook, force=self.force,
         )  # fmt: skip
 
 

@@ -154,7 +154,7 @@ class OrderUpdateRequest(OrderRequest):
         with opened(folder) as record, changing(record, self.force) as drafts:
             order = record.order()
             site = site_named(order, self.site, folder)
-            check_folder(folder, order, self.force)
+            check_folder(folder, order, self.force, self.workbook)
             if self.anew:
                 remove_files(record, [f.number for f in kept_files(record) if f.site == site.name])
                 record.reopen(site)
@@ -173,7 +173,9 @@ class OrderUpdateRequest(OrderRequest):
             new = max(plan.stems - before, 0)
             if new and was_finished:
                 notes.append(f"{site.name} was finished, but its new stems count all the same.")
-            return reported(replace(plan, new_stems=new, notes=tuple(notes)), folder, drafts)
+            return reported(
+                replace(plan, new_stems=new, notes=tuple(notes)), folder, drafts, self.workbook
+            )
 
 
 update_order = as_function(OrderUpdateRequest, "update_order")

@@ -32,6 +32,7 @@ def _site(plan: OrderPlan, place: int) -> dict[str, Any]:
         "stems": int(so_far.stems[place]),
         "stems_left": int(so_far.left[place]),
         "instruction": own and own.instruction,
+        "card": own and own.card,
         "value": own and own.mix.value,
         "share": own and [{"constraint": s.label, "actual": s.actual} for s in own.mix.constraints],
         "pin_mix": mix_document(own.expected)["mix"] if own and own.expected else None,
@@ -63,4 +64,5 @@ def order_summary(plan: OrderPlan) -> dict[str, Any]:
         "remedies": plan.remedies,
         "notes": answer.all_notes,
         "report": plan.report,
+        "workbook": plan.workbook,
     }
