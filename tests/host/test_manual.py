@@ -62,6 +62,7 @@ def installed(tmp_path_factory):
         *slow(*(f"docs/guide-{job}.md" for job in ("load", "simulate", "compare", "order"))),
         "docs/deployment.md",
         "docs/workbooks.md",
+        "docs/results.md",
     ],
 )
 def test_a_page_word_for_word(installed, page, tmp_path):
