@@ -43,6 +43,8 @@ def _flags(name: str, value: Any) -> Iterator[str]:
     if isinstance(value, Mapping):
         for key, own in value.items():
             yield f"{flag} " + _quoted(f"{key}={placeholder if own is ANY else own}")
+    elif isinstance(value, tuple):
+        yield from (f"{flag} {_quoted(own)}" for own in value)
     elif value is ANY and name in ("plots", "plan"):
         yield f"{flag} {placeholder}"
     elif value is ANY or value is True:

@@ -11,7 +11,7 @@ def test_a_machine_file_is_shown():
 
 
 def test_a_machine_file_is_told_from_a_market_even_if_misspelt(tmp_path):
-    assert InspectionRequest(str(THREE_BUYERS)).run()["kind"] == "market"
+    assert InspectionRequest(str(THREE_BUYERS)).run().facts["kind"] == "market"
     (file := tmp_path / "HEAD.TOML").write_text("kerf = 8")
     with pytest.raises(InputError, match="did you mean 'kerf_mm'"):
         InspectionRequest(str(file)).run()

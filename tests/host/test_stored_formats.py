@@ -138,3 +138,13 @@ def test_an_orders_second_record_opens_whole_with_its_files_and_answers(tmp_path
     assert [doubt.kind.key for doubt in done.verdict.doubts] == ["simulated"]
     assert [file.stems for file in stemwise.order_files(folder)] == [6, 4, 4, 4]
     assert stemwise.move_order_file(folder, "3", None).stems == 10
+
+
+def test_a_plan_of_format_3_and_the_first_answers_open_whole():
+    folder = ROOT / "tests/formats/7"
+    plan = stemwise.read_plan(folder / "plan.json")
+    stand = stemwise.read_stand(folder / "cruise.csv").in_market(plan.market)
+    assert stand.inventory == plan.stand.inventory and plan.method != "edited"
+    figures = plan.value, plan.gross_mix.value, plan.value_error, plan.sale.area_ha
+    assert figures == pytest.approx((4492.3965506, 4912.3763333, 0.7694209, 2.0), rel=1e-6)
+    assert sum(own.value for own in plan.outlook.yields) == pytest.approx(plan.gross_expected.value)

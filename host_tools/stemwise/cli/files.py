@@ -50,20 +50,28 @@ def inspect(
         ),
     ],
     reading: "StandOptions",
+    save: Annotated[
+        bool, Option("--save", help="Keep these options beside the inventory, for every later use.")
+    ] = False,
     as_json: o.Json = False,
 ) -> None:
-    """Say what an input file holds."""
-    from ..services.inspection import InspectionRequest
+    """Say what an input file holds, and how an inventory is read.
 
-    facts = perform("Reading", InspectionRequest(file, reading))
-    lines = []
-    for key, value in facts.items():
-        if isinstance(value, dict):
-            value = [f"{name}: {count}" for name, count in value.items() if count is not None]
-        if key != "notes" and value not in (None, [], ""):
-            shown = "; ".join(value) if isinstance(value, list) else value
-            lines.append(f"{key.replace('_', ' '):<18} {shown}")
-    finish(as_json, facts, *lines, *(f"Note: {note}" for note in facts.get("notes", ())))
+    The exit status is 2 while there are open questions.
+    """
+    from ..services.inspection import InspectionRequest
+    from ..views.stand import reading_document
+    from ..views.terminal import show_inspection
+
+    facts, table, warnings, saved = perform("Reading", InspectionRequest(file, reading, save))
+    more = (
+        {"warnings": warnings, "reading": reading_document(table), "saved": saved} if table else {}
+    )
+    closing = [f"\nSaved the answers in {saved}."] if saved else []
+    if not table or table.columns:
+        finish(as_json, facts | more, show_inspection(facts, table, warnings), *closing)
+    if table and table.questions:
+        raise InputError(table.questions[0])
 
 
 def import_market(

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def hectares(text: str) -> float:
-    from ..formats.inventory.weights.areas import areas_a_hectare
+    from ..formats.tables.areas import areas_a_hectare
 
     try:
         return float(text)
@@ -36,7 +36,7 @@ def area_with_unit(text: str) -> float:
 
 
 def _length(unit: str, text: str | float) -> float:
-    from ..formats.inventory.columns.roles import LENGTHS_CM
+    from ..formats.inventory.columns import LENGTHS_CM
 
     figure, own = re.split("(?=[a-z]*$)", str(text).strip().lower(), maxsplit=1)
     try:
@@ -156,7 +156,22 @@ def _stand_options(
     ] = None,
     skip: Skip = 0,
     taper: Tapers = None,
-    stump: Stump = 0.3,
+    stump: Annotated[
+        str | None, Option(metavar="HEIGHT", help="The stump's height, as 0.3m or 1ft; 0.3 m.")
+    ] = None,
+    heights: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[SPECIES=]CURVE",
+            help="A file of sample heights, 20:18,30:24,40:28, or naslund:A,B.",
+        ),
+    ] = None,
+    log_length: Annotated[
+        str | None, Option(metavar="LENGTH", help="Of graded logs that have none, as 16ft.")
+    ] = None,
+    log_trim: Annotated[
+        str | None, Option(metavar="LENGTH", help="On each graded log; 1 ft, or none in metres.")
+    ] = None,
     class_width: Annotated[
         float | None,
         Option(parser=centimetres, metavar="WIDTH", help="Of a DBH class: cm, or as 2in."),
@@ -184,16 +199,19 @@ def _stand_options(
         list[str] | None,
         Option(metavar="WHAT=VALUE", help="Read only such rows, like stand=A or year=2020."),
     ] = None,
+    ignore: Annotated[
+        list[str] | None, Option(metavar="HEADER", help="This column does not matter.")
+    ] = None,
     plots: Annotated[
         int | None, Option(metavar="N", help="How many plots were measured, empty ones too.")
     ] = None,
 ) -> "StandOptions":
     from ..formats.options import StandOptions
-    from ..formats.taper.reader import read_taper
 
     return StandOptions(
         area_ha=area, species=species, first=first, skip=skip,
-        taper=read_taper(taper or (), stump_m=stump), class_width_cm=class_width,
+        taper=taper or (), stump=stump, heights=heights or (), log_length=log_length,
+        log_trim=log_trim, ignore=ignore or (), class_width_cm=class_width,
         quality=_quality(quality), pruned=_quality(pruned), baf=baf, plot_area_ha=plot_area,
         sheet=sheet, columns=pairs("--column", column), units=pairs("--unit", unit),
         only=pairs("--only", only), plots=plots,

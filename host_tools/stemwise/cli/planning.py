@@ -88,6 +88,7 @@ def plan(
         raise Exit(1)
 
 
+@o.reads_a_stand
 def batch(
     stands: Annotated[list[str], Argument(metavar="STAND...", help="Stands, or thesis:all.")],
     market: Annotated[
@@ -97,7 +98,8 @@ def batch(
     method: o.Method = "auto",
     seed: o.Seed = 0,
     evaluations: o.Evaluations = None,
-    taper: o.Tapers = None,
+    *,
+    reading: "StandOptions",
     workers: o.Workers = None,
     force: o.Force = False,
     as_json: o.Json = False,
@@ -106,12 +108,11 @@ def batch(
 
     Run it again to resume. The exit status is 1 if a stand or a market could not be planned.
     """
-    from ..formats.taper.reader import read_taper
     from ..services.batch import BatchRequest
 
     request = BatchRequest(
         stands, market, output, method=method, seed=seed, evaluations=evaluations,
-        taper=read_taper(taper or ()), workers=workers, force=force,
+        reading=reading, workers=workers, force=force,
     )  # fmt: skip
     with if_interrupted(f"the finished rows are in {output}; run it again to resume"):
         rows = perform("Planning", request)

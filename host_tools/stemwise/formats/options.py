@@ -1,14 +1,24 @@
 """What a user may say about a stand beyond what its file says."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from os import PathLike
+from typing import Any
 
 from stemwise_link.limits import MAX_QUALITY
 
 from ..model.messages import ANY, InputError, Place
 from ..model.trees.taper_curves import Taper
-from .inventory.columns.roles import UNITS, Role
-from .inventory.weights.areas import areas_a_hectare
+from .inventory.columns import LENGTHS_CM, UNITS, Role, metres
+from .tables.areas import areas_a_hectare
+
+Source = str | PathLike[str]
+_BY_NAME, _LISTS = ("columns", "units", "only"), ("taper", "heights", "ignore")
+_AREAS = ("area_ha", "baf", "plot_area_ha")
+_FOR_STEMS = ("area_ha", "species", "skip", "first", "quality", "sheet", "class_width_cm", "stump")
+_LENGTH = re.compile(rf"([0-9]*[.,]?[0-9]+) ?({'|'.join(LENGTHS_CM)})?")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,7 +26,12 @@ class StandOptions:
     area_ha: float | None = None  # the area that the file's trees stand on
     species: str | None = None  # keep this one only; or that of all, if none is named
     # For an inventory
-    taper: Taper = field(default_factory=Taper)
+    taper: Taper | Source | Sequence[Source] = ()  # or what read_taper takes
+    stump: str | None = None  # a length; in m, unless it has a unit
+    heights: Sequence[str] = ()  # curves or files, for the trees that have none
+    log_length: str | None = None  # of graded logs; in the unit of the heights, unless it has one
+    log_trim: str | None = None
+    ignore: Sequence[str] = ()  # headers
     class_width_cm: float | None = None
     quality: int | str | None = None  # for trees that have none
     pruned: int | str | None = None  # the class below a pruned height
@@ -32,6 +47,14 @@ class StandOptions:
     first: int | None = None
 
     def __post_init__(self) -> None:
+        for name in _BY_NAME:
+            object.__setattr__(self, name, getattr(self, name) or {})
+        for name in _LISTS:
+            if not isinstance(own := getattr(self, name) or (), Taper):
+                own = [own] if isinstance(own, str | PathLike) else own
+                object.__setattr__(self, name, tuple(map(str, own)))
+        for name in ("stump", "log_length", "log_trim"):
+            self.length_m(name, "m")
         classes = {"quality": self.quality, "pruned": self.pruned}
         if sum(own is not None for own in (self.area_ha, self.baf, self.plot_area_ha)) > 1:
             raise InputError(
@@ -84,10 +107,45 @@ class StandOptions:
                 more = ", or an area such as 500m2" if counts else ""
                 raise InputError(f"the unit must be one of {', '.join(known)}{more}", at=at)
 
+    @cached_property
+    def curves(self) -> Taper:
+        if isinstance(self.taper, Taper):
+            return self.taper
+        from .taper.reader import read_taper
+
+        return read_taper(self.taper)
+
+    def length_m(self, name: str, usual_unit: str) -> float | None:
+        if (text := getattr(self, name)) is None:
+            return None
+        if not (found := _LENGTH.fullmatch(str(text).strip().lower())):
+            raise InputError(
+                "is no length; write it as 0.3m, 1ft or 6in", at=Place(settings={name: text})
+            )
+        return metres(float(found[1].replace(",", ".")), found[2] or usual_unit)
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """All that the user has said."""
+        usual = StandOptions()
+        names = (own.name for own in fields(usual))
+        given = {
+            name: own for name in names if (own := getattr(self, name)) != getattr(usual, name)
+        }
+        return {name: own for name, own in given.items() if own != Taper()}
+
+    def with_settings(self, settings: Mapping[str, Any]) -> "StandOptions":
+        """They take the place of its own, or add to those that go by name."""
+        own = self.given
+        if any(settings.get(name) for name in _AREAS):
+            own = {name: value for name, value in own.items() if name not in _AREAS}
+        more = {name: own.get(name, {}) | dict(settings.get(name, {})) for name in _BY_NAME}
+        ignore = tuple(dict.fromkeys((*self.ignore, *settings.get("ignore", ()))))
+        return StandOptions(**{**own, **settings, **more, "ignore": ignore})
+
     def refuse_for_stems(self, source: str) -> None:
-        names = ("columns", "units", "only", "plots", "baf", "plot_area_ha", "pruned")
-        given = [name for name in names if getattr(self, name)]
-        if given := given + (["taper"] if self.taper.curves else []):
+        given = [name for name in self.given if name not in _FOR_STEMS]
+        if given := [name for name in given if name != "taper" or self.curves.curves]:
             at = Place(source, settings=dict.fromkeys(given, ANY))
             raise InputError("can apply to an inventory only", at=at)
 

@@ -63,6 +63,14 @@ class Choice:
     settings: Mapping[str, Any]  # ANY stands for a value that the user has to give
     task: str = ""
 
+    @property
+    def is_complete(self) -> bool:
+        """It can be made as it is, for the same task."""
+        values = (
+            own.values() if isinstance(own, Mapping) else [own] for own in self.settings.values()
+        )
+        return not self.task and all(ANY not in own for own in values)
+
     def __str__(self) -> str:
         typed = command(self.task, self.settings) if self.task else as_typed(self.settings)
         return f"{typed} {self.effect}"

@@ -1,11 +1,13 @@
 """A plan: how to buck one stand for one market, and what that should yield."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from .arrays import Floats, Ints
+from .cruise_remarks import defect_remarks, taper_remarks
 from .heads.head import Head
 from .logs import Logs
 from .markets.length_distribution import Trade
@@ -141,8 +143,62 @@ class Plan:
     sale: Sale | None = None
 
     @cached_property
-    def mix(self) -> Mix:
+    def gross_mix(self) -> Mix:
+        """As a head measures it. The cuts are chosen on that, since a head sees no defect."""
         return self.patterns.mix(self.market, self.stand.jobs)
+
+    @cached_property
+    def _net_logs(self) -> Logs:
+        """Those of its patterns, less the cruise's defect."""
+        logs, stems = self.patterns.logs, self.patterns.stem[self.patterns.logs.stem]
+        if not self.stand.has_defect:
+            return logs
+        places = zip(stems.tolist(), logs.start_cm.tolist(), logs.end_cm.tolist(), strict=True)
+        sound = np.array([self.stand.sound_share(*place) for place in places])
+        costs = np.array([kind.cost for kind in self.market.logs])[logs.kind]
+        return replace(
+            logs, volume_cl=logs.volume_cl * sound, value=(logs.value + costs) * sound - costs
+        )
+
+    @cached_property
+    def _net_shares(self) -> list[tuple[float, float]]:
+        """Of each log type's volume and value, what the defect leaves in the patterns."""
+        net = replace(self.patterns, logs=self._net_logs).mix(self.market).logs
+        usual = self.stand.net_volume_m3 / self.stand.volume_m3
+        return [
+            (own.volume / gross.volume, own.value / (gross.value or 1))
+            if gross.volume
+            else (usual, usual)
+            for own, gross in zip(net, self.gross_mix.logs, strict=True)
+        ]
+
+    def net(self, gross: Mix) -> Mix:
+        """Its constraints stay gross."""
+        if not self.stand.has_defect:
+            return gross
+        logs = (
+            replace(own, volume=own.volume * volume, value=own.value * value)
+            for own, (volume, value) in zip(gross.logs, self._net_shares, strict=True)
+        )
+        return replace(gross, logs=tuple(logs))
+
+    def net_yields(self, gross: Sequence[Yield]) -> tuple[Yield, ...]:
+        if not self.stand.has_defect:
+            return tuple(gross)
+        shares = ((own, *self._net_shares[own.kind]) for own in gross)
+        return tuple(y._replace(volume=y.volume * a, value=y.value * b) for y, a, b in shares)
+
+    @cached_property
+    def mix(self) -> Mix:
+        return self.net(self.gross_mix)
+
+    @property
+    def value_error(self) -> float | None:
+        """The cruise's sampling error: half the value's 95% interval, as a share of it."""
+        patterns, logs = self.patterns, self._net_logs
+        values = logs.value * patterns.trees[logs.stem]
+        by_stem = np.bincount(patterns.stem[logs.stem], values, len(self.stand.stems))
+        return self.stand.sampling_error(by_stem / self.stand.weights)
 
     @property
     def fixed_rules(self) -> RuleSet | None:
@@ -171,11 +227,15 @@ class Plan:
     @property
     def expected(self) -> Mix:
         """What a job is expected to give. `mix` is that of its own rule-set or patterns."""
-        return (self.outlook or self).mix
+        return self.net(self.gross_expected)
+
+    @property
+    def gross_expected(self) -> Mix:
+        return self.outlook.mix if self.outlook else self.gross_mix
 
     @property
     def expected_bound(self) -> float | None:
-        """The LP bound of the stems that `expected` rests on."""
+        """The LP bound of the stems that `expected` rests on. Both bounds are gross."""
         return self.steering.sample_bound if self.steering and self.outlook else self.lp_bound
 
     @cached_property
@@ -184,6 +244,10 @@ class Plan:
         if self.outlook and not self.feasible:
             edited = self.method == "edited"
             remarks.append(Remark(Kind.EDITED_RULE_SET if edited else Kind.NO_RULE_SET))
+        remarks += [
+            *taper_remarks(self.stand, self.market),
+            *defect_remarks(self.expected, [self.stand]),
+        ]
         return self.verdict_on(self.expected).with_remarks(remarks)
 
     def verdict_on(self, mix: Mix) -> Verdict:
@@ -224,4 +288,4 @@ class Plan:
         """The share of the LP bound that the plan gives up."""
         if self.lp_bound is None or not self.feasible:
             return None
-        return max(0.0, 1 - self.value / self.lp_bound) if self.lp_bound > 0 else 0.0
+        return max(0.0, 1 - self.gross_mix.value / self.lp_bound) if self.lp_bound > 0 else 0.0

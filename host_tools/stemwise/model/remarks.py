@@ -37,6 +37,8 @@ class Kind(Enum):
     GUESSED_PRODUCTS = "guessed products", Gravity.SUSPICION
 
     LOW_CHANCE = "low chance", Gravity.CAUTION
+    WRONG_TAPER = "wrong taper", Gravity.CAUTION
+    DEFECT = "defect", Gravity.CAUTION
     MANY_OFF_GRADE = "many off grade", Gravity.CAUTION
     WRONG_SITE = "wrong site", Gravity.CAUTION
     EARLIER_OBJECT = "earlier object", Gravity.CAUTION

@@ -12,7 +12,6 @@ from ..model.markets.market import Market
 from ..model.messages import ANY, InputError, note, say
 from ..model.plan import Plan
 from ..model.trees.qualities import quality_name
-from ..model.trees.species import RADIATA, tree_kind
 from ..model.trees.stand import Stand
 from ..model.wording import counted, listed
 
@@ -117,11 +116,6 @@ def _shapes(stand: Stand, market: Market) -> Iterator[str]:
     inventory, bare = stand.inventory, []
     if inventory:
         bare = [name for name in inventory.species_under_bark if name not in dict(inventory.barks)]
-        unnamed = any(not tree.species for tree in inventory.classes)
-        taken = market.species_named("").name
-        if unnamed and taken and tree_kind(taken) != RADIATA and inventory.taper.is_default_for(""):
-            text = f"The taper is radiata pine's, though the trees are {taken}."
-            yield note(text, say("gives another", taper=ANY))
     if bare:
         yield (
             f"The taper of {listed([name or 'the trees' for name in bare])} is under bark, and the "

@@ -47,7 +47,7 @@ class Forecast:
         """That of the strategy; or, with none, the plan's headline figures."""
         strategy = strategy or (plan.strategy() if plan.outlook else "")
         trees, steering = plan.stand.trees, plan.steering
-        mix, bound, degree = plan.mix, plan.lp_bound, plan.mix.apportionment
+        mix, bound, degree = plan.gross_mix, plan.lp_bound, plan.mix.apportionment
         if steering and strategy in steering.outlooks and not (strategy == "fixed" and plan.rules):
             outlook = steering.outlooks[strategy]
             mix, degree = outlook.mix, outlook.apportionment

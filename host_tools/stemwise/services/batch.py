@@ -6,7 +6,7 @@ import io
 import itertools
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
@@ -89,6 +89,8 @@ def _fingerprint(stand: Stand, market: Market, options: PlanOptions) -> str:
     """A row is kept on resuming only if everything that it came from is the same."""
     digest = hashlib.sha256(repr((market, options, stand.per_hectare)).encode())
     digest.update(stand.weights.tobytes())
+    if stand.has_defect:
+        digest.update(stand.net_volumes_m3.tobytes())
     for stem in stand.stems:
         digest.update(stem.diameters_mm.tobytes() + repr((stem.qualities, stem.species)).encode())
     return "x" + digest.hexdigest()[:12]
@@ -124,6 +126,7 @@ class BatchRequest(Request[list[Row]]):
     seed: int = 0
     evaluations: int | None = None
     taper: Taper | None = None
+    reading: StandOptions = field(default_factory=StandOptions)  # for every stand
     executor: Executor | None = None
     workers: int | None = None  # without an executor, by default one for each core
     force: bool = False
@@ -138,7 +141,9 @@ class BatchRequest(Request[list[Row]]):
         all_stands = _read_all(
             stands,
             [f"thesis:{n}" for n in stemwise_data.STANDS],
-            lambda s: stand_from(s, StandOptions(taper=self.taper or Taper())),
+            lambda s: stand_from(
+                s, self.reading.with_settings({"taper": self.taper} if self.taper else {})
+            ),
         )
         pairs = list(itertools.product(all_stands, all_markets))
         further = any(_FURTHER[0] in row for row in rows.values()) or any(

@@ -1,38 +1,69 @@
 """Says what an input file holds."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..formats.harvest import is_harvest, read_harvest
+from ..formats.answers import save_answers, with_answers
+from ..formats.harvest import read_harvest
+from ..formats.inventory.reader import Reading
 from ..formats.machine.reader import is_machine_file, read_machine
 from ..formats.market.reader import is_market_file, read_market
 from ..formats.options import StandOptions
 from ..formats.plan.reader import read_plan
+from ..formats.plan.writer import sampling_document
+from ..formats.stand import is_inventory, read_table
 from ..formats.taper.reader import is_taper_file, read_taper
+from ..model.cruise_remarks import taper_remarks
 from ..model.heads.head import Head
 from ..model.markets.market import Market
-from ..model.messages import note, run_task
+from ..model.messages import InputError, Place, note, run_task
 from ..model.trees.qualities import quality_name
 from ..model.trees.stand import Stand
 from ..model.units import IMPERIAL
+from ..views.remarks import in_words
 from .request import Request
 from .sources import production_at, stand_from
 
 
+class Inspection(NamedTuple):
+    facts: dict[str, Any]  # which differ with the file's "kind"
+    reading: Reading | None = None  # of an inventory
+    warnings: Sequence[str] = ()
+    saved: Path | None = None
+
+
 @dataclass(frozen=True)
-class InspectionRequest(Request[dict[str, Any]]):
-    """The facts differ with the file's "kind"."""
+class InspectionRequest(Request[Inspection]):
+    """With `save`, what `reading` says of an inventory is kept beside it, if that settles it."""
 
     source: str
     reading: StandOptions = field(default_factory=StandOptions)
+    save: bool = False
 
-    def run(self) -> dict[str, Any]:
-        return _facts(self.source, self.reading)
+    def run(self) -> Inspection:
+        source, path = self.source, Path(self.source)
+        facts = _facts(source, self.reading)
+        if self.save and (facts or source.lower().startswith("thesis:")):
+            raise InputError(
+                "is for an inventory's file only", at=Place(source, settings={"save": True})
+            )
+        if facts:
+            return Inspection(facts)
+        reading, saved = read_table(source, self.reading, all_questions=True), None
+        if not reading.stand:
+            return Inspection({"kind": "inventory", "notes": list(reading.notes)}, reading)
+        if self.save:
+            options = with_answers(path, self.reading).options
+            saved = save_answers(path, options, reading.sheet, reading.rows)
+        warnings = list(map(in_words, taper_remarks(reading.stand, Market("", "", ()))))
+        return Inspection(_stand(reading.stand), reading, warnings, saved)
 
 
-def _facts(source: str, options: StandOptions) -> dict[str, Any]:
+def _facts(source: str, options: StandOptions) -> dict[str, Any] | None:
+    """None for an inventory."""
     path = Path(source)
     if path.suffix.lower() == ".toml" and is_machine_file(path):
         return _machine(read_machine(path))
@@ -54,9 +85,12 @@ def _facts(source: str, options: StandOptions) -> dict[str, Any]:
             facts["value_per_acre"] = round(plan.value * IMPERIAL.ha, 2)
         facts |= {"feasible": plan.feasible, "notes": list(plan.notes)}
         return {"kind": "plan", **_market(plan.market), **facts}
-    if not source.lower().startswith("thesis:") and is_harvest(path) and not production_at(path):
-        return _harvest(path, options)
-    stand = stand_from(source, options)
+    if production_at(source):
+        return _stand(stand_from(source, options))
+    return None if is_inventory(source) else _harvest(path, options)
+
+
+def _stand(stand: Stand) -> dict[str, Any]:
     trees: Counter[int] = Counter()
     for stem, weight in zip(stand.stems, stand.weights.tolist(), strict=True):
         trees[stem.qualities[0][1]] += weight
@@ -70,10 +104,12 @@ def _facts(source: str, options: StandOptions) -> dict[str, Any]:
         "trees": round(stand.trees, 2),
         "mean_dbh_cm": round(stand.mean_dbh_cm, 2),
         "volume_m3": round(stand.volume_m3, 2),
+        **({"net_volume_m3": round(stand.net_volume_m3, 2)} if stand.has_defect else {}),
         **(_in_feet(stand) if inventory and inventory.units.imperial else {}),
         "trees_by_quality": {quality_name(q, names): round(trees[q], 2) for q in sorted(trees)},
         **({"qualities": list(names)} if names else {}),
         "species": sorted({stem.species for stem in stand.stems} - {""}),
+        "sampling_error": sampling_document(stand),
         "notes": list(stand.notes),
     }
 

@@ -137,10 +137,14 @@ class SimulationRequest(Request[Simulation]):
 simulate = as_function(SimulationRequest, "simulate")
 
 
-def scratch_folder() -> TemporaryDirectory[str]:
-    """The controller writes once for every log, which is much quicker on a disk in memory."""
+def memory_disk() -> str | None:
+    """The controller writes once for every log, which is much quicker where there is one."""
     usable = os.access(_MEMORY_DISK, os.W_OK) and shutil.disk_usage(_MEMORY_DISK).free > 1 << 30
-    return TemporaryDirectory("", "stemwise-", _MEMORY_DISK if usable else None, True)
+    return _MEMORY_DISK if usable else None
+
+
+def scratch_folder() -> TemporaryDirectory[str]:
+    return TemporaryDirectory("", "stemwise-", memory_disk(), ignore_cleanup_errors=True)
 
 
 def _stems_to_feed(request: SimulationRequest) -> list[Stem]:
@@ -204,6 +208,8 @@ class _Run:
     def _check_stems(self) -> None:
         request, plan, stems = self._request, self._plan, self._stems
         self._warn(*(text for text in plan.notes if text not in request.plan.notes))
+        if plan.stand.has_defect:
+            self._warn("A head sees no defect, so all figures are gross, and not net as planned.")
         errs = request.faults and request.faults.mismeasures
         if errs and plan.head and plan.head.calibration and not request.control_stems:
             self._warn(

@@ -1,17 +1,15 @@
 """Reads a stand from wherever it is, a pulled production log included."""
 
-from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from ..formats.machine.reader import read_machine
 from ..formats.options import StandOptions
 from ..formats.stand import read_stand_file
-from ..formats.taper.reader import read_taper
 from ..model.heads.head import Head
 from ..model.messages import InputError
 from ..model.trees.stand import Stand
-from ..model.trees.taper_curves import Taper
-from .request import Source
+from .request import Request, Source, as_function
 
 _DATABASE_SUFFIX = ".sqlite"
 
@@ -39,44 +37,17 @@ def stand_from(source: Source, options: StandOptions) -> Stand:
     return Stand.from_stems(database.resolve().parent.name, stems, options.area_ha, notes)
 
 
-def read_stand(
-    source: Source,
-    *,
-    area_ha: float | None = None,
-    species: str | None = None,
-    taper: Taper | Source | Sequence[Source] | None = None,
-    class_width_cm: float | None = None,
-    quality: int | str | None = None,
-    pruned: int | str | None = None,
-    baf: float | None = None,
-    plot_area_ha: float | None = None,
-    sheet: str | None = None,
-    columns: Mapping[str, str] | None = None,
-    units: Mapping[str, str] | None = None,
-    only: Mapping[str, str] | None = None,
-    plots: int | None = None,
-    skip: int = 0,
-    first: int | None = None,
-) -> Stand:
+@dataclass(frozen=True)
+class StandRequest(StandOptions, Request[Stand]):
     """Read an inventory, harvesters' files, a job's folder, or a bundled stand like "thesis:20"."""
-    options = StandOptions(
-        area_ha=area_ha,
-        species=species,
-        taper=taper if isinstance(taper, Taper) else read_taper(taper or ()),
-        class_width_cm=class_width_cm,
-        quality=quality,
-        pruned=pruned,
-        baf=baf,
-        plot_area_ha=plot_area_ha,
-        sheet=sheet,
-        columns=columns or {},
-        units=units or {},
-        only=only or {},
-        plots=plots,
-        skip=skip,
-        first=first,
-    )
-    return stand_from(source, options)
+
+    source: Source
+
+    def run(self) -> Stand:
+        return stand_from(self.source, self)
+
+
+read_stand = as_function(StandRequest, "read_stand")
 
 
 def head_at(machine: Head | Source | None) -> Head | None:

@@ -11,10 +11,10 @@ from ..formats.disk.text import read_bytes
 from ..formats.harvest import is_harvest, read_harvest
 from ..formats.options import StandOptions
 from ..formats.tables.sheets import MAX_TABLE_BYTES
-from ..formats.taper.built_in import built_in
 from ..formats.taper.file import taper_toml
 from ..formats.taper.measurements import DIAMETER, from_stems, from_table
 from ..model.messages import InputError, say
+from ..model.trees.built_in_tapers import built_in
 from ..model.trees.species import tree_kind
 from ..model.trees.taper_curves import RADIATA, Curve, Taper
 from ..model.trees.taper_fit import Measured, TaperFit
@@ -37,13 +37,13 @@ def _measured(
             "a harvester measures over bark", say("reads it so", under_bark=None), at=path
         )
     if production_at(path):
-        return from_stems(stand_from(path, options).stems, options.taper.stump_m)
+        return from_stems(stand_from(path, options).stems, options.curves.stump_m)
     cut = [own for own in read_harvest(path).stems if options.takes(own.species)]
     stems = [own.stem for own in cut if own.stem and not own.rebuilt]
     if not stems:
         which = f" of {options.species}" if options.species else ""
         raise InputError(f"has no stems{which} with a measured profile", at=path)
-    return from_stems(stems, options.taper.stump_m)
+    return from_stems(stems, options.curves.stump_m)
 
 
 def _built_in_for(species: str) -> dict[str, Curve]:

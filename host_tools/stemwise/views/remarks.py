@@ -2,6 +2,7 @@
 
 from ..model.messages import ANY, Choice, Message, note, run_task, say, warning
 from ..model.remarks import Gravity, Kind, Remark
+from ..model.trees.species import full_name, species_of
 from ..model.wording import counted, listed
 
 _CALIBRATE = run_task("accuracy", "makes a machine file of control measurements")
@@ -164,6 +165,26 @@ def _on_the_outcome(remark: Remark) -> str:
             return (
                 f"{counted(count, 'ordered log', 'is', 'are')} outside the specification. The "
                 "order must hold both with and without such logs."
+            )
+        case Kind.WRONG_TAPER:
+            made_for, *species = remark.names
+            known = ((name, species_of(name)) for name in species)
+            shown = [
+                f"{name} ({full_name(own)})"
+                if own and own.casefold() not in name.casefold()
+                else name
+                for name, own in known
+            ]
+            return warning(
+                f"The taper was made for {full_name(made_for)}, but shapes the stems of "
+                f"{listed([name or 'trees with no species' for name in shown])}, whose volume "
+                "and value may be far off.",
+                say("gives them their own", taper=ANY),
+            )
+        case Kind.DEFECT:
+            return (
+                f"The limits are held on gross volume, as a head measures it. Less the cruise's "
+                f"defect of {count:.1%}, these would be missed: {names}. Raise them by so much."
             )
         case Kind.LOW_CHANCE:
             return f"The chance that it holds at the mill is only {shown_chance(count)}."

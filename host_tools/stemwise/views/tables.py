@@ -125,7 +125,9 @@ def mix_table(
 def planned_mix_table(plan: Plan) -> Table:
     how = f" with the {plan.strategy()} strategy" if plan.outlook else ""
     mix = plan.expected.times(plan.on_basis(1))
-    return mix_table(f"Planned mix{how}, {plan.basis}", plan.market, mix)
+    gross = plan.gross_expected.times(plan.on_basis(1)) if plan.stand.has_defect else None
+    title = f"Planned mix{how}, {plan.basis}" + (", net of defect" if gross else "")
+    return mix_table(title, plan.market, mix, gross, beside="gross")
 
 
 def shown_slack(standing: ConstraintStatus) -> float | None:

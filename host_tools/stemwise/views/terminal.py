@@ -1,13 +1,15 @@
 """Plans, jobs and a controller's status in the terminal. Users' text is never read as markup."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 from rich import box
 from rich.console import Group, RenderableType
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from ..formats.inventory.reader import Reading
 from ..model.heads.accuracy import Accuracy
 from ..model.plan import Plan
 from ..model.wording import counted
@@ -20,6 +22,7 @@ from .heat_maps import HeatMap, TerminalMap, heat_maps
 from .job.tables import delivered_table, handling_table
 from .plan.distribution_cost import trades_table
 from .plan.strategies import outlooks_table
+from .stand import reading_tables, stand_figures
 from .tables import Table
 
 _COLOURS = {"good": "green", "plain": "default", "wary": "yellow", "bad": "red"}
@@ -128,3 +131,26 @@ def show_accuracy(result: Accuracy) -> RenderableType:
         show_table(accuracy.calibration_table(result.calibration)),
         *show_groups(answer),
     )
+
+
+def show_inspection(
+    facts: dict[str, Any], reading: Reading | None, warnings: Sequence[str]
+) -> RenderableType:
+    shown: list[RenderableType] = [plain(text, "bold yellow") for text in warnings]
+    for key, value in facts.items():
+        if isinstance(value, dict):
+            value = [f"{name}: {count}" for name, count in value.items() if count is not None]
+        if key not in ("notes", "sampling_error") and value not in (None, [], ""):
+            value = "; ".join(value) if isinstance(value, list) else value
+            shown.append(plain(f"{key.replace('_', ' '):<18} {value}"))
+    if reading and reading.stand and reading.stand.inventory:
+        shown.append(plain(stand_figures(reading.stand, reading.stand.inventory.units)))
+    shown += [*map(show_table, reading_tables(reading)), ""] if reading else []
+    shown += [plain(f"Note: {text}") for text in facts.get("notes", ())]
+    if reading and reading.questions and reading.questions[0].choices:
+        shown.append(plain("The above may change with the answers to what follows."))
+    for question in reading.questions if reading else ():
+        row = f"Row {question.place.row}: " if question.place.row else ""
+        shown += ["", plain(f"{question.kind.capitalize()}. {row}{question.cause}", "bold yellow")]
+        shown += [plain(f"  {choice}") for choice in question.choices]
+    return Group(*shown)

@@ -17,6 +17,7 @@ from .answer import Answer, tone_of, warnings_of
 from .job.explanations import shortfall_causes
 from .job.tables import head_note
 from .remarks import in_words, loss_clause
+from .stand import shape_of, stand_figures
 from .tables import Table, money
 
 SHARE_NOTE = (
@@ -40,13 +41,17 @@ _METHODS = {
 
 def stand_as_read(plan: Plan) -> str:
     """So that a planner sees at once if the file was misunderstood."""
-    stand, units = plan.stand, plan.market.units
-    per = units.an_area if stand.per_hectare else "in the sample"
-    return (
-        f"Read as {counted(plan.on_basis(stand.trees), 'tree')} {per}, with a mean DBH of "
-        f"{units.diameter(stand.mean_dbh_cm * 10, 1)} and "
-        f"{units.solid(plan.on_basis(stand.volume_m3))} of stem."
-    )
+    stand, market = plan.stand, plan.market
+    found = [stand_figures(stand, market.units), *filter(None, [shape_of(stand, market.units)])]
+    if (error := plan.value_error) is not None:
+        low, high = (
+            money(plan.on_basis(plan.expected.value) * max(1 + e, 0), market)
+            for e in (-error, error)
+        )
+        found.append(
+            f"By the cruise's sampling error, the value is {low} to {high} (95%, ±{error:.0%})."
+        )
+    return " ".join(found)
 
 
 def plan_method(plan: Plan) -> str:
@@ -65,15 +70,22 @@ def plan_method(plan: Plan) -> str:
 
 def _below(plan: Plan, value: float, bound: float) -> str:
     gap = max(1 - value / bound, 0) if bound > 0 else 0
-    return f"{gap:.2%} below the LP bound of {money(plan.on_basis(bound), plan.market)}"
+    shown = money(plan.on_basis(bound), plan.market)
+    if plan.stand.has_defect:
+        return (
+            f"{gap:.2%} below the LP bound before defect ({plan.on_basis(value):,.0f} of {shown})"
+        )
+    return f"{gap:.2%} below the LP bound of {shown}"
 
 
 def plan_value(plan: Plan) -> tuple[str, str | None]:
     """What follows the expected value; and how far it is below the bound, if it keeps to that."""
     basis = f"{plan.basis} with the {plan.strategy()} strategy" if plan.outlook else plan.basis
+    if plan.stand.has_defect:
+        basis += ", net of defect"
     if plan.expected_bound is None or not plan.expected.met:
         return basis, None
-    return basis, _below(plan, plan.expected.value, plan.expected_bound)
+    return basis, _below(plan, plan.gross_expected.value, plan.expected_bound)
 
 
 def own_notes(plan: Plan) -> list[str]:
@@ -86,7 +98,7 @@ def own_notes(plan: Plan) -> list[str]:
     return [
         method,
         f"On {stems}, {what} {money(plan.on_basis(plan.value), plan.market)} {plan.basis}, "
-        f"{_below(plan, plan.value, plan.lp_bound)} for them.",
+        f"{_below(plan, plan.gross_mix.value, plan.lp_bound)} for them.",
         *risk,
     ]
 

@@ -36,7 +36,7 @@ def imported(name, tmp_path, **options):
     ],
 )
 def test_counts(name, counts):
-    facts = InspectionRequest(str(STANFORD / name)).run()
+    facts = InspectionRequest(str(STANFORD / name)).run().facts
     assert (
         tuple(facts[key] for key in ("stems", "profiles", "logs", "products", "volume_m3"))
         == counts

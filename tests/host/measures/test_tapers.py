@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 import stemwise
 from stemwise.formats.market.reader import market_from
+from stemwise.model.trees.built_in_tapers import ill_suited
 from stemwise.model.trees.profiles import Profiles
 from stemwise.model.trees.variation import draw_stems
 
-from tests.conftest import STANFORD, needs_stanford, run, run_json
+from tests.conftest import FAULTS, STANFORD, needs_stanford, run, run_json
 from tests.generators import SPECIES
 from tests.productions import SAW
 from tests.stands import notes
@@ -98,8 +99,8 @@ def test_each_species_gets_its_curve_or_a_note(cruise):
     assert (
         own["larch"] == own["P. radiata"] == stemwise.Taper().profile(32, 26).tolist() != own["oak"]
     )
-    assert "The taper is radiata pine's for larch," in notes(stand)
-    assert "radiata" not in notes(cruise("larch", taper="radiata"))
+    assert ill_suited(stand.inventory.taper, own)["radiata"] == ["larch"]
+    assert "No tree takes the curve for birch" in notes(stand)
 
 
 @pytest.mark.parametrize("species", SPECIES, ids=lambda own: own["bark"])
@@ -146,9 +147,7 @@ def test_a_fit_finds_the_curve_behind_noisy_measurements(taper, tmp_path, header
 
 def test_a_table_without_measurements_is_refused(cruise, tmp_path):
     cruise("pine", "fir")
-    assert (
-        "needs a row for each measurement" in run("taper", "s.csv", cwd=tmp_path, status=2).stderr
-    )
+    assert "or a row for each measurement" in run("taper", "s.csv", cwd=tmp_path, status=2).stderr
 
 
 @needs_stanford
@@ -175,6 +174,26 @@ def test_the_header_says_which_diameter_is_under_bark(tmp_path, titles, under_ba
 
 
 def test_a_curve_that_no_tree_takes_is_named(cruise):
-    assert "no tree takes the curve for lartch" in notes(
+    assert "No tree takes the curve for lartch" in notes(
         cruise("larch", taper="lartch=norwegian-pine")
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "edits"),
+    [
+        ("taper-girths.csv", {}),
+        ("taper-wide.csv", {}),
+        ("taper-wide.csv", {"0.5,1.3,3,6,9,12,15": "d50,d130,d300,d600,d900,d1200,d1500"}),
+        ("taper-wide.csv", {",0.5,1.3,3,": ",D 0.5 m,D_1.3m,dia at 3 m,", ",0.038": ","}),
+        ("taper-wide.csv", {"DBH": "crown"}),
+    ],
+)
+def test_girths_and_a_column_for_each_height(tmp_path, name, edits):
+    text = (FAULTS / "files" / name).read_text()
+    for old, new in edits.items():
+        text = text.replace(old, new)
+    (file := tmp_path / name).write_text(text)
+    stemwise.fit_taper(file, tmp_path / "t.toml")
+    profile = stemwise.read_taper(tmp_path / "t.toml").profile(26, 22)
+    assert profile[[10, 87, 117]] == pytest.approx([260, 183, 151], abs=3)

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from ...model.heads.control_measurements import DIAMETER, LENGTH
 from ...model.messages import ANY, InputError, Place, say
 from ...model.wording import listed
-from ..inventory.columns.roles import ask_for, no_column, read_as
-from ..inventory.columns.titles import words_of
+from ..inventory.columns import ask_for, no_column, read_as
+from ..inventory.titles import words_of
 from ..tables.cells import Row, is_number, text_of
 from .titles import (
     CORRECTIONS,

@@ -10,8 +10,8 @@ from stemwise_link.limits import MAX_DIAMETER_MM, MAX_LENGTH_CM
 from ...model.heads.control_measurements import DIAMETER, LENGTH
 from ...model.messages import ANY, InputError, say
 from ...model.wording import rows_named
-from ..inventory.columns.titles import words_of
-from ..inventory.columns.vocabulary import LENGTH_UNITS
+from ..inventory.titles import words_of
+from ..inventory.vocabulary import LENGTH_UNITS
 from ..tables.cells import (
     NO_RESULT,
     Cell,

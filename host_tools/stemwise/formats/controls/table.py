@@ -7,7 +7,7 @@ from dataclasses import replace
 from ...model.heads.control_measurements import DIAMETER, LENGTH, Controls, ControlStem, Pair
 from ...model.messages import ANY, InputError, Place, note, say
 from ...model.wording import listed, rows_named
-from ..inventory.columns.roles import no_column
+from ..inventory.columns import no_column
 from ..tables.cells import Sheet
 from ..tables.sheets import sheets_of
 from .columns import Header, TableOptions, find_header, no_measurements, settle

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from ...model.heads.control_measurements import DIAMETER, LENGTH
-from ..inventory.columns.titles import words_of
-from ..inventory.columns.vocabulary import LENGTH_UNITS
+from ..inventory.titles import words_of
+from ..inventory.vocabulary import LENGTH_UNITS
 
 POSITION = "position"
 JOB, STEM, LOG, MACHINE, CALIPER = "job", "stem", "log", "machine", "caliper"

@@ -1,163 +1,145 @@
 """Reads an inventory: a stand table with a column for each quality class, or a tree list.
 
-First the columns and rows are given their meaning. Then that reading is checked against the
-figures. What the figures decide goes into a note, and what they leave open is asked
-of the user, as an error with choices.
+Each stage takes a value of table.py and gives a new one. What the figures decide goes into a note.
+What they leave open is raised as a question, whose choices settle it.
 """
 
-import bisect
-import itertools
-import math
-from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
-from ...model.messages import InputError, Place
-from ...model.trees.stand import Inventory, Stand, StemClass
-from ...model.wording import counted
+from ...model.messages import InputError, Message, Place
+from ...model.trees.stand import Stand
+from ..answers import Answers
+from ..disk.text import read_bytes
 from ..options import StandOptions
-from ..tables.sheets import sheets_of
-from .columns.blocks import unfold
-from .columns.choosing import Layout, choose_columns
-from .columns.counts import check_counts, check_numbering
-from .columns.diameters import average_readings, fill_from_other_measure, take_middles
-from .columns.headers import choose_sheet
-from .columns.heights import fill_heights
-from .columns.roles import Role
-from .columns.spare import note_spare
-from .columns.sums import add_up_counts
-from .columns.tallies import find_counts
-from .columns.units import settle_units
-from .quality.names import Classes, name_class_columns
-from .quality.pruning import Pruning
-from .quality.sections import confirm_sections, grade
-from .rows.groups import fill_labels, fill_merged
-from .rows.repeats import join_repeats
-from .rows.screening import screen
-from .rows.selection import RowFilter, filters_of, keep_plots, keep_trees
-from .rows.sorting import Body, sort_rows
-from .rows.species import note_taper, of_species
-from .rows.years import keep_one_measurement
-from .table import Table
-from .trees import Tree, read_trees
-from .weights.density import Basis, check_stocking, settle_basis, unmeasured_in
-from .weights.plots import check_one_stand, count_plots, place_trees
-from .weights.sampling import Sample
+from ..tables.sheets import MAX_TABLE_BYTES, sheets_of
+from .columns import Column
+from .header import find_table, straighten
+from .heights import fill_heights
+from .layout import lay_out
+from .rows import sort_rows
+from .sampling import set_unmeasured_apart
+from .screening import screen
+from .sections import settle_defect
+from .status import drop_dead
+from .stem_classes import classify, keep_species, name_species, settle_class_width, settle_taper
+from .table import Cruise, Table, Tree, through
+from .trees import identify_trees
+from .units import settle_units
+from .unknown_columns import check_codes
+from .weights import weigh
 
-MAX_CLASSES = 20_000
-_USUAL_CLASS_CM = 2.0
-_WIDEST_CLASS_CM = 5.1
+_MOST_QUESTIONS = 6
+_EXAMPLES = 3
 
 
-def read_inventory(data: bytes, source: str, name: str, options: StandOptions) -> Stand:
-    place = Place(source)
-    try:
-        sheet, header, notes = choose_sheet(sheets_of(data, source), options)
-        place = Place(source, sheet=sheet.name)
-        sheet, header, more = unfold(sheet, header, options.columns.get(Role.TREE))
-        table = Table(sheet, header, options)
-        table.notes += notes + more
-        if not table.rows:
-            raise InputError("holds no trees")
-        return _stand(name, table, *_decide(table))
-    except InputError as error:
-        raise InputError(error, at=place) from None
+@dataclass(frozen=True)
+class ColumnReading:
+    title: str
+    name: str  # by which a setting can name it
+    meaning: str  # a role, "class 2" of a stand table, "picks rows", "ignored"; or nothing
+    unit: str
+    examples: tuple[str, ...]
 
 
-def _decide(table: Table) -> tuple[Layout, Body, list[RowFilter]]:
-    """What each column and each row is."""
-    name_class_columns(table)
-    add_up_counts(table)
-    take_middles(table)
-    average_readings(table)
-    layout = choose_columns(table)
-    fill_merged(table, layout)
-    fill_from_other_measure(table, layout)
-    body = sort_rows(table, layout)
-    confirm_sections(layout, body.rows)
-    fill_labels(table, layout, body)
-    filters = filters_of(table, layout, body)
-    keep_plots(table, body, filters)
-    check_numbering(table, layout, body.rows)
-    find_counts(table, layout, body.rows)
-    return layout, body, filters
+@dataclass(frozen=True)
+class Reading:
+    """How a table was read. While there are `questions`, it is as far as their first choices go."""
+
+    sheet: str = ""
+    header_row: int = 0
+    rows: int = 0
+    columns: tuple[ColumnReading, ...] = ()
+    left_out: dict[str, list[int]] = field(default_factory=dict)  # rows, by the reason
+    notes: tuple[str, ...] = ()
+    questions: tuple[Message, ...] = ()  # the last may be an error, which no choice settles
+    stand: Stand | None = None  # None while there are any
 
 
-def _stand(name: str, table: Table, layout: Layout, body: Body, filters: list[RowFilter]) -> Stand:
-    """Checks that reading against the figures."""
-    trees = read_trees(table, layout, body.rows)
-    check_one_stand(table, layout, trees)
-    place_trees(table, layout, trees)
-    _check_one_table(layout, body, trees)
-    plots = count_plots(table, layout, body, trees)
-    trees = keep_trees(table, trees, filters)
-    trees = keep_one_measurement(table, layout, trees)
-    trees = join_repeats(table, layout, trees)
-    dbh_unit, height_unit = settle_units(table, layout, trees)
-    unmeasured = unmeasured_in(table, layout, trees)
-    rows = {tree.number for tree in unmeasured}
-    trees = screen(table, layout, [tree for tree in trees if tree.number not in rows], dbh_unit)
-    if not any(tree.count for tree in trees):
+def _stages(data: bytes, source: str, options: StandOptions) -> Iterator[Table]:
+    """The value after each, up to the trees and their sizes."""
+    yield (table := find_table(sheets_of(data, source), options))
+    yield (table := straighten(table))
+    if not table.rows:
         raise InputError("holds no trees")
-    check_counts(table, layout, trees)
-    basis = settle_basis(table, layout, body, Sample(trees, unmeasured, plots), dbh_unit)
-    chosen = of_species(table, layout, trees)
-    fill_heights(table, trees)
-    qualities = Classes(table, layout, chosen)
-    pruning = Pruning(table, layout, qualities)
-    if not layout.classes and (Role.QUALITY in layout.named or not pruning.column):
-        grade(table, layout, qualities, chosen, height_unit)
-    if pruning.column:
-        pruning.read(chosen, height_unit)
-    classes = _classes(layout, chosen, basis, qualities, pruning)
-    width = table.options.class_width_cm
-    if width is None:
-        width = _class_width(trees) if layout.counts else 0.0
-    taper = table.options.taper
-    names = tuple(qualities.names)
-    inventory = Inventory(classes, taper, width, names, qualities.ranked, units=table.units)
-    notes = note_spare(table, layout) + table.notes + pruning.notes() + note_taper(inventory)
-    return Stand.from_inventory(name, inventory, basis.per_hectare, notes)
+    yield (table := lay_out(table))
+    yield (table := sort_rows(table))
+    yield (cruise := identify_trees(table))
+    yield through(cruise, settle_units, drop_dead, set_unmeasured_apart, screen)
 
 
-def _check_one_table(layout: Layout, body: Body, trees: list[Tree]) -> None:
-    """A header may come again on each page, but then the classes go on."""
-    if not layout.classes or not body.headers:
-        return
-    tables: dict[tuple[object, ...], int] = {}
-    for tree in trees:
-        own = bisect.bisect(body.headers, tree.number)
-        if tables.setdefault((tree.plot, tree.species, tree.dbh), own) != own:
-            raise InputError(
-                "a second table repeats this DBH; keep one stand to a sheet", at=tree.number
+def _sample_heights(source: str) -> list[Tree]:
+    try:
+        data = read_bytes(Path(source), MAX_TABLE_BYTES)
+        *_, cruise = _stages(data, source, StandOptions(quality=1, columns={"trees": ""}))
+    except InputError as error:
+        # The user's settings are for the cruise, so no choice could settle it.
+        cause = f"{error.message.cause}; sample heights need a DBH and a height, with their units"
+        raise InputError(cause, at=error.message.place.within(Place(source))) from None
+    assert isinstance(cruise, Cruise)
+    return cruise.trees
+
+
+def _read(data: bytes, source: str, name: str, answers: Answers) -> Reading:
+    """Up to the first question."""
+    table = None
+    try:
+        for table in _stages(data, source, answers.options):  # noqa: B007
+            pass
+        assert isinstance(table, Cruise)
+        table = weigh(table)
+        table = through(table, settle_class_width, name_species, settle_taper)
+        table = through(
+            fill_heights(table, _sample_heights), keep_species, settle_defect, check_codes
+        )
+        table, inventory = classify(table)
+    except InputError as error:
+        saved = f"with the answers in {answers.path.name}" if answers.path else ""
+        asked = InputError(error, at=Place(source, saved, sheet=table.sheet.name if table else ""))
+        return replace(_description(table) if table else Reading(), questions=(asked.message,))
+    spare = ", ".join(map(str, table.spare(table.rows)))
+    reading = _description(table)
+    notes = (
+        *answers.notes(reading.rows),
+        *([f"Columns not used: {spare}."] if spare else []),
+        *table.notes,
+    )
+    stand = Stand.from_inventory(name, inventory, table.per_hectare, notes)
+    return replace(reading, notes=notes, stand=stand)
+
+
+def _description(table: Table) -> Reading:
+    taken, columns = table.taken, []
+    for column in table.header.columns:
+        own = taken.get(column.index, Column(column.index, "") if table.named else column)
+        meaning = own.role or ("ignored" if column.index in taken else "")
+        if not own.role and any(wanted.column == column for wanted in table.wanted):
+            meaning = "picks rows"
+        if own.quality and not own.role:
+            meaning = f"class {own.quality_name or own.quality}"
+        cells = filter(None, map(column.text, table.rows[: 10 * _EXAMPLES]))
+        if (examples := tuple(dict.fromkeys(cells))[:_EXAMPLES]) or column.title:
+            columns.append(
+                ColumnReading(column.title, column.name, str(meaning), own.unit, examples)
             )
+    left_out = {str(reason): list(rows) for reason, rows in table.left_out.items()}
+    return Reading(
+        table.sheet.name, table.header.last_row, table.size, (*columns,), left_out, table.notes
+    )
 
 
-def _classes(
-    layout: Layout, trees: list[Tree], basis: Basis, names: Classes, pruning: Pruning
-) -> tuple[StemClass, ...]:
-    found: dict[tuple[str, float, float, int, tuple[tuple[float, int], ...]], float]
-    found = defaultdict(float)
-    columns = [names.number(own.quality_name or number) for number, own in layout.classes.items()]
-    for tree in trees:
-        qualities = columns or [tree.quality]
-        for quality, count, factor in zip(
-            qualities, tree.counts or [1], basis.factors or [1], strict=True
-        ):
-            if count:
-                key = (
-                    tree.species,
-                    tree.dbh or 0,
-                    tree.height or 0,
-                    *pruning.graded(tree, quality),
-                )
-                found[key] += round(count * factor, 6) / basis.parts
-    if len(found) > MAX_CLASSES:
-        raise InputError(f"has more than the limit of {counted(MAX_CLASSES, 'different tree')}")
-    if basis.per_hectare:
-        check_stocking(sum(found.values()))
-    return tuple(StemClass(d, h, q, n, s, up) for (s, d, h, q, up), n in sorted(found.items()))
-
-
-def _class_width(trees: list[Tree]) -> float:
-    steps = [b - a for a, b in itertools.pairwise(sorted({tree.dbh or 0 for tree in trees}))]
-    width = round(min(steps, default=math.inf), 3)
-    return width if width <= _WIDEST_CLASS_CM else _USUAL_CLASS_CM
+def read_inventory(
+    data: bytes, source: str, name: str, answers: Answers, all_questions: bool = False
+) -> Reading:
+    """For `all_questions`, it goes on after each as if that one's first choice had been made."""
+    reading = _read(data, source, name, answers)
+    questions: list[Message] = []
+    while all_questions and reading.questions and reading.questions[0] not in questions:
+        questions += reading.questions
+        choice = next((own for own in questions[-1].choices if own.is_complete), None)
+        if not choice or len(questions) >= _MOST_QUESTIONS:
+            break
+        answers = answers._replace(options=answers.options.with_settings(choice.settings))
+        reading = _read(data, source, name, answers)
+    return replace(reading, questions=(*questions,), stand=None) if questions else reading

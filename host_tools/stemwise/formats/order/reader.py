@@ -7,29 +7,26 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
-from stemwise_link.limits import MAX_QUALITY
 
 from ...model.markets.market import Market
 from ...model.messages import InputError, Place
 from ...model.order import COMMERCIAL, DEFAULT_UPDATE_STEMS, Order, Site
 from ...model.trees.stand import MAX_JOB_STEMS, Stand
 from ...model.units import HA_AN_ACRE
+from ..answers import AnswerKeys, Area, Grade, settings_in
 from ..disk.text import MB, decode, read_bytes
 from ..machine.reader import read_machine
 from ..market.checks import class_number
 from ..market.reader import read_market
-from ..market.schema import Name, OneOrMore
+from ..market.schema import Name
 from ..options import StandOptions
 from ..schema import Strict, validate
-from ..taper.reader import read_taper
 from ..toml_text import parse_toml
 
 ORDER_FORMAT = 1
 MAX_SITES = 1000
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.I)  # on Windows
 
-Grade = Annotated[int, Field(ge=1, le=MAX_QUALITY)]
-Area = Annotated[float, Field(ge=0.0001, le=100_000)]
 StandReader = Callable[[str, StandOptions], Stand]
 
 
@@ -43,7 +40,7 @@ def _check_file_name(name: str) -> str:
     return name
 
 
-class SiteKeys(Strict):
+class SiteKeys(AnswerKeys):
     name: Annotated[Name, AfterValidator(_check_file_name)]
     stand: str
     area_ha: Area | None = None
@@ -52,19 +49,8 @@ class SiteKeys(Strict):
     machine_file: str | None = None
     grades: dict[str, Grade] = {}
     start_grade: Grade | None = None
-    # How its stand is read
+    # How its stand is read, beside the keys of saved answers
     sample_ha: Area | None = None
-    species: str | None = None
-    quality: Grade | Name | None = None
-    pruned: Grade | Name | None = None
-    taper: OneOrMore[str] = []
-    baf: float | None = None
-    plot_area_ha: Area | None = None
-    sheet: str | None = None
-    columns: dict[str, str] = {}
-    units: dict[str, str] = {}
-    only: dict[str, str] = {}
-    plots: int | None = None
     skip: int = 0
     first: int | None = None
 
@@ -100,8 +86,7 @@ def _area_ha(keys: SiteKeys) -> float:
 
 
 def _stand(keys: SiteKeys, path: Path, read_stand: StandReader) -> Stand:
-    chosen = keys.model_dump(include=set(StandOptions.__dataclass_fields__) - {"area_ha"})
-    chosen["taper"] = read_taper(keys.taper, folder=path.parent)
+    chosen = settings_in(keys, path.parent) | keys.model_dump(include={"skip", "first"})
     source = _beside(path, keys.stand)
     stand = read_stand(source, StandOptions(area_ha=keys.sample_ha, **chosen))
     if stand.per_hectare:

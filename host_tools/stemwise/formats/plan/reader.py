@@ -20,7 +20,7 @@ from ...model.mix import Mix
 from ...model.order import Account, Share
 from ...model.plan import Barrier, Control, Outlook, Patterns, Plan, Risk, Sale, Steering
 from ...model.trees.profiles import Profiles
-from ...model.trees.stand import Inventory, Stand, StemClass
+from ...model.trees.stand import Defect, Inventory, Stand, StemClass
 from ...model.trees.stems import Stem, settle
 from ...model.trees.taper_curves import Taper
 from ...model.yields import Yield
@@ -42,7 +42,7 @@ from .schema import (
 )
 
 PLAN_KIND = "stemwise plan"
-PLAN_FORMAT = 2
+PLAN_FORMAT = 3
 
 
 def read_plan(source: str | PathLike[str]) -> Plan:
@@ -134,15 +134,29 @@ def stand_of(keys: StandKeys) -> Stand:
     if keys.taper and keys.classes:
         classes = tuple(
             StemClass(
-                c.dbh_cm, c.height_m, c.quality, c.trees, c.species, tuple(sorted(c.sections))
+                c.dbh_cm,
+                c.height_m,
+                c.quality,
+                c.trees,
+                c.species,
+                tuple(sorted(c.sections)),
+                tuple(Defect(*own) for own in c.defects),
+                tuple(c.by_plot),
             )
             for c in keys.classes
         )
         curves = tuple(curve_of(curve, checked=False) for curve in keys.taper.curves)
         taper = Taper(**keys.taper.model_dump(exclude={"curves"}), curves=curves)
         inventory = Inventory(
-            classes, taper, keys.class_width_cm, tuple(keys.qualities), keys.ranked
+            classes,
+            taper,
+            keys.class_width_cm,
+            tuple(keys.qualities),
+            keys.ranked,
+            plots=keys.plots,
         )
+        if any(plot >= keys.plots for own in classes for plot, _ in own.by_plot):
+            raise ValueError("stand: a class is in a plot that it does not have")
         return Stand.from_inventory(keys.name, inventory, keys.per_hectare, keys.notes)
     if not keys.stems:
         raise ValueError("stand: has neither classes with a taper, nor stems")

@@ -17,6 +17,7 @@ Trees = Annotated[float, Field(gt=0, le=1e9)]
 Index = Annotated[int, Field(ge=0, le=1_000_000)]
 YieldKeys = Annotated[tuple[Index, Index, Index, Index, Amount, Amount, float], Field(strict=False)]
 Section = Annotated[tuple[Annotated[float, Field(ge=0, le=64)], Quality], Field(strict=False)]
+DefectKeys = Annotated[tuple[Amount, Amount, Annotated[Amount, Field(le=1)]], Field(strict=False)]
 
 
 class RuleKeys(Strict):
@@ -43,6 +44,8 @@ class ClassKeys(Strict):
     trees: Trees
     species: str
     sections: Annotated[list[Section], Field(max_length=limits.MAX_QUALITY_CHANGES)] = []
+    defects: Annotated[list[DefectKeys], Field(max_length=200)] = []
+    by_plot: list[Annotated[tuple[Index, Amount], Field(strict=False)]] = []
 
 
 class StemKeys(Strict):
@@ -64,6 +67,7 @@ class StandKeys(Strict):
     class_width_cm: Annotated[float, Field(ge=0, le=10)] = 0
     qualities: Annotated[list[str], Field(max_length=limits.MAX_QUALITY)] = []
     ranked: bool = False
+    plots: Index = 0
     classes: list[ClassKeys] = []
     stems: list[StemKeys] = []
 

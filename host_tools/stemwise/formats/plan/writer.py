@@ -80,6 +80,26 @@ def _outlooks(plan: Plan) -> dict[str, Any]:
     }
 
 
+def _gross(plan: Plan) -> dict[str, Any]:
+    def figures(mix: Mix) -> dict[str, Any]:
+        return {"value_per_ha": mix.value, "mix": mix_document(mix)["mix"]}
+
+    return figures(plan.gross_mix) | {"expected": figures(plan.gross_expected)}
+
+
+def sampling_document(stand: Stand, plan: Plan | None = None) -> dict[str, Any] | None:
+    """The 95% intervals of the net stem volume and of the expected value."""
+    if not stand.inventory or (error := stand.sampling_error(stand.net_volumes_m3)) is None:
+        return None
+    figures = {"volume_m3": (stand.net_volume_m3, error)}
+    if plan and (value_error := plan.value_error) is not None:
+        figures["value"] = plan.expected.value, value_error
+    return {"plots": stand.inventory.plots} | {
+        name: {"low": max(mean * (1 - own), 0), "high": mean * (1 + own), "percent": 100 * own}
+        for name, (mean, own) in figures.items()
+    }
+
+
 def plan_summary(plan: Plan) -> dict[str, Any]:
     market = plan.market
     results = mix_document(plan.mix, plan.verdict_on(plan.mix))
@@ -95,6 +115,7 @@ def plan_summary(plan: Plan) -> dict[str, Any]:
         "trees": plan.stand.trees,
         "mean_dbh_cm": plan.stand.mean_dbh_cm,
         "stem_volume_m3": plan.stand.volume_m3,
+        "net_stem_volume_m3": plan.stand.net_volume_m3,
         "currency": market.currency,
         "feasible": plan.feasible,
         "status": plan.status,
@@ -116,6 +137,8 @@ def plan_summary(plan: Plan) -> dict[str, Any]:
             "bound": plan.expected_bound,
             **mix_document(plan.expected, plan.verdict),
         },
+        "gross": _gross(plan) if plan.stand.has_defect else None,
+        "sampling_error": sampling_document(plan.stand, plan),
         "notes": [*plan.stand.notes, *plan.notes],
     }
 
@@ -147,6 +170,7 @@ def stand_document(stand: Stand) -> dict[str, Any]:
         return keys | {
             "taper": {key: value for key, value in taper.items() if value != []},
             **({"qualities": names, "ranked": stand.inventory.ranked} if names else {}),
+            **({"plots": stand.inventory.plots} if stand.inventory.plots else {}),
             "class_width_cm": stand.inventory.class_width_cm,
             "classes": [
                 {key: value for key, value in asdict(stem_class).items() if value != ()}

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ...model.messages import ANY, InputError, Place
+from ...model.trees.built_in_tapers import built_in
 from ...model.trees.taper_curves import COEFFICIENTS, FORMS, POWERS, RADIATA, Curve, Taper
 from ..disk.text import MB, decode, read_bytes
 from ..market.checks import one_of
 from ..schema import validate
 from ..toml_text import parse_toml
-from .built_in import built_in
 from .file import TAPER_FORMAT, CurveKeys, TaperFileKeys
 
 TaperSource = str | PathLike[str]
@@ -85,8 +85,8 @@ def _numbers(text: str) -> tuple[float, float, float, float] | None:
     return a, b, c, e
 
 
-def _curves(text: str, folder: Path) -> list[Curve]:
-    path = folder / text.replace("\\", "/")
+def _curves(text: str) -> list[Curve]:
+    path = Path(text.replace("\\", "/"))
     if text.lower() in built_in():
         return list(built_in()[text.lower()])
     if numbers := _numbers(text):
@@ -95,7 +95,7 @@ def _curves(text: str, folder: Path) -> list[Curve]:
         return _from_file(path)
     species, equals, rest = (part.strip() for part in text.partition("="))
     if species and equals:
-        own = Taper(curves=tuple(_curves(rest, folder)))
+        own = Taper(curves=tuple(_curves(rest)))
         if curve := own.curve_for(species) or own.curve_for(""):
             return [replace(curve, species=(species,))]
         raise InputError(f"{rest} has no curve for {species}", at=Place.of(taper=text))
@@ -106,14 +106,12 @@ def _curves(text: str, folder: Path) -> list[Curve]:
     )
 
 
-def read_taper(
-    sources: TaperSource | Sequence[TaperSource], *, stump_m: float = 0.3, folder: Path = Path()
-) -> Taper:
+def read_taper(sources: TaperSource | Sequence[TaperSource], *, stump_m: float = 0.3) -> Taper:
     """Each is a file, a built-in curve's name or four numbers, perhaps after SPECIES=."""
     texts = [str(own) for own in ([sources] if isinstance(sources, str | PathLike) else sources)]
     if len(texts) == 1 and (numbers := _numbers(texts[0])):
         return Taper(*numbers, stump_m)
-    curves = [curve for text in texts for curve in _curves(text.strip(), folder)]
+    curves = [curve for text in texts for curve in _curves(text.strip())]
     names = [name.casefold() for curve in curves for name in curve.species or ("",)]
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(

@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from stemwise_head.bucking.bark import NONE
@@ -12,6 +13,7 @@ from stemwise_link.limits import MAX_QUALITY
 from ..arrays import Floats, Ints
 from ..markets.market import Market
 from ..messages import InputError
+from ..students_t import t_quantile
 from ..units import METRIC, Units
 from ..wording import counted, listed
 from .bark import over_bark
@@ -28,6 +30,14 @@ def check_job_stems(stems: float, source: str = "") -> None:
         raise InputError(f"{source}a job has from 1 to {MAX_JOB_STEMS:,} stems")
 
 
+class Defect(NamedTuple):
+    """The share of the wood between two heights from the ground that is not paid for."""
+
+    from_m: float
+    to_m: float
+    share: float
+
+
 @dataclass(frozen=True)
 class StemClass:
     dbh_cm: float
@@ -36,6 +46,8 @@ class StemClass:
     trees: float
     species: str = ""
     sections: tuple[tuple[float, int], ...] = ()  # changes above it: (m from the ground, class)
+    defects: tuple[Defect, ...] = ()
+    by_plot: tuple[tuple[int, float], ...] = field(default=(), compare=False)  # its trees
 
     @property
     def qualities(self) -> tuple[int, ...]:
@@ -65,6 +77,7 @@ class Inventory:
     qualities: tuple[str, ...] = ()  # the names of the classes from 1, if it names them
     ranked: bool = False  # those names have an order, and so stand for numbers too
     barks: tuple[tuple[str, tuple[int, int, int]], ...] = ()  # added to curves that are under bark
+    plots: int = 0  # that were sampled, empty ones too; 0 if the trees' plots are not known
     units: Units = field(default=METRIC, compare=False)  # those of its table
 
     def stem(self, tree: StemClass, dbh_cm: float, height_m: float, fullness: float = 0.0) -> Stem:
@@ -73,6 +86,10 @@ class Inventory:
         if bark := dict(self.barks).get(tree.species):
             diameters = over_bark(bark, diameters)
         return tree.stem(diameters, self.taper.stump_m)
+
+    @property
+    def has_defect(self) -> bool:
+        return any(tree.defects for tree in self.classes)
 
     @property
     def species_under_bark(self) -> list[str]:
@@ -178,11 +195,56 @@ class Stand:
         return float(np.average(dbh, weights=self.weights))
 
     @cached_property
-    def volume_m3(self) -> float:
-        """Solid and over bark, from the stump to the tip or the last measurement."""
+    def volumes_m3(self) -> Floats:
+        """Of each stem: solid and over bark, from the stump to the tip or the last measurement."""
         profiles = Profiles(self.stems, Market("", "", ()))
         volumes = profiles.solid_cm3(False)[profiles.last_cm // 10, np.arange(profiles.size)]
-        return float(volumes @ self.weights) / 1e6
+        return np.asarray(volumes / 1e6)
+
+    @property
+    def volume_m3(self) -> float:
+        return float(self.volumes_m3 @ self.weights)
+
+    @property
+    def has_defect(self) -> bool:
+        return bool(self.inventory and self.inventory.has_defect)
+
+    def sound_share(self, place: int, start_cm: int = 0, end_cm: int | None = None) -> float:
+        """Of the wood of that stem between those distances from its butt, what is not defect."""
+        if not (self.inventory and (defects := self.inventory.classes[place].defects)):
+            return 1.0
+        diameters = self.stems[place].diameters_mm[start_cm // 10 : end_cm and end_cm // 10 + 1]
+        wood = np.square(diameters[:-1], dtype=float) + np.square(diameters[1:], dtype=float)
+        middles_m = (
+            self.inventory.taper.stump_m + (start_cm // 10 + np.arange(len(wood)) + 0.5) / 10
+        )
+        lost = sum(
+            own.share * wood[(middles_m >= own.from_m) & (middles_m < own.to_m)].sum()
+            for own in defects
+        )
+        return float(1 - lost / (wood.sum() or 1))
+
+    @cached_property
+    def net_volumes_m3(self) -> Floats:
+        return np.array([own * self.sound_share(n) for n, own in enumerate(self.volumes_m3)])
+
+    @property
+    def net_volume_m3(self) -> float:
+        return float(self.net_volumes_m3 @ self.weights)
+
+    def sampling_error(self, of_a_tree: Floats) -> float | None:
+        """Half the 95% interval of the sum of a figure for each stem, as a share of that sum.
+
+        The plots are taken as a simple random sample. None if they are not known.
+        """
+        if not (self.inventory and (plots := self.inventory.plots) > 1):
+            return None
+        totals = np.zeros(plots)
+        for tree, figure in zip(self.inventory.classes, of_a_tree.tolist(), strict=True):
+            for plot, trees in tree.by_plot:
+                totals[plot] += trees * figure
+        error = t_quantile(0.975, plots - 1) * totals.std(ddof=1) / np.sqrt(plots)
+        return float(error / totals.mean()) if totals.mean() > 0 else None
 
     @property
     def basis(self) -> str:

@@ -5,6 +5,7 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 
 from ...model.arrays import Floats
+from ...model.cruise_remarks import defect_remarks, taper_remarks
 from ...model.markets.constraints import CL_PER_M3
 from ...model.mix import ConstraintStatus, Mix
 from ...model.remarks import Kind, Remark
@@ -190,7 +191,8 @@ def _allotments(joint: Joint, so_far: OrderProgress, share: float) -> dict[int, 
 
 def _at_the_end(so_far: OrderProgress, revision: int) -> OrderPlan:
     production, needs = so_far.production, so_far.order.needs - so_far.slacks
-    mix, verdict = production.mix, production.verdict
+    mix, stands = production.mix, [site.stand for site in so_far.order.sites]
+    verdict = production.verdict.with_remarks(defect_remarks(mix, stands))
     worse = production.sound_mix if verdict.off_grade else mix
     remedies = (*lower_limits(worse), *more_area(so_far, {}, needs)) if verdict.missed else ()
     plan = OrderPlan(so_far, revision, not verdict.missed, mix, None, None, (), {}, verdict)
@@ -223,6 +225,9 @@ def share_out(so_far: OrderProgress, revision: int) -> Sharing:
             value, bound = value * by_cruise / bound, by_cruise
     forecast = _forecast(so_far, joint, list(mixes.values()), value)
     remedies = () if bare.feasible else (*lower_limits(forecast), *more_area(so_far, stands, needs))
+    remarks += defect_remarks(forecast, (site.stand for site in order.sites))
+    for site in (order.sites[place] for place in places):
+        remarks += taper_remarks(site.stand, order.market, site.name)
     species = {stem.species for stand in stands.values() for stem in stand.stems}
     plan = OrderPlan(
         so_far,

@@ -74,5 +74,6 @@ def outlooks_table(plan: Plan) -> Table | None:
         steered = [f"{market.label(c)}, {c.show(limit)}" for c, limit in pairs if limit != c.limit]
         notes.append(f"With margins for the head's errors, they steer for: {'; '.join(steered)}.")
     header = ["Strategy", "Expected", "Of the bound", *(["Degree"] if targeted else []), "Order"]
-    title = f"What each strategy is expected to earn, {plan.basis}"
+    gross = " before defect" if plan.stand.has_defect else ""
+    title = f"What each strategy is expected to earn{gross}, {plan.basis}"
     return Table(title, header, rows, total=True, notes=notes)

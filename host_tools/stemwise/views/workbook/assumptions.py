@@ -42,6 +42,12 @@ def stand_facts(stand: Stand, units: Units) -> Iterator[Fact]:
     yield f"Mean DBH ({units.diameter_unit})", stand.mean_dbh_cm * 10 / units.mm
     volume = stand.volume_m3 * factor / units.m3
     yield f"Stem volume {basis} ({units.solid_unit}, over bark)", volume
+    if stand.has_defect:
+        net = stand.net_volume_m3 * factor / units.m3
+        yield f"Stem volume {basis}, net of defect ({units.solid_unit}, over bark)", net
+    if stand.inventory and (error := stand.sampling_error(stand.net_volumes_m3)) is not None:
+        yield "Plots", stand.inventory.plots
+        yield "Sampling error of the volume, at 95% (± %)", 100 * error
     if stand.inventory:
         yield from _shapes(stand.inventory, units)
     else:

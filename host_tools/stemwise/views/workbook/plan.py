@@ -52,21 +52,35 @@ def _figures(
         yield in_money(f"Value {basis}", market), plan.expected.value * factor
         for measure, volume in plan.expected.volumes.items():
             yield f"Volume {basis} ({measure})", volume * factor
+        if (error := plan.value_error) is not None:
+            yield (
+                in_money(f"Value {basis}, least at 95%", market),
+                plan.expected.value * factor * max(1 - error, 0),
+            )
+            yield (
+                in_money(f"Value {basis}, greatest at 95%", market),
+                plan.expected.value * factor * (1 + error),
+            )
+        if plan.stand.has_defect:
+            yield in_money(f"Gross value {basis}", market), plan.gross_expected.value * factor
+            for measure, volume in plan.gross_expected.volumes.items():
+                yield f"Gross volume {basis} ({measure})", volume * factor
     if sale:
         yield "Stems in the sale", sale.stems
     if sale and plan.stand.per_hectare:
         yield f"Area of the sale ({units.area_unit})", bases["for the sale"] / units.ha
     if bound is not None:
-        yield in_money(f"LP bound {next(iter(bases))}", market), plan.on_basis(bound)
+        name = "Gross LP bound" if plan.stand.has_defect else "LP bound"
+        yield in_money(f"{name} {next(iter(bases))}", market), plan.on_basis(bound)
 
 
 def _yields(plan: Plan, amounts: Amounts, expected: Part) -> tuple[Sheet, list[str]]:
     """The sheet, and what must be said if it does not add up to the expected mix."""
     notes = []
     if plan.outlook and plan.outlook.yields:
-        part = replace(expected, yields=plan.outlook.yields)
+        part = replace(expected, yields=plan.net_yields(plan.outlook.yields))
     else:
-        own = plan.patterns.yields(plan.market)
+        own = plan.net_yields(plan.patterns.yields(plan.market))
         part = replace(expected, totals=plan.mix.logs, yields=own)
         if plan.outlook and plan.expected.count:
             notes.append(
@@ -93,6 +107,8 @@ def plan_workbook(plan: Plan) -> bytes:
         if plan.outlook
         else f"The figures are those of the plan's own {'rule-set' if plan.rules else 'patterns'}."
     )
+    if stand.has_defect:
+        how += " Volumes and values are net of defect, unless they are called gross."
     title, on_the_sale = f"Stemwise plan · {stand.name} for {market.name}", _on_the_sale(plan, sale)
     subjects: dict[str, Iterable[Fact]] = {
         "Stand": [*stand_facts(stand, market.units), *as_facts(stand.notes)],

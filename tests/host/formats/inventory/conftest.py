@@ -37,6 +37,8 @@ def asks(read):
                 if flag in ("--column", "--unit", "--only"):
                     key = flag[2:] + "s" * (flag != "--only")
                     given[key] = given.get(key, {}) | dict([value.split("=")])
+                elif flag == "--ignore":
+                    given["ignore"] = [value]
                 elif flag == "--area":
                     given["area_ha"] = float(value)
                 else:

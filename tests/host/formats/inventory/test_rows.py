@@ -71,17 +71,17 @@ def test_a_slip_or_a_real_count_never_vanishes(read, content, message):
         ("dead", "FALSE", "TRUE"),
     ],
 )
-def test_dead_trees(read, asks, title, live, dead):
+def test_dead_trees(read, title, live, dead):
     rows = [(20 + n, 20, live) for n in range(5)] + [(30, 20, dead)] * 4
     stand = read(lines(f"dbh,h,{title}", rows[:6]))
     assert stand.trees == 5 and "row 7 (dead)" in notes(stand)
-    answers = f"--column status={title}", "--column status="
-    assert counts(asks(lines(f"dbh,h,{title}", rows), "4 trees of 9", *answers)) == [5, 9]
+    assert read(lines(f"dbh,h,{title}", rows)).trees == 5
+    assert read(lines(f"dbh,h,{title}", rows), columns={"status": ""}).trees == 9
 
 
-def test_unknown_codes_are_not_taken_for_death(read):
-    stand = read("dbh,h,status / 24,22,N / 30,25,D")
-    assert stand.trees == 2 and "(D, N) are not known" in notes(stand)
+def test_unknown_codes_are_not_taken_for_death(asks):
+    answers = "--only status=N", "--column status="
+    assert counts(asks("dbh,h,status / 24,22,N / 30,25,D", r"\(D, N\) are not", *answers)) == [1, 2]
 
 
 @pytest.mark.parametrize(

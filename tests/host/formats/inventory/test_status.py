@@ -28,11 +28,16 @@ def test_death_in_any_words(read, dead, columns):
     assert stand.trees == 6 and notes(stand) == "Skipped: row 8 (dead)."
 
 
-@pytest.mark.parametrize("label", ["dead top", "copa muerta", "not dead", "zombie"])
-def test_an_unknown_word_is_named(read, label):
-    stand = read(trees("status", "live", label, "dead"))
-    assert stand.trees == 7
-    assert f"({label}) are not known" in notes(stand) and "--only status=live" in notes(stand)
+@pytest.mark.parametrize("label", ["dead top", "copa muerta", "ingrowth", "Broken"])
+def test_other_words_for_a_live_tree(read, label):
+    assert read(trees("status", "live", label, "dead")).trees == 7
+
+
+@pytest.mark.parametrize("label", ["notdead", "zombie"])
+def test_an_unknown_word_is_asked_about(asks, label):
+    content = trees("status", "live", label, "dead")
+    answers = "--only status=live", f'--only "status=live,{label}"', "--column status="
+    assert counts(asks(content, f"{label}. are not known", *answers)) == [6, 7, 8]
 
 
 def test_a_named_column_that_says_nothing_known_is_a_doubt(asks):

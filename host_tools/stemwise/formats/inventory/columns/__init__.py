@@ -1,1 +1,0 @@
-"""Finds an inventory's header, and what each column holds."""

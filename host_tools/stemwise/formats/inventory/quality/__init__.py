@@ -1,1 +1,0 @@
-"""Reads the quality of each tree, or of each section of it."""

@@ -1,1 +1,0 @@
-"""Decides which rows of an inventory are trees that count."""

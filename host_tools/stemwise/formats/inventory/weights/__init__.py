@@ -1,1 +1,0 @@
-"""Works out how many trees a hectare each row stands for."""
