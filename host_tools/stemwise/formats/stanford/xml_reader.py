@@ -9,7 +9,7 @@ from typing import Any
 
 from lxml import etree
 
-from ...model.messages import InputError
+from ...model.messages import InputError, Place
 from ..disk.text import encoding_of, text_chunks, without_mark
 
 NAMESPACE = "urn:skogforsk:stanford2010"
@@ -24,6 +24,7 @@ PARTS = (
     "CountryCode",
 )
 _HOLDERS = ("Machine", "ControlValues", "ProductInstruction")
+_NEVER_LOST = ("Stem", "ProductDefinition", "SpeciesGroupDefinition")
 _MESSAGES = ("HarvestedProduction", "HarvestingQualityControl", "ProductInstruction")
 _END_BYTES = 100_000
 _WESTERN = ("utf-8", "iso8859-1", "cp1252", "ascii")
@@ -119,11 +120,22 @@ class Message:
                     if holder in _HOLDERS or holder.endswith("Header"):
                         yield element
                         element.clear()
+                    elif local(element) in _NEVER_LOST:
+                        self._check_is_a_makers(element)
             self._check(parser.close())
         except etree.XMLSyntaxError as error:
             raise InputError(
                 f"the XML is damaged or cut short (truncated): {error.msg}", at=self._source
             ) from None
+
+    def _check_is_a_makers(self, element: Element) -> None:
+        """Keys are a machine's own, so a part outside any machine cannot be read for sure."""
+        if not any(local(own) == "Extension" for own in element.iterancestors()):
+            raise InputError(
+                f"a {local(element)} stands in {local(element.getparent())}, outside any Machine; "
+                "move it there, or have the machine write the file again",
+                at=Place(self._source, f"line {element.sourceline}"),
+            )
 
     def _check(self, root: Element) -> None:
         if self.form:

@@ -23,6 +23,7 @@ from .distributions import Target, deviation_percent, fit_distributions, loss_ke
 from .imported_products import Originals
 from .product_reader import LeftOutError, by_hand_keys, log_keys
 
+_MOST_REASONS = 5
 BARK_NAMES = {
     "none": "None",
     "zacco": "Swedish Zacco",
@@ -75,6 +76,7 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
             raise InputError(error, at=Place(path, f"line {part.sourceline}")) from None
 
     notes: list[str] = []
+    reasons: list[str] = []  # for which products are left out
     used: dict[str, dict[str, Any]] = {}
     logs: list[dict[str, Any]] = []
     hand_only: list[dict[str, Any]] = []
@@ -99,6 +101,7 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
             continue
         _choose_estonian(product, name, estonian.get(product.species_key, []))
         notes += [f"{label}: {note}." for note in product.notes]
+        reasons += [] if product.keys else [f"{label}: {product.notes[0]}."]
         log, by_hand = (
             keys and _named(keys, product.name, name) for keys in (product.keys, product.by_hand)
         )
@@ -119,7 +122,8 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
             notes += [f"{label}: {remark}." for remark in remarks]
     if not logs:
         known = ", ".join(sorted({keys["name"] for keys, _ in groups.values()})) or "none defined"
-        raise InputError(f"has no priced product that can be used; its species: {known}", at=path)
+        why = " ".join(reasons[:_MOST_REASONS]).removesuffix(".") or f"its species: {known}"
+        raise InputError(f"has no priced product that can be used; {why}", at=path)
     logs.sort(key=_mean_price, reverse=True)
     _name_apart(logs, [])
     _name_apart(hand_only, [log["name"] for log in logs])
