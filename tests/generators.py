@@ -18,6 +18,27 @@ SPECIES = [
     {"name": "spruce", "bark": "skogforsk-spruce"},
     {"name": "pine", "bark": "skogforsk-pine", "latitude": 60},
 ]
+BARK_TABLES = [
+    {
+        "name": "fir",
+        "bark": "by-diameter",
+        "bark_table": [
+            {"from_cm": cm, "bark_mm": mm} for cm, mm in ((8, 10), (20, 20), (38, 30.5))
+        ],
+    },
+    {
+        "name": "spruce",
+        "bark": "by-dbh-and-height",
+        "dbh_height_m": 1.3,
+        "bark_heights_m": [0, 2.55, 9],
+        "bark_table": [
+            {"from_cm": 15, "bark_mm": [14, 9, 6]},
+            {"from_cm": 30, "bark_mm": [25, 18.4, 11]},
+            {"from_cm": 45, "bark_mm": [40, 22, 15]},
+        ],
+    },
+    SPECIES[2],
+]
 
 
 def varied(plan, count, seed=1, **variation):
@@ -67,8 +88,8 @@ def _log(rng, number, rich, search):
     return log
 
 
-def random_market(seed, rich=False, search=False):
-    """With `rich`, it uses everything that real mills do."""
+def random_market(seed, rich=False, search=False, german=False):
+    """With `rich`, it uses everything that Nordic mills do; with `german` too, what others add."""
     rng = random.Random(seed)
     logs = [_log(rng, number, rich, search and number < 2) for number in range(rng.randint(2, 4))]
     for log in logs[:2]:
@@ -94,6 +115,8 @@ def random_market(seed, rich=False, search=False):
     ]
     constraints = [{"group": "buyer", **limit} for limit in rng.sample(options, rng.randint(1, 3))]
     document = {"log": logs, "constraint": constraints, "species": SPECIES if rich else []}
+    if german:
+        document["species"] = BARK_TABLES
     return market_from(document, f"random market {seed}")
 
 

@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-JOB_FORMAT = const(2)  # a job that needs nothing of it is sent as format 1
+JOB_FORMAT = const(3)  # a job is sent in the oldest format that can hold it
 STRATEGIES = ("fixed", "adaptive", "priced")
 FIXED = const(0)
 ADAPTIVE = const(1)
@@ -46,7 +46,7 @@ IN_WHOLE = const(2)
 _ANY_TOPS = (0, 1 << 16, 0, 1 << 16)
 NOT_TAKEN = const(-1)  # as a price or a quality's factor
 
-Species = namedtuple("Species", "name bark first second")
+Species = namedtuple("Species", "name bark first second classes_mm heights_cm bark_um")
 Rule = namedtuple("Rule", "min_top_mm qualities max_count first_length last_length")
 Control = namedtuple("Control", "price gain margin spread barrier")
 

@@ -81,7 +81,7 @@ def _check_scaling(kind: LogType, job: Job) -> None:
 
 def read_job(wire: "Any", to_show: bool = True) -> Job:
     """All but what rule_reading.py reads. Unless it is `to_show`, what people read is dropped."""
-    if array(wire, 1, 99, "a job")[0] not in (1, JOB_FORMAT):
+    if array(wire, 1, 99, "a job")[0] not in (1, 2, JOB_FORMAT):
         raise ValueError(f"this controller reads job formats up to {JOB_FORMAT}; update it")
     job = Job()
     read_into(job, layouts.JOB, wire, "a job")

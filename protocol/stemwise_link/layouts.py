@@ -44,6 +44,10 @@ SPECIES = (
     ("bark", INTEGER, 0, 100000),  # the function, and then its two parameters
     ("first", INTEGER, 0, 100000),
     ("second", INTEGER, 0, 100000),
+    # A table of bark: where its classes start, and a row of heights for each class of diameter
+    ("classes_mm", limits.MAX_BARK_CLASSES, 0, _WIDEST, None),
+    ("heights_cm", limits.MAX_BARK_CLASSES, 0, limits.TOP_CM, None),
+    ("bark_um", limits.MAX_BARK_CLASSES * limits.MAX_BARK_CLASSES, 0, limits.MAX_BARK_UM, None),
 )
 
 LOG_TYPE = (

@@ -18,6 +18,8 @@ ENDED_STEMS = const(1 << 20)  # a number further behind the last than this start
 MAX_NAME_BYTES = const(120)
 
 MAX_SPECIES = const(16)
+MAX_BARK_CLASSES = const(32)  # of diameter in a table of bark, and of height
+MAX_BARK_UM = const(200000)
 MAX_LOG_TYPES = const(64)
 MAX_LENGTHS = const(32)
 MIN_LENGTH_CM = const(50)

@@ -4,6 +4,7 @@
 
 For each 10 cm of height the excess fades by a share, down to 0.12 mm, and from there by a slope.
 As in scales.py, a DBH may be a number or an array of them, one for each stem.
+Bark that is given as a table is in bark_tables.py.
 """
 
 from collections import namedtuple
@@ -14,11 +15,15 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-BARK_FUNCTIONS = ("none", "zacco", "skogforsk-spruce", "skogforsk-pine")
+BARK_FUNCTIONS = (
+    "none", "zacco", "skogforsk-spruce", "skogforsk-pine", "by-diameter", "by-dbh-and-height",
+)  # fmt: skip
 NONE = const(0)
 ZACCO = const(1)  # parameters: the constant in µm, the factor in 1/100,000
 SPRUCE = const(2)
 PINE = const(3)  # parameter: the latitude in 1/100 degree
+BY_DIAMETER = const(4)  # this and the next have a table
+BY_DBH = const(5)  # parameter: the sample at which the DBH is taken
 
 BREAST_SAMPLE = const(11)  # 1.3 m above the ground, on a stump of 0.2 m
 _LEAST_UM = const(2000)

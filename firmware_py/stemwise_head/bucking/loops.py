@@ -294,6 +294,15 @@ def lay_bark(stem: ptr32, base_um: int, excess_um: int, fading: int, slope_um: i
 
 
 @micropython.viper
+def lay_bark_class(stem: ptr32, at: int, stop: int, least_mm: int, bark_um: int) -> int:
+    """One thickness of bark, as far as the stem is that thick. Returns where it stopped."""
+    while at < stop and stem[OVER_MM + at] >= least_mm:
+        stem[_BARK_UM + at] = bark_um
+        at += 1
+    return at
+
+
+@micropython.viper
 def strip_bark(stem: ptr32, at: int, stop: int, factor: int, least_um: int) -> int:
     while at < stop:
         over = stem[OVER_MM + at]

@@ -12,12 +12,15 @@ from .readings import Readings
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
+    from typing import Any
 
 
 class Stem:
     """Its cells are made once and used for every stem. loops.py names them."""
 
-    def __init__(self, cells: "array[int] | None" = None) -> None:
+    def __init__(self, cells: "array[int] | None" = None, lay_table: "Any" = None) -> None:
+        """A job with a table of bark gives `lay_table` from bark_tables.py."""
+        self._lay_table = lay_table
         self.cells: array[int] = cells or zeros(UNDER_MM)
         self.readings = Readings(self.cells)
         self.begin(None)
@@ -117,7 +120,9 @@ class Stem:
             cells[UNCHANGED] = 0
             self._lay_bark()
         bark = self._bark
-        assert bark
+        assert bark and self._species
+        if self._species.bark_um:
+            self._lay_table(cells, self._species, count)
         loops.strip_bark(cells, cells[UNCHANGED], count, bark.factor, bark.least_um)
         add_up(cells, UNDER_MM, cells[UNCHANGED], count)
 

@@ -51,6 +51,17 @@ def _targets(table: Table, saved: object) -> "Distributions | None":
         sys.modules.pop("stemwise_distributions", None)
 
 
+def _bark_tables(table: Table) -> object:
+    if not any(species.bark_um for species in table.job.species):
+        return None
+    try:
+        from ..bucking.bark_tables import lay_bark_table
+
+        return lay_bark_table
+    finally:
+        sys.modules.pop("stemwise_bark_tables", None)
+
+
 def _reversing(table: Table) -> object:
     head = table.job.head
     if not head or (head[REVERSE_CM] == TOP_CM and not head[REVERSE_POINTS]):
@@ -66,7 +77,7 @@ def _reversing(table: Table) -> object:
 class Running:
     def __init__(self, table: Table, progress: Progress = UNSTARTED) -> None:
         self.table, job = table, table.job
-        table.stem = Stem(table.stem_cells)
+        table.stem = Stem(table.stem_cells, _bark_tables(table))
         self.tally = Tally(job, progress.sums)
         self._prices = Prices(job, self.tally, progress.bases)
         cells = self.table.cells

@@ -15,7 +15,7 @@ from .files import COUNT_NAME, Files
 from .job_store import drop_running_code, job_name, start_job, stored_job
 from .journal import Journal
 from .place import UNKNOWN, Place
-from .records import Close, Corrected, Log, Lost, Mark, Open, encode
+from .records import USUAL_FORMAT, Close, Corrected, Log, Lost, Mark, Open, encode
 from .slots import Slots
 
 TYPE_CHECKING = False
@@ -102,6 +102,9 @@ class Ledger:
         self.journal.first = self.journal.segment = first or last_segment + 1
         self.oldest_job = (oldest_job or 1) if first or counted else last_job + 1
 
+    def _format(self) -> int:
+        return max(self.running.table.job.format, USUAL_FORMAT) if self.running else USUAL_FORMAT
+
     def progress(self) -> Progress:
         return self.running.progress() if self.running else self._put_by
 
@@ -134,7 +137,7 @@ class Ledger:
             self.oldest_job, self.unjournalled, self.damaged, self.reported_logs, self.earlier_jobs,
             self.last_log,
         )  # fmt: skip
-        self._slots.save(state, self.predictor.learnt(), LEARNT_BYTES)
+        self._slots.save(self._format(), state, self.predictor.learnt(), LEARNT_BYTES)
         self.unsaved = False
 
     def _keep_count(self) -> None:
@@ -190,7 +193,7 @@ class Ledger:
             if not journal.free_segments():
                 return False
             self.checkpoint()
-            data = encode(self.place.header()) + encode(self.place.mark()) + data
+            data = encode(self.place.header(self._format())) + encode(self.place.mark()) + data
         journal.append(data, mark, self._after.logs > self.place.logs)
         return True
 

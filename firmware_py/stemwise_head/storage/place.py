@@ -2,7 +2,7 @@
 
 from stemwise_link import const
 
-from .records import STORAGE_FORMAT, Close, Header, Log, Lost, Mark, NextJob, Open, Skip, Waste
+from .records import USUAL_FORMAT, Close, Header, Log, Lost, Mark, NextJob, Open, Skip, Waste
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,9 +35,9 @@ class Place:
             self.logs, self.logs_before_job, self.laps, self.boot,
         )  # fmt: skip
 
-    def header(self) -> Header:
+    def header(self, version: int = USUAL_FORMAT) -> Header:
         return Header(
-            STORAGE_FORMAT, self.identity, self.job, self.next_job, self.stem * self.stem_open,
+            version, self.identity, self.job, self.next_job, self.stem * self.stem_open,
             self.position_cm, self.logs,
         )  # fmt: skip
 

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
-STORAGE_FORMAT = const(2)
+STORAGE_FORMAT = const(3)  # only under a job of format 3, which an older program cannot follow
+USUAL_FORMAT = const(2)
 LOG_BYTES = const(12)
 LOW_BITS = const(127)  # enough of a stem's number to tell it from its neighbours
 MOST_BARK_MM = const(0xFF)

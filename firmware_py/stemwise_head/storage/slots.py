@@ -43,11 +43,11 @@ class Slots:
                 self._generation, newest = generation, (version, unpack(body), raw)
         return newest
 
-    def save(self, value: object, raw: "list[Any]", raw_size: int) -> None:
+    def save(self, version: int, value: object, raw: "list[Any]", raw_size: int) -> None:
         """`raw` are buffers to keep beside the value. They are written as they are, not copied."""
         generation = self._generation + 1
         body = pack(value)
-        pieces = [struct.pack("<BIHH", STORAGE_FORMAT, generation, len(body), raw_size), body] + raw
+        pieces = [struct.pack("<BIHH", version, generation, len(body), raw_size), body] + raw
         crc = 0
         for piece in pieces:
             crc = crc32(piece, crc)

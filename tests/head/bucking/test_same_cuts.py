@@ -21,13 +21,15 @@ from tests.conftest import needs_micropython, seeds
 from tests.direct import pull, run_job
 from tests.generators import plan_of, random_market, random_rules, rough_stems, rows_of, varied
 
+GERMAN = 200  # the first seed of such markets
+
 
 def random_plan(seed):
-    market = random_market(seed, rich=seed % 4 > 0)
+    market = random_market(seed, rich=seed % 4 > 0 or seed >= GERMAN, german=seed >= GERMAN)
     return plan_of(rough_stems(seed, 40), market, random_rules(seed, market))
 
 
-@seeds(40, quick=12)
+@pytest.mark.parametrize("seed", [*range(40), *range(GERMAN, GERMAN + 24)])
 def test_planner_scan_and_live_without_prediction(seed):
     plan = random_plan(seed)
     for sensing in ("scan", "live"):
@@ -39,6 +41,8 @@ def test_planner_scan_and_live_without_prediction(seed):
 @needs_micropython
 def test_micropython_over_a_pseudo_terminal(plan, tmp_path):
     jobs = [(p, p.stand.stems, "fixed", "scan") for p in map(random_plan, range(100, 112))]
+    for own in map(random_plan, range(GERMAN, GERMAN + 4)):
+        jobs += [(own, own.stand.stems, "fixed", "live")]
     jobs += [(plan, varied(plan, 60), strategy, "live") for strategy in ("adaptive", "priced")]
     for number, (own, stems, strategy, sensing) in enumerate(jobs):
         folder = tmp_path / str(number)

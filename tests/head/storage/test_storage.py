@@ -3,7 +3,6 @@ from stemwise.controller.jobs.encoding import encode_job
 from stemwise.controller.link.client import Client
 from stemwise.controller.link.status import StatusReader
 from stemwise.controller.production_database.reader import read_production
-from stemwise_head.storage import slots
 from stemwise_head.storage.ledger import Ledger
 from stemwise_link.messages import STORAGE_FULL
 
@@ -121,7 +120,7 @@ def test_a_damaged_segment_is_named_and_kept(plan, port, client, tmp_path):
 
 def test_storage_of_a_later_format_is_left_alone(port, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(slots, "STORAGE_FORMAT", 99)
+        patch.setattr(port.controller.ledger, "_format", lambda: 99)
         port.controller.ledger.checkpoint()
     with pytest.raises(ValueError, match="format 99"):
         port.cut_power()

@@ -15,6 +15,7 @@ from ...model.markets.market import NEVER, ONLY, LogType, Market, Species
 from ...model.markets.rules import Rule
 from ...model.mix import ConstraintStatus, LogTotal, Mix
 from ...model.order import Account, Share
+from ...model.trees.bark import BarkTable
 from ...production.job import Forecast, JobTerms
 from .encoding import FORECAST_A_M3, FORECAST_FINER, FORECAST_STEMS, WireForecast
 from .heads import unpack_head
@@ -22,6 +23,14 @@ from .measures import with_measures
 
 _BUTT_FLAGS = wire.ONLY_BUTT | wire.NEVER_BUTT
 _A_PER_CENT = wire.FULL_FACTOR / 100
+
+
+def _read_species(own: wire.Species) -> Species:
+    if not own.bark_um:
+        return Species(own.name, (own.bark, own.first, own.second))
+    rows = tuple(map(tuple, np.reshape(own.bark_um, (len(own.classes_mm), -1)).tolist()))
+    table = BarkTable(own.bark, own.first, tuple(own.classes_mm), tuple(own.heights_cm), rows)
+    return Species(own.name, table)
 
 
 def _read_distribution(kind: wire.LogType) -> Distribution:
@@ -91,7 +100,7 @@ def decode_job(data: bytes) -> JobTerms:
         job.currency,
         tuple(_read_log_type(kind, names, unit) for kind in job.types),
         tuple(_read_constraint(c, density) for c in job.constraints),
-        tuple(Species(name, (function, a, b)) for name, function, a, b in job.species),
+        tuple(map(_read_species, job.species)),
         max_distribution_loss=job.target_loss / wire.FULL_FACTOR
         if any(kind.target for kind in job.types)
         else DEFAULT_LOSS,

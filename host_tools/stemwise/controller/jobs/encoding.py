@@ -16,11 +16,12 @@ from stemwise_link.fields import laid_out
 from stemwise_link.job_reading import price_scaling, read_log_type
 
 from ...model.markets.constraints import CL_PER_M3, Constraint
-from ...model.markets.market import NEVER, ONLY, LogType, Market
+from ...model.markets.market import NEVER, ONLY, LogType, Market, Species
 from ...model.markets.rules import Rule, open_rule, quality_bits
 from ...model.messages import InputError
 from ...model.mix import LogTotal
 from ...model.plan import AUTO, Control, Plan
+from ...model.trees.bark import BarkTable
 from ...model.trees.stand import check_job_stems
 from ...production.job import Forecast
 from .heads import look_ahead_cm, pack_head, wire_head
@@ -67,8 +68,11 @@ def _classes_at_lengths(kind: LogType) -> bool:
     return kind.window_cm[0] > 0 and not kind.classes_follow_window
 
 
-def _format(market: Market, controls: Sequence[Control]) -> int:
+def _format(plan: Plan, controls: Sequence[Control]) -> int:
     """The oldest that can hold it, so that a controller need not be updated for nothing."""
+    market = plan.market
+    if any(isinstance(species.bark, BarkTable) for species in market.species):
+        return 3
     newer = any(
         _scale(kind) >= JAS
         or kind.scaling
@@ -79,7 +83,24 @@ def _format(market: Market, controls: Sequence[Control]) -> int:
         for kind in market.logs
     )
     newer |= any(c.by_top or c.kind.per > wire.STEMS for c in market.constraints)
-    return wire.JOB_FORMAT if newer or any(control.barrier for control in controls) else 1
+    newer |= bool(plan.head or plan.share)
+    return 2 if newer or any(control.barrier for control in controls) else 1
+
+
+def _species(species: Species) -> list[Any]:
+    bark = species.bark
+    if not isinstance(bark, BarkTable):
+        return [species.name, *bark]
+    return laid_out(
+        layouts.SPECIES,
+        name=species.name,
+        bark=bark.function,
+        first=bark.dbh_sample,
+        second=0,
+        classes_mm=bark.classes_mm,
+        heights_cm=bark.heights_cm,
+        bark_um=[um for row in bark.bark_um for um in row],
+    )
 
 
 def _target(kind: LogType, total: LogTotal) -> list[Any] | None:
@@ -282,11 +303,11 @@ def encode_job(
     job_stems = plan.share.stems if plan.share else job_stems
     job = laid_out(
         layouts.JOB,
-        format=wire.JOB_FORMAT if head or plan.share else _format(market, controls),
+        format=_format(plan, controls),
         name=market.name,
         currency=market.currency,
         decimals=decimals,
-        species=[wire.Species(species.name, *species.bark) for species in market.species],
+        species=list(map(_species, market.species)),
         types=types,
         constraints=[
             _constraint(c, plan.stand.trees, plan.share.in_hand[k] if plan.share else 0)

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import stemwise_data
-from stemwise_head.bucking.bark import BARK_FUNCTIONS, PINE, ZACCO
 from stemwise_link import limits
 
 from ...model.markets.constraints import Constraint
@@ -20,13 +19,14 @@ from ..harvest import not_read, suffix_of
 from ..schema import validate
 from ..tables.sheets import WORKBOOK_SUFFIXES, is_workbook, sheets_of
 from ..toml_text import parse_toml
-from .checks import names_in, one_of
+from .checks import names_in
 from .constraints import constraints_of
 from .imperial import TWINS, Metric
 from .imported import check_link, unpack
 from .log_types import log_type
 from .scales import ESTONIAN, check_table, estonian_for, is_under_bark
-from .schema import MARKET_FORMAT, MAX_MARKET_BYTES, LogKeys, MarketKeys, ScaleKeys, SpeciesKeys
+from .schema import MARKET_FORMAT, MAX_MARKET_BYTES, LogKeys, MarketKeys, ScaleKeys
+from .species import species_from
 
 _ONLY_AT_THE_TOP = ("max_distribution_loss", "currency", "units", "qualities")
 
@@ -132,7 +132,7 @@ class _Reading:
     def _definitions(self) -> None:
         for at, row in enumerate(self._keys.species):
             with self._at(f"species {row.name!r}", "species", at):
-                _add_once(self._species, row.name.casefold(), _species(row))
+                _add_once(self._species, row.name.casefold(), species_from(row))
         for at, kept in enumerate(self._keys.imported):
             with self._at(f"imported {at + 1} ({kept.name})", "imported", at):
                 _add_once(self._imported, kept.name, Imported(kept.name, kept.packed))
@@ -208,14 +208,3 @@ def _check_sizes(logs: list[LogType], constraints: int, species: int) -> None:
             f"its distributions have {cells:,} cells, and a market has at most "
             f"{limits.MAX_TARGET_CELLS:,}"
         )
-
-
-def _species(keys: SpeciesKeys) -> Species:
-    function = one_of((keys.bark or "none").lower(), BARK_FUNCTIONS, "bark function")
-    needed = {ZACCO: {"bark_constant_mm", "bark_factor"}, PINE: {"latitude"}}.get(function, set())
-    if keys.model_fields_set - {"name", "user_id", "start_grade", "bark"} != needed:
-        takes = " and ".join(sorted(needed)) or "no parameters"
-        raise ValueError(f"bark {BARK_FUNCTIONS[function]!r} takes {takes}")
-    first = (keys.bark_constant_mm or 0) * 1000 + (keys.latitude or 0) * 100
-    bark = (function, round(first), round((keys.bark_factor or 0) * 100_000))
-    return Species(keys.name, bark, keys.user_id or "", keys.start_grade)

@@ -11,7 +11,7 @@ from ...model.markets.length_distribution import DEFAULT_LOSS
 from ...model.units import CCF, M3, MBF, TON, TONNE
 from ..schema import Strict
 
-MARKET_FORMAT = 2
+MARKET_FORMAT = 3
 MAX_MARKET_BYTES = 2_000_000
 FORBIDDEN = "x"
 # Of a volume in a constraint, with the unit that its logs must have; None is whatever they have.
@@ -26,6 +26,12 @@ TABLE_UNITS = {
 }
 MAX_TABLE_ROWS = 200
 LENGTH_BASES = ("class", "cut", "cut-dm")
+
+
+def format_for(document: dict[str, Any]) -> int:
+    """The oldest that has all its keys, so that an earlier release reads what it can."""
+    newer = any("bark_table" in species for species in document.get("species", ()))
+    return MARKET_FORMAT if newer else 2
 
 
 def _check_name(name: str) -> str:
@@ -53,6 +59,8 @@ Diameter = Annotated[float, Field(ge=1, le=limits.MAX_DIAMETER_MM / 10)]
 Top = Annotated[float, Field(ge=0, le=limits.MAX_DIAMETER_MM / 10)]
 Length = Annotated[float, Field(ge=limits.MIN_LENGTH_CM / 100, le=limits.MAX_LENGTH_CM / 100)]
 AnyLength = Annotated[float, Field(ge=0, le=limits.MAX_LENGTH_CM / 100)]
+Height = Annotated[float, Field(ge=0, le=limits.TOP_CM / 100)]
+_BARK_CLASSES = Field(min_length=1, max_length=limits.MAX_BARK_CLASSES)
 Money = Annotated[float, Field(ge=0, le=1e9)]
 Cell = Annotated[Money | None, BeforeValidator(lambda v: None if v in (FORBIDDEN, "X") else v)]
 
@@ -126,6 +134,11 @@ class ScaleKeys(Strict):
     table: Annotated[list[ScaleRow], Field(min_length=1, max_length=MAX_TABLE_ROWS)]
 
 
+class BarkRow(Strict):
+    from_cm: Top
+    bark_mm: OneOrMore[Annotated[float, Field(ge=0, le=limits.MAX_BARK_UM / 1000)]]
+
+
 class SpeciesKeys(Strict):
     name: Name
     user_id: Name | None = None
@@ -134,6 +147,9 @@ class SpeciesKeys(Strict):
     bark_constant_mm: Annotated[float, Field(ge=0, le=60)] | None = None
     bark_factor: Annotated[float, Field(ge=0, le=0.5)] | None = None
     latitude: Annotated[float, Field(ge=0, le=72)] | None = None
+    dbh_height_m: Annotated[float, Field(ge=0.5, le=2)] | None = None
+    bark_heights_m: Annotated[OneOrMore[Height], _BARK_CLASSES] | None = None
+    bark_table: Annotated[list[BarkRow], _BARK_CLASSES] | None = None
 
 
 class ImportedKeys(Strict):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from stemwise_head.bucking.bark import BARK_FUNCTIONS, PINE, ZACCO
+from stemwise_head.bucking.bark import BARK_FUNCTIONS
 from stemwise_head.bucking.scales import SCALES
 from stemwise_link.limits import MAX_DIAMETER_MM, MAX_QUALITY
 
@@ -13,7 +13,8 @@ from ...model.markets.market import DEFAULT_WINDOW_CM, LogType, Market, Search, 
 from ...model.trees.qualities import quality_name
 from ..toml_text import is_tables, toml_value
 from .scales import BUILT_IN, is_under_bark
-from .schema import FORBIDDEN, LENGTH_BASES, MARKET_FORMAT, TABLE_UNITS
+from .schema import FORBIDDEN, LENGTH_BASES, TABLE_UNITS, format_for
+from .species import bark_parameters
 
 _ABOVE_IMPORTED = (
     "",
@@ -31,18 +32,13 @@ def _one_or_more(items: Sequence[Any]) -> Any:
 
 
 def _species(species: Species) -> dict[str, Any]:
-    function, first, second = species.bark
     keys = {
         "name": species.name,
         "user_id": species.user_id or None,
         "start_grade": species.start_grade,
-        "bark": BARK_FUNCTIONS[function],
+        "bark": BARK_FUNCTIONS[species.bark[0]],
     }
-    parameters = {
-        ZACCO: {"bark_constant_mm": first / 1000, "bark_factor": second / 100_000},
-        PINE: {"latitude": first / 100},
-    }
-    return _without({**keys, **parameters.get(function, {})})
+    return _without(keys | bark_parameters(species.bark))
 
 
 def _search(search: Search) -> dict[str, Any]:
@@ -163,7 +159,6 @@ def market_document(market: Market) -> dict[str, Any]:
     targeted = any(kind.distribution for kind in market.logs)
     stated = targeted or market.max_distribution_loss != DEFAULT_LOSS
     keys = {
-        "format": MARKET_FORMAT,
         "name": market.name,
         "currency": market.currency or None,
         "units": market.units.key if market.units.imperial else None,
@@ -176,7 +171,8 @@ def market_document(market: Market) -> dict[str, Any]:
         "by_hand": [_log(kind, market.qualities) for kind in market.by_hand] or None,
         "imported": [{"name": i.name, "packed": i.packed} for i in market.imported] or None,
     }
-    return _without(keys)
+    document = _without(keys)
+    return {"format": format_for(document)} | document
 
 
 def market_toml(market: Market, comments: Sequence[str] = ()) -> str:

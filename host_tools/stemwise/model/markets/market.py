@@ -12,6 +12,7 @@ from stemwise_link.job import CLASS_LENGTH, FULL_FACTOR, aim_cm
 from stemwise_link.limits import MAX_DIAMETER_MM
 
 from ..arrays import Floats
+from ..trees.bark import Bark
 from ..units import M3, METRIC, TON, TONNE, Units, VolumeUnit, least_mm
 from .constraints import ANY_LENGTH, ANY_TOP, Constraint
 from .length_distribution import DEFAULT_LOSS, Distribution
@@ -24,7 +25,7 @@ ONLY, NEVER = "only", "never"  # the butt log
 @dataclass(frozen=True)
 class Species:
     name: str
-    bark: tuple[int, int, int] = (0, 0, 0)  # function and parameters, as in stemwise_head.bark
+    bark: Bark = (0, 0, 0)
     user_id: str = ""  # what a commercial harvester computer calls it
     start_grade: int | None = None  # the grade at which that computer starts a stem
 

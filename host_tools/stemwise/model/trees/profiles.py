@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from stemwise_head.bucking.bark import BREAST_SAMPLE, NONE
+from stemwise_head.bucking.bark import NONE
 from stemwise_link.job import FULL_FACTOR
 from stemwise_link.limits import MAX_QUALITY
 
 from ..arrays import Bools, Floats, Ints
 from ..markets.market import LogType, Market
 from ..markets.rules import quality_bits
-from .bark import bark_by_height, under_bark
+from .bark import without_bark
 from .stems import Stem
 
 _STEM_SPAN_CM = 1 << 16  # longer than any stem
@@ -111,16 +111,11 @@ class Profiles:
     @cached_property
     def _under(self) -> Ints:
         under = self.over.copy()
-        breast = np.minimum(BREAST_SAMPLE, self.last_cm // 10)
-        dbh = self.over[breast, np.arange(self.size)].astype(np.int64)
         for number, name in enumerate(self._species_names):
-            function, first, second = self.market.species_named(name).bark
-            if function != NONE:
+            bark = self.market.species_named(name).bark
+            if bark[0] != NONE:
                 own = self.species == number
-                curve = bark_by_height(function, first, dbh[own])
-                by_height = np.array([next(curve) for _ in range(self.samples)])
-                by_height = by_height.reshape(self.samples, -1)
-                under[:, own] = under_bark(function, second, by_height, self.over[:, own])
+                under[:, own] = without_bark(bark, self.over[:, own], self.last_cm[own] // 10)
         return under
 
     def solid_cm3(self, barkless: bool) -> Ints:

@@ -16,7 +16,7 @@ from ..messages import InputError
 from ..students_t import t_quantile
 from ..units import METRIC, Units
 from ..wording import counted, listed
-from .bark import over_bark
+from .bark import Bark, over_bark
 from .profiles import Profiles
 from .qualities import quality_name, spelled_as, with_those_of
 from .stems import Stem
@@ -76,7 +76,7 @@ class Inventory:
     class_width_cm: float  # 0 for a tree list
     qualities: tuple[str, ...] = ()  # the names of the classes from 1, if it names them
     ranked: bool = False  # those names have an order, and so stand for numbers too
-    barks: tuple[tuple[str, tuple[int, int, int]], ...] = ()  # added to curves that are under bark
+    barks: tuple[tuple[str, Bark], ...] = ()  # added to curves that are under bark
     plots: int = 0  # that were sampled, empty ones too; 0 if the trees' plots are not known
     units: Units = field(default=METRIC, compare=False)  # those of its table
 

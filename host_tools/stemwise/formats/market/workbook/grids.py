@@ -58,7 +58,8 @@ class _Grid:
         """That of each length. A table that gives no lengths gets the grid's."""
         book, head, table = self._book, self._head, self._table
         key = next((own for own in LENGTHS_OF.values() if own in table), LENGTHS_OF[self._low])
-        unit = key.removeprefix("length_")
+        key = self._grids.columns or key
+        unit = key.rpartition("_")[2]
 
         def length(cell: Cell) -> float:
             bare = cell.removesuffix(unit).strip() if isinstance(cell, str) else cell
@@ -69,12 +70,15 @@ class _Grid:
             for at in filled(head[1])
             if at > self._corner
         }
+        if self._grids.columns and not found:  # bark by diameter alone needs no heights
+            found = {self._corner + 1: 0}
         given = table.setdefault(key, sorted(found.values()))
         lengths = given if isinstance(given, list) else [given]
         columns = [at for own in lengths for at, figure in found.items() if figure == own]
         if not len(columns) == len(lengths) == len(found):
             wanted = "; ".join(map(str, lengths))
-            cause = f"its lengths must be those of {table['name']}'s {key}: {wanted}"
+            what = "heights" if self._grids.columns else "lengths"
+            cause = f"its {what} must be those of {table['name']}'s {key}: {wanted}"
             odd = next((at for at in found if at not in columns), self._corner + 1)
             raise self._refuse(head, odd, cause)
         return columns

@@ -21,6 +21,7 @@ class Grids(NamedTuple):
     owner: str
     key: str
     cells: str
+    columns: str = ""  # the owner's key for them, if they are not its lengths
 
 
 TOP_SHEET = "Market"
@@ -37,9 +38,10 @@ GRIDS = (
     Grids("Distributions", "log", "distribution", "shares"),
     Grids("Scale tables", "scale", "table", "volumes"),
     Grids("Prices by hand", "by_hand", "price_matrix", "prices"),
+    Grids("Bark", "species", "bark_table", "bark_mm", "bark_heights_m"),
 )
 SHEETS = (
-    TOP_SHEET, "Logs", "Prices", "Distributions", "Constraints", "Species", "Scales",
+    TOP_SHEET, "Logs", "Prices", "Distributions", "Constraints", "Species", "Bark", "Scales",
     "Scale tables", "By hand", "Prices by hand", "Imported",
 )  # fmt: skip
 LENGTHS_OF = {

@@ -15,7 +15,9 @@ _WORDS = {
 }  # fmt: skip
 _NAMES = {"species", "log", "qualities"}
 _FLAGS = {"under_bark", "volume_under_bark", "corrected"}
-_LISTS = re.compile(r"(length|window|(within_)?diameter|search\.min_diameter)_[a-z]+|price")
+_LISTS = re.compile(
+    r"(length|window|(within_)?diameter|search\.min_diameter)_[a-z]+|price|bark_heights_m"
+)
 _TRUTHS = {
     **dict.fromkeys(("true", "yes", "y", "1", "ja", "wahr", "sant", "sann", "tosi", "vrai"), True),
     **dict.fromkeys(("false", "no", "n", "0", "nej", "nei", "nein", "falsch", "falskt"), False),

@@ -10,7 +10,7 @@ from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from ...toml_text import is_tables
-from ..schema import MARKET_FORMAT
+from ..schema import format_for
 from .layout import COMMENT, GRIDS, LENGTHS_OF, LISTINGS, SHEETS, TOP_SHEET, Grids
 from .values import cell_for
 
@@ -62,7 +62,8 @@ def _as_list(value: Any) -> list[Any]:
 def _grids(grids: Grids, tables: list[dict[str, Any]]) -> Iterator[Line]:
     for table in (table for table in tables if grids.key in table):
         rows = table[grids.key]
-        lengths = _as_list(next(table[key] for key in LENGTHS_OF.values() if key in table))
+        keys = [grids.columns] if grids.columns else LENGTHS_OF.values()
+        lengths = _as_list(next((table[key] for key in keys if key in table), 0))
         corner = next((key for key in LENGTHS_OF if all(key in row for row in rows)), None)
         if corner is None:
             raise ValueError(f"{table['name']}: a grid cannot have both from_cm and from_in")
@@ -96,7 +97,9 @@ def _add_sheet(book: Workbook, name: str, lines: list[Line]) -> None:
 def market_workbook(document: dict[str, Any], comments: Sequence[str] = ()) -> bytes:
     """The document must be that of a sound market. Raises ValueError if a sheet cannot hold it."""
     listed = {listing.key for listing in LISTINGS}
-    top = {"format": MARKET_FORMAT} | {k: own for k, own in document.items() if k not in listed}
+    top = {"format": format_for(document)} | {
+        k: own for k, own in document.items() if k not in listed
+    }
     sheets = {TOP_SHEET: [([key, cell_for(key, value)], False) for key, value in top.items()]}
     sheets[TOP_SHEET] += [
         ([], False),

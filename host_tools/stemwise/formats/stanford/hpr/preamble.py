@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from stemwise_head.bucking.bark import BARK_FUNCTIONS, BREAST_SAMPLE, PINE, ZACCO
 from stemwise_link.limits import MAX_QUALITY
 
 from ....model.markets.market import Species
-from ..pin.reader import BARK_NAMES
+from ....model.trees.bark import dbh_sample
+from ..bark import add_bark
 from ..xml_reader import Element
 from ..xml_writer import OPEN, add, fill, message, now
 from .reader import SIMULATED_MACHINE, UNNAMED_SPECIES
@@ -21,19 +21,11 @@ def _add_species(machine: Element, key: int, species: Species) -> None:
         SpeciesGroupUserID=species.user_id or name,
         SpeciesGroupName=name,
     )
-    add(group, "DBHHeight", BREAST_SAMPLE * 10, **OPEN)
+    add(group, "DBHHeight", dbh_sample(species.bark) * 10, **OPEN)
     grades = fill(add(group, "Grades", **OPEN), StartGrade=species.start_grade or 1)
     for quality in range(1, MAX_QUALITY + 1):
         fill(add(grades, "Grade"), GradeNumber=quality)
-    function, first, second = species.bark
-    category = BARK_NAMES[BARK_FUNCTIONS[function]]
-    bark = add(group, "BarkFunction", barkFunctionCategory=category, **OPEN)
-    if function == ZACCO:
-        fill(
-            add(bark, "SwedishZacco"), ConstantA=f"{first / 1e3:.3f}", FactorB=f"{second / 1e5:.5f}"
-        )
-    elif function == PINE and first:
-        fill(add(bark, "Skogforsk2004ScotsPine"), Latitude=first / 100)
+    add_bark(group, species.bark)
     add(group, "SpeciesGroupKey", key)
 
 

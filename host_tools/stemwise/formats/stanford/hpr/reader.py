@@ -70,7 +70,7 @@ def read_stanford(data: bytes, source: str) -> Harvest:
                 user_id = text(part, "ObjectUserID") or text(part, "ObjectName")
                 objects[machine, text(part, "ObjectKey")] = user_id
             elif name == "SpeciesGroupDefinition":
-                breast = round(number(text(part, "DBHHeight", str(_BREAST_CM)), "DBHHeight"))
+                breast = dbh_height_cm(part)
                 species[machine, text(part, "SpeciesGroupKey")] = species_name(part), breast
             elif (product := find(part, "ClassifiedProductDefinition")) is not None:
                 key = text(part, "ProductKey") or str(len(products))
@@ -110,6 +110,10 @@ def read_stanford(data: bytes, source: str) -> Harvest:
 def species_name(definition: Element) -> str:
     name = text(definition, "SpeciesGroupName") or text(definition, "SpeciesGroupKey")
     return "" if name == UNNAMED_SPECIES else name
+
+
+def dbh_height_cm(definition: Element) -> int:
+    return round(number(text(definition, "DBHHeight", str(_BREAST_CM)), "DBHHeight"))
 
 
 def _time(given: str) -> datetime | None:

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from stemwise_head.bucking.bark import BREAST_SAMPLE
 from stemwise_link.limits import MAX_DIAMETER_MM, MAX_SAMPLES
 
 from ....model.trees.stems import Stem
-from ..xml_reader import Element
+from ..xml_reader import Element, find_all, text
 from ..xml_writer import to_text
+from .reader import dbh_height_cm
 
 UNCLASSIFIED = 999_999  # as a ProductKey
 _BY_MACHINE = 'logMeasurementCategory="Machine"'
@@ -69,8 +69,9 @@ def _profile(stem: Stem) -> str:
     )
 
 
-def _stem(cut: CutStem, object_key: int, species_key: int) -> Iterator[str]:
+def _stem(cut: CutStem, object_key: int, species_key: int, dbh_cm: int) -> Iterator[str]:
     stem, time = cut.stem, cut.time
+    dbh_mm = stem.diameters_mm[min(dbh_cm, stem.length_cm) // 10]
     category, body = ("Processing", "Processed") if cut.pieces else ("Felling", "Felled")
     yield (
         f"<Stem><StemKey>{cut.number}</StemKey><ObjectKey>{object_key}</ObjectKey>"
@@ -82,8 +83,8 @@ def _stem(cut: CutStem, object_key: int, species_key: int) -> Iterator[str]:
     yield (
         f"<StemNumber>{cut.number}</StemNumber>"
         f"<ProcessingCategory>SingleTree{category}</ProcessingCategory>\n"
-        f"<SingleTree{body}Stem><DBH>{stem.dbh_mm}</DBH><ReferenceDiameter "
-        f'referenceDiameterHeight="{BREAST_SAMPLE * 10}">{stem.dbh_mm}</ReferenceDiameter>\n'
+        f"<SingleTree{body}Stem><DBH>{dbh_mm}</DBH><ReferenceDiameter "
+        f'referenceDiameterHeight="{dbh_cm}">{dbh_mm}</ReferenceDiameter>\n'
     )
     if cut.pieces:
         for sample, grade in stem.qualities:
@@ -99,5 +100,8 @@ def with_stems(
 ) -> str:
     """The text of a message, with the stems at the end of its Machine."""
     before, closing, after = to_text(root).rpartition("</Machine>")
-    parts = (p for own in stems for p in _stem(own, object_key, species_keys[own.stem.species]))
+    groups = find_all(root, "Machine/SpeciesGroupDefinition")
+    dbh_cm = {int(text(own, "SpeciesGroupKey")): dbh_height_cm(own) for own in groups}
+    keyed = ((own, species_keys[own.stem.species]) for own in stems)
+    parts = (part for own, key in keyed for part in _stem(own, object_key, key, dbh_cm[key]))
     return "".join([before, *parts, closing, after])

@@ -15,8 +15,9 @@ from ...harvest import harvest_files, not_read
 from ...market.reader import market_from
 from ...market.scales import ESTONIAN, ESTONIAN_SCALES, USUAL_ESTONIAN, estonian_for
 from ...market.schema import FORBIDDEN
+from ..bark import bark_keys
 from ..currencies import currency_of
-from ..hpr.reader import UNNAMED_SPECIES, species_name
+from ..hpr.reader import UNNAMED_SPECIES, dbh_height_cm, species_name
 from ..steering.marks import is_marked
 from ..xml_reader import Element, Message, find, find_all, local, number, text
 from .distributions import Target, deviation_percent, fit_distributions, loss_keys
@@ -24,12 +25,6 @@ from .imported_products import Originals
 from .product_reader import LeftOutError, by_hand_keys, log_keys
 
 _MOST_REASONS = 5
-BARK_NAMES = {
-    "none": "None",
-    "zacco": "Swedish Zacco",
-    "skogforsk-spruce": "Skogforsk 2004, Norway spruce",
-    "skogforsk-pine": "Skogforsk 2004, Scots pine",
-}
 
 
 @dataclass
@@ -195,20 +190,9 @@ def _species(definition: Element) -> tuple[dict[str, Any], list[str]]:
     start = text(definition, "Grades/StartGrade")
     if start in map(str, range(1, limits.MAX_QUALITY + 1)):
         keys["start_grade"] = int(start)
-    function = find(definition, "BarkFunction")
-    category = "None" if function is None else function.get("barkFunctionCategory", "None")
-    keys["bark"] = next((key for key, known in BARK_NAMES.items() if known == category), "none")
-    notes = []
-    if category not in BARK_NAMES.values():
-        notes.append(f"{name}: the bark function {category!r} is unknown, so no bark is deducted.")
-    if keys["bark"] == "zacco":
-        keys["bark_constant_mm"] = number(text(function, "*/ConstantA"), "ConstantA")
-        keys["bark_factor"] = number(text(function, "*/FactorB"), "FactorB")
-    elif keys["bark"] == "skogforsk-pine":
-        keys["latitude"] = number(text(function, "*/Latitude", "0"), "Latitude")
-        if not keys["latitude"]:
-            notes.append(f"{name}: the latitude for its bark function is 0; set it in [[species]].")
-    return keys, notes
+    notes: list[str] = []
+    keys |= bark_keys(find(definition, "BarkFunction"), dbh_height_cm(definition), notes)
+    return keys, [f"{name}: {note}." for note in notes]
 
 
 def _product(whole: Element) -> _Product:
