@@ -117,6 +117,11 @@ def random_market(seed, rich=False, search=False, german=False):
     document = {"log": logs, "constraint": constraints, "species": SPECIES if rich else []}
     if german:
         document["species"] = BARK_TABLES
+        for log in logs:
+            if log is logs[0] or rng.random() < 0.6:
+                log["classes_by"] = "mid"
+                if "price_matrix" in log:
+                    log["price_matrix"][0]["from_cm"] = rng.choice([10, 19, 21])
     return market_from(document, f"random market {seed}")
 
 

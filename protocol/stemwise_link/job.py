@@ -40,6 +40,7 @@ CLASSES_AT_LENGTHS = const(4)  # a window that starts above a length does not mo
 ONLY_BUTT = const(8)
 NEVER_BUTT = const(16)
 WISHED_BY_NUMBER = const(32)
+CLASSES_BY_MID = const(64)
 
 IN_PART = const(1)
 IN_WHOLE = const(2)
@@ -105,9 +106,10 @@ class LogType(_Fields):
     A piece, from one cut to the next, is `extra_cm` longer than its log.
     """
 
-    def sorting_mm(self, top_mm: int, bark_mm: int) -> int:
-        """A top as its limits and classes take it."""
-        return top_mm - bark_mm if self.flags & LIMITS_UNDER_BARK else top_mm
+    def sorting_mm(self, log: "Any") -> int:
+        """The diameter of a log as its classes take it."""
+        mm: int = log.mid_mm or log.top_mm - log.bark_mm * (self.flags & LIMITS_UNDER_BARK)
+        return mm
 
     def price(self, length_index: int, top_mm: int) -> int:
         row = len(self.classes_mm) - 1

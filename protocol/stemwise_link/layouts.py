@@ -65,7 +65,7 @@ LOG_TYPE = (
     ("cost", INTEGER, 0, limits.MAX_PRICE, 0),
     ("max_top_mm", INTEGER, 1, _WIDEST, _WIDEST),
     ("max_butt_mm", INTEGER, 1, _WIDEST, _WIDEST),
-    ("flags", INTEGER, 0, 63, 0),
+    ("flags", INTEGER, 0, 127, 0),
     ("top_offset_cm", INTEGER, 0, 30, 0),
     ("species", INTEGER, 0, (1 << limits.MAX_SPECIES) - 1, 0),  # a bit for each; 0 takes any
     ("max_length_cm", INTEGER, 0, limits.TOP_CM, None),

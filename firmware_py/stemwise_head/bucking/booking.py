@@ -1,6 +1,13 @@
 """Measures a piece as the type that the operator says it is, though it misses its specification."""
 
-from stemwise_link.job import CLASS_LENGTH, CUT_LENGTH_DM, VOLUME_UNDER_BARK, LogType
+from stemwise_link.job import (
+    CLASS_LENGTH,
+    CLASSES_BY_MID,
+    CUT_LENGTH_DM,
+    LIMITS_UNDER_BARK,
+    VOLUME_UNDER_BARK,
+    LogType,
+)
 
 from . import loops as at
 from .grading import Piece
@@ -13,6 +20,13 @@ def _paid_cm(kind: LogType, piece_cm: int) -> int:
     if kind.length_basis == CLASS_LENGTH:
         return int(min(length_cm, kind.lengths_cm[kind.booked_index(piece_cm)]))
     return length_cm - length_cm % 10 * int(kind.length_basis == CUT_LENGTH_DM)
+
+
+def _mid_mm(table: Table, kind: LogType, sample: int) -> int:
+    if not kind.flags & CLASSES_BY_MID:
+        return 0
+    bark_mm = table.stem.bark_mm(sample) if kind.flags & LIMITS_UNDER_BARK else 0
+    return max(table.stem.over_mm(sample) - bark_mm, 1)
 
 
 def book_as(table: Table, kind: LogType, start: int, end: int) -> Piece:
@@ -37,4 +51,5 @@ def book_as(table: Table, kind: LogType, start: int, end: int) -> Piece:
     found = at.qualities(cells, start // 10, end // 10)
     taken = found if found & kind.qualities == found else kind.qualities
     _, quality = min((factor, q) for q, factor in enumerate(kind.factors) if taken >> q & 1)
-    return Piece(kind.index, quality, stem.over_mm(top_at), stem.bark_mm(top_at), volume, False)
+    over, mid = stem.over_mm(top_at), _mid_mm(table, kind, (start + paid_cm // 2) // 10)
+    return Piece(kind.index, quality, over, stem.bark_mm(top_at), volume, False, mid)

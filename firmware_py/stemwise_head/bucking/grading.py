@@ -6,6 +6,7 @@ from stemwise_link.job import FULL_FACTOR, LogType
 from stemwise_link.messages import NO_LOG, REJECT
 
 from .loops import (
+    LOG_MID_MM,
     LOG_QUALITY,
     LOG_VOLUME_CL,
     NO_FIT,
@@ -18,7 +19,7 @@ from .loops import (
 from .table import Table
 
 # `in_window`: it has the length of the type that was wanted.
-Piece = namedtuple("Piece", "log_type quality top_mm bark_mm volume_cl in_window")
+Piece = namedtuple("Piece", "log_type quality top_mm bark_mm volume_cl in_window mid_mm")
 
 
 def _fits(table: Table, kind: LogType, index: int, start: int, end: int) -> bool:
@@ -30,13 +31,13 @@ def _graded(table: Table, kind: LogType, end: int, in_window: bool) -> Piece:
     """The log that was graded last."""
     stem = table.stem
     at, cells = (end - table.cells[table.type_row(kind) + TOP_OFFSET_CM]) // 10, stem.cells
-    quality, volume = cells[LOG_QUALITY], cells[LOG_VOLUME_CL]
-    return Piece(kind.index, quality, stem.over_mm(at), stem.bark_mm(at), volume, in_window)
+    quality, volume, mid = cells[LOG_QUALITY], cells[LOG_VOLUME_CL], cells[LOG_MID_MM]
+    return Piece(kind.index, quality, stem.over_mm(at), stem.bark_mm(at), volume, in_window, mid)
 
 
 def _value(kind: LogType, index: int, piece: Piece) -> int:
-    top_mm = kind.sorting_mm(piece.top_mm, piece.bark_mm)
-    value: int = piece.volume_cl * kind.price(index, top_mm) * kind.factors[piece.quality]
+    price = kind.price(index, kind.sorting_mm(piece))
+    value: int = piece.volume_cl * price * kind.factors[piece.quality]
     return value // FULL_FACTOR
 
 
@@ -61,7 +62,7 @@ def grade_cut(
                 return _graded(table, kind, aim, in_window)
     volume = solid_to_cl(stem.cells, OVER_MM, end) - solid_to_cl(stem.cells, OVER_MM, start)
     at, quality = end // 10, stem.quality_at(start // 10)
-    best = Piece(NO_LOG, quality, stem.over_mm(at), stem.bark_mm(at), volume, in_window)
+    best = Piece(NO_LOG, quality, stem.over_mm(at), stem.bark_mm(at), volume, in_window, 0)
     best_value = -1
     for kind in () if wanted == REJECT else kinds:
         index = kind.length_index(end - start)

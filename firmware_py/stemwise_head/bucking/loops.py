@@ -50,8 +50,9 @@ _LOG_TERMS = const(18)
 BEST_POINTS = const(19)  # signed: of the pattern that was chosen last
 UNCHANGED = const(20)  # samples that are as they were when their volumes were added up
 LOOK = const(21)  # the sample at which the next decision is made
+LOG_MID_MM = const(22)  # of the log that was graded last, if its classes go by that; else 0
 # stem: rows
-CHANGES = const(22)  # pairs of a first sample and a quality
+CHANGES = const(23)  # pairs of a first sample and a quality
 TAKERS = const(CHANGES + 2 * 33)  # the log types that take its species
 EXPECTED = const(TAKERS + 64)  # the expected drop from the butt to each metre, in 1/64 mm
 OVER_MM = const(EXPECTED + 66)  # a diameter every 10 cm, and then the volume up to each
@@ -86,7 +87,7 @@ TOP_OFFSET_CM = const(6)
 LIMITS_UNDER = const(7)  # 1 or 0
 VOLUME_UNDER = const(8)
 QUALITIES = const(9)  # a bit for each that it accepts
-CLASSES = const(10)  # the least top of each diameter class
+CLASSES = const(10)  # the least top, or middle, of each diameter class
 CLASS_COUNT = const(11)
 SCALE = const(12)
 NEEDS = const(13)  # what the scale needs beside the top and the length
@@ -101,7 +102,8 @@ TARGET_CL = const(21)  # the volume that each log counts as in a distribution by
 LOSS = const(22)  # of its points if it is, in 1/LOSS_ONE
 PER_M3 = const(23)  # a scale by weight: its density; else 0
 TOPS = const(24)  # a scale by table: how many rows it has, and then the least top of each
-FACTORS = const(25)  # by quality: its price factor + 1, or 0 if it is not accepted
+LEAST_MID_MM = const(25)  # 0 if its classes go by the top
+FACTORS = const(26)  # by quality: its price factor + 1, or 0 if it is not accepted
 TYPE_CELLS = const(FACTORS + 16)
 # job: a length of a log type
 TYPE = const(0)
@@ -493,6 +495,18 @@ def grade(stem: ptr32, job: ptr32, length: int, start: int, end: int) -> int:
         return NO_FIT
     if start < job[kind + LOWEST_START_CM] or start > job[kind + HIGHEST_START_CM]:
         return NO_FIT
+    sorting = top
+    stem[LOG_MID_MM] = 0
+    if job[kind + LEAST_MID_MM]:
+        row = job[length + CLASS_CM]
+        if job[kind + LENGTH_STEP_CM]:  # the length that _scale() takes
+            row = end - start - (job[EXTRA_CM] - BIAS)
+            row -= row % job[kind + LENGTH_STEP_CM]
+        row = (start + (row >> 1)) // 10
+        sorting = stem[OVER_MM + job[kind + LIMITS_UNDER] * stem[BARK_SHIFT] + row]
+        if sorting < job[kind + LEAST_MID_MM] or sorting > job[kind + MAX_TOP_MM]:
+            return NO_FIT
+        stem[LOG_MID_MM] = sorting
 
     quality = stem[CHANGES + 1]  # the one with the lowest factor, and of equals the last
     factor = job[kind + FACTORS + quality]
@@ -505,7 +519,7 @@ def grade(stem: ptr32, job: ptr32, length: int, start: int, end: int) -> int:
             factor = own
         row += 2
     row = job[kind + CLASS_COUNT] - 1
-    while row and top < job[job[kind + CLASSES] + row]:
+    while row and sorting < job[job[kind + CLASSES] + row]:
         row -= 1
     price = job[job[length + PRICES] + row]
     if factor == 0 or price == 0:
@@ -515,7 +529,7 @@ def grade(stem: ptr32, job: ptr32, length: int, start: int, end: int) -> int:
     stem[LOG_QUALITY] = quality
     stem[LOG_VOLUME_CL] = volume
     band = job[length + FIRST_BAND]
-    while top < job[band + FROM_MM]:
+    while sorting < job[band + FROM_MM]:
         band += BAND_CELLS
     stem[_LOG_TERMS] = job[band + TERMS]
     price = (price - 1) * (factor - 1) // _FULL_FACTOR + (job[band + BONUS + BY_VOLUME] - BIAS)

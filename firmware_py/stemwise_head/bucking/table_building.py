@@ -156,6 +156,8 @@ class _Layer:
             at.HIGHEST_START_CM: self._butt_end_cm - 1 if kind.flags & wire.ONLY_BUTT else TOP_CM,
             at.TARGET_CL: kind.target[wire.TARGET_LOG_CL] if by_number else 0,
         }
+        if kind.flags & wire.CLASSES_BY_MID:
+            cells[at.LEAST_MID_MM] = max(kind.classes_mm[0], 1)
         if kind.scaling:
             cells[at.PER_M3] = kind.scaling[wire.DENSITY]
         if len(kind.scaling or ()) > 1:

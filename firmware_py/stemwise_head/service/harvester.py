@@ -179,6 +179,7 @@ class Harvester:
             piece.top_mm,
             min(piece.bark_mm, records.MOST_BARK_MM),
             min(piece.volume_cl, records.MOST_VOLUME_CL),
+            piece.mid_mm,
         )
 
     def end(self, number: int, ending: int, reversed_cm: int) -> None:

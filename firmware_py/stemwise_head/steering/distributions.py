@@ -63,7 +63,7 @@ class Distributions:
 
     def add_log(self, log: "Log", sign: int) -> None:
         kind, made = self._table.job.types[log.log_type], self._made
-        row = _class_of(kind, kind.sorting_mm(log.top_mm, log.bark_mm)) if kind.target else -1
+        row = _class_of(kind, kind.sorting_mm(log)) if kind.target else -1
         if row < 0:
             return
         usual_cl, amount = kind.target[TARGET_LOG_CL], _A_LOG

@@ -60,7 +60,7 @@ class Tally:
         top_mm = log.top_mm - (log.bark_mm if kind.flags & wire.VOLUME_UNDER_BARK else 0)
         top_mm = scaled_top(kind.scale, kind.round_mm, top_mm)
         measures = (1, log.volume_cl, top_mm, kind.lengths_cm[index], 0, A_LOG, 0)  # COUNT to JOB
-        top_mm = kind.sorting_mm(log.top_mm, log.bark_mm)
+        top_mm = kind.sorting_mm(log)
         for k in range(len(self.slacks)):  # enumerate() would leave garbage
             constraint = self._job.constraints[k]
             counted = constraint.takes(kind, index, top_mm)
@@ -85,8 +85,7 @@ class Tally:
 
 
 def _value(log: "Log", kind: LogType, index: int) -> int:
-    top_mm = kind.sorting_mm(log.top_mm, log.bark_mm)
-    price = kind.price(index, top_mm)
+    price = kind.price(index, kind.sorting_mm(log))
     if price < 0:  # the operator booked it in a forbidden cell
         price = min(own for own in kind.prices if own >= 0)
     value = log.volume_cl * price * kind.factors[log.quality]

@@ -15,7 +15,18 @@ from .files import COUNT_NAME, Files
 from .job_store import drop_running_code, job_name, start_job, stored_job
 from .journal import Journal
 from .place import UNKNOWN, Place
-from .records import USUAL_FORMAT, Close, Corrected, Log, Lost, Mark, Open, encode
+from .records import (
+    USUAL_FORMAT,
+    Close,
+    Corrected,
+    Log,
+    Lost,
+    Mark,
+    Open,
+    encode,
+    restored_log,
+    stored_log,
+)
 from .slots import Slots
 
 TYPE_CHECKING = False
@@ -87,7 +98,7 @@ class Ledger:
         journal.offset = saved.offset
         self.oldest_job, self.earlier_jobs = saved.oldest_job, saved.earlier_jobs
         self.unjournalled, self.damaged = saved.unjournalled, saved.damaged
-        self.last_log = saved.last_log and Log(*saved.last_log)
+        self.last_log = saved.last_log and restored_log(saved.last_log)
         self.place.go_to(Mark(*saved.mark))
         self.take_up(Progress(*(list(saved.progress) + [None, None])[: len(UNSTARTED)]))
         self._apply(self.place.mark())  # a job may be waiting
@@ -135,7 +146,7 @@ class Ledger:
         state = Checkpoint(
             self.place.mark(), self.progress(), journal.first, journal.segment, journal.offset,
             self.oldest_job, self.unjournalled, self.damaged, self.reported_logs, self.earlier_jobs,
-            self.last_log,
+            self.last_log and stored_log(self.last_log),
         )  # fmt: skip
         self._slots.save(self._format(), state, self.predictor.learnt(), LEARNT_BYTES)
         self.unsaved = False

@@ -30,7 +30,10 @@ Mark = namedtuple(  # the fields of a Place
 )
 Open = namedtuple("Open", "stem")
 Waste = namedtuple("Waste", "length_cm")
-Log = namedtuple("Log", "reason quality log_type rule_set length_cm top_mm bark_mm volume_cl")
+# `mid_mm` is as its type's classes take it, or 0 if they go by the top. Format 2 has no such field.
+Log = namedtuple(
+    "Log", "reason quality log_type rule_set length_cm top_mm bark_mm volume_cl mid_mm"
+)
 # In format 1 `position_cm` means nothing, and the last two are None.
 Close = namedtuple(
     "Close", "ending reversed_cm species changes butt_mm position_cm profile stem_bits time"
@@ -56,9 +59,11 @@ _KINDS: "tuple[tuple[Any, str], ...]" = (
     (Crash, ""),
     (Tail, "<BIHH"),
     (Corrected, ""),
+    (Log, ""),  # one that has a mid_mm
 )
 _TAGS = {row[0]: tag for tag, row in enumerate(_KINDS, 1)}
-# A Log has this bit in its tag, beside its reason and quality. Its rule-set is above its top.
+# Any other Log has this bit in its tag, beside its reason and quality.
+# Its rule-set is above its top.
 _LOG_BIT = const(0x80)
 _REASON_SHIFT = const(4)
 _TOP_BITS = const(11)
@@ -67,6 +72,7 @@ _LENGTH_AT = const(2)
 _SIZED_HEAD_BYTES = const(3)
 _CRC_BYTES = const(2)
 _CLOSE_FIELDS = const(9)
+_LOG_FIELDS = const(9)
 
 
 def _crc(body: bytes) -> bytes:
@@ -84,11 +90,19 @@ def _log_from(body: bytes) -> Log:
     tag, log_type, length_cm, top, bark_mm, high, low = struct.unpack(_LOG_FORM, body)
     reason, quality = divmod(tag - _LOG_BIT, 1 << _REASON_SHIFT)
     rule_set, top_mm = divmod(top, 1 << _TOP_BITS)
-    return Log(reason, quality, log_type, rule_set, length_cm, top_mm, bark_mm, high * 256 + low)
+    return Log(reason, quality, log_type, rule_set, length_cm, top_mm, bark_mm, high << 8 | low, 0)
+
+
+def stored_log(log: Log) -> "tuple[int, ...]":
+    return log if log.mid_mm else log[:-1]
+
+
+def restored_log(fields: "list[int]") -> Log:
+    return Log(*(fields + [0])[:_LOG_FIELDS])
 
 
 def encode(record: "Any") -> bytes:
-    if type(record) is Log:
+    if type(record) is Log and not record.mid_mm:
         body = _log_body(record)
     else:
         tag = _TAGS[type(record)]
@@ -96,7 +110,7 @@ def encode(record: "Any") -> bytes:
         if form:
             body = struct.pack(form, tag, *record)
         else:
-            body = pack(record)
+            body = pack(list(map(stored_log, record)) if type(record) is Corrected else record)
             body = struct.pack("<BH", tag, len(body)) + body
     return body + _crc(body)
 
@@ -130,7 +144,7 @@ def decode(data: bytes, at: int = 0) -> "tuple[Any, int] | None":
     try:
         fields = unpack(body[_SIZED_HEAD_BYTES:])
         if kind is Corrected:
-            fields = [Log(*own) for own in fields]
+            fields = list(map(restored_log, fields))
         return kind(*(fields + [None, None])[:_CLOSE_FIELDS] if kind is Close else fields), end
     except (ValueError, TypeError):  # noise that happens to have the right CRC
         return None

@@ -131,6 +131,18 @@ def scale_logs(places: Places, kind: LogType, class_cm: Any, cut_cm: Any) -> tup
     return scaled, _volumes(kind, scaled, length, other)
 
 
+def sorting_at_cm(kind: LogType, class_cm: Any, cut_cm: Any) -> Any:
+    """How far up a log its classes take its diameter. The middle is that of the mid scale."""
+    if kind.classes_by_mid:
+        return scaled_length_cm(kind, class_cm, cut_cm) // 2
+    return cut_cm - kind.top_below_cm
+
+
+def sorting_diameters(places: Places, kind: LogType, class_cm: Any, cut_cm: Any) -> Ints:
+    diameters = places.profiles.diameters(kind.limits_under_bark)
+    return places.at(diameters, sorting_at_cm(kind, class_cm, cut_cm))
+
+
 def diameter_class(kind: LogType, top_mm: Ints) -> Ints:
     return np.searchsorted(kind.classes_mm[1:], top_mm, side="right")
 
@@ -153,9 +165,12 @@ def grade(starts: Starts, number: int, index: Any, cut_cm: Any = None) -> tuple[
     top_at = cut_cm - kind.top_below_cm
     top = starts.at(profiles.diameters(kind.limits_under_bark), top_at)
     quality, factor = lowest_factor(kind, starts.quality_bits(cut_cm))
-    price = kind.price_table[diameter_class(kind, top), index]
+    sorting = sorting_diameters(starts, kind, class_cm, cut_cm) if kind.classes_by_mid else top
+    price = kind.price_table[diameter_class(kind, sorting), index]
     end_cm = starts.start_cm + cut_cm
     fits = (top >= kind.min_top_mm) & (top <= kind.max_top_mm) & (quality > 0) & ~np.isnan(price)
+    if kind.classes_by_mid:
+        fits &= (sorting >= kind.least_sorting_mm) & (sorting <= kind.max_top_mm)
     fits &= (end_cm <= profiles.last_cm[starts.stem]) & profiles.takes(kind)[starts.stem]
     fits &= starts.at(profiles.over, 0) <= kind.max_butt_mm
     fits &= suits_the_butt_rule(starts, kind)
@@ -168,7 +183,7 @@ def grade(starts: Starts, number: int, index: Any, cut_cm: Any = None) -> tuple[
         np.zeros_like(end_cm) + class_cm,
         starts.at(profiles.over, top_at),
         scaled,
-        top,
+        sorting,
         quality,
         volume,
         log_value(kind, volume, price, factor),

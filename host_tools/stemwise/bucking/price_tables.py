@@ -15,14 +15,16 @@ _TOPS_MM = np.arange(TOPS, dtype=np.int32)
 
 
 def prices_by_top(kind: LogType) -> Floats:
-    """[length class, top]; NaN where the top is out of bounds or the cell is forbidden."""
+    """[length class, diameter as its classes take it]; NaN if out of bounds or forbidden."""
     prices = kind.price_table.T.take(diameter_class(kind, _TOPS_MM), axis=1)
-    prices[:, : kind.min_top_mm] = prices[:, kind.max_top_mm + 1 :] = np.nan
+    prices[:, : kind.least_sorting_mm] = prices[:, kind.max_top_mm + 1 :] = np.nan
     return prices
 
 
 def volumes_by_top(kind: LogType, class_cm: Any, cut_cm: Any) -> Ints | None:
     """[cut, top], for arrays of cuts. None if the scale needs more of a log than its top."""
+    if kind.classes_by_mid:  # a table by the top could not be read beside that of its prices
+        return None
     return scale_by_top(kind, _TOPS_MM, class_cm[:, np.newaxis], cut_cm[:, np.newaxis])
 
 

@@ -15,7 +15,7 @@ from ..model.markets.market import NEVER, Market
 from ..model.markets.rules import Rule, RuleSet, quality_bits
 from ..model.trees.profiles import Profiles
 from ..model.trees.stems import Stem
-from .grading import Starts, diameter_class, grade, suits_the_butt_rule
+from .grading import Starts, diameter_class, grade, sorting_diameters, suits_the_butt_rule
 
 MIN_TOP, QUALITIES, MAX_COUNT, FIRST_LENGTH, LAST_LENGTH = range(5)
 _NO_LOGS = Logs.from_rows([])
@@ -51,8 +51,12 @@ def longest_fit(starts: Starts, number: int, rules: Ints) -> tuple[Ints, Logs]:
     fits = (cuts <= room[rows]) & (top >= rule[MIN_TOP]) & (top <= kind.max_top_mm)
     fits &= (index >= rule[FIRST_LENGTH]) & (index <= rule[LAST_LENGTH])
     forbidden = np.isnan(kind.price_table)
+    sorting = top
+    if kind.classes_by_mid:
+        sorting = sorting_diameters(starts[rows], kind, np.array(kind.lengths_cm)[index], cuts)
+        fits &= (sorting >= kind.least_sorting_mm) & (sorting <= kind.max_top_mm)
     if forbidden.any():
-        fits &= ~forbidden[diameter_class(kind, top), index]
+        fits &= ~forbidden[diameter_class(kind, sorting), index]
     chosen = (fits * (index + 1)).max(axis=0) - 1
     rows, chosen = rows[chosen >= 0], chosen[chosen >= 0]
     if not len(rows):

@@ -24,7 +24,7 @@ class Logs:
     class_cm: Ints  # the length class
     top_mm: Ints  # as measured, over bark
     scaled_mm: Ints  # the top as the scale takes it
-    sorting_mm: Ints  # the top as the type's limits and classes take it
+    sorting_mm: Ints  # the top, or the middle, as the type's classes take it
     quality: Ints
     volume_cl: Ints
     value: Floats

@@ -36,6 +36,7 @@ def test_planner_scan_and_live_without_prediction(seed):
         logs = run_job(plan, plan.stand.stems, predict=False, sensing=sensing)[0].logs
         assert rows_of(logs) == rows_of(plan.patterns.logs)
         assert logs.value == pytest.approx(plan.patterns.logs.value)
+        assert logs.sorting_mm.tolist() == plan.patterns.logs.sorting_mm.tolist()
 
 
 @needs_micropython

@@ -14,10 +14,13 @@ from tests.generators import random_market, rough_stems
 from tests.host.planning.contracts import with_butt_rules, with_contract
 
 
-@pytest.mark.parametrize("seed", range(44))
+@pytest.mark.parametrize("seed", range(60))
 @pytest.mark.parametrize("priced", [False, True])
 def test_each_arc_is_worth_what_its_log_is(seed, priced):
-    market, stems = random_market(seed, rich=seed % 4 > 0), rough_stems(seed, 8)
+    market, stems = (
+        random_market(seed, rich=seed % 4 > 0 or seed >= 44, german=seed >= 44),
+        rough_stems(seed, 8),
+    )
     if seed >= 24:
         market = with_contract(market, seed)
     if seed >= 32:

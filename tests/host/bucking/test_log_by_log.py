@@ -50,6 +50,12 @@ def test_the_walker_keeps_to_rules_on_butt_logs(seed):
     assert_same_logs(problem_of(rough_stems(seed, 25), market), seed)
 
 
+@pytest.mark.parametrize("seed", range(24))
+def test_the_walker_keeps_to_mid_diameters_and_tables_of_bark(seed):
+    market = with_contract(random_market(seed, rich=True, german=True), seed)
+    assert_same_logs(problem_of(rough_stems(seed, 25), market), seed)
+
+
 @pytest.mark.parametrize("types", [1, 8, 9, 33, 64])
 def test_any_number_of_log_types(types):
     kinds = [kind for seed in range(types) for kind in random_market(seed, rich=True).logs]

@@ -5,6 +5,7 @@ import pytest
 from stemwise.bucking.optimal.cuts import Cuts
 from stemwise.bucking.optimal.longest_path import buck_optimally
 from stemwise.controller.jobs.encoding import encode_job
+from stemwise_head.bucking.bark_tables import lay_bark_table
 from stemwise_head.bucking.grading import _fits, _graded, _value
 from stemwise_head.bucking.species import species_index, types_taking
 from stemwise_head.bucking.stem import Stem
@@ -14,13 +15,13 @@ from tests.generators import plan_of, random_market, random_rules, rough_stems
 from tests.host.planning.contracts import every_log, with_butt_rules
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(24))
 def test_optimal_bucking_equals_a_plain_search_by_the_centimetre(seed):
-    market, stems = random_market(seed, rich=True), rough_stems(seed, 4)
+    market, stems = random_market(seed, rich=True, german=seed >= 16), rough_stems(seed, 4)
     if seed % 2:
         stems = [replace(stem, qualities=stem.qualities[:1]) for stem in stems]
     table = load_table(encode_job(plan_of(stems, market, random_rules(0, market)), "fixed"))
-    table.stem = Stem(table.stem_cells)
+    table.stem = Stem(table.stem_cells, lay_bark_table)
     job, own = table.job, table.stem
     logs = buck_optimally(stems, market)
     for number, stem in enumerate(stems):

@@ -12,7 +12,6 @@ from stemwise_link.job import NO_LIMIT
 from ...model.arrays import Ints
 from ...model.logs import Logs
 from ...model.trees.profiles import Profiles
-from ..price_tables import TOPS
 from .cut_tables import NO_CUT, CutTables
 from .lookup_tables import PAST_THE_TOP, LookupTables
 from .rule_space import Space
@@ -102,7 +101,7 @@ class Walker:
         cut = rules.longest.take(slots.longest_at.take(slot) + room_cm)
         top_at = (place + cuts.top_at_cm.take(cut)) // 10
         top_mm = posts.diameters.take(top_at)
-        refused = cuts.refused.take(cut * np.intp(TOPS) + top_mm)
+        refused = cuts.refuses(place, cut, top_mm)
         if posts.rises:
             refused |= (top_mm < slots.min_top_mm.take(slot)) & (cut != NO_CUT)
         # The longest log that there is room for may be too thick, or in a forbidden cell.
@@ -114,6 +113,6 @@ class Walker:
             cut[rows] = tried = rules.longest.take(slots.longest_at.take(own) + shorter_cm)
             top_at[rows] = at = (place[rows] + cuts.top_at_cm.take(tried)) // 10
             top_mm[rows] = top = posts.diameters.take(at)
-            again = cuts.refused[tried, top] | (top < slots.min_top_mm.take(own))
+            again = cuts.refuses(place[rows], tried, top) | (top < slots.min_top_mm.take(own))
             rows = rows[again & (tried != NO_CUT)]
         return cut, top_mm

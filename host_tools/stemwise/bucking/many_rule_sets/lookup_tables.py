@@ -114,6 +114,8 @@ class LookupTables:
 
 def least_top_mm(kind: LogType) -> int:
     """The thinnest top that has a price."""
+    if kind.classes_by_mid:
+        return kind.min_top_mm
     for from_mm, row in zip(kind.classes_mm, kind.prices, strict=True):
         if any(price is not None for price in row):
             return max(from_mm, kind.min_top_mm)

@@ -14,7 +14,7 @@ from ...model.arrays import Floats, Ints
 from ...model.markets.market import NEVER, ONLY, LogType
 from ...model.markets.rules import quality_bits
 from ...model.trees.profiles import Profiles, lowest_factor
-from ..grading import scale_logs, scaled_tops
+from ..grading import scale_logs, scaled_tops, sorting_diameters
 from .cuts import Cuts, Pricing
 from .grid import Grid
 
@@ -37,7 +37,8 @@ class Arc:
 def _adds_up(kind: LogType) -> bool:
     """Whether every piece of a stem is worth the same whichever log it goes into."""
     solid = SCALES[kind.scale][2] == SOLID and kind.length_basis == CUT_LENGTH and not kind.scaling
-    return solid and not kind.top_below_cm and len({p for row in kind.prices for p in row}) == 1
+    one_price = len({price for row in kind.prices for price in row}) == 1
+    return solid and one_price and not (kind.top_below_cm or kind.classes_by_mid)
 
 
 class _TypeArcs:
@@ -130,11 +131,13 @@ class _TypeArcs:
                 continue
             tops_at = slice(top_row, top_row + rows)
             needed = self._real((cut_cm - 0.5) * _ROOM)
+            mids = self._mids(cut, rows, top_row) if kind.classes_by_mid else None
             if adds_up:
                 above, below = self._running_values
                 value, volume = above[steps : steps + rows] - below[:rows], None
             else:
-                value, volume = self._values(place, self._columns[tops_at], needed, priced)
+                columns = self._columns[tops_at] if mids is None else mids
+                value, volume = self._values(place, columns, needed, priced)
             if self._limit is not None:
                 np.minimum(value, self._limit[:rows] - needed, out=value)
             if kind.butt_log == NEVER:
@@ -143,7 +146,16 @@ class _TypeArcs:
                 yield Arc(cut, steps, value, None, None, None)
             else:
                 band = None if bands is None else bands[tops_at]
+                if band is not None and mids is not None:
+                    band = self._cuts.bands.of(mids)
                 yield Arc(cut, steps, value, volume, scaled[tops_at], band)
+
+    def _mids(self, cut: int, rows: int, top_row: int) -> Ints:
+        """The mid diameter of that cut from each row, or 0 where its top is out of bounds."""
+        grid, cuts = self._grid, self._cuts
+        grid.rows = rows
+        mids = sorting_diameters(grid, self._kind, int(cuts.class_cm[cut]), int(cuts.cut_cm[cut]))
+        return np.where(self._columns[top_row : top_row + rows] > 0, mids, 0)
 
     def _values(
         self, place: int, columns: Ints, needed: float, priced: bool

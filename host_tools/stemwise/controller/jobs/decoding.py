@@ -66,6 +66,7 @@ def _read_log_type(kind: wire.LogType, names: list[str], unit: int) -> LogType:
         limits_under_bark=bool(kind.flags & wire.LIMITS_UNDER_BARK),
         volume_under_bark=bool(kind.flags & wire.VOLUME_UNDER_BARK),
         cost=kind.cost / unit,
+        classes_by_mid=bool(kind.flags & wire.CLASSES_BY_MID),
         classes_follow_window=kind.class_offset_cm > 0,
         butt_log={wire.ONLY_BUTT: ONLY, wire.NEVER_BUTT: NEVER}.get(kind.flags & _BUTT_FLAGS, ""),
         distribution=_read_distribution(kind) if kind.target else None,

@@ -71,7 +71,8 @@ def _classes_at_lengths(kind: LogType) -> bool:
 def _format(plan: Plan, controls: Sequence[Control]) -> int:
     """The oldest that can hold it, so that a controller need not be updated for nothing."""
     market = plan.market
-    if any(isinstance(species.bark, BarkTable) for species in market.species):
+    tabled = any(isinstance(species.bark, BarkTable) for species in market.species)
+    if tabled or any(kind.classes_by_mid for kind in market.logs):
         return 3
     newer = any(
         _scale(kind) >= JAS
@@ -154,6 +155,7 @@ def _log_type(
         flags=kind.limits_under_bark * wire.LIMITS_UNDER_BARK
         | kind.volume_under_bark * wire.VOLUME_UNDER_BARK
         | _classes_at_lengths(kind) * wire.CLASSES_AT_LENGTHS
+        | kind.classes_by_mid * wire.CLASSES_BY_MID
         | (kind.butt_log == ONLY) * wire.ONLY_BUTT
         | (kind.butt_log == NEVER) * wire.NEVER_BUTT
         | bool(kind.distribution and kind.distribution.by_number) * wire.WISHED_BY_NUMBER,

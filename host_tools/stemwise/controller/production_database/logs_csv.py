@@ -34,6 +34,7 @@ _IMPERIAL = {
     "start_ft": f"round(start_cm / {CM_A_FOOT}, 2)",
     "top_diameter_in": f"round(top_mm / {MM_AN_INCH}, 2)",
 }
+_MIDS = {"mid_diameter_cm": "mid_mm / 10.0"}
 _NAMES = {"quality_name": "quality_name(job, quality)"}
 # These follow where a job had a calibration.
 _CORRECTIONS = {
@@ -41,7 +42,7 @@ _CORRECTIONS = {
     "length_correction_cm": f"correction(job, '{LENGTH}', length_cm)",
 }
 LOGS = table_kind(
-    "this table", tuple(_LOG_COLUMNS), (*_OWN_UNITS, *_IMPERIAL, *_NAMES, *_CORRECTIONS)
+    "this table", tuple(_LOG_COLUMNS), (*_OWN_UNITS, *_IMPERIAL, *_NAMES, *_CORRECTIONS, *_MIDS)
 )
 
 
@@ -65,6 +66,7 @@ def _columns(connection: sqlite3.Connection) -> dict[str, str]:
         (_IMPERIAL, any(market.units.imperial for market in markets.values())),
         (_NAMES, bool(names)),
         (_CORRECTIONS, any(head.calibration for head in heads.values())),
+        (_MIDS, any(kind.classes_by_mid for market in markets.values() for kind in market.logs)),
     )
     return _LOG_COLUMNS | {name: sql for own, used in wanted if used for name, sql in own.items()}
 

@@ -193,7 +193,7 @@ def _production(
     )
     table = rows(
         "SELECT stem, log_index, start_cm, start_cm + length_cm, length_class_cm, top_mm, "
-        f"scaled_mm, quality, round({VOLUME} * {CL_PER_M3}), value, bark_mm, "
+        f"scaled_mm, quality, round({VOLUME} * {CL_PER_M3}), value, bark_mm, mid_mm, "
         f"reason = '{OFF_GRADE}', coalesce(rule_set, 0) "
         "FROM logs WHERE job = ? AND log_index NOT NULL ORDER BY number"
     ).fetchall()
@@ -222,19 +222,19 @@ def _production(
 
 
 def _log_row(market: Market, *row: Any) -> tuple[Any, ...]:
-    stem, kind, start, end, class_cm, top, scaled, quality, volume, value, bark, *_ = row
-    sorting = top - bark * market.logs[kind].limits_under_bark
+    stem, kind, start, end, class_cm, top, scaled, quality, volume, value, bark, mid, *_ = row
+    sorting = mid or top - bark * market.logs[kind].limits_under_bark
     return stem, kind, start, end, class_cm, top, scaled, sorting, quality, volume, value
 
 
 def _valued(order: JobTerms, *row: Any) -> tuple[Any, ...]:
     """With no job to say otherwise, its piece was stored as its length."""
-    stem, kind, start, end, _, top, _, quality, volume, _, bark, off_grade, rule_set = row
+    stem, kind, start, end, _, top, _, quality, volume, _, bark, mid, off_grade, rule_set = row
     end -= order.extra_cm
     try:
-        measures = Measures(end - start, top, bark, quality, volume, off_grade)
+        measures = Measures(end - start, top, bark, quality, volume, off_grade, mid)
         class_cm, scaled, value = valuation(order.market, kind, measures)
     except ValueError as error:
         raise ValueError(f"it was not cut by this plan: {error}") from None
     sizes = start, end, class_cm, top, scaled, quality, volume
-    return stem, kind, *sizes, value, bark, off_grade, rule_set
+    return stem, kind, *sizes, value, bark, mid, off_grade, rule_set

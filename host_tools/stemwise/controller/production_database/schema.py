@@ -85,6 +85,10 @@ _STEPS = (
     ALTER TABLE logs ADD volume REAL;
     ALTER TABLE logs ADD unit TEXT
     """,
+    """
+    -- for a log whose type's classes go by its mid diameter; under bark if they are
+    ALTER TABLE logs ADD mid_mm INTEGER
+    """,
 )
 DATABASE_FORMAT = len(_STEPS)
 VOLUME = "coalesce(volume, volume_m3)"  # of a log, in its scale's unit

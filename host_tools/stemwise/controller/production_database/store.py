@@ -83,7 +83,7 @@ class Store:
             if number > last_shared or number in own:
                 self._add_stem(self._job(controller, stem.job)[0], number, stem)
         rows = [_log_row(log, *self._job(controller, log.job)) for log in logs]
-        query = f"INSERT OR IGNORE INTO logs VALUES ({','.join('?' * 18)})"
+        query = f"INSERT OR IGNORE INTO logs VALUES ({','.join('?' * 19)})"
         new = max(0, self._database.executemany(query, rows).rowcount)
         for log in segment.corrections:
             self._correct(_log_row(log, *self._job(controller, log.job)))
@@ -154,6 +154,7 @@ class Measures(NamedTuple):
     quality: int
     volume_cl: int
     off_grade: bool  # the operator booked it as its type, whatever the specification says
+    mid_mm: int | None  # if its classes go by that
 
 
 def valuation(market: Market, number: int, log: Measures) -> tuple[int, int, float]:
@@ -164,8 +165,10 @@ def valuation(market: Market, number: int, log: Measures) -> tuple[int, int, flo
         index = max(kind.length_index(min(log.length_cm, kind.longest_cm)), 0)
     if kind is None or index < 0 or log.quality not in kind.qualities:
         raise ValueError(f"a log of {log.length_cm / 100:g} m does not fit log type {number + 1}")
-    top = log.top_mm - log.bark_mm * kind.limits_under_bark
-    price = kind.prices[sum(top >= low for low in kind.classes_mm[1:])][index]
+    if kind.classes_by_mid != bool(log.mid_mm):
+        raise ValueError(f"a log was not classed by the diameter that {kind.name} goes by")
+    sorting = log.mid_mm or log.top_mm - log.bark_mm * kind.limits_under_bark
+    price = kind.prices[sum(sorting >= low for low in kind.classes_mm[1:])][index]
     if price is None and not log.off_grade:
         raise ValueError(f"a log of {log.length_cm / 100:g} m is forbidden as {kind.name}")
     if price is None:
@@ -185,7 +188,7 @@ def _log_row(log: JournalLog, job: int, order: JobTerms | None) -> tuple[object,
         name = f"(type {cut.log_type + 1})"
     else:
         sizes = (length_cm, cut.top_mm, cut.bark_mm, cut.quality, cut.volume_cl)
-        measures = Measures(*sizes, cut.reason == OFF_GRADE)
+        measures = Measures(*sizes, cut.reason == OFF_GRADE, cut.mid_mm)
         class_cm, scaled, value = valuation(order.market, cut.log_type, measures)
         name, unit = order.market.logs[cut.log_type].name, order.market.logs[cut.log_type].unit
     volume = cut.volume_cl / CL_PER_M3
@@ -194,5 +197,5 @@ def _log_row(log: JournalLog, job: int, order: JobTerms | None) -> tuple[object,
         log.start_cm, length_cm, class_cm, cut.top_mm, cut.bark_mm, scaled, cut.quality,
         volume * (unit == M3), value, REASONS[cut.reason],
         None if cut.rule_set == NO_RULE_SET else cut.rule_set + 1,
-        *((None, None) if unit == M3 else (volume, unit.key)),
+        *((None, None) if unit == M3 else (volume, unit.key)), cut.mid_mm or None,
     )  # fmt: skip

@@ -27,7 +27,7 @@ def _check_reached(c: Constraint, logs: Sequence[LogType]) -> None:
     if not any(c.lengths_cm[0] <= cm <= c.lengths_cm[1] for k in kinds for cm in k.lengths_cm):
         raise ValueError("none of its logs has a length within length_m")
     low, high = max(c.tops_mm[0], c.within_mm[0]), min(c.tops_mm[1], c.within_mm[1])
-    if not any(max(low, kind.min_top_mm) <= min(high, kind.max_top_mm) for kind in kinds):
+    if not any(max(low, kind.least_sorting_mm) <= min(high, kind.max_top_mm) for kind in kinds):
         raise ValueError("none of its logs can have a top within its range of diameters")
 
 

@@ -1,5 +1,6 @@
 """The keys of a [[log]] table as a log type."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -24,7 +25,9 @@ def _prices(keys: LogKeys) -> tuple[tuple[int, ...], tuple[tuple[float | None, .
     rows = [(row.from_cm, row.prices) for row in keys.price_matrix or ()]
     rows = rows or [(0, keys.price or [])]
     ascending((low for low, _ in rows), "the price matrix's from_cm")
-    if rows[0][0] > keys.min_diameter_cm:
+    if rows[0][0] > (keys.max_diameter_cm or math.inf) and keys.classes_by == "mid":
+        raise ValueError("the price matrix must start at or below max_diameter_cm")
+    if rows[0][0] > keys.min_diameter_cm and keys.classes_by == "top":
         raise ValueError("the price matrix must start at or below min_diameter_cm")
     width = len(keys.length_m)
     if any(len(cells) not in (1, width) for _, cells in rows):
@@ -160,6 +163,7 @@ def log_type(
         classes_follow_window=bool(keys.trim_cm) and low > 0,
         scaling=scaling,
         trim_cm=keys.trim_cm,
+        classes_by_mid=keys.classes_by == "mid",
     )
     if kind.longest_cm < kind.lengths_cm[-1] + high:
         raise ValueError("max_length_m is below the end of the longest length's cutting window")

@@ -31,6 +31,7 @@ LENGTH_BASES = ("class", "cut", "cut-dm")
 def format_for(document: dict[str, Any]) -> int:
     """The oldest that has all its keys, so that an earlier release reads what it can."""
     newer = any("bark_table" in species for species in document.get("species", ()))
+    newer |= any("classes_by" in log for key in ("log", "by_hand") for log in document.get(key, ()))
     return MARKET_FORMAT if newer else 2
 
 
@@ -108,6 +109,7 @@ class LogKeys(Strict):
         Annotated[list[MatrixRow], Field(min_length=1, max_length=limits.MAX_DIAMETER_CLASSES)]
         | None
     ) = None
+    classes_by: Literal["top", "mid"] = "top"
     cost_per_log: Money = 0
     quality: dict[str, Annotated[float, Field(ge=0, le=4)]] | None = None
     butt_log: Literal["only", "never"] | None = None

@@ -108,6 +108,7 @@ def _log(kind: LogType, qualities: Sequence[str]) -> dict[str, Any]:
         "volume_under_bark": kind.volume_under_bark,
         "volume_length": LENGTH_BASES[kind.length_basis],
         "round_diameter_mm": kind.round_mm,
+        "classes_by": "mid" if kind.classes_by_mid else None,
         "price": _one_or_more(rows[0] if len(set(rows[0])) > 1 else rows[0][:1]) if flat else None,
         "price_matrix": None
         if flat

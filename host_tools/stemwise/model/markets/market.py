@@ -76,6 +76,12 @@ class LogType:
     imported: str = field(default="", compare=False)  # a name in Market.imported
     scaling: Scaling | None = None  # takes the place of the scale's volume
     trim_cm: int | None = None  # as the market gives it; the window has it
+    classes_by_mid: bool = False  # for its prices, its distribution and the constraints' ranges
+
+    @property
+    def least_sorting_mm(self) -> int:
+        """Of the diameter that its classes go by. The greatest is `max_top_mm`."""
+        return max(self.classes_mm[0], 1) if self.classes_by_mid else self.min_top_mm
 
     @property
     def unit(self) -> VolumeUnit:
@@ -159,15 +165,15 @@ class LogType:
         return reached - 1 if length_cm <= self.longest_cm else -1
 
 
-def _tops(tops_mm: tuple[int, int], units: Units) -> str:
+def _tops(tops_mm: tuple[int, int], units: Units, what: str) -> str:
     low, high = tops_mm
     if tops_mm == ANY_TOP:
         return ""
     if high == ANY_TOP[1]:
-        return f" with tops from {units.diameter(low)}"
+        return f" with {what} from {units.diameter(low)}"
     if units.imperial:  # the last mm below 12 in is not shown as 12
         high = least_mm(math.floor(high / units.mm * 10) / 10)
-    return f" with tops of {units.diameter_of(low):g} to {units.diameter(high)}"
+    return f" with {what} of {units.diameter_of(low):g} to {units.diameter(high)}"
 
 
 @dataclass(frozen=True)
@@ -277,8 +283,11 @@ class Market:
             start = f"{self.units.length_of(shortest):g} to "
             alone = shortest == longest and self.units.imperial
             part += f" of {start * (not alone)}{self.units.length(longest)}"
-        within = _tops(constraint.within_mm, self.units)
-        part += _tops(constraint.tops_mm, self.units) or within * (not constraint.kind.is_share)
+        ways = {self.logs[number].classes_by_mid for number in constraint.part}
+        what = " or ".join("mid diameters" if by_mid else "tops" for by_mid in sorted(ways))
+        within = _tops(constraint.within_mm, self.units, what)
+        tops = _tops(constraint.tops_mm, self.units, what)
+        part += tops or within * (not constraint.kind.is_share)
         label = f"{part}: {constraint.kind.label}"
         if constraint.kind.is_share:
             label += f" of {self._names(constraint.whole)}{within}"

@@ -76,6 +76,7 @@ def _specification(kind: LogType, market: Market) -> tuple[object, ...]:
     return (
         (kind.name, kind.lengths_cm, kind.window_cm, kind.longest_cm, follows, kind.top_offset_cm),
         (kind.min_top_mm, kind.max_top_mm, kind.max_butt_mm, kind.butt_log, set(kind.species)),
+        (kind.classes_by_mid and kind.least_sorting_mm,),
         (kind.measured_as, kind.length_basis, kind.scaling and kind.scaling.volumes),
         (kind.limits_under_bark, kind.volume_under_bark, barks, set(kind.factors)),
     )
@@ -112,7 +113,7 @@ def _at_todays_prices(
         unpriced = np.isnan(price * factor)
         price = np.where(unpriced, np.nanmin(kind.price_table), price * factor)
         logs.value[logs.kind == number] = log_value(kind, own.volume_cl, price, 1.0)
-        too = (own.sorting_mm < kind.min_top_mm) | (own.sorting_mm > kind.max_top_mm)
+        too = (own.sorting_mm < kind.least_sorting_mm) | (own.sorting_mm > kind.max_top_mm)
         outside[logs.kind == number] |= unpriced | too | ~np.isin(own.class_cm, kind.lengths_cm)
     return logs, outside
 

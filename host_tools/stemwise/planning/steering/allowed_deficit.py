@@ -49,8 +49,8 @@ def _every_kind_of_log(market: Market) -> Logs:
         (0, number, 0, cm, cm, mm, mm, mm, 1, CL_PER_M3, 0)
         for number, kind in enumerate(market.logs)
         for cm in kind.lengths_cm
-        for mm in {kind.min_top_mm, *range_edges_mm(market, number)}
-        if kind.min_top_mm <= mm <= kind.max_top_mm
+        for mm in {max(kind.min_top_mm, kind.least_sorting_mm), *range_edges_mm(market, number)}
+        if kind.least_sorting_mm <= mm <= kind.max_top_mm
     ]
     return Logs.from_rows(rows)
 

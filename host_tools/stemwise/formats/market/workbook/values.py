@@ -11,7 +11,7 @@ from ..schema import FORBIDDEN
 _TEXTS = {"name", "group", "imported", "user_id", "currency", "packed", "scale"}
 _WORDS = {
     "volume_length", "butt_log", "distribution_by", "bark", "units", "unit", "round_inches",
-    "weight_unit",
+    "weight_unit", "classes_by",
 }  # fmt: skip
 _NAMES = {"species", "log", "qualities"}
 _FLAGS = {"under_bark", "volume_under_bark", "corrected"}

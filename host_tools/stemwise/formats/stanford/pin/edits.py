@@ -26,7 +26,12 @@ from .product_writer import add_cell, add_product, prices_at, set_criterion
 
 _LENGTHS, _TARGETS = "lengths", "distribution"
 _diameters = attrgetter(
-    "min_top_mm", "max_top_mm", "max_butt_mm", "top_offset_cm", "limits_under_bark"
+    "min_top_mm",
+    "max_top_mm",
+    "max_butt_mm",
+    "top_offset_cm",
+    "limits_under_bark",
+    "classes_by_mid",
 )
 # What the user may have edited, how to tell, and the parts of the product that then go
 _PARTS = (

@@ -21,23 +21,20 @@ def _converted(kind: LogType) -> LogType:
     if not own.volumes:
         return stand_in(kind).with_prices((kind.price_table * own.density / DENSITY_ONE).round(2))
     lows = set(class_limits(kind))
-    steps = [mm for mm in own.tops_mm if kind.min_top_mm < mm <= kind.max_top_mm and mm not in lows]
+    least_mm = max(kind.min_top_mm, kind.least_sorting_mm)
+    steps = [mm for mm in own.tops_mm if least_mm < mm <= kind.max_top_mm and mm not in lows]
     lows_mm = sorted(lows.union(steps[: max(MAX_DIAMETER_CLASSES - len(lows), 0)]))
     rows = []
     for low, above in zip(lows_mm, [*lows_mm[1:], math.inf], strict=True):
-        top_mm = max(low, kind.min_top_mm)
-        section_m2 = (
-            math.pi * ((top_mm + min(max(above - top_mm, 0) / 2, _MOST_INTO_CLASS_MM)) / 2000) ** 2
-        )
-        cells = zip(
-            prices_at(kind, low), own.by_top[:, top_mm].tolist(), kind.lengths_cm, strict=True
-        )
-        rows.append(
-            tuple(
-                price and round(price * volume / CL_PER_M3 / (section_m2 * cm / 100), 2)
-                for price, volume, cm in cells
-            )
-        )
+        into_mm = min(max(above - max(low, kind.min_top_mm), 0) / 2, _MOST_INTO_CLASS_MM)
+        row = []
+        cells = zip(prices_at(kind, low), own.by_top, kind.lengths_cm, strict=True)
+        for price, volumes, cm in cells:
+            taper_mm = cm // 20 if kind.classes_by_mid else 0  # 1 cm a metre, from the middle
+            top_mm = max(low - taper_mm, kind.min_top_mm)
+            machine_m3 = math.pi * ((top_mm + into_mm) / 2000) ** 2 * cm / 100
+            row.append(price and round(price * int(volumes[top_mm]) / CL_PER_M3 / machine_m3, 2))
+        rows.append(tuple(row))
     return replace(stand_in(kind), classes_mm=tuple(lows_mm), prices=tuple(rows), round_mm=1)
 
 

@@ -28,6 +28,7 @@ LENGTH_NAMES = {
     "cut-dm": "Rounded downwards to nearest dm-module",
 }
 CONDITION_NAMES = {"": "Buck always", ONLY: "Buck butt-log only", NEVER: "Do not buck butt log"}
+CLASS_CATEGORIES = ("Top", "Midpoint")
 NO_LIMITATION = "No limitation"
 # By whether each diameter class, and each length class, has a limit of its own
 VOLUME_LIMITATIONS = {
@@ -163,8 +164,11 @@ def by_hand_keys(product: Element) -> dict[str, Any] | None:
 def _keys(product: Element, cells: Cells, lengths: list[int], notes: list[str]) -> dict[str, Any]:
     diameter = find(product, "DiameterDefinition")
     classes = None if diameter is None else find(diameter, "DiameterClasses")
-    if classes is None or classes.get("diameterClassCategory", "Top") != "Top":
-        raise LeftOutError("its diameter classes are not by the top diameter")
+    if classes is None:
+        raise LeftOutError("it has no diameter classes")
+    if (measured := classes.get("diameterClassCategory", "Top")) not in CLASS_CATEGORIES:
+        raise LeftOutError(f"its diameter classes are by {measured!r}, not by Top or Midpoint")
+    by_mid = CLASS_CATEGORIES.index(measured)
     if lengths[0] < limits.MIN_LENGTH_CM or len(lengths) > limits.MAX_LENGTHS:
         raise LeftOutError(
             f"it has a length under {limits.MIN_LENGTH_CM} cm or over {limits.MAX_LENGTHS} lengths"
@@ -176,16 +180,18 @@ def _keys(product: Element, cells: Cells, lengths: list[int], notes: list[str]) 
         raise LeftOutError("none of its prices is for one of its diameter classes")
     notes += [lost for path, kept, lost in _SETTINGS if text(product, path, kept[0]) not in kept]
     widest = limits.MAX_DIAMETER_MM
+    least_top = max(0 if by_mid else lows[0], _integer(diameter, "DiameterMINTop", 0), 10)
     keys: dict[str, Any] = {
         "length_m": [length / 100 for length in lengths],
         **_window(product, lengths, notes),
-        "min_diameter_cm": max(lows[0], _integer(diameter, "DiameterMINTop", 0), 10) / 10,
+        "min_diameter_cm": least_top / 10,
         "max_diameter_cm": min(_integer(classes, "DiameterClassMAX", 0) or widest, widest) / 10,
         "max_butt_diameter_cm": min(_integer(diameter, "DiameterMAXButt", 0) or widest, widest)
         / 10,
         "top_position_cm": _integer(diameter, "DiameterTopPosition", 0),
         "under_bark": _is_true(classes, "DiameterUnderBark"),
         **_volume(product, notes),
+        **({"classes_by": "mid"} if by_mid else {}),
         "price_matrix": [
             {"from_cm": low / 10, "prices": [cells.get((low, cm), FORBIDDEN) for cm in lengths]}
             for low in lows

@@ -12,7 +12,14 @@ from ..hpr.reader import UNNAMED_SPECIES
 from ..xml_reader import Element, find
 from ..xml_writer import OPEN, add, fill, now, put
 from .distributions import BY_NUMBER, BY_VOLUME, class_limits, percentages
-from .product_reader import AUTOMATIC, CONDITION_NAMES, FORBIDDEN_CELL, LENGTH_NAMES, SCALE_NAMES
+from .product_reader import (
+    AUTOMATIC,
+    CLASS_CATEGORIES,
+    CONDITION_NAMES,
+    FORBIDDEN_CELL,
+    LENGTH_NAMES,
+    SCALE_NAMES,
+)
 
 _NEAREST_SCALE = {"jas": "top", "jas-whole-metres": "top", "smalian": "solid"}
 _SCALE_NUMBERS = {scale.name: number for number, scale in enumerate(SCALES)}
@@ -61,7 +68,8 @@ def add_product(
         add(product, "ProductGroupName", kind.group)
 
     diameter = add(product, "DiameterDefinition", **OPEN)
-    classes = add(diameter, "DiameterClasses", diameterClassCategory="Top")
+    category = CLASS_CATEGORIES[kind.classes_by_mid]
+    classes = add(diameter, "DiameterClasses", diameterClassCategory=category)
     for low in class_limits(kind):
         fill(add(classes, "DiameterClass"), DiameterClassLowerLimit=low)
     fill(

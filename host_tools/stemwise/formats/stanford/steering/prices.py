@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from stemwise_link.limits import MAX_DIAMETER_MM
 
-from ....bucking.grading import Starts, diameter_class, grade, scale_logs
+from ....bucking.grading import Starts, diameter_class, grade, scale_logs, sorting_at_cm
 from ....model.arrays import Bools, Floats, Ints
 from ....model.logs import Logs
 from ....model.markets.constraints import CL_PER_M3
@@ -42,12 +42,14 @@ def _cones(kind: LogType, like: Profiles) -> tuple[Starts, Ints]:
     widths = np.diff(lows, append=max(kind.max_top_mm + 1, lows[-1]))
     tops = lows + np.minimum(widths // 2, _CONE_ABOVE_MM)
     last = -(-max(kind.cuts_cm) // 10)
-    above = (last * 10 - kind.top_below_cm) // 10 - np.arange(last + 1)
+    sorted_cm = last * 10 - kind.top_below_cm  # each log has its class's diameter there
+    above = sorted_cm // 10 - np.arange(2 * last + 1)
     best = max(kind.qualities, key=kind.factor)
     stems = [Stem(np.clip(top + above, 1, MAX_DIAMETER_MM), ((0, best),)) for top in tops]
     stem, index = np.indices((len(stems), len(kind.lengths_cm))).reshape(2, -1)
     profiles = Profiles(stems, replace(like.market, species=()))
-    return Starts(profiles, stem, last * 10 - np.array(kind.cuts_cm)[index]), index
+    below_cm = sorting_at_cm(kind, np.array(kind.lengths_cm), np.array(kind.cuts_cm))
+    return Starts(profiles, stem, sorted_cm - below_cm[index]), index
 
 
 class TypicalLogs:

@@ -67,7 +67,8 @@ def fine_classes(market: Market, number: int) -> list[int]:
         uneven and not kind.distribution
     ):
         wanted += range(0, kind.max_top_mm, _FINE_MM)
+    least_mm = max(kind.min_top_mm, kind.least_sorting_mm)
     for low in wanted:
-        if kind.min_top_mm < low <= kind.max_top_mm and len(lows) < MAX_DIAMETER_CLASSES:
+        if least_mm < low <= kind.max_top_mm and len(lows) < MAX_DIAMETER_CLASSES:
             lows.add(low)
     return sorted(lows)
