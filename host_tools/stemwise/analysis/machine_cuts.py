@@ -26,6 +26,7 @@ from ..production.job import JobTerms, ProducedStem
 # How well a piece reads as a log type, from the worst
 _NONE, _BY_NAME, _IN_SPECIFICATION, _BY_HAND, _IN_WINDOW = range(5)
 _SHORTEST_CM = 40
+_ALIKE_BARK_MM = 2
 
 Finding = tuple[Kind, str]  # of one log or stem, with its product or species
 
@@ -180,7 +181,7 @@ def read_cuts(harvested: Sequence[HarvestedStem], products: Products) -> OwnCuts
     )
     breaches = (rank < _IN_WINDOW) & classified & ((rank > _NONE) | ~foreign)
     obeys = np.bincount(stem, breaches, len(stems)) == 0
-    notes = _notes(ungraded, rank)
+    notes = _notes(ungraded, rank) + _bark_notes(starts, length, pieces)
     return OwnCuts(logs, produced, obeys, notes, rank[owned] == _BY_NAME, findings)
 
 
@@ -199,6 +200,26 @@ def _notes(ungraded: int, rank: Ints) -> list[str]:
             f"lowest price: {counted(off, 'log')}."
         )
     return notes
+
+
+def _bark_notes(starts: Starts, length: Ints, pieces: Sequence[HarvestedLog]) -> list[str]:
+    """Names the species whose bark in the market is not what the machine itself deducted."""
+    profiles, market = starts.profiles, starts.profiles.market
+    if not any(kind.under_bark for kind in market.logs):
+        return []
+    ours = starts.at(profiles.over, length) - starts.at(profiles.diameters(True), length)
+    excesses = defaultdict(list)
+    for log, stem, bark_mm in zip(pieces, starts.stem.tolist(), ours.tolist(), strict=True):
+        if log.top_mm and log.top_under_bark_mm:
+            recorded_mm = log.top_mm - log.top_under_bark_mm
+            excesses[profiles.stems[stem].species].append(bark_mm - recorded_mm)
+    return [
+        f"At the logs' tops, the market's bark for {name or 'these stems'} differs from the "
+        f"machine's by {mean_mm:.0f} mm on average. The market's is used; check [[species]]."
+        for name, own in sorted(excesses.items())
+        if (mean_mm := np.abs(own).mean()) > _ALIKE_BARK_MM
+        and any(kind.under_bark and market.takes(kind, name) for kind in market.logs)
+    ]
 
 
 def _read_as(starts: Starts, market: Market, number: int, length: Ints) -> tuple[Logs, Ints]:

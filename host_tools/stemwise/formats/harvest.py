@@ -198,7 +198,8 @@ def _once_each(parts: list[Harvest]) -> list[HarvestedStem]:
     for part, stem in ((own, stem) for own in parts for stem in own.stems):
         species = spellings.setdefault(stem.species.casefold(), stem.species)
         if species != stem.species:
-            shape = stem.stem and replace(stem.stem, species=species)
+            name = stem.stem.species.replace(stem.species, species, 1) if stem.stem else ""
+            shape = stem.stem and replace(stem.stem, species=name)
             stem = replace(stem, species=species, stem=shape)
         seen = Sighting.of(stem, form_of(part))
         new = _Kept(stem, seen, (bool(stem.stem and not stem.rebuilt), part.written or 0))

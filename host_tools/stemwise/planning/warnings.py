@@ -11,6 +11,7 @@ from ..model.markets.constraints import Constraint
 from ..model.markets.market import Market
 from ..model.messages import ANY, InputError, note, say
 from ..model.plan import Plan
+from ..model.trees.bark import plain_species
 from ..model.trees.qualities import quality_name
 from ..model.trees.stand import Stand
 from ..model.wording import counted, listed
@@ -114,6 +115,13 @@ def _classes(stand: Stand, market: Market) -> Iterator[str]:
 
 def _shapes(stand: Stand, market: Market) -> Iterator[str]:
     inventory, bare = stand.inventory, []
+    keyed = {stem.species for stem in stand.stems if plain_species(stem.species) != stem.species}
+    unknown = [n for n in sorted(keyed) if market.species_named(n).name.casefold() != n.casefold()]
+    if unknown and any(kind.under_bark for kind in market.logs):
+        yield (
+            f"The market has no [[species]] named {listed(unknown)}, so those stems get their "
+            "species' usual bark, and not the one that their machine used."
+        )
     if inventory:
         bare = [name for name in inventory.species_under_bark if name not in dict(inventory.barks)]
     if bare:

@@ -8,6 +8,7 @@ from ..formats.options import StandOptions
 from ..formats.stand import read_stand_file
 from ..model.heads.head import Head
 from ..model.messages import InputError
+from ..model.trees.bark import plain_species
 from ..model.trees.stand import Stand
 from .request import Request, Source, as_function
 
@@ -31,7 +32,8 @@ def stand_from(source: Source, options: StandOptions) -> Stand:
 
     options.refuse_for_stems(str(source))
     stems, notes = measured_stems(database)
-    stems = [stem for stem in stems if options.takes(stem.species)][options.skip :][: options.first]
+    stems = [stem for stem in stems if options.takes(plain_species(stem.species))]
+    stems = stems[options.skip :][: options.first]
     if not stems:
         raise InputError("holds no measured stems to use", at=database)
     return Stand.from_stems(database.resolve().parent.name, stems, options.area_ha, notes)

@@ -15,7 +15,7 @@ from ...model.markets.market import NEVER, ONLY, LogType, Market, Species
 from ...model.markets.rules import Rule
 from ...model.mix import ConstraintStatus, LogTotal, Mix
 from ...model.order import Account, Share
-from ...model.trees.bark import BarkTable
+from ...model.trees.bark import BarkTable, plain_species
 from ...production.job import Forecast, JobTerms
 from .encoding import FORECAST_A_M3, FORECAST_FINER, FORECAST_STEMS, WireForecast
 from .heads import unpack_head
@@ -46,6 +46,7 @@ def _read_log_type(kind: wire.LogType, names: list[str], unit: int) -> LogType:
     width = len(kind.lengths_cm)
     prices = [None if price < 0 else price / unit for price in kind.prices]
     longest = kind.lengths_cm[-1] + kind.window_high_cm
+    taken = [name for bit, name in enumerate(names) if kind.species >> bit & 1]
     read = LogType(
         name=kind.name,
         lengths_cm=tuple(kind.lengths_cm),
@@ -57,7 +58,7 @@ def _read_log_type(kind: wire.LogType, names: list[str], unit: int) -> LogType:
         factors=tuple((q, factor) for q, factor in enumerate(kind.factors) if factor >= 0),
         classes_mm=tuple(kind.classes_mm),
         group=kind.group,
-        species=tuple(name for bit, name in enumerate(names) if kind.species >> bit & 1),
+        species=tuple(n for n in taken if plain_species(n) == n or plain_species(n) not in taken),
         window_cm=(kind.window_low_cm, kind.window_high_cm),
         max_length_cm=None if kind.max_length_cm == longest else kind.max_length_cm,
         max_top_mm=kind.max_top_mm,

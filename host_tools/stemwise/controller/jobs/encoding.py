@@ -132,7 +132,7 @@ def _log_type(
         for price in row
     ]
     factors = dict(kind.factors)
-    names = [species.name for species in market.species]
+    takes = [market.takes(kind, species.name) for species in market.species]
     return laid_out(
         layouts.LOG_TYPE,
         name=kind.name,
@@ -160,7 +160,7 @@ def _log_type(
         | (kind.butt_log == NEVER) * wire.NEVER_BUTT
         | bool(kind.distribution and kind.distribution.by_number) * wire.WISHED_BY_NUMBER,
         top_offset_cm=kind.top_offset_cm,
-        species=sum(1 << names.index(name) for name in set(kind.species)),
+        species=sum(taken << bit for bit, taken in enumerate(takes)) if kind.species else 0,
         max_length_cm=kind.max_length_cm,
         classes_mm=None if kind.classes_mm == (0,) else list(kind.classes_mm),
         target=_target(kind, total),

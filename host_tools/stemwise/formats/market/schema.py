@@ -8,6 +8,7 @@ from stemwise_link import limits
 
 from ...model.markets.constraints import KINDS
 from ...model.markets.length_distribution import DEFAULT_LOSS
+from ...model.trees.bark import plain_species
 from ...model.units import CCF, M3, MBF, TON, TONNE
 from ..schema import Strict
 
@@ -30,7 +31,8 @@ LENGTH_BASES = ("class", "cut", "cut-dm")
 
 def format_for(document: dict[str, Any]) -> int:
     """The oldest that has all its keys, so that an earlier release reads what it can."""
-    newer = any("bark_table" in species for species in document.get("species", ()))
+    species = document.get("species", ())
+    newer = any("bark_table" in own or plain_species(own["name"]) != own["name"] for own in species)
     newer |= any("classes_by" in log for key in ("log", "by_hand") for log in document.get(key, ()))
     return MARKET_FORMAT if newer else 2
 

@@ -70,7 +70,7 @@ def _table(element: Element, function: int, dbh_cm: int, notes: list[str]) -> Ba
     return BarkTable(function, sample, tuple(classes), tuple(heights), tuple(rows))
 
 
-def bark_keys(element: Element, dbh_cm: int, notes: list[str]) -> dict[str, Any]:
+def read_bark(element: Element, dbh_cm: int, notes: list[str]) -> dict[str, Any]:
     """`element` is a BarkFunction, or None. `dbh_cm` is where its species' DBH is measured."""
     category = "None" if element is None else element.get("barkFunctionCategory", "None")
     if category not in _CATEGORIES:

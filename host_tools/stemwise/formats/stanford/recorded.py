@@ -9,6 +9,7 @@ from stemwise_link import limits
 
 from ...model.arrays import Floats
 from ...model.harvest import HarvestedLog, HarvestedStem
+from ...model.trees.bark import with_bark_key
 from ...model.trees.stems import Stem, settle
 from ...model.wording import counted
 
@@ -31,6 +32,7 @@ class Recorded:
     object_key: str = ""
     number: int | None = None
     bunched: bool = False
+    bark_key: str = ""  # once its file has been read, only if that is not its species' usual bark
 
 
 def grades_are_in_dm(records: Sequence[Recorded]) -> bool:
@@ -121,7 +123,8 @@ def to_stem(record: Recorded, grade_unit_cm: int = 1) -> HarvestedStem:
         return harvested(None, f"a grade outside 1 to {limits.MAX_QUALITY}")
     if len(qualities) > limits.MAX_QUALITY_CHANGES:
         return harvested(None, f"more than {limits.MAX_QUALITY_CHANGES} grades")
-    return harvested(Stem(diameters, tuple(qualities), record.species))
+    name = with_bark_key(record.species, record.bark_key) if record.bark_key else record.species
+    return harvested(Stem(diameters, tuple(qualities), name))
 
 
 def to_stems(

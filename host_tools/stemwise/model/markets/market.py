@@ -12,7 +12,7 @@ from stemwise_link.job import CLASS_LENGTH, FULL_FACTOR, aim_cm
 from stemwise_link.limits import MAX_DIAMETER_MM
 
 from ..arrays import Floats
-from ..trees.bark import Bark
+from ..trees.bark import Bark, plain_species
 from ..units import M3, METRIC, TON, TONNE, Units, VolumeUnit, least_mm
 from .constraints import ANY_LENGTH, ANY_TOP, Constraint
 from .length_distribution import DEFAULT_LOSS, Distribution
@@ -242,13 +242,22 @@ class Market:
     def species_named(self, name: str) -> Species:
         """The market's entry for a stem's species, whatever its case.
 
-        A stem with no name is of the market's only species.
+        A stem with no name is of the market's only species. One with a bark key that the market
+        lacks has its species' usual bark.
         """
-        wanted = name.strip().casefold()
-        for species in self.species:
-            if species.name.casefold() == wanted or (not wanted and len(self.species) == 1):
-                return species
-        return Species(name)
+        given = name.strip().casefold()
+        for wanted in (given, plain_species(given)):
+            for species in self.species:
+                if species.name.casefold() == wanted:
+                    return species
+        usual = [] if plain_species(given) else self.usual_species
+        return usual[0] if len(usual) == 1 else Species(name)
+
+    @property
+    def usual_species(self) -> list[Species]:
+        """Without the entries that only give one of them another bark."""
+        names = {own.name for own in self.species}
+        return [own for own in self.species if plain_species(own.name) not in names - {own.name}]
 
     def lacks(self, species: str) -> bool:
         """Whether it does not name this species, though its log types depend on the species."""
@@ -260,7 +269,10 @@ class Market:
         return self.lacks(species) and any(k.under_bark and not k.species for k in self.logs)
 
     def takes(self, kind: LogType, species: str) -> bool:
-        return not kind.species or self.species_named(species).name in kind.species
+        if not kind.species:
+            return True
+        name = self.species_named(species).name
+        return name in kind.species or plain_species(name) in kind.species
 
     def buys(self, species: str) -> bool:
         """Whether any log type takes this species."""

@@ -1,5 +1,6 @@
 """Bark for many stems at once. The controller has the same in stemwise_head.bucking.bark."""
 
+import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
@@ -26,6 +27,16 @@ class BarkTable(NamedTuple):
 
 
 Bark = tuple[int, int, int] | BarkTable  # the former is a function and its two parameters
+
+
+def with_bark_key(species: str, key: str) -> str:
+    """The name under which stems of that species have another of its bark functions."""
+    return f"{species} (bark {key})".strip()
+
+
+def plain_species(name: str) -> str:
+    """Without what `with_bark_key` adds."""
+    return re.sub(r"(?i) ?\(bark [0-9]+\)$", "", name)
 
 
 def bark_by_height(function: int, first: int, dbh_mm: Any) -> Iterator[Any]:

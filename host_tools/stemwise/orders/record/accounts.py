@@ -12,7 +12,8 @@ import numpy as np
 from ...model.harvest import Booking, HarvestedLog, HarvestedStem, Sighting
 from ...model.trees.stems import Stem
 
-# Rows are stored, so only ever append to these, and to the fields of a HarvestedLog.
+# Rows are stored, so only ever append to the fields of a HarvestedLog. After these may come the
+# species of the stem's profile.
 _STEM_FIELDS = ("machine", "key", "species", "rebuilt", "skipped", "graded", "bunched", "whole")
 _of_a_stem = attrgetter(*_STEM_FIELDS)
 _of_a_log = attrgetter(*(own.name for own in fields(HarvestedLog)))
@@ -46,7 +47,8 @@ def account_of(stem: HarvestedStem, form: str, booked: bool = False) -> Account:
     """A controller's own account is `booked`. It only grows, until its stem has ended."""
     shape, seen = stem.stem, Sighting.of(stem, form)
     logs = list(map(_of_a_log, stem.logs))
-    facts = msgpack.packb([_of_a_stem(stem), shape and shape.qualities, logs])
+    barked = (shape.species,) if shape and shape.species != stem.species else ()  # by a bark key
+    facts = msgpack.packb([_of_a_stem(stem) + barked, shape and shape.qualities, logs])
     diameters = shape.diameters_mm.astype("<i2").tobytes() if shape else None
     fullness = _MEASURED * bool(shape and not stem.rebuilt)
     if booked:
@@ -64,6 +66,7 @@ def _log(row: tuple[Any, ...]) -> HarvestedLog:
 def stem_of(time: str | None, facts: bytes, diameters_mm: bytes | None) -> HarvestedStem:
     own, qualities, logs = msgpack.unpackb(facts, use_list=False)
     keys = dict(zip(_STEM_FIELDS, own, strict=False))
-    shape = diameters_mm and Stem(np.frombuffer(diameters_mm, "<i2"), qualities, keys["species"])
+    species = own[-1] if len(own) > len(_STEM_FIELDS) else keys["species"]
+    shape = diameters_mm and Stem(np.frombuffer(diameters_mm, "<i2"), qualities, species)
     when = datetime.fromisoformat(time) if time else None
     return HarvestedStem(logs=tuple(map(_log, logs)), stem=shape or None, time=when, **keys)

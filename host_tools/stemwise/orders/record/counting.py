@@ -45,7 +45,7 @@ def _shapes(record: Record, cut: Sequence[Counted]) -> Iterator[tuple[HarvestedS
     for stem, (_, row) in zip(stems, cut, strict=True):
         assert stem.stem and row.qualities
         qualities = tuple((sample, quality) for sample, quality in json.loads(row.qualities))
-        yield stem, Stem(stem.stem.diameters_mm, qualities, stem.species)
+        yield stem, Stem(stem.stem.diameters_mm, qualities, stem.stem.species)
 
 
 def _graded_as_cruised(stem: Stem, site: Site) -> Stem:

@@ -18,6 +18,7 @@ from ...model.logs import Logs
 from ...model.markets.market import LogType, Market
 from ...model.order import Order, Site
 from ...model.remarks import Kind
+from ...model.trees.bark import plain_species
 from ...production.at_the_mill import padded
 from .accounts import digest_of, stem_of
 from .database import Record
@@ -125,13 +126,13 @@ class _Grader:
         self._products = products
         self._booked = then is not None
         self._kept = unchanged_types(then, products) if then else {}
-        self._cruised = {stem.species.casefold() for stem in site.stand.stems}
+        self._cruised = {plain_species(own.species).casefold() for own in site.stand.stems}
         # Of several classes with one grade, the worst is taken.
         grades = {} if then else site.grades
         self._classes = {grade: quality for quality, grade in sorted(grades.items())}
 
     def _counts(self, stem: HarvestedStem) -> bool:
-        cruised = stem.species.casefold() in self._cruised
+        cruised = plain_species(stem.species).casefold() in self._cruised
         return self._booked or cruised or self._products.is_wanted(stem)
 
     def _to_measure(self, stem: HarvestedStem) -> HarvestedStem:

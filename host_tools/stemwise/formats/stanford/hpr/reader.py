@@ -12,6 +12,7 @@ from lxml import etree
 from ....model.arrays import Floats
 from ....model.harvest import Harvest, HarvestedLog
 from ....model.messages import InputError, Place
+from ..bark_keys import BarkKeys, bark_key, bark_keys_of, settle_bark_keys
 from ..recorded import Recorded, to_stems
 from ..xml_reader import (
     NAMESPACE,
@@ -52,6 +53,7 @@ def read_stanford(data: bytes, source: str) -> Harvest:
     written: list[float] = []
     # Keys are a machine's own, and definitions may come after the stems that use them.
     species: dict[tuple[str, str], tuple[str, int]] = {}
+    barks: dict[tuple[str, str], BarkKeys] = {}
     products: dict[tuple[str, str], _Product] = {}
     objects: dict[tuple[str, str], str] = {}
     records: list[Recorded] = []
@@ -72,6 +74,7 @@ def read_stanford(data: bytes, source: str) -> Harvest:
             elif name == "SpeciesGroupDefinition":
                 breast = dbh_height_cm(part)
                 species[machine, text(part, "SpeciesGroupKey")] = species_name(part), breast
+                barks[machine, text(part, "SpeciesGroupKey")] = bark_keys_of(part)
             elif (product := find(part, "ClassifiedProductDefinition")) is not None:
                 key = text(part, "ProductKey") or str(len(products))
                 date = _posix_time(text(product, "ModificationDate"))
@@ -82,6 +85,7 @@ def read_stanford(data: bytes, source: str) -> Harvest:
                 )
         except ValueError as error:
             raise InputError(error, at=Place(source, f"line {part.sourceline}, {name}")) from None
+    doubts = [f"{source}: {note}" for note in settle_bark_keys(records, barks)]
     for record in records:
         key = record.species
         record.species, breast = species.get((record.machine, key), (key, _BREAST_CM))
@@ -98,7 +102,7 @@ def read_stanford(data: bytes, source: str) -> Harvest:
         message.form,
         stems,
         len(products),
-        tuple(notes),
+        (*notes, *doubts),
         simulated,
         keyed=True,
         written=max(written, default=None),
@@ -135,6 +139,7 @@ def _posix_time(given: str) -> float | None:
 def _stem(stem: Element, machine: str) -> Recorded:
     record = Recorded(machine, text(stem, "StemKey"), text(stem, "SpeciesGroupKey"), [])
     record.time = _time(text(stem, "HarvestDate"))
+    record.bark_key = bark_key(stem)
     record.object_key = text(stem, "ObjectKey")
     if re.fullmatch("[0-9]{1,9}", digits := text(stem, "StemNumber")):
         record.number = int(digits)

@@ -31,7 +31,7 @@ class _Writer:
         self._species_keys = {name: keys[market.species_named(name).name] for name in names}
         self._products: dict[tuple[int, str], int] = {}
         for number, kind in enumerate(market.logs):
-            for name in kind.species or keys:
+            for name in (name for name in keys if market.takes(kind, name)):
                 key = self._products[number, name] = len(self._products) + 1
                 definition = self._preamble.add_product(key)
                 product = add_product(definition, kind, open_rule(kind), market)

@@ -43,7 +43,7 @@ def stand_in(kind: LogType) -> LogType:
 
 def species_of(kind: LogType, market: Market) -> tuple[str, ...]:
     """A product is for one species, so a log type needs one for each of these."""
-    return kind.species or tuple(species.name for species in market.species) or (UNNAMED_SPECIES,)
+    return kind.species or tuple(own.name for own in market.usual_species) or (UNNAMED_SPECIES,)
 
 
 def species_id(market: Market, name: str) -> str:

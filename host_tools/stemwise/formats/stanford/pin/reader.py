@@ -10,12 +10,15 @@ from typing import Any
 
 from stemwise_link import limits
 
-from ....model.messages import InputError, Place
+from ....model.messages import ANY, InputError, Place, note, say
+from ....model.trees.bark import with_bark_key
+from ....model.wording import listed
 from ...harvest import harvest_files, not_read
 from ...market.reader import market_from
 from ...market.scales import ESTONIAN, ESTONIAN_SCALES, USUAL_ESTONIAN, estonian_for
 from ...market.schema import FORBIDDEN
-from ..bark import bark_keys
+from ..bark import read_bark
+from ..bark_keys import bark_keys_of
 from ..currencies import currency_of
 from ..hpr.reader import UNNAMED_SPECIES, dbh_height_cm, species_name
 from ..steering.marks import is_marked
@@ -50,6 +53,7 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
     if len(files) != 1 or files[0][0].lower().endswith((".stm", ".pri")):
         raise InputError("products are imported from one .hpr or .pin", at=path)
     groups: dict[str, tuple[dict[str, Any], list[str]]] = {}
+    other_barks: dict[str, list[dict[str, Any]]] = {}  # by species
     products = []
     estonian: dict[str, list[float]] = {}  # by species: the parameters of that scale
     originals = Originals()
@@ -57,7 +61,9 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
     for part in Message(files[0][1], str(path)).parts():
         try:
             if local(part) == "SpeciesGroupDefinition":
-                groups[text(part, "SpeciesGroupKey")] = _species(part)
+                usual, others, remarks = _species(part)
+                groups[text(part, "SpeciesGroupKey")] = usual, remarks
+                other_barks.setdefault(usual["name"], others)
                 originals.add_species(part)
                 estonian[text(part, "SpeciesGroupKey")] = [
                     number(own.text, local(own))
@@ -95,7 +101,7 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
             notes.append(f"{label}: its versions with steering prices are left out.")
             continue
         _choose_estonian(product, name, estonian.get(product.species_key, []))
-        notes += [f"{label}: {note}." for note in product.notes]
+        notes += [f"{label}: {own}." for own in product.notes]
         reasons += [] if product.keys else [f"{label}: {product.notes[0]}."]
         log, by_hand = (
             keys and _named(keys, product.name, name) for keys in (product.keys, product.by_hand)
@@ -125,7 +131,13 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
     targets.sort(key=lambda target: _mean_price(target.keys), reverse=True)
     document |= loss_keys(fit_distributions(targets, notes), notes)
     by_hand_tables = [cells | {"name": log["name"]} for log, cells in twins] + hand_only
-    document |= {"species": list(used.values()), "log": logs}
+    tables = list(used.values())
+    tables += [own for keys in used.values() for own in other_barks.get(keys["name"], ())]
+    room = max(limits.MAX_SPECIES, len(used))
+    if lost := [keys["name"] for keys in tables[room:]]:
+        cause = f"There is no room for {listed(lost)}, so those stems get their usual bark."
+        notes.append(note(cause, say("imports fewer species", species=ANY)))
+    document |= {"species": tables[:room], "log": logs}
     document["by_hand"] = by_hand_tables[: limits.MAX_LOG_TYPES]
     notes += originals.pack_into(document, market_from(document, str(path)))
     return document, list(dict.fromkeys(notes))
@@ -174,15 +186,16 @@ def _name_apart(logs: list[dict[str, Any]], taken: list[str]) -> None:
 
 def _undefined_species(product: _Product) -> tuple[dict[str, Any], list[str]]:
     name = "" if product.species_key == UNNAMED_SPECIES else product.species_key
-    note = (
+    remark = (
         f"{name}: the file has no bark function or name for this species; set them in [[species]]."
     )
     known_by_id = text(product.definition, "*/SpeciesGroupUserID") == name  # as in a .pin
     user_id = {"user_id": name} if known_by_id else {}
-    return {"name": name, **user_id, "bark": "none"}, [note] if name else []
+    return {"name": name, **user_id, "bark": "none"}, [remark] if name else []
 
 
-def _species(definition: Element) -> tuple[dict[str, Any], list[str]]:
+def _species(definition: Element) -> tuple[dict[str, Any], list[dict[str, Any]], list[str]]:
+    """Its keys, those for each further bark function that it has, and notes."""
     name = species_name(definition)
     keys: dict[str, Any] = {"name": name}
     if user_id := text(definition, "SpeciesGroupUserID"):
@@ -191,8 +204,19 @@ def _species(definition: Element) -> tuple[dict[str, Any], list[str]]:
     if start in map(str, range(1, limits.MAX_QUALITY + 1)):
         keys["start_grade"] = int(start)
     notes: list[str] = []
-    keys |= bark_keys(find(definition, "BarkFunction"), dbh_height_cm(definition), notes)
-    return keys, [f"{name}: {note}." for note in notes]
+
+    def with_bark(own: dict[str, Any], function: Element) -> dict[str, Any]:
+        remarks: list[str] = []
+        own = own | read_bark(function, dbh_height_cm(definition), remarks)
+        notes.extend(f"{own['name']}: {remark}." for remark in remarks)
+        return own
+
+    usual = with_bark(keys, find(definition, "BarkFunction"))
+    functions = zip(
+        bark_keys_of(definition).values(), find_all(definition, "BarkFunction"), strict=True
+    )
+    others = [with_bark({"name": with_bark_key(name, key)}, own) for key, own in functions if key]
+    return usual, others if name else [], notes
 
 
 def _product(whole: Element) -> _Product:

@@ -12,6 +12,7 @@ from ....bucking.grading import diameter_class
 from ....model.arrays import Bools, Floats, Ints
 from ....model.markets.constraints import Constraint
 from ....model.markets.market import ONLY, LogType, Market
+from ....model.trees.bark import plain_species
 from ....production.at_the_mill import Shipment
 from ..pin.instruction import Product
 from ..pin.product_reader import (
@@ -62,7 +63,8 @@ def _planned_shares(
         return None
     market, logs, variant = planned.market, planned.logs, product.variant
     volumes = logs.sums(c, len(market.logs))[0] * planned.weights
-    species = [market.species_named(stem.species).name for stem in planned.stems]
+    names = [market.species_named(stem.species).name for stem in planned.stems]
+    species = [name if name == product.species else plain_species(name) for name in names]
     own = (logs.kind == product.number) & (volumes > 0)
     if market.species:
         own &= np.array(species)[logs.stem] == product.species
