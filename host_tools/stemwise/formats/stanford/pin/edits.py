@@ -39,7 +39,7 @@ _PARTS = (
     ("diameters", lambda kind: (_diameters(kind), class_limits(kind)), ("DiameterDefinition",)),
     (
         _LENGTHS,
-        attrgetter("lengths_cm", "window_cm", "longest_cm"),
+        attrgetter("lengths_cm", "window_cm", "trim_cm", "longest_cm"),
         ("LengthDefinition", "CuttingWindowDefinition"),
     ),
     (

@@ -44,6 +44,7 @@ NUMBER_LIMITATIONS = {
 AUTOMATIC = "No limit"
 FORBIDDEN_CELL = "Forbidden to buck the log even manually"
 HAND_CELL = "Only logs bucked manually allowed"
+_MOST_WINDOW_CM = 50  # as in a market
 _BY_HAND = "Only logs bucked manually"
 _PRICE, _CRITERIA = tag("Price"), tag("BuckingCriteria")
 # A setting, the values that a market can stand for, and what is lost otherwise.
@@ -212,14 +213,20 @@ def _window(product: Element, lengths: list[int], notes: list[str]) -> dict[str,
     } or {0}
     if len(margins) > 1:
         notes.append(f"its lengths have different margins; all get {max(margins)} cm")
-    low = max(margins) + _integer(product, "CuttingWindowDefinition/LowerLengthLimit", 0)
-    high = max(margins) + _integer(product, "CuttingWindowDefinition/UpperLengthLimit", 0)
+    margin = max(margins)
+    low = margin + _integer(product, "CuttingWindowDefinition/LowerLengthLimit", 0)
+    high = margin + _integer(product, "CuttingWindowDefinition/UpperLengthLimit", 0)
     room = min((b - a for a, b in itertools.pairwise(lengths)), default=100)
     if high - low >= room:
         high = low + room - 1
         notes.append("its cutting window was narrowed to end below the next length")
     longest = max(_integer(product, "LengthDefinition/LengthClassMAX", 0), lengths[-1] + high)
-    return {"window_cm": [low, max(low, high)], "max_length_m": longest / 100}
+    # With trim a class starts where its window does. Without, a log that the machine classed
+    # rightly below its window keeps its class, so that is taken wherever the lengths have room.
+    exact = len(margins) == 1 and low <= margin
+    trim = margin if exact or high >= min(room, _MOST_WINDOW_CM + 1) else 0
+    keys = {"window_cm": [low - trim, max(low, high) - trim], "max_length_m": longest / 100}
+    return keys | ({"trim_cm": trim} if trim else {})
 
 
 def _volume(product: Element, notes: list[str]) -> dict[str, Any]:

@@ -1,7 +1,9 @@
 """A log type as a StanForD 2010 product."""
 
+import math
 from bisect import bisect_right
 from dataclasses import replace
+from itertools import pairwise
 
 from stemwise_head.bucking.scales import SCALES
 
@@ -59,6 +61,21 @@ def prices_at(kind: LogType, top_mm: int) -> tuple[float | None, ...]:
     return kind.prices[bisect_right(kind.classes_mm[1:], top_mm)]
 
 
+def margin_cm(kind: LogType) -> int:
+    """A machine's classes and its cutting window both count from each length with this added."""
+    return max(kind.trim_cm or 0, kind.window_cm[0] if kind.classes_follow_window else 0)
+
+
+def machines_window_cm(kind: LogType) -> tuple[int, int]:
+    """From each length, as `window_cm` is. The schema has it end below the next class."""
+    low, high = kind.window_cm
+    gap = min((b - a for a, b in pairwise(kind.lengths_cm)), default=math.inf)
+    # Best of all it ends below the next length itself, however a machine takes the margin.
+    if low < gap <= high and replace(kind, window_cm=(low, int(gap) - 1)).cuts_cm == kind.cuts_cm:
+        return low, int(gap) - 1
+    return low, int(min(high, gap + min(low, margin_cm(kind)) - 1))
+
+
 def add_product(
     parent: Element, kind: LogType, rule: Rule, market: Market, multiplier: int | None = None
 ) -> Element:
@@ -85,10 +102,11 @@ def add_product(
         DiameterTopPosition=kind.top_offset_cm,
     )
 
+    margin = margin_cm(kind)
     length = add(product, "LengthDefinition", **OPEN)
     add(length, "LengthClassAdjustment", "LengthClassAdjustment1")
     for cm in kind.lengths_cm:
-        fill(add(length, "LengthClass"), LengthClassLowerLimit=cm, LengthClassMargin=0)
+        fill(add(length, "LengthClass"), LengthClassLowerLimit=cm, LengthClassMargin=margin)
     add(length, "LengthClassMAX", kind.longest_cm)
 
     rounding = "in mm" if kind.round_mm == 1 else "rounded downwards to cm"
@@ -101,7 +119,7 @@ def add_product(
     )
     fill(product, ManualFreeBuck=False, TopLogFreeBuck=False)
     add(product, "ProductCondition", CONDITION_NAMES[kind.butt_log])
-    low, high = kind.window_cm
+    low, high = (cm - margin for cm in machines_window_cm(kind))
     fill(
         add(product, "CuttingWindowDefinition", **OPEN), LowerLengthLimit=low, UpperLengthLimit=high
     )

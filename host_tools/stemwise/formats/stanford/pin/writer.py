@@ -14,7 +14,7 @@ from .distributions import class_limits, is_rounded, is_split
 from .instruction import Instruction, Product
 from .price_conversion import in_cubic_metres
 from .product_reader import HAND_CELL, automatic_items
-from .product_writer import is_wanted, price_multiplier, set_criterion, stand_in
+from .product_writer import is_wanted, machines_window_cm, price_multiplier, set_criterion, stand_in
 
 
 def _opens_lengths(kind: LogType, rule: Rule) -> bool:
@@ -104,6 +104,10 @@ def losses(market: Market, rules: RuleSet | None = None) -> Iterator[str]:
         (
             "Price factors by quality are lost; every grade gets the full price",
             [any(kind.factor(q) != 1 for q in kind.qualities) for kind in kinds],
+        ),
+        (
+            "The cutting window is narrowed to end below the next length",
+            [not k.imported and machines_window_cm(k) != k.window_cm for k in kinds],
         ),
         ("The cost per log is lost", [bool(kind.cost) for kind in kinds]),
     ):
