@@ -19,6 +19,7 @@ from ...model.units import (
     greatest_mm,
     least_mm,
 )
+from .length_ranges import RANGED, listed_lengths
 from .schema import VOLUME_SPELLINGS
 
 Convert = Callable[[Any], Any]
@@ -90,7 +91,7 @@ TWINS = {key: metric for key, (metric, _) in _KEYS.items()}
 
 
 class Metric:
-    """A market's document with metric keys only, which remembers what was typed."""
+    """A market's document with metric keys and listed lengths. It remembers what was typed."""
 
     def __init__(self, document: Any, source: str) -> None:
         self._source = source
@@ -99,6 +100,10 @@ class Metric:
         self.document = self._converted(document, ())
         if any(path[0] == "log" and path[-1] == "length_m" for path in self._typed):
             self.document.setdefault("units", IMPERIAL.key)
+
+    def _refusal(self, cause: str, path: KeyPath, key: str) -> InputError:
+        place = " ".join(str(s + 1 if isinstance(s, int) else s) for s in path)
+        return InputError(cause, at=Place(self._source, place, keys=(*path, key)))
 
     def _converted(self, value: Any, path: KeyPath) -> Any:
         if isinstance(value, list):
@@ -110,8 +115,12 @@ class Metric:
             metric, convert = _KEYS.get(key, (key, None))
             if metric in table:
                 cause = f"has both {self._typed.get((*path, metric), metric)} and {key}; keep one"
-                place = " ".join(str(s + 1 if isinstance(s, int) else s) for s in path)
-                raise InputError(cause, at=Place(self._source, place, keys=(*path, key)))
+                raise self._refusal(cause, path, key)
+            if key in RANGED and path[:1] != ("constraint",):
+                try:
+                    item = listed_lengths(item)
+                except ValueError as error:
+                    raise self._refusal(f"{key}: {error}", path, key) from None
             table[metric] = convert(item) if convert else self._converted(item, (*path, key))
             if convert:
                 self._typed[(*path, metric)] = key

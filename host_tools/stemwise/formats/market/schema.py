@@ -11,6 +11,7 @@ from ...model.markets.length_distribution import DEFAULT_LOSS
 from ...model.trees.bark import plain_species
 from ...model.units import CCF, M3, MBF, TON, TONNE
 from ..schema import Strict
+from .length_ranges import RANGED
 
 MARKET_FORMAT = 3
 MAX_MARKET_BYTES = 2_000_000
@@ -33,7 +34,8 @@ def format_for(document: dict[str, Any]) -> int:
     """The oldest that has all its keys, so that an earlier release reads what it can."""
     species = document.get("species", ())
     newer = any("bark_table" in own or plain_species(own["name"]) != own["name"] for own in species)
-    newer |= any("classes_by" in log for key in ("log", "by_hand") for log in document.get(key, ()))
+    for table in (own for key in ("log", "by_hand", "scale") for own in document.get(key, ())):
+        newer |= "classes_by" in table or any(isinstance(table.get(key), dict) for key in RANGED)
     return MARKET_FORMAT if newer else 2
 
 

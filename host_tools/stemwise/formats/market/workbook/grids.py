@@ -5,6 +5,7 @@ from typing import Any
 
 from ....model.messages import KeyPath
 from ...tables.cells import Cell, Row, text_of
+from ..length_ranges import listed_lengths
 from .book import Book, cell_at, filled
 from .layout import LENGTHS_OF, Grids
 from .values import key_of
@@ -72,7 +73,7 @@ class _Grid:
         }
         if self._grids.columns and not found:  # bark by diameter alone needs no heights
             found = {self._corner + 1: 0}
-        given = table.setdefault(key, sorted(found.values()))
+        given = listed_lengths(table.setdefault(key, sorted(found.values())))
         lengths = given if isinstance(given, list) else [given]
         columns = [at for own in lengths for at, figure in found.items() if figure == own]
         if not len(columns) == len(lengths) == len(found):

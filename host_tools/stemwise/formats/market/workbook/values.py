@@ -6,6 +6,7 @@ import unicodedata
 from typing import Any
 
 from ...tables.cells import Cell, Numbers, text_of
+from ..length_ranges import RANGED, listed_lengths, range_from, range_in_words
 from ..schema import FORBIDDEN
 
 _TEXTS = {"name", "group", "imported", "user_id", "currency", "packed", "scale"}
@@ -57,6 +58,9 @@ class Values:
         read = self.price if key == "price" else self.number
         if not isinstance(cell, str):
             return read(cell)
+        if key in RANGED and not ranged and (stepped := range_from(cell, self.number)):
+            listed_lengths(stepped)  # so that a fault is told at this cell
+            return stepped
         text = cell.strip("[] ")
         if ranged:
             text = re.sub(r"(?<=\d) ?(-|–|to) ?(?=\d)", ";", text)
@@ -112,6 +116,8 @@ def _item(value: Any) -> str:
 def cell_for(key: str, value: Any) -> Any:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, dict) and key in RANGED:
+        return range_in_words(value)
     if isinstance(value, dict):
         return "; ".join(
             name + (f"={factor:g}" if factor != 1 else "") for name, factor in value.items()

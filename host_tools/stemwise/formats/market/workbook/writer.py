@@ -10,6 +10,7 @@ from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from ...toml_text import is_tables
+from ..length_ranges import listed_lengths
 from ..schema import format_for
 from .layout import COMMENT, GRIDS, LENGTHS_OF, LISTINGS, SHEETS, TOP_SHEET, Grids
 from .values import cell_for
@@ -63,7 +64,7 @@ def _grids(grids: Grids, tables: list[dict[str, Any]]) -> Iterator[Line]:
     for table in (table for table in tables if grids.key in table):
         rows = table[grids.key]
         keys = [grids.columns] if grids.columns else LENGTHS_OF.values()
-        lengths = _as_list(next((table[key] for key in keys if key in table), 0))
+        lengths = _as_list(listed_lengths(next((table[key] for key in keys if key in table), 0)))
         corner = next((key for key in LENGTHS_OF if all(key in row for row in rows)), None)
         if corner is None:
             raise ValueError(f"{table['name']}: a grid cannot have both from_cm and from_in")
