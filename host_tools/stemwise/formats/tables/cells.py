@@ -19,6 +19,10 @@ _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,' ])[0-9]{3}(\1[0-9]{3})*([.,][0
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 
+class NotText(str):
+    """What stands for a spreadsheet's error or date, as against the same words typed as text."""
+
+
 @dataclass(frozen=True)
 class Sheet:
     """One way of reading a file: a worksheet, or a text file under one separator."""

@@ -10,7 +10,7 @@ from typing import Any
 
 from ...model.messages import InputError
 from ..disk.text import MB, open_zip, unzip
-from .cells import MAX_ROWS, Cell, Place, Row, Sheet, visible
+from .cells import MAX_ROWS, Cell, NotText, Place, Row, Sheet, visible
 
 _MAX_COLUMNS = 200
 _MAX_COVERED_CELLS = 20 * MAX_ROWS
@@ -108,7 +108,9 @@ def _cell(cell: Any, formula: str | None) -> Cell:
         # worked out to "" is stored as text.
         return formula if formula and cell.data_type not in ("str", "s") else ""
     if isinstance(value, datetime.date | datetime.time):
-        return f"the date {value}"
+        return NotText(f"the date {value}")
+    if cell.data_type == "e":
+        return NotText(value)
     return float(value) if type(value) in (int, float) else visible(str(value)).strip()
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from ....model.messages import InputError, KeyPath, run_task
 from ...tables.cells import NO_RESULT, Cell, Numbers, Row, Sheet, text_of
 from ..imperial import TWINS
-from .layout import COMMENT, LENGTHS_OF, LISTINGS, SHEETS, TOP_SHEET, Listing
+from .layout import COMMENT, LENGTHS_OF, LIKE_A_COMMENT, LISTINGS, SHEETS, TOP_SHEET, Listing
 from .places import Places, cell_name
 from .values import Values, key_of
 
@@ -46,7 +46,11 @@ def _rows(sheet: Sheet) -> Iterator[Row]:
         cells = [sheet.merged.get((number, at), cell) for at, cell in enumerate(cells)]
         comments = [at for at, cell in enumerate(cells) if text_of(cell).startswith(COMMENT)]
         if filled(cells)[0] not in comments:
-            yield number, ["" if at in comments else cell for at, cell in enumerate(cells)]
+            yield number, ["" if at in comments else _bare(cell) for at, cell in enumerate(cells)]
+
+
+def _bare(cell: Cell) -> Cell:
+    return cell[1:] if isinstance(cell, str) and LIKE_A_COMMENT.match(cell) else cell
 
 
 def cell_at(cells: list[Cell], index: int) -> Cell:

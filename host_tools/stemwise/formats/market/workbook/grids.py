@@ -18,7 +18,7 @@ def read_grids(book: Book, grids: Grids, tables: list[dict[str, Any]]) -> None:
     for row in book.rows.get(grids.sheet, ()):
         first, *rest = filled(row[1])
         if corners := [at for at, cell in enumerate(row[1]) if key_of(cell) in LENGTHS_OF]:
-            blocks.append((corners[0], [row]))
+            blocks.append((corners[-1], [row]))
         elif not rest and isinstance(row[1][first], str):
             continue  # a title
         elif blocks:

@@ -1,5 +1,6 @@
 """Which sheet holds what. docs/workbooks.md shows them."""
 
+import re
 from typing import NamedTuple
 
 from ...schema import Strict
@@ -49,3 +50,4 @@ LENGTHS_OF = {
     "from_in": "length_ft",
 }  # a grid's corner, and its usual columns
 COMMENT = "# "
+LIKE_A_COMMENT = re.compile(f"'*{COMMENT}")  # such a text is written with one more ' before it

@@ -5,9 +5,10 @@ import re
 import unicodedata
 from typing import Any
 
-from ...tables.cells import Cell, Numbers, text_of
+from ...tables.cells import Cell, NotText, Numbers, text_of
 from ..length_ranges import RANGED, listed_lengths, range_from, range_in_words
 from ..schema import FORBIDDEN
+from .layout import LIKE_A_COMMENT
 
 _TEXTS = {"name", "group", "imported", "user_id", "currency", "packed", "scale"}
 _WORDS = {
@@ -23,7 +24,7 @@ _TRUTHS = {
     **dict.fromkeys(("true", "yes", "y", "1", "ja", "wahr", "sant", "sann", "tosi", "vrai"), True),
     **dict.fromkeys(("false", "no", "n", "0", "nej", "nei", "nein", "falsch", "falskt"), False),
 }
-_FAILED = re.compile(r"#[A-Z][A-Z/0]+[!?]?")  # such as #REF!
+_IN_QUALITIES = r'[,;"=<{}]|\d ?[-–] ?\d'  # a name with any of these is written in quotes
 _BETWEEN = re.compile(r"\s*[;\n]\s*|,\s+")
 
 
@@ -76,15 +77,22 @@ class Values:
 
     def _quality(self, cell: Cell) -> dict[str, float]:
         factors: dict[str, float] = {}
+        quoted: dict[str, str] = {}
+
+        def set_aside(found: re.Match[str]) -> str:
+            quoted[stand_in := f"<{len(quoted)}>"] = found[1].replace('""', '"')
+            return stand_in
+
+        text = re.sub(r'"((?:[^"]|"")*)"', set_aside, text_of(cell)).strip("{} ")
         # After "=", a comma is a decimal one unless another class follows.
-        text = re.sub(r"(=[^,;=]*),(?=[^,;=]+=|\D)", r"\1;", text_of(cell).strip("{} "))
+        text = re.sub(r"(=[^,;=]*),(?=[^,;=]+=|\D)", r"\1;", text)
         for item in filter(None, _BETWEEN.split(text)):
             classes, given, factor = (part.strip() for part in item.partition("="))
             span = re.fullmatch(r"(\d\d?) ?[-–] ?(\d\d?)", classes)
             for name in (
                 map(str, range(int(span[1]), int(span[2]) + 1)) if span else _names(classes)
             ):
-                if name in factors:
+                if (name := quoted.get(name, name)) in factors:
                     raise ValueError(f"has the class {name} twice")
                 factors[name] = self.number(factor) if given else 1.0
         return factors
@@ -92,7 +100,7 @@ class Values:
     def of(self, key: str, cell: Cell, ranged: bool = False) -> Any:
         """Where it is `ranged`, a list is a range."""
         text = text_of(cell)
-        if _FAILED.fullmatch(text) or text.startswith("the date "):
+        if isinstance(cell, NotText):
             raise ValueError(f"holds {text}; if it was typed, format the cell as text first")
         if key in _TEXTS or key in _WORDS:
             return text if key in _TEXTS else text.lower()
@@ -107,20 +115,26 @@ class Values:
         return self._figures(key, cell, ranged) if _LISTS.fullmatch(key) else self.number(cell)
 
 
-def _item(value: Any) -> str:
+def _item(value: Any, marks: str = '[,;"]') -> str:
     if isinstance(value, str):
-        return '"' + value.replace('"', '""') + '"' if re.search('[,;"]', value) else value
+        return '"' + value.replace('"', '""') + '"' if re.search(marks, value) else value
     return f"{value:.15g}"
 
 
 def cell_for(key: str, value: Any) -> Any:
+    cell = _plain_cell(key, value)
+    return f"'{cell}" if isinstance(cell, str) and LIKE_A_COMMENT.match(cell) else cell
+
+
+def _plain_cell(key: str, value: Any) -> Any:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, dict) and key in RANGED:
         return range_in_words(value)
     if isinstance(value, dict):
         return "; ".join(
-            name + (f"={factor:g}" if factor != 1 else "") for name, factor in value.items()
+            _item(name, _IN_QUALITIES) + (f"={factor:g}" if factor != 1 else "")
+            for name, factor in value.items()
         )
     if isinstance(value, list):
         return value[0] if len(value) == 1 and key not in _NAMES else "; ".join(map(_item, value))

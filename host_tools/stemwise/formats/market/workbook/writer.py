@@ -68,7 +68,7 @@ def _grids(grids: Grids, tables: list[dict[str, Any]]) -> Iterator[Line]:
         corner = next((key for key in LENGTHS_OF if all(key in row for row in rows)), None)
         if corner is None:
             raise ValueError(f"{table['name']}: a grid cannot have both from_cm and from_in")
-        yield [table["name"], corner, *lengths], True
+        yield [cell_for("name", table["name"]), corner, *lengths], True
         for row in rows:
             cells = _as_list(row[grids.cells])
             yield [None, row[corner], *cells * (len(lengths) // len(cells))], False
