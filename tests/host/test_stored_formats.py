@@ -140,6 +140,25 @@ def test_an_orders_second_record_opens_whole_with_its_files_and_answers(tmp_path
     assert stemwise.move_order_file(folder, "3", None).stems == 10
 
 
+def test_format_6_opens_whole_with_its_barks_and_mid_diameters(tmp_path):
+    folder = shutil.copytree(ROOT / "tests/formats/6", tmp_path / "6")
+    expected = json.loads((folder / "figures.json").read_text("utf-8"))
+    market = stemwise.read_market(folder / "market.toml")
+    assert market == stemwise.read_market(folder / "market.xlsx")
+    database = folder / "production.sqlite"
+    pulled = read_production(database)
+    assert (pulled.market.logs, pulled.market.species) == (market.logs, market.species)
+    assert pulled.mix.value == pytest.approx(expected["pulled"])
+
+    client = Client(DirectPort(folder / "store"), "direct")
+    status = StatusReader(client).read()
+    assert [status.stems, status.mix.count, status.mix.value] == pytest.approx(expected["tally"])
+    assert pull(client, database).warnings == ()
+    production = read_production(database)
+    assert production.mix.value == pytest.approx(status.mix.value, rel=1e-4)
+    assert production.logs.sorting_mm.tolist() == expected["sorting_mm"]
+
+
 def test_a_plan_of_format_3_and_the_first_answers_open_whole():
     folder = ROOT / "tests/formats/7"
     plan = stemwise.read_plan(folder / "plan.json")
