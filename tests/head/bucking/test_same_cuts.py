@@ -17,7 +17,7 @@ from stemwise.model.trees.variation import class_stems
 from stemwise.simulation.feed import Feed, FeedOptions
 from stemwise.simulation.local_controller import LocalController
 
-from tests.conftest import needs_micropython, seeds
+from tests.conftest import needs_micropython
 from tests.direct import pull, run_job
 from tests.generators import plan_of, random_market, random_rules, rough_stems, rows_of, varied
 

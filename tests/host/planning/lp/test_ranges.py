@@ -11,9 +11,11 @@ from tests.generators import random_market, random_stand, rough_stems
 from tests.host.planning.contracts import Flows, sawmill, with_contract
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(34))
 def test_the_bound_is_that_of_the_lp_written_out_in_full(seed):
-    market = with_contract(random_market(seed, rich=seed % 6 == 3), seed)
+    market = with_contract(
+        random_market(seed, rich=seed % 6 == 3 or seed >= 24, german=seed >= 24), seed
+    )
     stand = Stand.from_stems("", rough_stems(seed, 4), 0.02) if seed % 2 else random_stand(seed, 4)
     stand = replace(stand, job_stems=400)
     columns = Columns(stand, market).solve()
