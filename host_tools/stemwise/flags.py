@@ -24,6 +24,12 @@ _FLAGS = {
     "stump_m": "--stump",
     "units": "--unit",
 }
+_ARGUMENTS = {
+    "order files": " DIR",
+    "order move": " DIR FILE",
+    "order take-back": " DIR FILE",
+    "order update": " DIR",
+}
 _PLACEHOLDERS = {
     "columns": "HEADER",
     "units": "UNIT",
@@ -65,4 +71,4 @@ def as_typed(settings: Mapping[str, Any]) -> str:
 def command(task: str, settings: Mapping[str, Any]) -> str:
     kept = {name: value for name, value in settings.items() if value is not None}
     gone = "".join(f" without {as_typed({name: True})}" for name in settings if name not in kept)
-    return f"'stemwise {task} {as_typed(kept)}".rstrip() + f"'{gone}"
+    return f"'stemwise {task}{_ARGUMENTS.get(task, '')} {as_typed(kept)}".rstrip() + f"'{gone}"

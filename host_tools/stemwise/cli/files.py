@@ -84,7 +84,7 @@ def import_market(
     """Make a market of a harvester's products."""
     import stemwise
 
-    from ..formats.disk.kinds import OVERWRITE
+    from ..formats.disk.overwriting import OVERWRITE
     from ..formats.disk.replacing import check_apart
 
     if output.is_file() and not force:

@@ -96,7 +96,7 @@ def update(
         leave_out=leave_out or (), confirm=confirm, workbook=workbook, workers=workers,
         force=force,
     )  # fmt: skip
-    with if_interrupted("run it again; no stem counts twice"):
+    with if_interrupted("run it again before you send any instruction; no stem counts twice"):
         made = perform("Updating", request)
     _finish(as_json, made, f"Took in {counted(made.new_stems, 'new stem')}.\n")
 

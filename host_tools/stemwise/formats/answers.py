@@ -9,7 +9,7 @@ from pydantic import Field
 from stemwise_link.limits import MAX_QUALITY
 
 from ..model.messages import ANY, InputError, Place, note, run_task, warning
-from .disk.kinds import FileKind
+from .disk.overwriting import FileKind
 from .disk.replacing import write_text
 from .disk.text import MB, decode, read_bytes
 from .market.schema import Name, OneOrMore

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
-from ..model.harvest import Harvest, HarvestedStem, Sighting, form_of
+from ..model.harvest import Harvest, HarvestedStem, StemIdentity, form_of
 from ..model.messages import InputError, run_task
 from ..model.trees.stand import Stand
 from ..model.wording import counted, listed
@@ -185,7 +185,7 @@ def read_harvest(path: Path) -> Harvest:
 @dataclass
 class _Kept:
     stem: HarvestedStem
-    sighting: Sighting
+    sighting: StemIdentity
     rank: tuple[bool, float]  # a measured profile comes before a later file
 
 
@@ -201,7 +201,7 @@ def _once_each(parts: list[Harvest]) -> list[HarvestedStem]:
             name = stem.stem.species.replace(stem.species, species, 1) if stem.stem else ""
             shape = stem.stem and replace(stem.stem, species=name)
             stem = replace(stem, species=species, stem=shape)
-        seen = Sighting.of(stem, form_of(part))
+        seen = StemIdentity.of(stem, form_of(part))
         new = _Kept(stem, seen, (bool(stem.stem and not stem.rebuilt), part.written or 0))
         # Machines restart their numbering, so a key alone does not make two stems the same.
         namesakes = by_key[(stem.machine, stem.key) if stem.key else stem]

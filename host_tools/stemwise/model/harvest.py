@@ -76,7 +76,7 @@ SHOWN_OF_A_KEY = 8
 _LEAST_GAP = 5  # a machine may drop a number now and then
 
 
-class Sighting(NamedTuple):
+class StemIdentity(NamedTuple):
     """What one file says of a stem, as far as that identifies it."""
 
     form: str
@@ -87,13 +87,13 @@ class Sighting(NamedTuple):
     top_mm: float  # their mean
 
     @classmethod
-    def of(cls, stem: HarvestedStem, form: str) -> "Sighting":
+    def of(cls, stem: HarvestedStem, form: str) -> "StemIdentity":
         lengths = " ".join(str(log.length_cm) for log in stem.logs)
         top_mm = sum(log.top_mm or 0 for log in stem.logs) / max(len(stem.logs), 1)
         time = str(stem.time) if stem.time else None
         return cls(form, stem.key, stem.number, time, lengths, top_mm)
 
-    def is_like(self, other: "Sighting") -> bool:
+    def is_like(self, other: "StemIdentity") -> bool:
         """Whether the two are one tree, given that they have the same number."""
         if self.form == other.form and self.time and other.time:
             return self.time == other.time

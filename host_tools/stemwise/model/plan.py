@@ -10,7 +10,7 @@ from .arrays import Floats, Ints
 from .cruise_remarks import defect_remarks, taper_remarks
 from .heads.head import Head
 from .logs import Logs
-from .markets.length_distribution import Trade
+from .markets.length_distribution import TradeOff
 from .markets.market import Market
 from .markets.rules import RuleSet
 from .mix import Mix
@@ -137,7 +137,7 @@ class Plan:
     steering: Steering | None = None
     risk: Risk | None = None
     notes: tuple[str, ...] = ()
-    trades: tuple[Trade, ...] = ()  # what apportionment costs, from bucking for value upwards
+    trades: tuple[TradeOff, ...] = ()  # what apportionment costs, from bucking for value upwards
     head: Head | None = None  # whose kerf is in the market
     share: Share | None = None  # whose dues are in the market
     sale: Sale | None = None

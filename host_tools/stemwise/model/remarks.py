@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
 
 
-class Gravity(IntEnum):
+class Severity(IntEnum):
     """The gravest first. All but a note are doubts, and keep a verdict from being green."""
 
     LOSS = auto()  # logs are known to be missing, or to be wrongly measured
@@ -15,59 +15,59 @@ class Gravity(IntEnum):
 
 
 class Kind(Enum):
-    """Of one gravity, those that come first are the graver."""
+    """Of one severity, those that come first are the graver."""
 
-    MISSING_LOGS = "missing logs", Gravity.LOSS
-    LAPSED_JOB = "lapsed job", Gravity.LOSS
-    UNCOUNTED_LOGS = "uncounted logs", Gravity.LOSS
-    UNREAD_LOGS = "unread logs", Gravity.LOSS
-    NO_BARK = "no bark", Gravity.LOSS
+    MISSING_LOGS = "missing logs", Severity.LOSS
+    LAPSED_JOB = "lapsed job", Severity.LOSS
+    UNCOUNTED_LOGS = "uncounted logs", Severity.LOSS
+    UNREAD_LOGS = "unread logs", Severity.LOSS
+    NO_BARK = "no bark", Severity.LOSS
 
-    OLD_RECORD = "old record", Gravity.QUESTION
-    UNCLEAR_SOURCE = "unclear source", Gravity.QUESTION
-    MISSING_STEMS = "missing stems", Gravity.QUESTION
-    GAP = "gap", Gravity.QUESTION
-    REPEATED_NUMBERS = "repeated numbers", Gravity.QUESTION
+    OLD_RECORD = "old record", Severity.QUESTION
+    UNCLEAR_SOURCE = "unclear source", Severity.QUESTION
+    MISSING_STEMS = "missing stems", Severity.QUESTION
+    GAP = "gap", Severity.QUESTION
+    REPEATED_NUMBERS = "repeated numbers", Severity.QUESTION
 
-    NO_STEMS = "no stems", Gravity.SUSPICION
-    FEW_STEMS = "few stems", Gravity.SUSPICION
-    SEVERAL_OBJECTS = "several objects", Gravity.SUSPICION
-    UNCLEAR_CORRECTION = "unclear correction", Gravity.SUSPICION
-    SHORTER_VERSION = "shorter version", Gravity.SUSPICION
-    GUESSED_PRODUCTS = "guessed products", Gravity.SUSPICION
+    NO_STEMS = "no stems", Severity.SUSPICION
+    FEW_STEMS = "few stems", Severity.SUSPICION
+    SEVERAL_OBJECTS = "several objects", Severity.SUSPICION
+    UNCLEAR_CORRECTION = "unclear correction", Severity.SUSPICION
+    SHORTER_VERSION = "shorter version", Severity.SUSPICION
+    GUESSED_PRODUCTS = "guessed products", Severity.SUSPICION
 
-    LOW_CHANCE = "low chance", Gravity.CAUTION
-    WRONG_TAPER = "wrong taper", Gravity.CAUTION
-    DEFECT = "defect", Gravity.CAUTION
-    MANY_OFF_GRADE = "many off grade", Gravity.CAUTION
-    WRONG_SITE = "wrong site", Gravity.CAUTION
-    EARLIER_OBJECT = "earlier object", Gravity.CAUTION
-    CUT_BEFORE_THE_PLAN = "cut before the plan", Gravity.CAUTION
-    AT_RISK = "at risk", Gravity.CAUTION
-    OLD_INSTRUCTION = "old instruction", Gravity.CAUTION
-    INSTRUCTION_FAULT = "instruction fault", Gravity.CAUTION
-    NO_RULE_SET = "no rule-set", Gravity.CAUTION
-    EDITED_RULE_SET = "edited rule-set", Gravity.CAUTION
-    NO_MARGIN = "no margin", Gravity.CAUTION
-    LEFT_TO_ANOTHER_JOB = "left to another job", Gravity.CAUTION
-    SPECIES_NOT_CUT = "species not cut", Gravity.CAUTION
-    SIMULATED = "simulated", Gravity.CAUTION
-    UNCALIBRATED = "uncalibrated", Gravity.CAUTION
-    NO_SPREAD = "no spread", Gravity.CAUTION
-    BOARD_FEET_OVER_BARK = "board feet over bark", Gravity.CAUTION
-    OLD_HAND_PRICES = "old hand prices", Gravity.CAUTION
-    FAR_BELOW_BOUND = "far below bound", Gravity.CAUTION
+    LOW_CHANCE = "low chance", Severity.CAUTION
+    WRONG_TAPER = "wrong taper", Severity.CAUTION
+    DEFECT = "defect", Severity.CAUTION
+    MANY_OFF_GRADE = "many off grade", Severity.CAUTION
+    WRONG_SITE = "wrong site", Severity.CAUTION
+    EARLIER_OBJECT = "earlier object", Severity.CAUTION
+    CUT_BEFORE_THE_PLAN = "cut before the plan", Severity.CAUTION
+    AT_RISK = "at risk", Severity.CAUTION
+    OLD_INSTRUCTION = "old instruction", Severity.CAUTION
+    INSTRUCTION_FAULT = "instruction fault", Severity.CAUTION
+    NO_RULE_SET = "no rule-set", Severity.CAUTION
+    EDITED_RULE_SET = "edited rule-set", Severity.CAUTION
+    NO_MARGIN = "no margin", Severity.CAUTION
+    LEFT_TO_ANOTHER_JOB = "left to another job", Severity.CAUTION
+    SPECIES_NOT_CUT = "species not cut", Severity.CAUTION
+    SIMULATED = "simulated", Severity.CAUTION
+    UNCALIBRATED = "uncalibrated", Severity.CAUTION
+    NO_SPREAD = "no spread", Severity.CAUTION
+    BOARD_FEET_OVER_BARK = "board feet over bark", Severity.CAUTION
+    OLD_HAND_PRICES = "old hand prices", Severity.CAUTION
+    FAR_BELOW_BOUND = "far below bound", Severity.CAUTION
 
-    LEFT_OUT = "left out", Gravity.NOTE
-    COUNTED_ELSEWHERE = "counted elsewhere", Gravity.NOTE
-    LOADED_ELSEWHERE = "loaded elsewhere", Gravity.NOTE
-    CORRECTED = "corrected", Gravity.NOTE
-    OTHER_SPECIES = "other species", Gravity.NOTE
-    FOREIGN_PRODUCTS = "foreign products", Gravity.NOTE
-    OFF_GRADE = "off grade", Gravity.NOTE
+    LEFT_OUT = "left out", Severity.NOTE
+    COUNTED_ELSEWHERE = "counted elsewhere", Severity.NOTE
+    LOADED_ELSEWHERE = "loaded elsewhere", Severity.NOTE
+    CORRECTED = "corrected", Severity.NOTE
+    OTHER_SPECIES = "other species", Severity.NOTE
+    FOREIGN_PRODUCTS = "foreign products", Severity.NOTE
+    OFF_GRADE = "off grade", Severity.NOTE
 
-    def __init__(self, key: str, gravity: Gravity) -> None:
-        self.key, self.gravity = key, gravity
+    def __init__(self, key: str, severity: Severity) -> None:
+        self.key, self.severity = key, severity
 
 
 @dataclass(frozen=True)

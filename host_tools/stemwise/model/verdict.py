@@ -3,10 +3,10 @@
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 
-from .demands import Demands
 from .markets.market import Market
 from .mix import Mix
-from .remarks import Gravity, Kind, Remark
+from .remarks import Kind, Remark, Severity
+from .unfilled_constraints import Demands
 from .units import MBF
 
 LIKELY = 0.9  # a smaller chance at the mill is a doubt, and
@@ -26,15 +26,15 @@ class Verdict:
 
     @property
     def doubts(self) -> tuple[Remark, ...]:
-        return self.of_gravity(Gravity.CAUTION)
+        return self.of_severity(Severity.CAUTION)
 
     @property
     def notes(self) -> tuple[Remark, ...]:
         return self.remarks[len(self.doubts) :]
 
-    def of_gravity(self, least: Gravity) -> tuple[Remark, ...]:
+    def of_severity(self, least: Severity) -> tuple[Remark, ...]:
         """The remarks that are at least so grave."""
-        return tuple(own for own in self.remarks if own.kind.gravity <= least)
+        return tuple(own for own in self.remarks if own.kind.severity <= least)
 
     @property
     def holds(self) -> bool:
@@ -44,12 +44,12 @@ class Verdict:
     @property
     def met(self) -> bool:
         """It is known to hold for the shipment, as the heads measured it."""
-        return self.holds and not self.of_gravity(Gravity.QUESTION)
+        return self.holds and not self.of_severity(Severity.QUESTION)
 
     @property
     def met_as_delivered(self) -> bool:
         """As far as that is known."""
-        return (self.delivered or self).holds and not self.of_gravity(Gravity.QUESTION)
+        return (self.delivered or self).holds and not self.of_severity(Severity.QUESTION)
 
     @property
     def likely(self) -> bool:
@@ -110,7 +110,7 @@ def judge(
     cut = (kind for kind, total in zip(market.logs, mix.logs, strict=False) if total.count)
     if over := tuple(k.name for k in cut if k.unit == MBF and not k.volume_under_bark):
         found.append(Remark(Kind.BOARD_FEET_OVER_BARK, names=over))
-    if at_the_mill and market.constraints and not verdict.of_gravity(Gravity.QUESTION):
+    if at_the_mill and market.constraints and not verdict.of_severity(Severity.QUESTION):
         chance, of_the_heads = at_the_mill()
         if chance is not None and (verdict.off_grade or not verdict.demands.filled):
             chance = 0.0

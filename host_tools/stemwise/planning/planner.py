@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from ..bucking.many_rule_sets.rule_space import COUNT
 from ..bucking.priority_list import buck_by_rules
 from ..model.arrays import Ints
-from ..model.markets.length_distribution import Trade
+from ..model.markets.length_distribution import TradeOff
 from ..model.markets.market import Market
 from ..model.markets.rules import RuleSet
 from ..model.messages import ANY, InputError, Place, say
@@ -145,6 +145,7 @@ def solve(
 
     `tell` is often called with the share of the work that is done.
     """
+    stand = stand.with_species_of(market)
     check_stand(stand, market)
     stand = stand.in_market(market)
     if options.job_area_ha is not None:
@@ -171,7 +172,7 @@ def solve(
     prices = tuple(float(price) for price in columns.prices)
     costs = columns.constraint_costs()
     first, rules, evaluations, risk = None, None, 0, None
-    trades: tuple[Trade, ...] = ()
+    trades: tuple[TradeOff, ...] = ()
     if method == "lp":
         patterns, trades = best_patterns(columns)
     elif method == "ip":

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from stemwise_link.job import NUMBER, VOLUME
 
-from ..model.demands import Demands
 from ..model.markets.constraints import Constraint
 from ..model.markets.market import Market
 from ..model.messages import ANY, InputError, note, say
@@ -14,6 +13,7 @@ from ..model.plan import Plan
 from ..model.trees.bark import plain_species
 from ..model.trees.qualities import quality_name
 from ..model.trees.stand import Stand
+from ..model.unfilled_constraints import Demands
 from ..model.wording import counted, listed
 
 _LARGE_GAP = 0.1

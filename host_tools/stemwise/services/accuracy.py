@@ -6,9 +6,9 @@ from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
 
 from ..analysis.head_accuracy import basis_of, calibration_of, judge
-from ..formats.controls.columns import TableOptions
-from ..formats.controls.reader import read_controls
-from ..formats.disk.kinds import NOTHING, REPORT
+from ..formats.control_measurements.columns import TableOptions
+from ..formats.control_measurements.reader import read_controls
+from ..formats.disk.overwriting import NOTHING, REPORT
 from ..formats.disk.replacing import check_apart, write_text
 from ..formats.machine.reader import read_machine
 from ..formats.machine.writer import recalibrated

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 import stemwise_data
 
-from ..formats.disk.kinds import check_replaceable, is_of_kind, table_kind
+from ..formats.disk.overwriting import check_replaceable, is_of_kind, table_kind
 from ..formats.disk.replacing import check_apart
 from ..formats.disk.text import MB, decode, read_bytes
 from ..formats.market.reader import read_market

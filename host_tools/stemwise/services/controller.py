@@ -14,7 +14,7 @@ from ..controller.production_database.logs_csv import write_logs_csv
 from ..controller.production_database.pull import Pulled, pull_journal
 from ..controller.production_database.schema import DATABASE_NAME, open_database
 from ..controller.reloading import for_stems, over_the_job
-from ..formats.disk.kinds import MANIFEST, check_replaceable
+from ..formats.disk.overwriting import MANIFEST, check_replaceable
 from ..formats.disk.replacing import make_folder
 from ..model.heads.head import Head
 from ..model.messages import InputError

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from ..formats.disk.kinds import PLAN, REPORT, check_replaceable
+from ..formats.disk.overwriting import PLAN, REPORT, check_replaceable
 from ..model.plan import Plan
 from ..production.job import Simulation
 from .planning import PlanRequest, save_plan

@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 from ..controller.production_database.reader import read_production
-from ..formats.disk.kinds import HPR, PIN
+from ..formats.disk.overwriting import HPR, PIN
 from ..formats.disk.replacing import check_apart, write_text
 from ..formats.market.reader import is_market_file, market_as_typed, market_from, read_market
 from ..formats.market.saving import WORKBOOK_SUFFIX, save_market, toml_original

@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 
-from ..formats.disk.kinds import CARD, PLAN, RESULTS
+from ..formats.disk.overwriting import CARD, PLAN, RESULTS
 from ..formats.disk.replacing import Drafts, check_apart
 from ..formats.market.reader import read_market
 from ..formats.options import StandOptions
@@ -13,7 +13,7 @@ from ..model.markets.market import Market
 from ..model.plan import AUTO, Plan
 from ..model.trees.stand import Stand
 from ..planning.planner import PlanOptions, solve
-from .outputs import check_card, check_workbook, checked_kind
+from .output_formats import check_card, check_workbook, checked_kind
 from .request import Request, Source, as_function
 from .sources import head_at, stand_from
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..analysis.appraisal import Appraisal, appraise, with_hindsight
 from ..analysis.machine_cuts import Products, remarks_of
 from ..controller.production_database.reader import read_production
-from ..formats.disk.kinds import CARD, REPORT, RESULTS
+from ..formats.disk.overwriting import CARD, REPORT, RESULTS
 from ..formats.disk.replacing import Drafts, check_apart
 from ..formats.harvest import choose_stems, is_harvest, not_read, read_harvest
 from ..formats.options import StandOptions
@@ -29,7 +29,7 @@ from ..views.order.page import order_page
 from ..views.pages import job_page, plan_page
 from ..views.verdicts import optimum_table
 from .controller import REPORT_NAME
-from .outputs import check_card, checked_kind
+from .output_formats import check_card, checked_kind
 from .request import Request, Source, as_function
 from .sources import head_at, production_at
 

@@ -31,7 +31,7 @@ from ..controller.production_database.simulations import (
     keep_hindsight,
 )
 from ..controller.reloading import for_stems
-from ..formats.disk.kinds import REPORT, check_replaceable
+from ..formats.disk.overwriting import REPORT, check_replaceable
 from ..formats.disk.replacing import make_folder
 from ..model.heads.head import Head
 from ..model.messages import ANY, InputError, MachineError, Place, run_task, say, warning
@@ -159,7 +159,7 @@ def _stems_to_feed(request: SimulationRequest) -> list[Stem]:
         raise InputError(
             "replayed stems and class stems are fed as they are, with no variation or bias"
         )
-    replay = request.replay.in_market(plan.market)
+    replay = request.replay.with_species_of(plan.market).in_market(plan.market)
     fed = (class_stems(replay, request.seed) if replay.inventory else list(replay.stems))[:stems]
     if not 1 <= len(fed) <= MAX_STEMS:
         cause = f"gives {counted(len(fed), 'whole stem')}; the limit is 1 to {MAX_STEMS:,}"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
 
-from ..formats.disk.kinds import NOTHING
+from ..formats.disk.overwriting import NOTHING
 from ..formats.disk.replacing import write_text
 from ..formats.market.saving import WORKBOOK_SUFFIX, save_market
 from ..model.messages import InputError

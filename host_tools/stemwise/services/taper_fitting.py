@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
 
 from ..analysis.taper_fitting import FITS, LEAST_POINTS, LEAST_TREES, fit_species
-from ..formats.disk.kinds import REPORT, TAPER, check_replaceable
+from ..formats.disk.overwriting import REPORT, TAPER, check_replaceable
 from ..formats.disk.replacing import Drafts, check_apart
 from ..formats.disk.text import read_bytes
 from ..formats.harvest import is_harvest, read_harvest

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from ..model.remarks import Gravity
+from ..model.remarks import Severity
 from ..model.verdict import Verdict
 from .remarks import in_words
 
@@ -47,7 +47,7 @@ def tone_of(verdict: Verdict, final: bool = True) -> Tone:
 
 
 def warnings_of(verdict: Verdict, but_losses: bool = False) -> list[str]:
-    said = verdict.of_gravity(Gravity.LOSS) if but_losses else ()
+    said = verdict.of_severity(Severity.LOSS) if but_losses else ()
     return [in_words(doubt) for doubt in verdict.doubts if doubt not in said]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..model.markets.length_distribution import Trade
+from ..model.markets.length_distribution import TradeOff
 from ..model.mix import Mix
 from ..production.job import Production
 from .svg_plot import GREY, INK, WIDTH, Axis, Plot, svg
@@ -40,7 +40,7 @@ def volume_charts(mix: Mix, planned: Mix | None) -> list[tuple[str, str]]:
     return [(f"Volume, {own}", mix_chart(mix, planned, "volume", own)) for own in mix.volumes]
 
 
-def trades_chart(trades: Sequence[Trade], chosen: Trade, budget: float) -> str:
+def trades_chart(trades: Sequence[TradeOff], chosen: TradeOff, budget: float) -> str:
     """The value lost against the apportionment degree, with the budget and what it buys."""
     degrees, losses = 100 * np.array([(trade.degree, trade.loss) for trade in trades]).T
     highest = max(min(losses.max(), 100 * budget * _BUDGETS_SHOWN or np.inf), 100 * budget)

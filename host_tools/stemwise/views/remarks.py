@@ -1,7 +1,7 @@
 """Each doubt and note of a verdict, in words."""
 
 from ..model.messages import ANY, Choice, Message, note, run_task, say, warning
-from ..model.remarks import Gravity, Kind, Remark
+from ..model.remarks import Kind, Remark, Severity
 from ..model.trees.species import full_name, species_of
 from ..model.wording import counted, listed
 
@@ -9,16 +9,16 @@ _CALIBRATE = run_task("accuracy", "makes a machine file of control measurements"
 _SURE = 0.99  # the method can tell no more
 
 
-def _confirm(effect: str) -> Choice:
-    return run_task("order update", effect, confirm=True)
+def _confirm(remark: Remark, effect: str) -> Choice:
+    return run_task("order update", effect, site=remark.site, confirm=True)
 
 
 def _admit(remark: Remark, effect: str) -> Choice:
-    return run_task("order update", effect, admit=remark.source)
+    return run_task("order update", effect, site=remark.site, admit=remark.source)
 
 
 def _leave_out(remark: Remark, effect: str) -> Choice:
-    return run_task("order update", effect, leave_out=remark.source or ANY)
+    return run_task("order update", effect, site=remark.site, leave_out=remark.source or ANY)
 
 
 def shown_chance(chance: float) -> str:
@@ -28,7 +28,7 @@ def shown_chance(chance: float) -> str:
 
 
 def loss_clause(remark: Remark) -> str:
-    """Part of a sentence, for a remark of the gravity LOSS."""
+    """Part of a sentence, for a remark of the severity LOSS."""
     count, names = remark.count, listed([name or "(unnamed)" for name in remark.names])
     clause = {
         Kind.MISSING_LOGS: counted(count, "log", "is missing", "are missing"),
@@ -80,7 +80,7 @@ def _which_stems(remark: Remark) -> str | None:
         case Kind.CUT_BEFORE_THE_PLAN:
             return warning(
                 f"{_object(remark)} counts, but was cut before this order was planned.",
-                _confirm("says that it belongs"),
+                _confirm(remark, "says that it belongs"),
                 run_task("order take-back", "takes it back"),
             )
         case Kind.COUNTED_ELSEWHERE:
@@ -101,14 +101,14 @@ def _which_stems(remark: Remark) -> str | None:
             return warning(
                 f"{counted(remark.count, 'stem', 'is', 'are')} missing, by the controller's own "
                 "count. Hand in every folder that it was pulled into.",
-                _confirm("says that they are all in"),
+                _confirm(remark, "says that they are all in"),
             )
         case Kind.GAP:
             text = f"The stems numbered {names} were never handed in."
-            way = _confirm("says that there are none")
+            way = _confirm(remark, "says that there are none")
             return warning(f"{text} Hand in the missing files.", way) if site else text
         case Kind.REPEATED_NUMBERS:
-            ways = [_confirm("says that they are different trees")] if site else []
+            ways = [_confirm(remark, "says that they are different trees")] if site else []
             return warning(
                 f"Stems with the same number but other logs count apart: {names}. If one file "
                 f"corrects another, take the older one {'back' if site else 'out'}.",
@@ -123,10 +123,13 @@ def _which_stems(remark: Remark) -> str | None:
             return warning(
                 f"Finished with {stems}, where the cruise has {names}. If a last file is missing, "
                 "hand it in.",
-                _confirm("says that none is"),
+                _confirm(remark, "says that none is"),
             )
         case Kind.SEVERAL_OBJECTS:
-            ways = [_confirm("says that all belong"), _leave_out(remark, "names one that does not")]
+            ways = [
+                _confirm(remark, "says that all belong"),
+                _leave_out(remark, "names one that does not"),
+            ]
             text = f"The stems are from several machines or objects: {names}."
             return warning(text, *ways) if site else text
         case Kind.UNCLEAR_CORRECTION:
@@ -256,7 +259,7 @@ def _on_the_outcome(remark: Remark) -> str:
 
 
 def in_words(remark: Remark) -> Message:
-    if remark.kind.gravity is Gravity.LOSS:
+    if remark.kind.severity is Severity.LOSS:
         return warning(f"Its figures are incomplete: {loss_clause(remark)}.")
-    tell = note if remark.kind.gravity is Gravity.NOTE else warning
+    tell = note if remark.kind.severity is Severity.NOTE else warning
     return tell(_which_stems(remark) or _on_the_outcome(remark), at=remark.site)

@@ -27,6 +27,11 @@ def stand_figures(stand: Stand, units: Units) -> str:
     times = units.ha if stand.per_hectare else 1
     per = units.an_area if stand.per_hectare else "in the sample"
     volume = f"{units.solid(stand.volume_m3 * times)} of stem"
+    if (
+        stand.inventory
+        and set(stand.inventory.species_under_bark) - dict(stand.inventory.barks).keys()
+    ):
+        volume += " under bark"
     if stand.has_defect:
         volume += f", or {units.solid(stand.net_volume_m3 * times)} net of defect"
     if stand.inventory and (error := stand.sampling_error(stand.net_volumes_m3)) is not None:

@@ -114,7 +114,7 @@ def mix_table(
     sums = []
     for measure in measures if several else ():
         places = [place for place, total in enumerate(totals) if total.measure == measure]
-        sums += [row("All in", places, measure)] if len(places) > 1 else []
+        sums += [row("Subtotal", places, measure)] if len(places) > 1 else []
     sums.append(row("Total", range(len(totals))))
     header = ["Log", "Scale"] if several else ["Log"]
     for name in ("Logs", "Volume" if several else measures[0], market.currency or "Value"):
@@ -168,7 +168,7 @@ def costs_table(plan: Plan) -> Table:
         step = f"{c.kind.step * c.kind.shown_times:.6g} {c.kind.unit}".replace("%", "point")
         shown = money(plan.on_basis(cost), plan.market) if cost > 1e-6 else "nothing"
         rows.append([f"{plan.market.label(c)}, {c.shown_limit}", step, shown])
-    title = f"Shadow prices: what a tighter limit costs the LP, {plan.basis}"
+    title = f"What a tighter limit would cost (its shadow price), {plan.basis}"
     return Table(title, ("Constraint", "Tighter by", "Costs"), rows)
 
 

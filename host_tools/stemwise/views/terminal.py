@@ -100,7 +100,6 @@ def show_plan(plan: Plan) -> RenderableType:
 
 def show_job(production: Production, extra: Table | None = None) -> RenderableType:
     mix, planned, answer = production.mix, production.planned, verdicts.job_answer(production)
-    figures = ", ".join(f"{f.figure} {f.caption}" for f in job_figures(production))
     handling = handling_table(production)
     if handling:
         rows = [row for row in handling.rows if not row[1].startswith("0")]
@@ -109,7 +108,7 @@ def show_job(production: Production, extra: Table | None = None) -> RenderableTy
     return Group(
         plain(f"{production.title} ({production.order.strategy})", "bold"),
         *show_answer(answer),
-        plain(figures + "."),
+        *(plain(f"{own.figure} {own.caption}.") for own in job_figures(production)),
         show_table(
             tables.mix_table(title, production.order.market, mix, planned, production.rejects)
         ),

@@ -4,12 +4,12 @@ import numpy as np
 from stemwise_head.bucking.scales import JAS_WHOLE_METRES
 
 from ..analysis.appraisal import Appraisal
-from ..model.demands import Demands
 from ..model.markets.market import Market
 from ..model.messages import run_task, warning
 from ..model.mix import Mix
 from ..model.plan import NO_ROOM, Plan
-from ..model.remarks import Gravity, Kind
+from ..model.remarks import Kind, Severity
+from ..model.unfilled_constraints import Demands
 from ..model.verdict import LIKELY, Verdict, ordered_names
 from ..model.wording import counted, listed
 from ..production.job import Production
@@ -158,7 +158,7 @@ def job_verdict(production: Production) -> str:
     verdict, market, share = production.verdict, production.order.market, production.order.share
     subject = f"{share.site}'s share of the order" if share else "The order"
     missed = misses(verdict, market)
-    if losses := "; ".join(map(loss_clause, verdict.of_gravity(Gravity.LOSS))):
+    if losses := "; ".join(map(loss_clause, verdict.of_severity(Severity.LOSS))):
         if not market.constraints:
             return f"{subject} has no constraints, but the figures are incomplete: {losses}."
         rest = f" The logs that are here miss it: {missed}." if missed else ""
@@ -169,7 +169,7 @@ def job_verdict(production: Production) -> str:
             f"{subject} was not met: {missed}. {logs} outside the specification, and cannot count."
         )
     if missed:
-        unsure = verdict.of_gravity(Gravity.QUESTION)
+        unsure = verdict.of_severity(Severity.QUESTION)
         rest = " But it is not yet clear which logs belong to it." if unsure else ""
         return f"{subject} was not met: {missed}.{rest}"
     if not market.constraints:
@@ -181,7 +181,7 @@ def job_verdict(production: Production) -> str:
         return f"{subject} holds as recorded, but not as delivered: {missed}."
     if not verdict.likely:
         return f"{subject} holds as recorded, but probably not at the mill."
-    if verdict.of_gravity(Gravity.SUSPICION):
+    if verdict.of_severity(Severity.SUSPICION):
         return f"{subject} was met only if the logs are rightly counted, which is in doubt."
     return f"{subject} was met."
 

@@ -133,7 +133,7 @@ def test_a_file_that_changed_meanwhile_is_not_written_over(tmp_path):
     (path := tmp_path / "m.toml").write_bytes(theirs := TEXT.encode() + b"# theirs\n")
     with pytest.raises(InputError, match="has changed since it was read"):
         update_market(tomllib.loads(TEXT) | {"name": "mine"}, path, TEXT.encode())
-    with pytest.raises(InputError, match="exists and is not"):
+    with pytest.raises(InputError, match="may hold your edits"):
         save_market(tomllib.loads(TEXT), path, original=TEXT.encode())
     assert path.read_bytes() == theirs
 

@@ -4,7 +4,7 @@ import pytest
 import stemwise
 from stemwise.controller.link.status import StatusReader
 from stemwise.formats.market.writer import market_toml
-from stemwise.model.remarks import Gravity
+from stemwise.model.remarks import Severity
 from stemwise.services.controller import load_onto
 
 from tests.conftest import ROOT, run_json
@@ -131,8 +131,8 @@ def test_a_gap_in_a_machines_numbers_is_named(planned, cut_south, tmp_path):
     first, second, third = cut_south(10), cut_south(10), cut_south(10)
     done = stemwise.update_order(tmp_path / "o", "south", [third, first])
     assert "numbered 11 to 20 were never" in " ".join(done.warnings)
-    assert not stemwise.update_order(tmp_path / "o", "south", second).verdict.of_gravity(
-        Gravity.QUESTION
+    assert not stemwise.update_order(tmp_path / "o", "south", second).verdict.of_severity(
+        Severity.QUESTION
     )
 
 

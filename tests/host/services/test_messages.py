@@ -58,7 +58,7 @@ def test_each_choice_is_a_flag_that_the_command_has():
         if called in ("say", "run_task", "Place.of"):
             task = getattr(call.args[0], "value", None) if called == "run_task" else None
             known = flags[task] if task else set().union(*flags.values())
-            for keyword in call.keywords:
+            for keyword in (own for own in call.keywords if own.arg):
                 assert as_typed({keyword.arg: True}) in known, (name, keyword.arg)
                 seen += 1
     assert seen > 100
@@ -108,7 +108,7 @@ def test_an_error_comes_whole_from_another_process():
         (say("x", baf=ANY, area_ha=None), "--baf without --area"),
         (say("x", plan=None), "leaving out --plan"),
         (run_task("pull", "x", keep=None), "'stemwise pull' without --keep"),
-        (run_task("order update", "x", confirm=True), "'stemwise order update --confirm'"),
+        (run_task("order update", "x", confirm=True), "'stemwise order update DIR --confirm'"),
     ],
 )
 def test_the_command_words_a_choice_as_it_is_typed(choice, typed):

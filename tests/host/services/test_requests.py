@@ -1,9 +1,12 @@
 import inspect
 import pickle
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 import stemwise
+from stemwise.formats.disk.overwriting import NOTHING
+from stemwise.formats.disk.replacing import Drafts
 from stemwise.services.comparison import ComparisonRequest
 from stemwise.services.order.files import OrderMoveRequest
 from stemwise.services.order.planning import OrderPlanRequest
@@ -106,3 +109,19 @@ def test_a_cancelled_order_task_changes_neither_record_nor_instructions(tmp_path
             assert files_in(folder) == before
         request.run()
         assert files_in(folder) != before
+
+
+def test_an_interruption_among_the_last_renames_leaves_no_mix(tmp_path, monkeypatch):
+    rename, calls = Path.replace, []
+
+    def interrupted_once(draft, path):
+        calls.append(path)
+        if len(calls) == 2:
+            raise KeyboardInterrupt
+        rename(draft, path)
+
+    monkeypatch.setattr(Path, "replace", interrupted_once)
+    with pytest.raises(KeyboardInterrupt), Drafts() as drafts:
+        for name in "abc":
+            drafts.write(tmp_path / name, name, NOTHING)
+    assert files_in(tmp_path) == {tmp_path / name: name.encode() for name in "abc"}

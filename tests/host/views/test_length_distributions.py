@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 import stemwise
 from rich.console import Console
-from stemwise.model.markets.length_distribution import Trade
+from stemwise.model.markets.length_distribution import TradeOff
 from stemwise.production.job import Forecast
 from stemwise.views.heat_maps import COLOUR_KEY, heat_maps
 from stemwise.views.json_summaries import job_summary
@@ -23,7 +23,7 @@ from tests.productions import production_of, saw_market
 ROWS = [(14, [25, 75, 0]), (20, [1, 1, 2]), (30, [0, 0, 0])]
 TARGET = {"distribution": [{"from_cm": cm, "shares": shares} for cm, shares in ROWS]}
 STEMS = [[(0, 600, 310, 4), (0, 400, 150, 3)], [(0, 500, 199, 2), (1, 300, 80, 1)]]
-TRADES = (Trade(0.6, 0), Trade(0.8, 0.004), Trade(0.9, 0.016), Trade(0.95, 0.05))
+TRADES = (TradeOff(0.6, 0), TradeOff(0.8, 0.004), TradeOff(0.9, 0.016), TradeOff(0.95, 0.05))
 
 
 def printed(shown, width=120):

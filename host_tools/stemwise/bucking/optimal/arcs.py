@@ -48,7 +48,7 @@ class _TypeArcs:
         profiles = grid.profiles
         self._grid, self._cuts, self._real = grid, cuts, real
         self._kind = kind = profiles.market.logs[number]
-        self._tariff = cuts.tariff(number)
+        self._price_list = cuts.price_list(number)
         self._banded = number in cuts.bands.types
         suited = profiles.takes(kind) & (profiles.all_bits & quality_bits(kind.qualities) > 0)
         self._tops = profiles.diameters(kind.limits_under_bark)
@@ -60,7 +60,7 @@ class _TypeArcs:
 
     @cached_property
     def _columns(self) -> Ints:
-        """Each row's column in the tariff. That of 0 mm has no price."""
+        """Each row's column in the price list. That of 0 mm has no price."""
         return self._grid.fine(self._tops * self._usable).astype(np.intp)
 
     def _room(self, qualities: list[int]) -> Floats:
@@ -70,7 +70,7 @@ class _TypeArcs:
 
     @cached_property
     def _limit(self) -> Floats | None:
-        """The room above each row; None if the tariff alone bars every log that cannot be cut."""
+        """The room above each row; None if the price list alone bars all that cannot be cut."""
         grid, kind = self._grid, self._kind
         any_butt = kind.max_butt_mm >= MAX_DIAMETER_MM
         if grid.profiles.uniform and any_butt and grid.step_cm == 10 and not kind.top_below_cm:
@@ -121,13 +121,13 @@ class _TypeArcs:
             scaled = grid.fine(tops.astype(np.int16))
             if self._banded:
                 bands = grid.fine(self._cuts.bands.of(self._tops))
-        for place, cut in enumerate(self._tariff.cuts.tolist()):
+        for place, cut in enumerate(self._price_list.cuts.tolist()):
             cut_cm = int(self._cuts.cut_cm[cut])
             steps, top_row = cut_cm // step, (cut_cm - kind.top_below_cm) // step
             rows = min(grid.height - steps, usable_rows - top_row)
             if kind.butt_log == ONLY:
                 rows = min(rows, butt_rows)
-            if rows <= 0 or np.isnan(self._tariff.prices[place]).all():
+            if rows <= 0 or np.isnan(self._price_list.prices[place]).all():
                 continue
             tops_at = slice(top_row, top_row + rows)
             needed = self._real((cut_cm - 0.5) * _ROOM)
@@ -160,21 +160,21 @@ class _TypeArcs:
     def _values(
         self, place: int, columns: Ints, needed: float, priced: bool
     ) -> tuple[Floats, Floats | None]:
-        """The values of the tariff's cut at that place, and if `priced` their volumes."""
-        grid, kind, tariff, real = self._grid, self._kind, self._tariff, self._real
+        """The values of the price list's cut at that place, and if `priced` their volumes."""
+        grid, kind, price_list, real = self._grid, self._kind, self._price_list, self._real
         grid.rows = rows = len(columns)
-        prices = (tariff.prices[place] * 1e-5).astype(real)
+        prices = (price_list.prices[place] * 1e-5).astype(real)
         factor, lower = self._factors
         for level, room in lower:
             factor = np.minimum(factor, np.maximum(room[:rows] - needed, real(level)))
-        if tariff.volumes_cl is not None and kind.limits_under_bark == kind.volume_under_bark:
-            volumes = tariff.volumes_cl[place].astype(real)
+        if price_list.volumes_cl is not None and kind.limits_under_bark == kind.volume_under_bark:
+            volumes = price_list.volumes_cl[place].astype(real)
             if not np.ndim(factor):
                 value = (volumes * (prices * factor) - real(kind.cost)).take(columns)
                 return value, volumes.take(columns) if priced else None
             volume = volumes.take(columns)
         else:
-            cut = tariff.cuts[place]
+            cut = price_list.cuts[place]
             lengths_cm = int(self._cuts.class_cm[cut]), int(self._cuts.cut_cm[cut])
             volume = scale_logs(grid, kind, *lengths_cm)[1].astype(real)
         if np.ndim(factor):

@@ -28,7 +28,7 @@ class Pricing:
 
 
 @dataclass(frozen=True)
-class Tariff:
+class PriceList:
     """One log type's cuts, with a row in each table for each of them and a column for each mm."""
 
     cuts: Ints
@@ -55,16 +55,18 @@ class Cuts:
         self.bands = Bands(market)
         self.cells = Cells(market)
         self._market = market
-        self._tariffs: dict[int, Tariff] = {}
+        self._price_lists: dict[int, PriceList] = {}
         self._slacks: dict[tuple[Constraint, ...], Floats] = {}
 
-    def tariff(self, number: int) -> Tariff:
+    def price_list(self, number: int) -> PriceList:
         """That log type's tables, made when first asked for."""
-        if number not in self._tariffs:
+        if number not in self._price_lists:
             kind, own = self._market.logs[number], np.flatnonzero(self.kind == number)
             volumes = volumes_by_top(kind, self.class_cm[own], self.cut_cm[own])
-            self._tariffs[number] = Tariff(own, prices_by_top(kind)[self.index[own]], volumes)
-        return self._tariffs[number]
+            self._price_lists[number] = PriceList(
+                own, prices_by_top(kind)[self.index[own]], volumes
+            )
+        return self._price_lists[number]
 
     def pricing(self, market: Market, prices: Floats, value_counts: bool = True) -> Pricing:
         """The adjustments that a price on each constraint's slack makes."""

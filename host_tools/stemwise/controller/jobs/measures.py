@@ -7,7 +7,7 @@ import msgpack
 from stemwise_link import job as wire
 
 from ...model.markets.market import LogType, Market
-from ...model.markets.scaling import Scaling
+from ...model.markets.table_scales import Scaling
 from ...model.units import IMPERIAL, M3, METRIC, VOLUME_UNITS
 
 

@@ -3,7 +3,7 @@
 import sqlite3
 from pathlib import Path
 
-from ...formats.disk.kinds import table_kind
+from ...formats.disk.overwriting import table_kind
 from ...formats.tables.csv_writer import write_csv
 from ...model.heads.calibration import correction
 from ...model.heads.control_measurements import DIAMETER, LENGTH

@@ -2,52 +2,86 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
+from typing import Self
 
 from ...model.messages import InputError
-from .kinds import FileKind, check_replaceable
+from .overwriting import FileKind, check_replaceable
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Write to the path that this yields; it takes the place of `path` when the block ends."""
-    if path.is_dir():
-        raise InputError("is a folder, but a file name is needed here", at=path)
-    if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
-        yield path
-        return
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+def _writing(path: Path) -> Iterator[None]:
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            yield draft
-            with draft.open("r+b") as file:  # or a power cut could leave neither file
-                os.fsync(file.fileno())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+        yield
     except OSError as error:
         hint = "; is it open in another program?" if isinstance(error, PermissionError) else ""
         raise InputError(f"cannot be written: {error.strerror}{hint}", at=path) from None
 
 
-class Drafts(ExitStack):
+class Drafts:
     """Files that take their places together when the block ends. After a failure, none does."""
 
     def __init__(self, force: bool = False) -> None:
         """Without `force`, a file replaces only one of its kind."""
-        super().__init__()
         self._force = force
+        self._drafts: dict[Path, Path | None] = {}  # None for a file that is to go
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        try:
+            if not failure:
+                self._put_in_place()
+        except KeyboardInterrupt:  # some are in place already, so the rest must follow
+            self._put_in_place()
+            raise
+        finally:
+            for draft in filter(None, self._drafts.values()):
+                with suppress(OSError):
+                    draft.unlink()
+
+    def _put_in_place(self) -> None:
+        for path, draft in self._drafts.items():
+            with _writing(path):
+                if not draft:
+                    path.unlink(missing_ok=True)
+                elif draft.exists():
+                    draft.replace(path)
+
+    @contextmanager
+    def draft(self, path: Path) -> Iterator[Path]:
+        """Write to the path that this yields."""
+        if path.is_dir():
+            raise InputError("is a folder, but a file name is needed here", at=path)
+        if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
+            yield path
+            return
+        self._drafts[path] = draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+        with _writing(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            yield draft
+            with draft.open("r+b") as file:  # or a power cut could leave neither file
+                os.fsync(file.fileno())
 
     def write(self, path: Path, content: str | bytes, kind: FileKind) -> None:
         check_replaceable(path, kind, self._force)
-        data = content.encode("utf-8", "replace") if isinstance(content, str) else content
-        self.enter_context(replacing(path)).write_bytes(data)
+        with self.draft(path) as draft:
+            draft.write_bytes(
+                content.encode("utf-8", "replace") if isinstance(content, str) else content
+            )
 
     def remove(self, path: Path) -> None:
-        self.push(lambda failed, *_: None if failed else path.unlink(missing_ok=True))
+        self._drafts.setdefault(path, None)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Write to the path that this yields; it takes the place of `path` when the block ends."""
+    with Drafts() as drafts, drafts.draft(path) as draft:
+        yield draft
 
 
 def write_text(path: Path, text: str, kind: FileKind, force: bool = False) -> None:

@@ -55,7 +55,7 @@ UNITS = {  # that a user can give
     Role.HEIGHT: _OF_HEIGHTS,
     Role.TREES: (*AREAS_A_HECTARE, SAMPLE),
     Role.LENGTH: _OF_HEIGHTS,
-    Role.DEFECT: ("percent", "fraction"),
+    Role.DEFECT: ("percent", "fraction", "sound"),
     Role.PRUNED: _OF_HEIGHTS,
     Role.BAF: ("m2", "ft2"),
     Role.PLOT_AREA: ("m2", "ha", "acre", "ft2"),
@@ -140,9 +140,9 @@ def ignore(column: Column) -> Choice:
     return say("says that it does not matter", ignore=(column.name,))
 
 
-def add_up(columns: Sequence[Column], effect: str) -> Choice:
+def add_up(columns: Sequence[Column], effect: str, role: Role = Role.TREES) -> Choice:
     names = (f"#{c.index + 1}" if "+" in c.name else c.name for c in columns)
-    return read_as(Role.TREES, "+".join(names), effect)
+    return read_as(role, "+".join(names), effect)
 
 
 def only_rows(column: Column | str, value: str, effect: str) -> Choice:

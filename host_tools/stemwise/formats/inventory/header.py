@@ -111,7 +111,7 @@ def _header(last_row: int, titles: list[str], given: Mapping[str, str]) -> Heade
     columns = [column_of(index, title) for index, title in enumerate(titles)]
     for role, name in given.items():
         indexes = called(titles, name)
-        if role == Role.TREES and not indexes:
+        if role in (Role.TREES, Role.DEFECT) and not indexes:
             parts = [called(titles, part.strip()) for part in name.split("+")]
             indexes = [index for part in parts for index in part] if all(parts) else []
         for index in indexes:

@@ -93,7 +93,10 @@ def fill_heights(cruise: Cruise, read_trees: Callable[[str], list[Tree]]) -> Cru
     ranked = sorted(users.items(), key=lambda item: -item[1])
     for (name, words), rows in ranked[:_MOST_NOTES]:
         noun = "row" if not name or (name == "other" and len(users) == 1) else f"{name} row"
-        cruise = cruise.noted(f"The missing height of {counted(rows, noun)} comes from {words}.")
+        which = (
+            f"{counted(rows, 'row')} of species {name}" if name.isdigit() else counted(rows, noun)
+        )
+        cruise = cruise.noted(f"The missing height of {which} comes from {words}.")
     if more := sum(rows for _, rows in ranked[_MOST_NOTES:]):
         cruise = cruise.noted(
             f"The missing height of {counted(more, 'more row')} comes from such curves."

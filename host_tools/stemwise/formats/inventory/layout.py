@@ -5,6 +5,7 @@ import math
 import re
 import statistics
 from dataclasses import replace
+from functools import partial
 
 from ...model.messages import Choice, InputError, Place, say
 from ...model.wording import counted, rows_named
@@ -22,6 +23,7 @@ _NOT_IN_STAND_TABLES = (Role.TREE, Role.SUBPLOT, Role.STATUS, *_OF_LOGS)
 _SAME_MEASURE = 0.03  # what rounding leaves between one measure in two units
 _LOOK_ROWS = 2000
 _NESTED_PLOTS = 3
+_YEARS, _MOST_VISITS = frozenset(range(1950, 2100)), 12
 _FIGURE = r"([0-9]+(?:[.,][0-9]+)?)"
 _RANGE = re.compile(rf"[\[\]( ]*{_FIGURE} ?(?:[-–—]|to|a|à|bis|till?) ?{_FIGURE}[\[\]) ]*")
 _OVAL = 0.15  # how far two readings across one stem usually differ, at most
@@ -36,7 +38,8 @@ def lay_out(table: Table) -> Table:
         pass_over_ignored,
         name_log_columns,
         name_class_columns,
-        _add_up_counts,
+        partial(_add_up, Role.TREES),
+        partial(_add_up, Role.DEFECT),
         _take_middles,
         _average_readings,
         choose_columns,
@@ -57,10 +60,10 @@ def pass_over_ignored(table: Table) -> Table:
     return table
 
 
-def _add_up_counts(table: Table) -> Table:
-    """Those that the user names as A+B. The first gets the sum."""
-    name = table.options.columns.get(Role.TREES, "")
-    columns = [column for column in table.header.having(Role.TREES) if column.is_given]
+def _add_up(role: Role, table: Table) -> Table:
+    """The columns that the user names as A+B. The first gets the sum."""
+    name = table.options.columns.get(role, "")
+    columns = [column for column in table.header.having(role) if column.is_given]
     if len(columns) < 2 or "+" not in name:
         return table
     if len({column.unit for column in columns}) > 1:
@@ -124,6 +127,11 @@ def _average_readings(table: Table) -> Table:
 def choose_columns(table: Table) -> Table:
     classes = classes_of(table)
     offered = {role: _candidates(table, role, bool(classes)) for role in Role}
+    if not offered[Role.YEAR] and Role.YEAR not in table.options.columns:
+        dated = (
+            own for own in table.spare(table.rows) if not own.role and _holds_years(table, own)
+        )
+        offered[Role.YEAR] = [replace(own, role=Role.YEAR, rank=Rank.PLAIN) for own in dated]
     if table.says_none(Role.STAND):  # stands that are read as one still number their plots apart
         offered[Role.STRATUM][:0] = table.header.having(Role.STAND)
     if offered[Role.GIRTH] and offered[Role.DBH]:
@@ -144,7 +152,7 @@ def _candidates(table: Table, role: Role, stand_table: bool) -> list[Column]:
     if name is not None:
         given = [column for column in columns if column.is_given]
         if name and not given:
-            cause = f"names no column of its own; {header.found}"
+            cause = f"names no column, or one that is taken for something else; {header.found}"
             at = Place(row=header.last_row, settings={"columns": {role: name}})
             raise InputError(cause, at=at)
         return given
@@ -177,6 +185,11 @@ def _holds(table: Table, column: Column) -> bool:
     if column.role is Role.QUALITY and column.rank < Rank.PLAIN:
         return any(map(is_number, cells)) or not table.options.quality
     return not all(map(column.is_blank, table.rows))
+
+
+def _holds_years(table: Table, column: Column) -> bool:
+    years = set(map(column.figure, table.rows[:_LOOK_ROWS])) - {0}
+    return 1 < len(years) <= _MOST_VISITS and years <= _YEARS
 
 
 def _choose(table: Table, role: Role) -> Table:

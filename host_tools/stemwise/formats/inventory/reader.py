@@ -27,7 +27,7 @@ from .stem_classes import classify, keep_species, name_species, settle_class_wid
 from .table import Cruise, Table, Tree, through
 from .trees import identify_trees
 from .units import settle_units
-from .unknown_columns import check_codes
+from .unknown_columns import check_codes, check_deductions
 from .weights import weigh
 
 _MOST_QUESTIONS = 6
@@ -91,7 +91,11 @@ def _read(data: bytes, source: str, name: str, answers: Answers) -> Reading:
         table = weigh(table)
         table = through(table, settle_class_width, name_species, settle_taper)
         table = through(
-            fill_heights(table, _sample_heights), keep_species, settle_defect, check_codes
+            fill_heights(table, _sample_heights),
+            keep_species,
+            settle_defect,
+            check_deductions,
+            check_codes,
         )
         table, inventory = classify(table)
     except InputError as error:

@@ -9,7 +9,7 @@ from stemwise_link.limits import MAX_QUALITY_CHANGES
 from ...model.messages import ANY, InputError, say
 from ...model.trees.stand import Defect
 from ...model.wording import counted, rows_named
-from ..tables.cells import Row, is_number
+from ..tables.cells import Row
 from .columns import (
     EACH_ROW_A_TREE,
     NO_COLUMN,
@@ -17,9 +17,7 @@ from .columns import (
     Rank,
     Role,
     ask_for,
-    ignore,
     metres,
-    read_as,
 )
 from .quality import Classes
 from .screening import HEIGHT_M
@@ -59,40 +57,35 @@ def is_by_section(cruise: Cruise) -> bool:
 def settle_defect(cruise: Cruise) -> Cruise:
     """Whether its columns hold percentages, or the fractions that a spreadsheet shows as such."""
     columns = [log.defect for log in _logs(cruise) if log.defect]
-    cells = [
-        (row, c) for t in cruise.trees for row in t.rows for c in columns if not c.is_blank(row)
-    ]
-    figures = {c.figure(row) for row, c in cells if is_number(c.cell(row))}
-    signed = any(c.text(row).endswith("%") for row, c in cells)
-    if not columns:
-        return cruise
-    if columns[0].rank is Rank.WEAK and not (
-        signed or is_by_section(cruise) or Role.DEFECT in cruise.options.units
-    ):
-        if figures <= {0}:  # words, which no volume can be worked out from
-            return cruise.naming(Role.DEFECT, NO_COLUMN)
+    cells = [(row, c) for tree in cruise.trees for row in tree.rows for c in columns]
+    figures = {column.figure(row) for row, column in cells} - {0}
+    signed = any(column.text(row).endswith("%") for row, column in cells)
+    if unit := cruise.options.units.get(Role.DEFECT, "" if columns and not signed else "percent"):
+        return cruise.using(*columns, unit=unit)
+    if columns[0].rank is Rank.WEAK and not is_by_section(cruise):
+        return cruise.naming(Role.DEFECT, NO_COLUMN)  # it may be a code, and is asked about later
+    percent = say("takes 0.1 as 0.1%", units={Role.DEFECT: "percent"})
+    if figures and max(figures) <= 1 and min(figures) < 1:
+        cruise = cruise.noted("No defect is above 1, so 0.1 is taken to mean 10%.", percent)
+        return cruise.using(*columns, unit="fraction")
+    if figures and not cruise.sheet.separator and (min(figures) < 1 or figures == {1}):
         raise cruise.question(
-            f"column {columns[0]} may be each tree's defect in per cent, or a code",
-            read_as(Role.DEFECT, columns[0], "deducts it from the volume"),
-            ignore(columns[0]),
+            f"column {columns[0]} has figures up to 1, which the workbook may show as percentages",
+            say("takes both 0.1 and 10 as 10%", units={Role.DEFECT: "fraction"}),
+            percent,
         )
-    fractions = not signed and any(0 < own < 1 for own in figures) and max(figures) <= 1
-    unit = cruise.options.units.get(Role.DEFECT, "fraction" if fractions else "percent")
-    if fractions and Role.DEFECT not in cruise.options.units:
-        way = say("says otherwise", units={Role.DEFECT: "percent"})
-        cruise = cruise.noted("No defect is above 1, so 0.1 is taken to mean 10%.", way)
-    return cruise.using(*columns, unit=unit)
+    return cruise.using(*columns, unit="percent")
 
 
 def _defect(cruise: Cruise, row: Row, column: Column) -> float:
     if column.is_blank(row):
         return 0.0
-    text = column.text(row)
-    whole = 1 if cruise.used[column.index].unit == "fraction" and "%" not in text else 100
+    text, unit = column.text(row), cruise.used[column.index].unit
     figure = cruise.number(column.put(row, text.removesuffix("%").strip()), column) or 0.0
-    if not 0 <= figure <= whole:
+    if not 0 <= figure <= 100:
         raise InputError(f"column {column}: a defect of {text} is not from 0 to 100%", at=row[0])
-    return round(figure / whole, 6)
+    share = figure if unit != "percent" and figure <= 1 and "%" not in text else figure / 100
+    return round(1 - share if unit == "sound" else share, 6)
 
 
 def log_trim_m(cruise: Cruise) -> float:

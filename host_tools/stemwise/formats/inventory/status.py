@@ -4,7 +4,7 @@ import itertools
 import re
 from collections import Counter
 
-from ...model.messages import InputError
+from ...model.messages import ANY, InputError, say
 from ...model.wording import counted, listed
 from .columns import Column, Rank, Role, no_column, only_rows, read_as
 from .table import Cruise
@@ -129,10 +129,13 @@ def _check_known(
     cruise: Cruise, column: Column, labels: Counter[str], dead: set[str], live: set[str]
 ) -> None:
     unknown = sorted(labels.keys() - dead - live - {""})
-    if unknown and len(labels) > 1 and not any(own.column == column for own in cruise.wanted):
+    answered = (column.is_given and dead) or any(own.column == column for own in cruise.wanted)
+    if unknown and len(labels) > 1 and not answered:
         usual = next(label for label, _ in labels.most_common() if label not in dead)
         living = sorted(live | (labels.keys() & {""})) if live else [usual]
         ways = [only_rows(column, ",".join(living), "reads those trees alone")]
+        if len(unknown) > 1:
+            ways.append(say("takes several codes, as A,B", only={column.name: ANY}))
         if dead:
             ways.append(
                 only_rows(column, ",".join(sorted(labels.keys() - dead)), "all but the dead")

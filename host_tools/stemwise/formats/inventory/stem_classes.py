@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from ...model.messages import Choice, InputError, Place, say
 from ...model.trees.built_in_tapers import for_codes
+from ...model.trees.species import same_species
 from ...model.trees.stand import Inventory, StemClass
 from ...model.wording import counted, listed, rows_named
 from ..tables.cells import is_blank, is_number
@@ -53,6 +54,11 @@ def name_species(cruise: Cruise) -> Cruise:
     """The one that the user gives is that of all trees, if the table names none."""
     wanted, trees = cruise.options.species, cruise.trees
     if any(tree.species for tree in trees):
+        names = {tree.species for tree in trees}
+        if wanted and not any(map(cruise.options.takes, names)):  # it may go by a code
+            coded = [name for name in names if same_species(name, wanted)]
+            options = replace(cruise.options, species=coded[0] if len(coded) == 1 else wanted)
+            cruise = cruise.but(options=options)
         unnamed = [tree.number for tree in trees if tree.total and not tree.species]
         fate = "Left out for having" if wanted else "Read as having"
         return cruise.noted(f"{fate} no species: {rows_named(unnamed)}.") if unnamed else cruise

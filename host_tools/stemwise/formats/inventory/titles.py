@@ -77,8 +77,8 @@ def _meaning(name: list[str], rest: list[str]) -> Column | None:
         return Column(0, "", role, rank if area in ("", SAMPLE) else Rank.FULL, area)
     if role in _LENGTHS and (unit := length_unit(rest)) is not None:
         return Column(0, "", role, rank, unit)
-    if role in _SURFACES and (unit := _surface_unit(rest)):
-        return Column(0, "", role, rank, unit)
+    if role in (*_SURFACES, Role.PLOT) and (unit := _surface_unit(rest)):
+        return Column(0, "", Role.PLOT_AREA if role is Role.PLOT else role, rank, unit)
     return Column(0, "", role, rank) if role and not rest else None
 
 

@@ -31,10 +31,10 @@ def identify_trees(table: Table) -> Cruise:
         _set_visits_apart,
         _place_trees,
         _check_one_table,
-        check_plot_numbers,
         _count_plots,
         _keep_wanted_trees,
         _keep_one_measurement,
+        check_plot_numbers,
         join_repeats,
     )
 
@@ -131,7 +131,8 @@ def _holds_plots(trees: list[Tree], outer: Column, plot: Column) -> bool:
         [label for label, _ in itertools.groupby(column.cell(tree.row) for tree in trees)]
         for column in (outer, plot)
     )
-    return outer.role is not Role.STRATUM or len(strata) <= max(len(plots), len(set(strata)))
+    sure = outer.role is not Role.STRATUM or outer.is_given
+    return sure or len(strata) <= max(len(plots), len(set(strata)))
 
 
 def _check_one_table(cruise: Cruise) -> Cruise:

@@ -38,8 +38,9 @@ class _Reading:
 
     @property
     def choice(self) -> Choice:
+        dbh, height = (_SPELLED.get(own, own) for own in (self.dbh, self.height))
         units = {Role.DBH: self.dbh, Role.HEIGHT: self.height}
-        return say(f"reads them in {self.dbh} and {self.height}", units=units)
+        return say(f"reads them in {dbh} and {height}", units=units)
 
 
 def speaks_of_acres(table: Table) -> bool:

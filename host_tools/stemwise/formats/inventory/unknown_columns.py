@@ -6,11 +6,12 @@ import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 
+from ...model.messages import ANY, say
 from ...model.wording import listed
-from .columns import Column, Role, ignore, only_rows, read_as
+from .columns import Column, Role, add_up, ignore, only_rows, read_as
 from .table import Cruise
-from .titles import squeezed
-from .vocabulary import NO_BEARING
+from .titles import squeezed, words_of
+from .vocabulary import DEDUCTION, NO_BEARING, REMARKS
 
 _NUMBERED = re.compile(r".*[0-9].*")
 _CODE = re.compile(_NUMBERED.pattern + "|.{1,2}")
@@ -19,7 +20,7 @@ _FEWEST_ROWS_A_PLOT = 3
 _FEWEST_TREES, _MOST_CODES = 5, 5
 _USUAL = 0.6  # of the trees, that have the commonest code of a status
 _STATUS_CODE = re.compile(r"[0-9]|[^\W\d_]+(?: [^\W\d_]+)?|[*+]|")
-_FATES = ({"l", "d"}, {"a", "d"}, {"v", "m"}, {"l", "t"}, {"l", "c"}, {"l", "m"})
+_DEAD_LETTERS, _LIVE_LETTERS = frozenset("DMTX"), frozenset("LAV")
 
 
 def _runs(labels: Iterable[Hashable]) -> int:
@@ -34,7 +35,11 @@ def check_plot_numbers(cruise: Cruise) -> Cruise:
         labels = column.filled_down(tree.row for tree in cruise.trees)
         pairs = list(zip(labels, plots, strict=True))
         parts = len(set(pairs))
-        if column.role or "" in labels or not len(set(plots)) < parts == _runs(pairs):
+        if (
+            column.role
+            or "" in labels
+            or not len(set(plots)) < parts == _runs(pairs) <= len(trees) / 2
+        ):
             continue
         sizes = {(tree.tag, tree.dbh) for tree in trees if tree.tag}
         apart = {(label, tree.tag) for label, tree in zip(labels, trees, strict=True) if tree.tag}
@@ -84,33 +89,47 @@ def check_codes(cruise: Cruise) -> Cruise:
     if cruise.classes or Role.STATUS in known or cruise.says_none(Role.STATUS):
         return cruise
     for column in cruise.spare_columns:
-        if column.role not in (None, Role.STATUS) or NO_BEARING.fullmatch(squeezed(column.title)):
+        title, by_code = squeezed(column.title), defaultdict(list)
+        if column.role not in (None, Role.STATUS) or NO_BEARING.fullmatch(title):
             continue
-        by_code = defaultdict(list)
         for tree in trees:
             by_code["" if column.is_blank(tree.row) else column.text(tree.row)].append(tree)
         codes = sorted(by_code, key=lambda code: -len(by_code[code]))
-        groups = [by_code[code] for code in codes]
         if not 1 < len(codes) <= _MOST_CODES or not all(map(_STATUS_CODE.fullmatch, codes)):
             continue
-        lettered = any(fates <= {code.casefold() for code in codes} for fates in _FATES)
-        usual = len(trees) >= _FEWEST_TREES and len(groups[0]) >= _USUAL * len(trees)
+        dead = [code for code in codes if code.upper() in _DEAD_LETTERS]
+        live = [code for code in codes if code.upper() in _LIVE_LETTERS]
         # What goes with the plot or the species tells of those.
-        own = all(
-            sum(len(set(map(label, group))) for group in groups) > len(set(map(label, trees)))
+        own = len(trees) >= _FEWEST_TREES and all(
+            len({(label(tree), code) for code in codes for tree in by_code[code]})
+            > len(set(map(label, trees)))
             for label in map(operator.attrgetter, ("plot", "species"))
         )
-        if lettered or (usual and own):
-            keep = next((code for code in codes if code.casefold() in ("l", "a", "v")), codes[0])
+        usual = len(by_code[codes[0]]) >= _USUAL * len(trees) and not REMARKS.fullmatch(title)
+        if (dead and live) or (own and (usual or dead)):
+            ways = [only_rows(column, (live or codes)[0], "reads those trees alone")]
+            if len(codes) > 2:
+                ways.append(say("takes several codes, as A,B", only={column.name: ANY}))
+            ways.append(ignore(column))
+            if not cruise[Role.SPECIES] and "" not in codes:
+                ways.append(read_as(Role.SPECIES, column, "takes it for the species"))
             shown = listed([code or "blank" for code in codes])
-            raise cruise.question(
-                f"column {column} sorts the trees into a few codes ({shown}), as a status would",
-                only_rows(column, keep, "reads those trees alone"),
-                ignore(column),
-                *(
-                    []
-                    if cruise[Role.SPECIES]
-                    else [read_as(Role.SPECIES, column, "takes it for the species")]
-                ),
-            )
+            cause = f"column {column} sorts the trees into a few codes ({shown}), as a status would"
+            raise cruise.question(cause, *ways)
+    return cruise
+
+
+def check_deductions(cruise: Cruise) -> Cruise:
+    """Figures under such a word as defect, breakage or sound."""
+    named = cruise[Role.DEFECT]
+    for column in cruise.spare_columns:
+        title = " ".join(words_of(column.title))
+        if DEDUCTION.search(title) and 0 < max(column.figure(t.row) for t in cruise.trees) <= 100:
+            way = read_as(Role.DEFECT, column, "deducts it from the volume")
+            if "sound" in title:
+                way = say("deducts the rest", **way.settings, units={Role.DEFECT: "sound"})
+            elif named:
+                way = add_up([named, column], "deducts both", Role.DEFECT)
+            cause = f"column {column} may be a percentage of each tree's volume, or a code"
+            raise cruise.question(cause, *([] if cruise.logs else [way]), ignore(column))
     return cruise

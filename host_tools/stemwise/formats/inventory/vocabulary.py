@@ -129,7 +129,8 @@ _NAMES: tuple[tuple[Role, Rank, str], ...] = (
     (Role.TREE, Rank.SHORT, _label("tag treetag stem stamm stam tige runko fuste")),
     (Role.TREE, Rank.WEAK, "id|no|nr|nro|num|numero|nummer"),
     (Role.YEAR, Rank.FULL, "(?:inv|inventory|meas|measurement|census|survey)?(?:year|yr)"),
-    (Role.YEAR, Rank.FULL, "(?:ano|anio|annee)(?:medicion|medicao)?|jahr|ar|aar|vuosi"),
+    (Role.YEAR, Rank.FULL, "(?:ano|anio|annee)(?:medicion|medicao)?|ar|aar|vuosi"),
+    (Role.YEAR, Rank.FULL, "(?:aufnahme|mess|inventur)?jahr|(?:mat|male|inventerings)aa?r"),
     (Role.YEAR, Rank.PLAIN, _label("census visit measurement medicion medicao aufnahme period")),
     (Role.YEAR, Rank.SHORT, "(?:meas|measurement)?date|fecha|data|datum|dato|pvm|time|occasion"),
     (Role.YEAR, Rank.WEAK, "(?:age|edad|idade|alter|alder|ika)(?:years|yrs?|anos|meses)?"),
@@ -148,7 +149,11 @@ _NAMES: tuple[tuple[Role, Rank, str], ...] = (
     (Role.PRUNED, Rank.WEAK, _PRUNED),
     (Role.BAF, Rank.PLAIN, "baf|fab|(?:basalarea|prism)factor|fac?torareabasal|zae?hlfaktor"),
     (Role.BAF, Rank.PLAIN, "relas[ck]o+p+[ei]?(?:s?fa[ck]tor|kerroin)"),
-    (Role.PLOT_AREA, Rank.PLAIN, f"{_PLOT}(?:area|size|areal|groe?sse)|{_AREA_OF}{_PLOT}"),
+    (
+        Role.PLOT_AREA,
+        Rank.PLAIN,
+        f"{_PLOT}(?:area|size|areal|groe?sse)|flate(?:storrelse|areal)|{_AREA_OF}{_PLOT}",
+    ),
     (Role.PLOT_RADIUS, Rank.PLAIN, f"{_PLOT}(?:radius|radie)|(?:radius|radio|raio|rayon){_PLOT}"),
     (Role.PLOT_RADIUS, Rank.PLAIN, "(?:prov)?yt[ae]?radie|koealansade"),
     (Role.PLOT_RADIUS, Rank.WEAK, "radius|radie"),
@@ -169,7 +174,7 @@ COUNTS_WITH_AREA = re.compile(
 NUMBER_OR_COUNT = re.compile("no|nro|num|numero")  # "Nr" and "ID" only ever number
 FACTORS = re.compile("exp|factor|^ef$")  # the counts that are for an area without saying so
 PRISM = re.compile(
-    r"\b(?:baf|fab|prism[ae]?|bitterlich|basal area factor|fac?tor (?:de )?area basal"
+    r"\b(?:baf|fab|prism[ae]?|bitterlich|(?:basal area|plot) factor|fac?tor (?:de )?area basal"
     r"|variable (?:radius|plot)|angle (?:count|gauge))(?![a-z])|relas[ck]o+p|zae?hl(?:fakt|prob)"
 )
 GREATEST_METRIC_BAF = 16  # of the prisms that are made
@@ -213,12 +218,16 @@ QUALITY_CLASS = re.compile(
 
 # What is recorded of trees, and has no bearing on which of them count or on their logs
 NO_BEARING = re.compile(
-    r"(?:crown|cr|ccl|canopy|copa|krone|kraft|social|dominan|posi|layer|stor[ei]y|vigou?r|damage"
-    r"|dan[on]|schad|lean|fork|sweep|form|branch|bark|crew|cruiser|observer|team|method|note"
-    r"|comment|remark|obs|nota|bemerk|slope|aspect|elev|soil|site|treat|trat|thin|clone|famil"
-    r"|proven|rep|row|col|line|group|origin|size|age|month|day|(?:ht|height|dia\w*)(?:cd|code|type))"
-    r"\w*|cc|[xyz]"
+    r"(?:crown|cr|ccl|canopy|copa|krone|kraft|bkl|baumklasse|social|dominan|posi|layer|stor[ei]y"
+    r"|lean|fork|sweep|form|branch|bark|crew|cruiser|observer|team|method|photo|foto|sample|prove?t"
+    r"|slope|aspect|elev|soil|site|treat|trat|thin|clone|famil|proven|rep|row|col|line|group|origin"
+    r"|size|age|month|day|(?:ht|height|dia\w*)(?:cd|code|type))\w*|cc|[xyz]"
 )
+# Nor has this, unless it holds a letter for dead trees
+REMARKS = re.compile(
+    r"(?:note|[ck]omment|remark|obs|nota|bemerk|merk|anm|huom|vigo|dam|dan|schad)\w*"
+)
+DEDUCTION = re.compile(r"defe|cull|decay|deduct|breakage|sound|abzug|avdrag|\b(?:rot|def|loss)\b")
 
 # What cells say
 DEAD = _set(

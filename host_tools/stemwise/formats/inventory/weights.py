@@ -146,6 +146,12 @@ def _tally(cruise: Cruise) -> Cruise:
             counts_for("ha", "averages the plots"),
             counts_for(SAMPLE, "adds them up"),
         )
+    if plots > 1:
+        return cruise.noted(
+            f"The size of the {plots:,} plots is not known, so no figure is per hectare.",
+            say("gives that of fixed plots", plot_area_ha=ANY),
+            say("a basal area factor", baf=ANY),
+        )
     return cruise
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...model.heads.head import Calibration, Head
 from ...model.messages import InputError
-from ..disk.kinds import OVERWRITE
+from ..disk.overwriting import OVERWRITE
 from ..toml_text import toml_value
 from .reader import MACHINE_FORMAT, head_from, machine_text
 

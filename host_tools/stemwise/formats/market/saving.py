@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...model.messages import InputError
-from ..disk.kinds import MARKET, check_replaceable
+from ..disk.overwriting import MARKET, check_replaceable
 from ..disk.replacing import replacing
 from ..disk.text import MB, decode, read_bytes
 from ..tables.sheets import is_workbook

@@ -10,7 +10,7 @@ from stemwise_link.limits import MAX_DIAMETER_MM
 
 from ...model.markets import board_feet
 from ...model.markets.constraints import CL_PER_M3
-from ...model.markets.scaling import Scaling
+from ...model.markets.table_scales import Scaling
 from ...model.trees.species import BIRCH, HARDWOOD, PINE, SPRUCE, tree_kind
 from ...model.units import CM_A_FOOT, KG_A_POUND, M3, MBF, MM_AN_INCH, TON, VOLUME_UNITS, least_mm
 from ...model.wording import counted

@@ -101,7 +101,7 @@ def _stand(keys: SiteKeys, path: Path, read_stand: StandReader) -> Stand:
 
 def _site(keys: SiteKeys, path: Path, market: Market, read_stand: StandReader) -> Site:
     head = read_machine(_beside(path, keys.machine_file)) if keys.machine_file else None
-    stand = _stand(keys, path, read_stand).in_market(market)
+    stand = _stand(keys, path, read_stand).with_species_of(market).in_market(market)
     facts = keys.machine, head, _grades(keys, market), keys.start_grade
     site = Site(keys.name, stand, _area_ha(keys), *facts)
     if not 1 <= site.stems <= MAX_JOB_STEMS:

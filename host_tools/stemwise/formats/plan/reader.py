@@ -12,7 +12,7 @@ from stemwise_link.limits import MAX_QUALITY
 from ...bucking.grading import Starts, grade
 from ...bucking.priority_list import buck_by_rules
 from ...model.logs import Logs
-from ...model.markets.length_distribution import Trade
+from ...model.markets.length_distribution import TradeOff
 from ...model.markets.market import Market
 from ...model.markets.rules import Rule, RuleSet
 from ...model.messages import ANY, InputError, run_task
@@ -115,7 +115,7 @@ def _plan(keys: PlanKeys, market: Market) -> Plan:
         steering=_steering(keys.steering, market) if keys.steering else None,
         risk=Risk(**dict(solution.risk)) if solution.risk else None,
         notes=tuple(solution.notes),
-        trades=tuple(Trade(*pair) for pair in solution.trades),
+        trades=tuple(TradeOff(*pair) for pair in solution.trades),
         sale=Sale(**dict(keys.sale)) if keys.sale else None,
     )
     stated = keys.summary.get("value_per_ha")

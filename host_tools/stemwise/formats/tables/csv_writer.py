@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from ..disk.kinds import FileKind, table_kind
+from ..disk.overwriting import FileKind, table_kind
 from ..disk.replacing import write_text
 
 

@@ -29,7 +29,7 @@ class Distribution:
 
 
 @dataclass(frozen=True)
-class Trade:
+class TradeOff:
     """A point on the LP's curve: the best apportionment degree for that share of the value."""
 
     degree: float

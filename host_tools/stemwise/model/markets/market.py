@@ -16,7 +16,7 @@ from ..trees.bark import Bark, plain_species
 from ..units import M3, METRIC, TON, TONNE, Units, VolumeUnit, least_mm
 from .constraints import ANY_LENGTH, ANY_TOP, Constraint
 from .length_distribution import DEFAULT_LOSS, Distribution
-from .scaling import Scaling
+from .table_scales import Scaling
 
 DEFAULT_WINDOW_CM = (-5, 5)
 ONLY, NEVER = "only", "never"  # the butt log

@@ -52,7 +52,13 @@ def ill_suited(taper: Taper, species: Iterable[str]) -> dict[str, list[str]]:
     found = defaultdict(list)
     for name in sorted(set(species)):
         unnamed = not name and not (taper.curves and taper.is_default_for(name))
-        if (kind := made_for(taper, name)) and species_of(name) != kind and not unnamed:
+        # The user may know what a code stands for, where Stemwise does not.
+        vouched = not species_of(name) and any(curve.is_for(name) for curve in taper.curves)
+        if (
+            (kind := made_for(taper, name))
+            and species_of(name) != kind
+            and not (unnamed or vouched)
+        ):
             found[kind].append(name)
     return found
 

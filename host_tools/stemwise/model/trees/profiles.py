@@ -17,7 +17,7 @@ from .stems import Stem
 _STEM_SPAN_CM = 1 << 16  # longer than any stem
 
 
-class Stretches:
+class QualitySections:
     """A stem has few of them, so what depends on quality alone is worked out once for each."""
 
     def __init__(self, stems: Sequence[Stem], last_cm: Ints, samples: int) -> None:
@@ -132,8 +132,8 @@ class Profiles:
         return self._solid[barkless]
 
     @cached_property
-    def stretches(self) -> Stretches:
-        return Stretches(self.stems, self.last_cm, self.samples)
+    def stretches(self) -> QualitySections:
+        return QualitySections(self.stems, self.last_cm, self.samples)
 
     @cached_property
     def quality(self) -> Ints:

@@ -29,6 +29,8 @@ _CODES = {
     "grand fir": "gf|abgr|grand fir|abies grandis|17",
     "western larch": "wl|lw|laoc|western larch|larix occidentalis|73",
     "red alder": "ra|alru|red alder|alnus rubra|351",
+    "larch": "lade|(european )?larch|larix( decidua)?|larche|lark|lerk|meleze",
+    "oak": "quro|(pedunculate |sessile )?oak|quercus( robur| petraea)?|eiche|ek|eik|chene",
     "silver fir": "ta|abal|(weiss)?tanne|silver fir|abies alba|sapin",
     "beech": "bu|fasy|(european )?beech|(rot)?buche|fagus sylvatica|bok|hetre",
 }

@@ -19,6 +19,7 @@ from ..wording import counted, listed
 from .bark import Bark, over_bark
 from .profiles import Profiles
 from .qualities import quality_name, spelled_as, with_those_of
+from .species import same_species
 from .stems import Stem
 from .taper_curves import Taper
 
@@ -152,6 +153,43 @@ class Stand:
     ) -> "Stand":
         weights = np.full(len(stems), 1 / (area_ha or 1))
         return cls(name, tuple(stems), weights, area_ha is not None, None, tuple(notes))
+
+    def with_species_of(self, market: Market) -> "Stand":
+        """A cruise's DF is the market's Douglas-fir."""
+        known = sorted(
+            {*(own.name for own in market.species), *(s for k in market.logs for s in k.species)}
+        )
+        names = {}
+        for own in (
+            sorted({tree.species for tree in self.inventory.classes}) if self.inventory else ()
+        ):
+            same = [name for name in known if same_species(name, own)]
+            if len(same) == 1 and same[0].casefold() != own.casefold():
+                names[own] = same[0]
+        if not (self.inventory and names):
+            return self
+        classes = (
+            replace(c, species=names.get(c.species, c.species)) for c in self.inventory.classes
+        )
+        taper = self.inventory.taper
+        curves = (
+            replace(
+                c,
+                species=(
+                    *c.species,
+                    *(new for old, new in names.items() if c.is_for(old) and not c.is_for(new)),
+                ),
+            )
+            for c in taper.curves
+        )
+        inventory = replace(
+            self.inventory, classes=(*classes,), taper=replace(taper, curves=(*curves,))
+        )
+        pairs = listed([f"{old} as {new}" for old, new in names.items()])
+        notes = *self.notes, f"The cruise's species are taken as the market's: {pairs}."
+        return replace(
+            self, inventory=inventory, stems=Stand.from_inventory("", inventory).stems, notes=notes
+        )
 
     def in_market(self, market: Market) -> "Stand":
         """With the market's numbers for its named classes, and its bark on curves that lack one."""

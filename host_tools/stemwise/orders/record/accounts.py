@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import msgpack
 import numpy as np
 
-from ...model.harvest import Booking, HarvestedLog, HarvestedStem, Sighting
+from ...model.harvest import Booking, HarvestedLog, HarvestedStem, StemIdentity
 from ...model.trees.stems import Stem
 
 # Rows are stored, so only ever append to the fields of a HarvestedLog. After these may come the
@@ -21,7 +21,7 @@ _MEASURED, _BOOKED = 1, 2  # the least `fullness` of each
 
 
 class Account(NamedTuple):
-    """A row of the table `accounts`. Its first columns are a Sighting."""
+    """A row of the table `accounts`. Its first columns are a StemIdentity."""
 
     form: str
     key: str
@@ -45,7 +45,7 @@ def digest_of(*parts: object) -> bytes:
 
 def account_of(stem: HarvestedStem, form: str, booked: bool = False) -> Account:
     """A controller's own account is `booked`. It only grows, until its stem has ended."""
-    shape, seen = stem.stem, Sighting.of(stem, form)
+    shape, seen = stem.stem, StemIdentity.of(stem, form)
     logs = list(map(_of_a_log, stem.logs))
     barked = (shape.species,) if shape and shape.species != stem.species else ()  # by a bark key
     facts = msgpack.packb([_of_a_stem(stem) + barked, shape and shape.qualities, logs])

@@ -9,10 +9,10 @@ import numpy as np
 from ...model.harvest import gaps
 from ...model.order import Site
 from ...model.remarks import Kind, Remark
-from .belonging import Belonging, ended_before
 from .database import Record
 from .files import KeptFile
 from .objects import Harvested
+from .site_assignment import SiteAssignment, ended_before
 
 # What the user may know to be right, though the files cannot show it
 CONFIRMABLE = (
@@ -88,7 +88,7 @@ def _shorter_versions(files: list[KeptFile]) -> Iterator[Remark]:
 
 
 def _of_a_site(
-    record: Record, belonging: Belonging, site: Site, stems: int, finished: bool
+    record: Record, belonging: SiteAssignment, site: Site, stems: int, finished: bool
 ) -> Iterator[Remark]:
     name, objects, planned = site.name, belonging.objects[site.name], record.first_planned
     yield from _of_jobs(name, [own for own in objects if own.jobs], stems)
@@ -107,7 +107,7 @@ def _of_a_site(
 
 
 def remarks_on(
-    record: Record, belonging: Belonging, sites: Mapping[Site, bool], stems: Counter[str]
+    record: Record, belonging: SiteAssignment, sites: Mapping[Site, bool], stems: Counter[str]
 ) -> list[Remark]:
     """`sites` says which are finished. What the user has confirmed is left out."""
     found = [*belonging.remarks, *_shorter_versions(belonging.files)]

@@ -20,12 +20,12 @@ from ...production.at_the_mill import MOST_STEMS
 from ...production.job import HeadUse, JobTerms, ProducedStem, Production
 from ..progress import OrderProgress
 from .accounts import digest_of
-from .belonging import Belonging
 from .checks import remarks_on
 from .database import Record
 from .drift import drift_of
 from .grading import Graded, findings_of, grade, stored_stems, unpacked_logs
 from .objects import Entry
+from .site_assignment import SiteAssignment
 
 RECENT_STEMS = 1200  # of a site, that stand for what is left of it
 _LIKE_DBH_MM, _FARTHEST = 50, 30
@@ -115,7 +115,7 @@ def _production(record: Record, order: Order, cut: Sequence[Counted]) -> Product
 
 def so_far(record: Record, order: Order) -> OrderProgress:
     """Call it in a transaction, since it keeps what it has graded."""
-    belonging = Belonging(record, order)
+    belonging = SiteAssignment(record, order)
     entries = sorted(belonging.counted, key=_in_time)
     graded = list(zip(entries, grade(record, order, entries), strict=True))
     cut = [own for own in graded if own[1].counts]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.harvest import KEYED, Sighting, object_name
+from ...model.harvest import KEYED, StemIdentity, object_name
 from .files import KeptFile, KeptPart
 from .intake import Job
 
@@ -20,7 +20,7 @@ class Entry(NamedTuple):
     """An account at one site, with the first and the latest file that has it there."""
 
     account: int
-    seen: Sighting
+    seen: StemIdentity
     fullness: int
     product_date: int | None
     site: str
@@ -29,7 +29,9 @@ class Entry(NamedTuple):
     part: KeptPart
 
 
-Known = Mapping[int, tuple[Sighting, int, int | None]]  # the first fields of an Entry, by account
+Known = Mapping[
+    int, tuple[StemIdentity, int, int | None]
+]  # the first fields of an Entry, by account
 
 
 def object_subject(machine: str, object_key: str) -> str:
@@ -58,7 +60,7 @@ class Source:
         return bool(self.machine and (self.object_key or self.form == KEYED))
 
     @cached_property
-    def by_number(self) -> dict[object, Sighting]:
+    def by_number(self) -> dict[object, StemIdentity]:
         return {entry.seen.number or entry.seen.key: entry.seen for entry in self.entries}
 
     def read(self, known: Known) -> None:

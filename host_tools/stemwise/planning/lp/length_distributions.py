@@ -8,7 +8,7 @@ import numpy as np
 
 from ...bucking.optimal.distribution_cells import NO_CELL, CellPrices
 from ...model.arrays import Floats, Ints
-from ...model.markets.length_distribution import Trade
+from ...model.markets.length_distribution import TradeOff
 from ...model.mix import Mix
 from ...model.plan import Patterns
 from .column_generation import Columns
@@ -43,7 +43,7 @@ class Apportioned:
     prices: Floats  # money for a unit of each constraint's slack
     cell_prices: CellPrices  # money for a m³, or for a log where the target is by number
     weight: float  # money for a m³ of shortfall; a log by number counts as its type's mean
-    trades: tuple[Trade, ...]  # from bucking for value upwards; none if no log has a target
+    trades: tuple[TradeOff, ...]  # from bucking for value upwards; none if no log has a target
 
 
 class _Curve:
@@ -129,15 +129,15 @@ class _Curve:
             return self._master.solve(floor, self._miss, vertex=True)
         return solution
 
-    def trade(self, solution: Solution) -> Trade:
+    def trade(self, solution: Solution) -> TradeOff:
         mix, bound = (
             self.pool.patterns(solution.shares).mix(self._columns.market),
             self._columns.bound,
         )
         loss = max(0.0, float(1 - mix.value / bound)) if bound > 0 else 0.0
-        return Trade(mix.apportionment or 0.0, loss)
+        return TradeOff(mix.apportionment or 0.0, loss)
 
-    def climb(self, losses: Iterable[float]) -> Iterator[Trade]:
+    def climb(self, losses: Iterable[float]) -> Iterator[TradeOff]:
         """The points of these rising losses, for as long as all of each is worth spending."""
         for loss in losses:
             if loss > _LEAST_LOSS:
@@ -147,7 +147,7 @@ class _Curve:
                 yield trade
 
 
-def _rising(first: Trade, chosen: Trade, others: list[Trade]) -> tuple[Trade, ...]:
+def _rising(first: TradeOff, chosen: TradeOff, others: list[TradeOff]) -> tuple[TradeOff, ...]:
     """Without the points that a loose gap has left behind a cheaper one, or ahead of the chosen."""
     if chosen.loss < _LEAST_LOSS and chosen.degree <= first.degree + _LEAST_LOSS:
         return (chosen,)
@@ -184,5 +184,5 @@ def apportion_best(columns: Columns, drawn: bool = True) -> Apportioned:
         chosen.prices,
         cells.by_type(chosen.cell_prices * curve.unit_m3),
         chosen.weight,
-        _rising(Trade(mix.apportionment, 0.0), spent, others),
+        _rising(TradeOff(mix.apportionment, 0.0), spent, others),
     )

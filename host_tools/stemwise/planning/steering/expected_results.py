@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.arrays import Bools
 from ...model.markets.constraints import KINDS, Constraint
-from ...model.markets.length_distribution import Trade
+from ...model.markets.length_distribution import TradeOff
 from ...model.markets.market import Market
 from ...model.plan import Control, Outlook, Patterns, Steering
 from ..lp.column_generation import Columns
@@ -36,7 +36,7 @@ def outlook_of(patterns: Patterns, market: Market, jobs: float) -> Outlook:
     return Outlook(replace(mix, distributions=()), mix.apportionment, patterns.yields(market))
 
 
-def best_patterns(columns: Columns, drawn: bool = True) -> tuple[Patterns, tuple[Trade, ...]]:
+def best_patterns(columns: Columns, drawn: bool = True) -> tuple[Patterns, tuple[TradeOff, ...]]:
     """Those of the LP, or those that follow the length distributions, with what that costs."""
     if not columns.market.targets:
         return columns.best(), ()

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ...model.wording import listed
 from ...orders.order_plan import OrderPlan
-from ...orders.record.belonging import Belonging
 from ...orders.record.files import find_files, move_file, remove_files
+from ...orders.record.site_assignment import SiteAssignment
 from ..request import Request, Source, as_function
 from .planning import OrderRequest, changing, check_folder, opened, reported, revise
 from .updating import site_named
@@ -32,7 +32,7 @@ class OrderFilesRequest(Request[list[OrderFile]]):
 
     def run(self) -> list[OrderFile]:
         with opened(Path(self.folder)) as record:
-            belonging = Belonging(record, record.order())
+            belonging = SiteAssignment(record, record.order())
         counted = Counter(entry.file.number for entry in belonging.counted)
         labels: dict[int, list[str]] = {file.number: [] for file in belonging.files}
         for source in belonging.sources:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...formats.disk.kinds import CARD, PIN, PLAN, FileKind, check_replaceable, is_of_kind
+from ...formats.disk.overwriting import CARD, PIN, PLAN, FileKind, check_replaceable, is_of_kind
 from ...formats.disk.replacing import Drafts
 from ...formats.plan.writer import plan_json
 from ...formats.stanford.steering.writer import PinTerms, steering_instruction

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ...controller.production_database.schema import transaction
-from ...formats.disk.kinds import REPORT, RESULTS, check_replaceable
+from ...formats.disk.overwriting import REPORT, RESULTS, check_replaceable
 from ...formats.disk.replacing import Drafts, make_folder
 from ...formats.order.reader import read_order
 from ...model.messages import ANY, InputError, Place, note, say
@@ -26,7 +26,7 @@ from ...views.answer import warnings_of
 from ...views.card.cards import site_cards
 from ...views.order.page import order_page
 from ..controller import REPORT_NAME
-from ..outputs import check_workbook, names_a_spreadsheet
+from ..output_formats import check_workbook, names_a_spreadsheet
 from ..request import Progress, Request, Source, as_function
 from ..sources import stand_from
 from ..workers import executor_or_cores

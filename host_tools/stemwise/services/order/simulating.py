@@ -15,7 +15,7 @@ from stemwise_sim.faults import Faults
 
 from ...controller.production_database.pull import pull_journal
 from ...controller.production_database.schema import DATABASE_NAME, open_database, transaction
-from ...formats.disk.kinds import HPR, REPORT, is_of_kind
+from ...formats.disk.overwriting import HPR, REPORT, is_of_kind
 from ...formats.disk.replacing import Drafts, make_folder, write_text
 from ...formats.plan.reader import read_plan
 from ...model.heads.head import Head

@@ -13,12 +13,12 @@ from ...model.messages import InputError, run_task, say
 from ...model.order import Order, Site
 from ...model.wording import counted, listed
 from ...orders.order_plan import OrderPlan
-from ...orders.record.belonging import Belonging
 from ...orders.record.checks import CONFIRMABLE, subject_of
 from ...orders.record.counting import so_far
 from ...orders.record.database import Record
 from ...orders.record.files import add_file, kept_files, remove_files, set_answer
 from ...orders.record.intake import Report, from_harvester, from_pulled
+from ...orders.record.site_assignment import SiteAssignment
 from ..request import Progress, Source, as_function, several
 from ..sources import production_at
 from .planning import OrderRequest, changing, check_folder, each, opened, reported, revise
@@ -105,7 +105,7 @@ def take_in(
 def _answer(
     record: Record, order: Order, site: Site, admit: Sequence[Source], leave_out: Sequence[Source]
 ) -> None:
-    belonging = Belonging(record, order)
+    belonging = SiteAssignment(record, order)
     yes, no = (
         {belonging.named(site.name, str(own)).subject for own in s} for s in (admit, leave_out)
     )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...formats.disk.kinds import NOTHING, FileKind, check_replaceable, is_of_kind, table_kind
+from ...formats.disk.overwriting import NOTHING, FileKind, check_replaceable, is_of_kind, table_kind
 from ...formats.disk.replacing import make_folder, write_text
 from ...formats.tables.csv_writer import write_csv
 from ..request import Request

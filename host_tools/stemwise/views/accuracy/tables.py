@@ -133,7 +133,7 @@ def calibration_table(c: Calibration | None) -> Table | None:
     rows.append([f"its change with each {_SLOPE_STEP_MM} mm", shown, ""])
     rows.append(["spread of a corrected diameter", _shown(c.diameter_sd_mm, "mm"), ""])
     if c.diameter_shared_sd_mm is not None:
-        rows.append(["its part that a stem shares", _shown(c.diameter_shared_sd_mm, "mm"), ""])
+        rows.append(["of which between stems", _shown(c.diameter_shared_sd_mm, "mm"), ""])
         rows.append(["its part within a stem", _shown(c.diameter_own_sd_mm, "mm"), ""])
     notes = []
     if c.lengths:

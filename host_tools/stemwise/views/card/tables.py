@@ -12,6 +12,7 @@ from ...model.markets.market import DEFAULT_WINDOW_CM, NEVER, ONLY, LogType, Mar
 from ...model.markets.rules import Rule, RuleSet, open_rule
 from ...model.mix import Mix
 from ...model.units import Units
+from ...model.wording import listed
 from ...model.yields import Yield
 from ..tables import Table, quality_classes
 
@@ -113,6 +114,9 @@ def log_types_table(market: Market, rules: RuleSet | None, yields: Sequence[Yiel
     key = ["Tops are under bark" if barks == {True} else "Tops are over bark"]
     if len(barks) > 1:
         key[0] += ", or under bark where it says u.b"
+    if any(kind.classes_by_mid for kind in market.logs):
+        by_mid = listed([kind.name for kind in market.logs if kind.classes_by_mid])
+        key.append(f"Priced by the diameter at mid length: {by_mid}")
     if any(_trim(kind, units) for kind in market.logs):
         key.append("Add the trim to the length")
     if any(_name(kind) != kind.name for kind in market.logs):

@@ -85,7 +85,7 @@ def pins_table(plan: OrderPlan) -> Table:
             cells = [plan.so_far.order.sites[place].name, ", ".join(cut)]
             rows.append(([*cells, money(own.expected.value, market)], own.expected))
     heads = ["Site", volume_heading(market), "Value"]
-    table = _figures("What each .pin gives, as read back", plan, heads, rows)
+    table = _figures("What each commercial machine should cut at its prices", plan, heads, rows)
     note = (
         "That is by its prices alone, on stems known whole, and with no stop at a cap. A real "
         "machine drifts from it, which updates correct. No commercial harvester computer has read "

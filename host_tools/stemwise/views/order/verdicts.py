@@ -91,7 +91,9 @@ def figures(plan: OrderPlan) -> list[Figure]:
         found.append(Figure(money(plan.lp_bound, market), "is the LP bound"))
     if plan.lp_bound and plan.separate_bound and len(so_far.order.sites) > 1:
         gain = plan.lp_bound / plan.separate_bound - 1
-        caption = "is what sharing gains on the cruises, against each site meeting the order alone"
+        caption = (
+            "by the cruises for filling the order together, against each site meeting it alone"
+        )
         if gain < -1e-6:
             caption += ", but only as some could not meet their part"
         found.append(Figure(f"{gain + 0:+.1%}".replace("-0.0", "+0.0"), caption))

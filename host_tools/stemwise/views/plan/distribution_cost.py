@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...model.markets.length_distribution import Trade
+from ...model.markets.length_distribution import TradeOff
 from ...model.plan import Plan
 from ..tables import Table
 
@@ -16,7 +16,7 @@ _BAR_CHARACTERS = 24
 _BAR_MEDIANS = 4  # a full bar; the last points cost so much that they would flatten the others
 
 
-def bought(plan: Plan) -> Trade:
+def bought(plan: Plan) -> TradeOff:
     """The best that the market's budget buys. The LP can mix two points, so lines join them."""
     budget = plan.market.max_distribution_loss
     within = [trade for trade in plan.trades if trade.loss <= budget]
@@ -24,10 +24,10 @@ def bought(plan: Plan) -> Trade:
         return (within or plan.trades[:1])[-1]
     low, high = within[-1], plan.trades[len(within)]
     degree = np.interp(budget, (low.loss, high.loss), (low.degree, high.degree))
-    return Trade(float(degree), budget)
+    return TradeOff(float(degree), budget)
 
 
-def _shown(trades: Sequence[Trade], chosen: Trade) -> list[Trade]:
+def _shown(trades: Sequence[TradeOff], chosen: TradeOff) -> list[TradeOff]:
     places = np.linspace(0, len(trades) - 1, min(len(trades), _MOST_ROWS)).round().astype(int)
     shown = [chosen]
     for trade in (trades[place] for place in places):

@@ -1,8 +1,8 @@
 """What each strategy is expected to earn, and which the plan recommends."""
 
-from ...model.demands import Demands
 from ...model.messages import note, run_task
 from ...model.plan import READABLE_WORTH, Outlook, Plan
+from ...model.unfilled_constraints import Demands
 from ...model.verdict import ordered_names
 from ...model.wording import listed
 from ..tables import Table, money

@@ -14,7 +14,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
-from ...formats.disk.kinds import RESULTS_AUTHOR
+from ...formats.disk.overwriting import RESULTS_AUTHOR
 
 Value = str | float | None
 Row = Sequence[Value]

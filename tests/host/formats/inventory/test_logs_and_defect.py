@@ -70,6 +70,37 @@ def test_a_bare_defect_may_be_a_code(asks, read):
         read("dbh,h,Defect % / 30,25,120")
 
 
+@pytest.mark.parametrize(
+    ("header", "cells", "answer"),
+    [
+        ("SeenDefectPrimary", "10", "--column defect=SeenDefectPrimary"),
+        ("Sound", "90", "--column defect=Sound --unit defect=sound"),
+        ("Defect pct,Breakage", "6,4", '--column "defect=Defect pct+Breakage"'),
+    ],
+)
+def test_other_deductions_are_asked_about(asks, header, cells, answer):
+    (stand,) = asks(f"dbh,h,{header} / 30,25,{cells}", "may be a percentage", answer)
+    assert stand.net_volume_m3 == pytest.approx(0.9 * stand.volume_m3)
+
+
+def test_a_workbook_may_mix_percentages_and_plain_figures(asks):
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    for row in (["dbh", "h", "Defect %"], [30, 25, 0.1], [34, 26, 10]):
+        book.active.append(row)
+    book.save(data)
+    (stand,) = asks(data.getvalue(), "may show as percentages", "--unit defect=fraction")
+    assert stand.net_volume_m3 == pytest.approx(0.9 * stand.volume_m3)
+
+
+def test_a_cruises_codes_are_the_markets_species(read, tmp_path):
+    market = (FILES / "us-market.toml").read_text().replace('"DF"', '"Douglas-fir"')
+    (file := tmp_path / "m.toml").write_text(market)
+    stand = read("sp,dbh,h / PSME,50,36", species="douglas fir", taper=FILES / "us-taper.toml")
+    plan = stemwise.plan(stand, file, method="lp")
+    assert plan.value > 0 and "PSME as Douglas-fir" in notes(plan.stand)
+    assert plan.stand.inventory.taper.curve_for("Douglas-fir")
+
+
 @pytest.fixture
 def market(tmp_path):
     (file := tmp_path / "market.toml").write_text(MARKET)

@@ -55,7 +55,13 @@ def coded(title, codes):
 
 @pytest.mark.parametrize(
     ("codes", "live"),
-    [("LDLDLDLD", "L"), ("11211131", "1"), ("ZZZMZZMZ", "Z"), (["", "", "x", *[""] * 5], "")],
+    [
+        ("LDLDLDLD", "L"),
+        ("11211131", "1"),
+        ("ZZZMZZMZ", "Z"),
+        ("1213X2X1", "1"),
+        (["", "", "x", *[""] * 5], ""),
+    ],
 )
 def test_a_column_that_looks_like_a_status(asks, codes, live):
     stands = asks(coded("xq", codes), "a few codes", f"--only xq={live}", "--ignore xq")
@@ -68,6 +74,22 @@ def test_a_column_that_looks_like_a_status(asks, codes, live):
 )
 def test_codes_that_are_no_status(read, title, codes):
     assert "not used" in notes(read(coded(title, codes)))
+
+
+def test_a_remark_is_asked_about_only_if_it_has_a_letter_for_dead_trees(read, asks):
+    assert read(coded("Obs", ["", "", "fork", *[""] * 5])).trees == 8
+    asks(coded("OBS", "NNDNMNNN"), "a few codes.*--only OBS=VALUE takes several")
+    assert read(coded("OBS", "NNDNMNNN"), only={"OBS": "N,D"}).trees == 7
+
+
+def test_years_under_an_unknown_header_and_a_key_for_each_row(asks):
+    rows = [
+        (100 * year + n, year, 1, n, d + year - 2014, h, 50)
+        for year in (2014, 2016)
+        for n, (d, h) in enumerate(TREES)
+    ]
+    content = lines("CN,xq,plot,tree,dbh,h,tph", rows)
+    assert counts(asks(content, "several measurements", "--column year=xq")) == [400]
 
 
 def test_a_column_of_zeros_is_named(asks):

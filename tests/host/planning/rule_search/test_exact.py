@@ -9,13 +9,13 @@ from stemwise.model.plan import Patterns
 from stemwise.model.trees.stand import Stand
 from stemwise.planning.rule_search.problem import Problem
 
-from tests.conftest import seeds
+from tests.conftest import slow
 from tests.generators import random_market, random_stand, rough_stems
 from tests.host.planning.contracts import sawmill
 from tests.solving import quick, thesis
 
 
-@pytest.mark.parametrize("seed", [*range(8), 9, 11, 13])
+@pytest.mark.parametrize("seed", [*range(4), 9, *slow(*range(4, 8), 11, 13)])
 def test_exact_equals_brute_force(seed):
     market = random_market(seed, rich=seed % 2 == 1, search=True, german=seed > 8)
     stand = (

@@ -92,8 +92,7 @@ def check_replaceable(path: Path, kind: FileKind, force: bool) -> None:
     if start and kind is RESULTS:
         _check_closed(path, force)
     if start and not force and not is_of_kind(path, kind):
-        raise InputError(
-            f"exists and is not {kind.name} as Stemwise writes it; choose another name",
-            OVERWRITE,
-            at=path,
+        why = (
+            "may hold your edits" if kind is MARKET else f"is not {kind.name} as Stemwise writes it"
         )
+        raise InputError(f"exists and {why}; choose another name", OVERWRITE, at=path)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..formats.disk.kinds import CARD, RESULTS, FileKind, check_replaceable
+from ..formats.disk.overwriting import CARD, RESULTS, FileKind, check_replaceable
 from ..model.messages import InputError
 from .request import Source
 

@@ -3,8 +3,8 @@ import io
 import openpyxl
 import pytest
 from stemwise import InputError
-from stemwise.formats.controls.columns import TableOptions
-from stemwise.formats.controls.table import read_table
+from stemwise.formats.control_measurements.columns import TableOptions
+from stemwise.formats.control_measurements.table import read_table
 
 HEADER = "stem,machine_diameter_mm,caliper_diameter_mm\n"
 ROWS = "1,300,302.5\n1,250,251\n2,280,283\n2,200,199\n"

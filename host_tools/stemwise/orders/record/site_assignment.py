@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-from ...model.harvest import KEYED, SHOWN_OF_A_KEY, Sighting
+from ...model.harvest import KEYED, SHOWN_OF_A_KEY, StemIdentity
 from ...model.messages import InputError
 from ...model.order import Order
 from ...model.remarks import Kind, Remark
@@ -26,7 +26,7 @@ def ended_before(one: Harvested, time: str, by: timedelta = LONG_AGO) -> bool:
     return datetime.fromisoformat(time) - datetime.fromisoformat(one.period[1]) > by
 
 
-class Belonging:
+class SiteAssignment:
     def __init__(self, record: Record, order: Order) -> None:
         self.identity, self.answers = record.identity, answers(record)
         self._sites = {site.name: site for site in order.sites}
@@ -35,7 +35,7 @@ class Belonging:
             "SELECT id, form, key, number, time, lengths, top_mm, fullness, product_date "
             "FROM accounts"
         )
-        known = {row[0]: (Sighting._make(row[1:7]), row[7], row[8]) for row in rows}
+        known = {row[0]: (StemIdentity._make(row[1:7]), row[7], row[8]) for row in rows}
         everything = sources_of(self.files, known, self._site_of)
         self.sources = [source for source in everything if source.form != OLD_FORM]
         self._by_site: dict[str, list[Source]] = defaultdict(list)

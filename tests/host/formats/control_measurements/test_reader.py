@@ -2,8 +2,8 @@ import zipfile
 
 import pytest
 from stemwise import InputError
-from stemwise.formats.controls.columns import TableOptions
-from stemwise.formats.controls.reader import read_controls
+from stemwise.formats.control_measurements.columns import TableOptions
+from stemwise.formats.control_measurements.reader import read_controls
 
 from tests.control_files import HQC_LOGS, KTR_STEM, hqc, ktr
 from tests.harvester_files import stm
