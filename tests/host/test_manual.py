@@ -60,9 +60,7 @@ def installed(tmp_path_factory):
     [
         "README.md",
         *slow(*(f"docs/guide-{job}.md" for job in ("load", "simulate", "compare", "order"))),
-        "docs/deployment.md",
-        "docs/workbooks.md",
-        "docs/results.md",
+        *slow("docs/deployment.md", "docs/workbooks.md", "docs/results.md"),
     ],
 )
 def test_a_page_word_for_word(installed, page, tmp_path):
@@ -88,6 +86,7 @@ def test_a_page_word_for_word(installed, page, tmp_path):
 
 
 @pytest.mark.parametrize("region", [*REGIONS[:1], *slow(*REGIONS[1:])])
+@pytest.mark.slow
 def test_a_regional_start_as_it_says(installed, region, tmp_path):
     def typed(*arguments):
         return subprocess.check_output([installed, *arguments], cwd=tmp_path, encoding="utf-8")

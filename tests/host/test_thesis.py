@@ -63,6 +63,7 @@ def test_the_means_of_tables_10_and_11(market_set):
 @pytest.mark.parametrize(
     ("price_set", "allowed"), [(1, 0.005), pytest.param(4, 0.015, marks=pytest.mark.slow)]
 )
+@pytest.mark.slow
 def test_tabu_comes_near_exact(price_set, allowed):
     gaps = []
     for number in stemwise_data.STANDS:

@@ -111,6 +111,7 @@ def test_a_cost_of_reversing_is_weighed(plan):
 
 
 @needs_micropython
+@pytest.mark.slow
 def test_a_board_cuts_alike_with_all_of_it(plan, tmp_path):
     own = Calibration(diameter_bias_mm=3, diameter_slope=0.01, **EXACT | {"diameter_sd_mm": 4})
     plan = fit_to_head(plan, Head("", 60, 9, 1.5, 0.05, own))

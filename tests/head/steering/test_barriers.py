@@ -64,6 +64,7 @@ def test_a_random_order_is_met_near_its_bound(tmp_path, seed):
 
 @needs_micropython
 @steered
+@pytest.mark.slow
 def test_a_board_cuts_alike_in_the_mills_heap(tmp_path, strategy):
     plan = planned(MARKETS / "lengths-by-diameter.toml")
     stems = varied(plan, 30)

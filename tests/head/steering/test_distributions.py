@@ -41,6 +41,7 @@ def priced_plan(stems, own):
 
 
 @pytest.mark.parametrize("by", ["volume", "number"])
+@pytest.mark.slow
 def test_more_money_buys_more_apportionment_and_no_more_is_spent(plan, by):
     stems, degrees = varied(plan, 150), []
     best = buck_optimally(stems, market(0)).value.sum()

@@ -49,6 +49,7 @@ def test_the_order_holds_where_a_fixed_rule_set_misses(plan, too_thin_for_fixed,
 
 
 @steered
+@pytest.mark.slow
 def test_any_currency_steers_alike(strategy):
     plans = [planned("thesis:1", thesis_market(prices=times)) for times in (1, 0.001, 25_000)]
     usual, *others = (share_of_bound(p, varied(p, 250), strategy, sensing="scan") for p in plans)
@@ -56,6 +57,7 @@ def test_any_currency_steers_alike(strategy):
 
 
 @steered
+@pytest.mark.slow
 def test_three_buyers_in_a_stand_that_thins(strategy):
     plan = planned("thesis:20", THREE_BUYERS, evaluations=20_000)
     assert share_of_bound(plan, varied(plan, 200, dbh_drift=-0.25), strategy) > 0.9

@@ -16,6 +16,7 @@ from tests.direct import cuts, feed, machine, pull, query
 
 
 @pytest.mark.parametrize("kind", ["full", *slow("open stem", "format 1")])
+@pytest.mark.slow
 def test_one_flipped_bit_at_each_place(plan, tmp_path, kind):
     """One bit of each byte of a record. A benchmark flips all eight, and in every other byte."""
     store = small_store(plan, tmp_path / "store", kind)

@@ -12,6 +12,7 @@ pytestmark = needs_micropython
 
 
 @pytest.mark.parametrize("system", ["littlefs", *slow("littlefs with short tails", "fat")])
+@pytest.mark.slow
 def test_power_lost_at_every_write(plan, port, client, tmp_path, system):
     port.record = True
     for seed, strategy in enumerate(("fixed", "adaptive")):

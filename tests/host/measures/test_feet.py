@@ -15,6 +15,7 @@ from tests.productions import SAW
 METRIC = re.compile(r"\d ?(cm|m|m³|ha)\b|hectare|metres")
 
 
+@pytest.mark.slow
 def test_a_market_in_feet_shows_nothing_metric(tmp_path):
     StarterRequest(tmp_path, "us-west").run()
     site = 'name = "a"\nstand = "stand.csv"\ntaper = "taper.toml"\narea_acres = 0.5\n'

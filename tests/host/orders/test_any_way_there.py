@@ -2,6 +2,7 @@
 
 import random
 
+import pytest
 import stemwise
 
 from tests.conftest import seeds
@@ -82,6 +83,7 @@ class Week:
 
 
 @seeds(10, quick=1)
+@pytest.mark.slow
 def test_it_ends_where_a_fresh_folder_does(office, seed):
     week = Week(office, seed)
     steps = [

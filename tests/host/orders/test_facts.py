@@ -82,6 +82,7 @@ def test_a_file_is_listed_moved_and_taken_back(office):
         ("order.toml", "area_ha = 0.35", "area_ha = 0.35\ngrades = { 1 = 3, 3 = 1 }", False),
     ],
 )
+@pytest.mark.slow
 def test_an_edit_after_intake_gives_what_a_fresh_folder_does(office, file, old, new, met):
     before = office.finish()
     office.edit(file, old, new)
@@ -374,6 +375,7 @@ def test_last_months_job_is_left_out(planned, plan, tmp_path):
     assert stemwise.update_order(tmp_path / "o", "north", admit="1").stems == 10
 
 
+@pytest.mark.slow
 def test_a_job_counts_where_it_was_loaded_for_and_only_in_its_order(planned, order_file, tmp_path):
     own, folder = stemwise.read_plan(tmp_path / "o/north.json"), tmp_path / "o"
     _, client = machine(tmp_path / "store", own, "priced")

@@ -112,6 +112,7 @@ def test_a_pulled_folder_and_its_export_are_the_same_stems(planned, plan, order_
 
 
 @pytest.mark.parametrize("reload", [False, True])
+@pytest.mark.slow
 def test_what_is_missing_does_not_depend_on_the_order_of_folders(planned, tmp_path, reload):
     own = stemwise.read_plan(tmp_path / "o/north.json")
     _, client = machine(tmp_path / "store", own, "priced")

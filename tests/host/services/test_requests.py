@@ -90,6 +90,7 @@ def test_a_cancelled_simulation_leaves_the_earlier_run(plan, tmp_path):
     assert ReviewRequest(tmp_path).run().production.mix.value == value
 
 
+@pytest.mark.slow
 def test_a_cancelled_order_task_changes_neither_record_nor_instructions(tmp_path):
     (order := tmp_path / "order.toml").write_text(ORDER)
     trial = OrderSimulationRequest(order, tmp_path / "trial", every=250)

@@ -170,6 +170,7 @@ def test_a_job_equals_its_json_with_its_unclassified_pieces(plan, tmp_path):
         assert (row["Constraint"], row["Outcome"] == "met") == (own["constraint"], own["met"])
 
 
+@pytest.mark.slow
 def test_an_order_from_its_plan_to_its_end(tmp_path):
     (tmp_path / "order.toml").write_text(ORDER.replace("0.6", "0.3"), "utf-8")
     run("order", "simulate", "order.toml", "-o", "trial", "--workbook", "t.xlsx", cwd=tmp_path)

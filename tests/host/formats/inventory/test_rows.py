@@ -190,6 +190,7 @@ def test_two_sheets_of_trees_are_a_doubt(read):
     assert read(content, sheet="Sheet1").trees == 1
 
 
+@pytest.mark.slow
 def test_the_time_grows_in_step_with_the_rows(read):
     def seconds(count):
         rows = [

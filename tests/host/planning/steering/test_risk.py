@@ -21,6 +21,7 @@ def test_weighted_stems_give_the_chance_that_copies_of_them_do(plan, job_stems):
     assert 0 < own < 1 and own == pytest.approx(copied, abs=0.05)
 
 
+@pytest.mark.slow
 def test_confidence_holds_on_fresh_jobs(plan):
     careful = stemwise.plan(plan.stand, plan.market, confidence=0.95, job_stems=300)
     assert plan.risk.chance < 0.6 and careful.risk.chance >= 0.95

@@ -89,6 +89,7 @@ def test_a_site_of_an_order_has_one_bound(plan, measured):
 
 
 @pytest.mark.parametrize("market", ["thesis:m6p4", MARKETS / "three-buyers.toml"])
+@pytest.mark.slow
 def test_the_steering_does_not_depend_on_what_the_search_finds(market):
     one, other = (
         stemwise.plan("thesis:12", market, method="anneal", evaluations=300, seed=seed)
@@ -130,6 +131,7 @@ def test_the_radiata_cruise_shows_what_a_price_change_does():
 
 
 @needs_stanford
+@pytest.mark.slow
 def test_real_stems_stay_within_their_bound(tmp_path):
     stemwise.import_market(STANFORD / "deere-v3.2.hpr", tmp_path / "market.toml")
     stand = stemwise.read_stand(STANFORD / "deere-2848-stems.stm")
