@@ -3,10 +3,45 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from enum import StrEnum
 from itertools import pairwise
 from typing import NamedTuple
 
 from .trees.stems import Stem
+
+
+class CutReason(StrEnum):
+    """Why a log ends where it does, in the words of StanForD 2010."""
+
+    NOT_RECORDED = ""
+    AUTOMATIC = "Automatic"
+    SPINNING = "Spinning"  # the computer's cut, while the feed rollers slipped
+    DECAY = "Decay"
+    DAMAGE = "Damage"
+    CROOK = "Crook"
+    SWEEP = "Sweep"
+    GRADE_BREAK = "Grade break"
+    PULPWOOD_GRADE = "Pulpwood grade"
+    TOP_BREAK = "Top break"
+    OTHER_MANUAL = "Other manual"
+
+    @property
+    def manual(self) -> bool:
+        """Whether the operator is known to have chosen the cut."""
+        return self not in (CutReason.NOT_RECORDED, CutReason.AUTOMATIC, CutReason.SPINNING)
+
+
+class Coordinates(NamedTuple):
+    """In degrees, north and east."""
+
+    latitude: float
+    longitude: float
+
+    @classmethod
+    def of(cls, latitude: float, longitude: float) -> "Coordinates | None":
+        """A receiver with no fix gives zeros."""
+        possible = abs(latitude) <= 90 and abs(longitude) <= 180
+        return cls(latitude, longitude) if possible and (latitude or longitude) else None
 
 
 class Booking(NamedTuple):
@@ -35,6 +70,7 @@ class HarvestedLog:
     product_date: int | None = None  # when that product was last changed, as a POSIX time
     start_cm: int | None = None  # None: where the log before it ends
     booking: Booking | None = None
+    reason: CutReason = CutReason.NOT_RECORDED  # of the cut at its top
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -52,6 +88,8 @@ class HarvestedStem:
     graded: bool = True  # otherwise its one quality is assumed
     bunched: bool = False  # its profile only has the volumes that the machine estimated
     whole: bool = True  # otherwise its profile stops short of its top
+    operator: str = ""  # the user ID, or else the key; never a name
+    coordinates: Coordinates | None = None
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ..model.arrays import Bools, Floats, Ints
+from ..model.harvest import CutReason
 from ..model.heads.head import Calibration, Head
 from ..model.logs import Logs
 from ..model.markets.market import Market
@@ -112,6 +113,10 @@ class ProducedStem:
     reversed_cm: int = 0
     rejects: tuple[tuple[int, int, float], ...] = ()  # pieces that fit no type: start, end, m3
     time: datetime | None = None  # by the harvester's own clock
+    reasons: Mapping[int, CutReason] = field(default_factory=dict)  # by each piece's start, in cm
+
+    def reason_at(self, start_cm: int) -> CutReason:
+        return self.reasons.get(start_cm, CutReason.NOT_RECORDED)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ...model.harvest import CutReason
 from ...model.logs import Logs
 from ...model.markets.constraints import CL_PER_M3
 from ...model.markets.market import Market
@@ -28,7 +29,7 @@ from ...production.job import (
     Production,
 )
 from ..jobs.decoding import decode_job
-from .schema import OFF_GRADE, VOLUME, open_database
+from .schema import AS_ADVISED, OFF_GRADE, VOLUME, open_database
 from .simulations import delivered_from
 from .store import Measures, valuation
 
@@ -176,6 +177,10 @@ def _production(
         "WHERE job = ? AND log_index IS NULL"
     ):
         rejects[stem].append(tuple(piece))
+    reasons: dict[int, dict[int, CutReason]] = defaultdict(dict)
+    for stem, start, reason in rows("SELECT stem, start_cm, reason FROM logs WHERE job = ?"):
+        advised = reason in AS_ADVISED
+        reasons[stem][start] = CutReason.AUTOMATIC if advised else CutReason.OTHER_MANUAL
     (last,) = rows("SELECT max(stem) FROM stems WHERE job = ?").fetchone()
     stems = tuple(
         ProducedStem(
@@ -185,6 +190,7 @@ def _production(
             back,
             tuple(rejects[stem]),
             datetime.fromisoformat(time) if time else None,
+            reasons[stem],
         )
         for stem, ending, back, time, *shape in rows(
             "SELECT stem, ending, reversed_cm, time, species, qualities, diameters_mm FROM stems "

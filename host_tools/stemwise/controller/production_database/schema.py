@@ -15,6 +15,7 @@ REJECT = "(reject)"
 OFF_GRADE = "off grade"
 # As the journal numbers them
 REASONS = ("advised", "override", "no advice", "missed window", "corrected", OFF_GRADE)
+AS_ADVISED = ("advised", "missed window")  # the operator chose all others
 ENDINGS = ("finished", "broke", "dropped", "abandoned")
 _APPLICATION_ID = 0x5354454D
 _PATIENCE_S = 60  # for another program's pull to commit

@@ -8,7 +8,7 @@ import numpy as np
 from stemwise_link import limits
 
 from ...model.arrays import Floats
-from ...model.harvest import HarvestedLog, HarvestedStem
+from ...model.harvest import Coordinates, HarvestedLog, HarvestedStem
 from ...model.trees.bark import with_bark_key
 from ...model.trees.stems import Stem, settle
 from ...model.wording import counted
@@ -33,6 +33,8 @@ class Recorded:
     number: int | None = None
     bunched: bool = False
     bark_key: str = ""  # once its file has been read, only if that is not its species' usual bark
+    operator: str = ""
+    coordinates: Coordinates | None = None
 
 
 def grades_are_in_dm(records: Sequence[Recorded]) -> bool:
@@ -95,6 +97,8 @@ def to_stem(record: Recorded, grade_unit_cm: int = 1) -> HarvestedStem:
             number=record.number,
             graded=bool(record.grades),
             bunched=record.bunched,
+            operator=record.operator,
+            coordinates=record.coordinates,
         )
 
     if record.skipped:

@@ -12,11 +12,11 @@ import numpy as np
 from ...model.harvest import Booking, HarvestedLog, HarvestedStem, StemIdentity
 from ...model.trees.stems import Stem
 
-# Rows are stored, so only ever append to the fields of a HarvestedLog. After these may come the
-# species of the stem's profile.
+# Rows are stored, and are known by their digest, so a field that is added here changes the
+# record's format. After the stem's fields may come the species of its profile.
 _STEM_FIELDS = ("machine", "key", "species", "rebuilt", "skipped", "graded", "bunched", "whole")
 _of_a_stem = attrgetter(*_STEM_FIELDS)
-_of_a_log = attrgetter(*(own.name for own in fields(HarvestedLog)))
+_of_a_log = attrgetter(*(own.name for own in fields(HarvestedLog) if own.name != "reason"))
 _MEASURED, _BOOKED = 1, 2  # the least `fullness` of each
 
 

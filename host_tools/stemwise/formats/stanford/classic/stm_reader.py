@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....model.arrays import Floats
-from ....model.harvest import Harvest, HarvestedLog
+from ....model.harvest import Coordinates, CutReason, Harvest, HarvestedLog
 from ....model.messages import InputError, Place
 from ....model.wording import counted
 from ..recorded import Recorded, to_stems
@@ -20,6 +20,21 @@ from .records import (
 
 _PLAIN = b"0123456789 \r\n"
 _TIMES = ((18, 4), (523, 6))  # of a stem's felling, and of its coordinates
+_REASONS = {
+    0: CutReason.AUTOMATIC,
+    1: CutReason.DECAY,
+    2: CutReason.DAMAGE,
+    3: CutReason.CROOK,
+    4: CutReason.SWEEP,
+    5: CutReason.GRADE_BREAK,
+    6: CutReason.PULPWOOD_GRADE,
+    7: CutReason.TOP_BREAK,
+    9: CutReason.OTHER_MANUAL,
+    10: CutReason.SPINNING,
+}
+_REASON_CODES = 50  # multiples of this are added for other facts about the log
+_RELATIVE, _SOUTH_OR_WEST = 1, 2
+_A_DEGREE = 100_000
 
 
 def read_classic(data: bytes, source: str) -> Harvest:
@@ -86,6 +101,27 @@ def _grade(mask: int) -> int:
     return (mask & -mask).bit_length()
 
 
+def _reasons(stem: Variables, count: int) -> list[CutReason]:
+    codes = stem.get((300, 1), "").split()
+    if len(codes) != count or not all(code.isdecimal() for code in codes):
+        return [CutReason.NOT_RECORDED] * count
+    return [_REASONS.get(int(code) % _REASON_CODES, CutReason.NOT_RECORDED) for code in codes]
+
+
+def _coordinates(stem: Variables, header: Variables) -> Coordinates | None:
+    """The stem is good without them. Those relative to a starting point are not read."""
+    try:
+        north, south, east, west = (int(stem.get((523, kind), "0")) for kind in range(1, 5))
+        if _RELATIVE in (integers(stem, (521, 1)) or integers(header, (521, 1))):
+            return None
+        return Coordinates.of(
+            (-north if south == _SOUTH_OR_WEST else north) / _A_DEGREE,
+            (-east if west == _SOUTH_OR_WEST else east) / _A_DEGREE,
+        )
+    except (ValueError, OverflowError):
+        return None
+
+
 def _stem(stem: Variables, header: Variables, place: int) -> Recorded:
     code = (integers(stem, (110, 1), (110, 2)) or [0])[0]
     names = strings(stem, (120, 2)) or strings(header, (120, 1))[max(code - 1, 0) : code]
@@ -104,15 +140,17 @@ def _stem(stem: Variables, header: Variables, place: int) -> Recorded:
     if len(products) != count:
         listed = ["", *strings(header, (121, 1))]
         products = [listed[i] if i and i < len(listed) else "" for i in each((296, 1))]
+    tops = each((291, 5), (291, 1)), each((292, 5), (292, 1))
     logs = [
-        HarvestedLog("" if product == "Unclassified" else product, length, over, under)
-        for product, length, over, under in zip(
-            products, lengths, each((291, 5), (291, 1)), each((292, 5), (292, 1)), strict=True
+        HarvestedLog("" if product == "Unclassified" else product, length, over, under, reason=why)
+        for product, length, over, under, why in zip(
+            products, lengths, *tops, _reasons(stem, count), strict=True
         )
     ]
     heights, masks = integers(stem, (275, 1)), integers(stem, (276, 1))
     if len(heights) != len(masks):
         raise ValueError("has not as many grades (276) as heights for them (275)")
+    operator = stem.get((361, 1), "").strip()  # a number; the names in 212 are never read
     return Recorded(
         machine="".join(strings(header, (3, 1))),
         key=str((integers(stem, (270, 3), (270, 1)) or [place])[0]),
@@ -123,4 +161,6 @@ def _stem(stem: Variables, header: Variables, place: int) -> Recorded:
         time=time_of(stem, *_TIMES),
         object_key=object_of(stem, header)[0],
         number=next((n for n in integers(stem, (270, 3), (270, 1)) if 0 < n < 10**9), None),
+        operator=operator if operator.isdecimal() else "",
+        coordinates=_coordinates(stem, header),
     )

@@ -10,7 +10,7 @@ import numpy as np
 from lxml import etree
 
 from ....model.arrays import Floats
-from ....model.harvest import Harvest, HarvestedLog
+from ....model.harvest import Coordinates, CutReason, Harvest, HarvestedLog
 from ....model.messages import InputError, Place
 from ..bark_keys import BarkKeys, bark_key, bark_keys_of, settle_bark_keys
 from ..recorded import Recorded, to_stems
@@ -34,6 +34,8 @@ _BREAST_CM = 120
 _FILE_DATES = ("CreationDate", "ModificationDate")
 _PRODUCT, _VOLUME, _MEASUREMENT = map(tag, ("ProductKey", "LogVolume", "LogMeasurement"))
 _DIAMETER, _LENGTH = map(tag, ("LogDiameter", "LogLength"))
+_CUTTING, _REASON = map(tag, ("CuttingCategory", "CuttingReason"))
+_REASONS = {reason.casefold(): reason for reason in CutReason}
 _VALUES = {
     part: etree.XPath(f"s:DiameterValue/{part}", namespaces={"s": NAMESPACE}, smart_strings=False)
     for part in ("text()", "@diameterPosition", "@diameterMeasurementCategory")
@@ -56,8 +58,10 @@ def read_stanford(data: bytes, source: str) -> Harvest:
     barks: dict[tuple[str, str], BarkKeys] = {}
     products: dict[tuple[str, str], _Product] = {}
     objects: dict[tuple[str, str], str] = {}
+    operators: dict[tuple[str, str], str] = {}
     records: list[Recorded] = []
-    for part in message.parts((*PARTS, "ObjectDefinition", *_FILE_DATES), with_packed_profiles):
+    names = (*PARTS, "ObjectDefinition", "OperatorDefinition", *_FILE_DATES)
+    for part in message.parts(names, with_packed_profiles):
         name = local(part)
         try:
             if name == "Stem":
@@ -71,6 +75,8 @@ def read_stanford(data: bytes, source: str) -> Harvest:
             elif name == "ObjectDefinition":
                 user_id = text(part, "ObjectUserID") or text(part, "ObjectName")
                 objects[machine, text(part, "ObjectKey")] = user_id
+            elif name == "OperatorDefinition":
+                operators[machine, text(part, "OperatorKey")] = text(part, "OperatorUserID")
             elif name == "SpeciesGroupDefinition":
                 breast = dbh_height_cm(part)
                 species[machine, text(part, "SpeciesGroupKey")] = species_name(part), breast
@@ -89,6 +95,7 @@ def read_stanford(data: bytes, source: str) -> Harvest:
     for record in records:
         key = record.species
         record.species, breast = species.get((record.machine, key), (key, _BREAST_CM))
+        record.operator = operators.get((record.machine, record.operator)) or record.operator
         record.marks = [(breast if at < 0 else at, mm) for at, mm in record.marks]
         for place, log in enumerate(record.logs):
             own = products.get((record.machine, log.product), _Product())
@@ -136,11 +143,29 @@ def _posix_time(given: str) -> float | None:
         return None
 
 
+def _coordinates(stem: Element) -> Coordinates | None:
+    """Those of the crane's tip, or else of the machine. The stem is good without them."""
+    places = find_all(stem, "StemCoordinates")
+    for place in sorted(places, key=lambda own: "Crane" not in own.get("receiverPosition", "")):
+        try:
+            north, east = (number(text(place, name), name) for name in ("Latitude", "Longitude"))
+        except ValueError:
+            continue
+        if find(place, "Latitude").get("latitudeCategory") == "South":
+            north = -abs(north)
+        if find(place, "Longitude").get("longitudeCategory") == "West":
+            east = -abs(east)
+        if found := Coordinates.of(north, east):
+            return found
+    return None
+
+
 def _stem(stem: Element, machine: str) -> Recorded:
     record = Recorded(machine, text(stem, "StemKey"), text(stem, "SpeciesGroupKey"), [])
     record.time = _time(text(stem, "HarvestDate"))
     record.bark_key = bark_key(stem)
     record.object_key = text(stem, "ObjectKey")
+    record.operator, record.coordinates = text(stem, "OperatorKey"), _coordinates(stem)
     if re.fullmatch("[0-9]{1,9}", digits := text(stem, "StemNumber")):
         record.number = int(digits)
     body = find(stem, "SingleTreeProcessedStem")
@@ -216,6 +241,7 @@ def _log(log: Element) -> HarvestedLog:
     length = round(number(sizes[_LENGTH][0].text if sizes[_LENGTH] else None, "LogLength"))
     if length < 0:
         raise ValueError("a LogLength is negative")
+    reason = parts[_CUTTING][0].findtext(_REASON, "") if parts[_CUTTING] else ""
     return HarvestedLog(
         (parts[_PRODUCT][0].text or "").strip() if parts[_PRODUCT] else "",
         length,
@@ -225,4 +251,5 @@ def _log(log: Element) -> HarvestedLog:
         diameters.get("Butt ob"),
         volumes.get("m3sob", volumes.get("m3sobEstimated")),
         volumes.get("m3 (price)"),
+        reason=_REASONS.get(reason.strip().casefold(), CutReason.NOT_RECORDED),
     )

@@ -69,7 +69,10 @@ class _Writer:
                 top = logs.top_mm[row]
                 if production.order.market.logs[logs.kind[row]].unit == M3:
                     priced = logs.volume_cl[row] / CL_PER_M3
-            written.append(Piece(key, end - start, int(top), None, priced, over, under, row < 0))
+            # Waste has the reason of the piece that it was cut away for.
+            reason = produced.reason_at(start) or produced.reason_at(end)
+            manual = reason.manual if reason else row < 0
+            written.append(Piece(key, end - start, int(top), None, priced, over, under, manual))
         self._stems.append(CutStem(produced.number, produced.time, stem, written))
 
     def text(self) -> str:
@@ -92,7 +95,7 @@ def harvested_production(production: Production) -> tuple[str, list[str]]:
         *production.notes,
         "A stem has the time that the harvester gave it, if any. The other dates are those of "
         "this export.",
-        "The reason and the rule-set of each cut stay in logs.csv.",
+        "A cut is automatic or manual. Its exact reason and its rule-set stay in logs.csv.",
         *losses(market),
     ]
     for count, what in (
