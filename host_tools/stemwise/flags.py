@@ -18,6 +18,7 @@ _FLAGS = {
     "class_width_cm": "--class-width",
     "columns": "--column",
     "faults": "--fault",
+    "grades": "--grade",
     "job_area_ha": "--job-area",
     "output": "-o",
     "plot_area_ha": "--plot-area",

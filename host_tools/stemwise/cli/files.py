@@ -115,12 +115,31 @@ def export(
         ),
     ],
     job: o.Job = None,
+    steer: Annotated[
+        bool, Option("--steer", help="Build the plan's constraints into the .pin's prices.")
+    ] = False,
+    grade: Annotated[
+        list[str] | None,
+        Option(metavar="CLASS=N", help="With --steer: the machine's grade for a quality class."),
+    ] = None,
+    start_grade: Annotated[
+        int | None,
+        Option(min=1, metavar="N", help="With --steer: the grade at which it starts a stem."),
+    ] = None,
     force: o.Force = False,
     as_json: o.Json = False,
 ) -> None:
     """Write a plan as a StanForD .pin, or production as an .hpr."""
     from ..services.import_export import ExportRequest
 
-    account = perform("Exporting", ExportRequest(source, output, job=job, force=force))
-    lines = [f"Wrote {output}. What the format cannot carry:", *(f"- {line}" for line in account)]
+    grades = o.pairs("--grade", grade)
+    if not all(map(str.isdecimal, grades.values())):
+        raise InputError("--grade: write it as CLASS=NUMBER, like pruned=1")
+    request = ExportRequest(
+        source, output, job=job, steer=steer, start_grade=start_grade, force=force,
+        grades={name: int(own) for name, own in grades.items()},
+    )  # fmt: skip
+    account = perform("Exporting", request)
+    heading = "Before you send it:" if steer else "What the format cannot carry:"
+    lines = [f"Wrote {output}. {heading}", *(f"- {line}" for line in account)]
     finish(as_json, {"output": output, "not_carried": account}, *lines)

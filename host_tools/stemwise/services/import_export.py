@@ -1,5 +1,6 @@
 """Markets in from StanForD 2010; plans and production out to it."""
 
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from ..formats.stanford.hpr.writer import harvested_production
 from ..formats.stanford.pin.reader import import_products
 from ..formats.stanford.pin.writer import product_instruction
 from ..model.markets.market import Market
-from ..model.messages import InputError
+from ..model.messages import InputError, Place, run_task, say
 from ..model.plan import Plan
 from .request import Request, Source, as_function
 from .sources import production_at
@@ -63,15 +64,31 @@ class ExportRequest(Request[list[str]]):
     output: Source
     _: KW_ONLY
     job: int | None = None
+    steer: bool = False  # a plan's constraints are built into the prices
+    grades: Mapping[str, int] | None = None  # for that: the machine's, by quality class
+    start_grade: int | None = None
     force: bool = False
 
     def run(self) -> list[str]:
         source, path = self.source, Path(self.output)
         check_apart([source], path)
+        if not self.steer and (self.grades or self.start_grade):
+            raise InputError(
+                "a machine's grades are for a .pin that steers", say("writes one", steer=True)
+            )
         database = None if isinstance(source, Plan | Market) else production_at(source)
         suffix = ".hpr" if database else ".pin"
+        a_market = isinstance(source, Market) or (
+            not isinstance(source, Plan)
+            and (is_market_file(source) or str(source).lower().startswith("thesis:"))
+        )
+        if self.steer and (database or a_market):
+            raise InputError(
+                "needs a plan, whose stems set the prices",
+                run_task("plan", "makes one"),
+                at=Place.of(steer=True),
+            )
         if not isinstance(source, Plan | Market) and not database:
-            a_market = is_market_file(source) or str(source).lower().startswith("thesis:")
             if a_market and path.suffix.lower() in (".toml", WORKBOOK_SUFFIX):
                 document, market = market_as_typed(source)
                 original = toml_original(source) if path.suffix.lower() == ".toml" else None
@@ -83,7 +100,11 @@ class ExportRequest(Request[list[str]]):
             raise InputError(
                 f"{'production' if database else 'a plan'} is exported as {suffix}", at=path
             )
-        if database:
+        if self.steer and isinstance(source, Plan):
+            from .order.single_plan import steering_pin
+
+            text, account = steering_pin(source, self.grades or {}, self.start_grade)
+        elif database:
             text, account = harvested_production(read_production(database, self.job))
         elif isinstance(source, Plan):
             text, account = product_instruction(source.market, source.rules)
