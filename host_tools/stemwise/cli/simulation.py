@@ -130,9 +130,9 @@ def simulate(
     """Load a plan, feed stems to the controller, pull the log and report."""
     import stemwise
 
-    from ..services.comparison import ComparisonRequest
     from ..services.controller import ready
     from ..services.simulation import SimulationRequest
+    from ..services.strategy_comparison import ComparisonRequest
     from ..views.job.live import show_status
     from ..views.json_summaries import comparison_table, simulation_summary
     from ..views.terminal import show_table

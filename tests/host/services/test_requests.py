@@ -7,7 +7,6 @@ import pytest
 import stemwise
 from stemwise.formats.disk.overwriting import NOTHING
 from stemwise.formats.disk.replacing import Drafts
-from stemwise.services.comparison import ComparisonRequest
 from stemwise.services.order.files import OrderMoveRequest
 from stemwise.services.order.planning import OrderPlanRequest
 from stemwise.services.order.simulating import OrderSimulationRequest
@@ -15,6 +14,7 @@ from stemwise.services.order.updating import OrderUpdateRequest
 from stemwise.services.planning import PlanRequest
 from stemwise.services.reporting import ReviewRequest
 from stemwise.services.simulation import SimulationRequest
+from stemwise.services.strategy_comparison import ComparisonRequest
 
 from tests.host.orders.conftest import ORDER
 
