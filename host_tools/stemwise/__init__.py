@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from .services.batch import batch
     from .services.controller import load, pull, status
     from .services.import_export import export, import_market
+    from .services.market_comparison import compare
     from .services.order.files import move_order_file, order_files
     from .services.order.planning import plan_order
     from .services.order.simulating import simulate_order
@@ -46,6 +47,7 @@ __all__ = [
     "Variation",
     "accuracy",
     "batch",
+    "compare",
     "export",
     "fit_taper",
     "import_market",
@@ -88,6 +90,7 @@ _HOMES = {
     ".services.order.planning": ("plan_order",),
     ".services.order.simulating": ("simulate_order",),
     ".services.order.updating": ("update_order",),
+    ".services.market_comparison": ("compare",),
     ".services.planning": ("plan", "save_plan"),
     ".services.reporting": ("write_report",),
     ".services.simulation": ("simulate",),

@@ -105,7 +105,7 @@ def _graded_by_its_products(cut: HarvestedStem, products: Products) -> Harvested
     return replace(cut, stem=replace(cut.stem, qualities=tuple(starts.items())))
 
 
-def _starts_cm(stem: HarvestedStem) -> Iterable[int]:
+def starts_cm(stem: HarvestedStem) -> Iterable[int]:
     end_cm = 0
     for log in stem.logs:
         yield (start_cm := end_cm if log.start_cm is None else log.start_cm)
@@ -131,7 +131,7 @@ def read_cuts(harvested: Sequence[HarvestedStem], products: Products) -> OwnCuts
     pieces = [log for stem in harvested for log in stem.logs]
     stem = np.repeat(np.arange(len(stems)), [len(own.logs) for own in harvested])
     length = np.array([log.length_cm for log in pieces], dtype=int)
-    start = np.array([cm for own in harvested for cm in _starts_cm(own)], dtype=int)
+    start = np.array([cm for own in harvested for cm in starts_cm(own)], dtype=int)
     starts = Starts(profiles, stem, start)
     classified = np.array([bool(log.product) for log in pieces], dtype=bool)
     called = np.zeros((len(market.logs), len(pieces)), dtype=bool)

@@ -25,6 +25,7 @@ for _name, _function, _example in (
     ("init", files.init, "my-site"),
     ("inspect", files.inspect, "stand.csv"),
     ("plan", planning.plan, "thesis:20 --market thesis:m6p1 -o plan.json"),
+    ("compare", planning.compare, "stems.hpr --market now.toml --market new.toml"),
     ("simulate", simulation.simulate, "plan.json -o run --stems 500"),
     ("ports", controller.ports, "--json"),
     ("load", controller.load, "plan.json --port COM3"),

@@ -1,4 +1,4 @@
-"""plan, batch and study."""
+"""plan, compare, batch and study."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -86,6 +86,35 @@ def plan(
             answer = plan_answer(made)
             warn(" ".join([answer.headline, *answer.warnings]))
         raise Exit(1)
+
+
+@o.reads_a_stand
+def compare(
+    stand: Annotated[
+        str, Argument(metavar="STAND", help="Harvesters' files, a job's folder, or an inventory.")
+    ],
+    market: Annotated[list[str], Option(metavar="M", help="Two or more; the first is the base.")],
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="HTML", help="Write a page, with the stems.")
+    ] = None,
+    keep_manual: Annotated[
+        bool, Option("--keep-manual", help="Leave the logs that operators chose as they were cut.")
+    ] = False,
+    *,
+    reading: "StandOptions",
+    force: o.Force = False,
+    as_json: o.Json = False,
+) -> None:
+    """Buck the same stems under two or more markets."""
+    from ..services.market_comparison import MarketComparisonRequest
+    from ..views.market_comparison import comparison_summary, show_comparison
+
+    request = MarketComparisonRequest(
+        stand, market, output, keep_manual=keep_manual, reading=reading, force=force
+    )
+    made = perform("Comparing", request)
+    closing = f"Wrote {output}." if output else "Add -o FILE.html to see the stems that change."
+    finish(as_json, comparison_summary(made), show_comparison(made), f"\n{closing}")
 
 
 @o.reads_a_stand
