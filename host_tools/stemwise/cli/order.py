@@ -169,6 +169,10 @@ def simulate(
     ] = None,
     seed: o.Seed = 0,
     dbh_bias: o.DbhBias = 1.0,
+    replay: Annotated[
+        list[str] | None,
+        Option(metavar="SITE=FILE", help="Give a site a harvester's stems, in the order cut."),
+    ] = None,
     overrides: Annotated[
         float, Option(metavar="SHARE", help="Of the cuts, that operators make otherwise.")
     ] = 0.0,
@@ -183,6 +187,7 @@ def simulate(
 
     request = OrderSimulationRequest(
         order, output, every=every, seed=seed, variation=Variation(dbh_bias=dbh_bias),
-        overrides=overrides, runtime=runtime, workbook=workbook, force=force,
+        replay=o.pairs("--replay", replay), overrides=overrides, runtime=runtime,
+        workbook=workbook, force=force,
     )  # fmt: skip
     _finish(as_json, perform("Simulating", request))

@@ -1,7 +1,7 @@
 """An order: a market, the sites that fill it together, and each one's share."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from .arrays import Floats
 from .heads.head import Head
 from .markets.market import Market
 from .trees.stand import Stand
+from .trees.stems import Stem
 
 CONTROLLER, COMMERCIAL = "stemwise", "stanford"  # a site's machine
 DEFAULT_UPDATE_STEMS = 400
@@ -32,6 +33,14 @@ class Site:
     @property
     def commercial(self) -> bool:
         return self.machine == COMMERCIAL
+
+    def in_our_classes(self, stem: Stem) -> Stem:
+        """From its machine's grades. Of several classes with one grade, the worst is taken."""
+        if not self.grades:
+            return stem
+        classes = {grade: quality for quality, grade in sorted(self.grades.items())}
+        qualities = tuple((at, classes.get(own, own)) for at, own in stem.qualities)
+        return replace(stem, qualities=qualities)
 
 
 @dataclass(frozen=True, eq=False)

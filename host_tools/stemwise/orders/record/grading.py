@@ -127,9 +127,7 @@ class _Grader:
         self._booked = then is not None
         self._kept = unchanged_types(then, products) if then else {}
         self._cruised = {plain_species(own.species).casefold() for own in site.stand.stems}
-        # Of several classes with one grade, the worst is taken.
-        grades = {} if then else site.grades
-        self._classes = {grade: quality for quality, grade in sorted(grades.items())}
+        self._site = site
 
     def _counts(self, stem: HarvestedStem) -> bool:
         cruised = plain_species(stem.species).casefold() in self._cruised
@@ -142,9 +140,8 @@ class _Grader:
             logs = tuple(own for own in logs if own.booking and own.booking.kind not in self._kept)
             ends = [(log.start_cm or 0) + log.length_cm for log in logs]
             shape = padded(shape, max(ends)) if shape and ends else shape
-        if shape and self._classes:
-            qualities = tuple((at, self._classes.get(own, own)) for at, own in shape.qualities)
-            shape = replace(shape, qualities=qualities)
+        elif shape:
+            shape = self._site.in_our_classes(shape)
         return replace(stem, logs=logs, stem=shape)
 
     def graded(self, stems: Sequence[HarvestedStem]) -> Iterator[tuple[object, ...]]:

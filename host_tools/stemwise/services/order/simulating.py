@@ -17,8 +17,10 @@ from ...controller.production_database.pull import pull_journal
 from ...controller.production_database.schema import DATABASE_NAME, open_database, transaction
 from ...formats.disk.overwriting import HPR, REPORT, is_of_kind
 from ...formats.disk.replacing import Drafts, make_folder, write_text
+from ...formats.harvest import read_harvest
 from ...formats.plan.reader import read_plan
 from ...model.heads.head import Head
+from ...model.markets.market import Market
 from ...model.messages import ANY, InputError, Place
 from ...model.order import Order, Site
 from ...model.plan import AUTO
@@ -36,7 +38,7 @@ from ..request import Progress, Request, Source, as_function
 from ..simulation import MAX_STEMS, scratch_folder
 from .instructions import withdraw
 from .planning import changing, check_folder, opened, order_at, reported, revise
-from .updating import take_in
+from .updating import site_named, take_in
 
 PRODUCTION_NAME = "simulated"  # the folder of the machines' own files
 _FIRST_DAY = datetime(2026, 1, 5, 7)  # each batch takes a day
@@ -199,9 +201,24 @@ def drawn_stems(order: Order, seed: int, variation: Variation) -> dict[str, list
     }
 
 
+def recorded_stems(source: Source, site: Site, market: Market) -> list[Stem]:
+    """Those of the species that the market buys, in the order cut and in our quality classes."""
+    harvest = read_harvest(Path(source))
+    cut = [own for own in harvest.stems if own.stem and not own.bunched]
+    cut = [own for own in cut if market.buys(own.species)]
+    if not cut:
+        raise InputError(f"has no measured stem of a species that {market.name} buys", at=source)
+    if all(own.time for own in cut):
+        cut.sort(key=lambda own: own.time.timestamp() if own.time else 0)
+    return [site.in_our_classes(own.stem) for own in cut if own.stem]
+
+
 @dataclass(frozen=True)
 class OrderSimulationRequest(Request[OrderPlan]):
-    """Plan, cut and update after `every` stems, by default the order's `update_stems`."""
+    """Plan, cut and update after `every` stems, by default the order's `update_stems`.
+
+    `replay` gives a site, by its name, the stems of a harvester's files instead of drawn ones.
+    """
 
     order: Source
     folder: Source
@@ -209,6 +226,7 @@ class OrderSimulationRequest(Request[OrderPlan]):
     every: int | None = None
     seed: int = 0
     variation: Variation | None = None
+    replay: Mapping[str, Source] | None = None
     overrides: float = 0.0
     runtime: str = "cpython"
     workbook: Source | None = None
@@ -216,7 +234,11 @@ class OrderSimulationRequest(Request[OrderPlan]):
 
     def run(self) -> OrderPlan:
         terms = order_at(self.order)
-        total = sum(site.stems for site in terms.sites)
+        recorded = {}
+        for name, source in (self.replay or {}).items():
+            site = site_named(terms, name, Path(self.order))
+            recorded[site.name] = recorded_stems(source, site, terms.market)
+        total = sum(len(recorded.get(site.name, ())) or site.stems for site in terms.sites)
         every = terms.update_stems if self.every is None else self.every
         if total > MAX_STEMS:
             raise InputError(f"has {total:,} stems; the limit is {MAX_STEMS:,}", at=self.order)
@@ -228,7 +250,9 @@ class OrderSimulationRequest(Request[OrderPlan]):
             raise InputError("the seed must not be negative")
         if self.runtime not in RUNTIMES:
             raise InputError(f"unknown runtime {self.runtime!r}; known: {', '.join(RUNTIMES)}")
-        stems = drawn_stems(terms, self.seed, self.variation or Variation())
+        others = tuple(site for site in terms.sites if site.name not in recorded)
+        variation = self.variation or Variation()
+        stems = drawn_stems(replace(terms, sites=others), self.seed, variation) | recorded
         return run_order(
             replace(terms, update_stems=every), Path(self.folder), stems, seed=self.seed,
             overrides=self.overrides, runtime=self.runtime, progress=self.progress,
