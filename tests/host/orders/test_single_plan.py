@@ -1,5 +1,7 @@
 """A steering .pin from one plan."""
 
+import re
+
 import pytest
 import stemwise
 from stemwise.formats.stanford.pin.product_reader import grades_of
@@ -46,12 +48,20 @@ def test_the_machines_grades_are_given_by_class(tmp_path):
         assert cause in run(*command, *options, cwd=tmp_path, status=2).stderr
 
 
-def test_a_limit_that_no_price_reaches_is_a_warning(tmp_path):
-    thick = {"log": "saw", "min_mean_diameter_cm": 60}
-    market = saw_market(thick, {"log": "saw", "min_volume_m3_per_ha": 100})
+@pytest.mark.parametrize("least", [[], [{"log": "saw", "min_volume_m3_per_ha": 100}]])
+def test_a_plan_that_cannot_give_the_order_is_refused(tmp_path, least):
+    market = saw_market({"log": "saw", "min_mean_diameter_cm": 90}, *least)
     plan = stemwise.plan("thesis:20", market, method="lp")
-    notes = stemwise.export(plan, tmp_path / "a.pin", steer=True)
-    assert any(note.startswith("Warning:") and "simulated harvester" in note for note in notes)
+    with pytest.raises(stemwise.InputError, match="no prices can steer"):
+        stemwise.export(plan, tmp_path / "a.pin", steer=True)
+
+
+def test_it_says_how_much_of_a_cap_is_cut(tmp_path):
+    market = saw_market({"log": "saw", "max_volume_m3": 40})
+    plan = stemwise.plan("thesis:20", market, method="lp", job_stems=150)
+    notes = " ".join(stemwise.export(plan, tmp_path / "a.pin", steer=True))
+    assert 20 < float(re.search(r"came to ([\d.]+) m³", notes)[1]) <= 40
+    assert "stops well short" in notes
 
 
 def test_a_market_alone_cannot_steer(tmp_path):

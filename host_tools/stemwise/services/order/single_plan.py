@@ -29,10 +29,15 @@ from ..simulation import scratch_folder
 from .planning import opened, revised
 
 _TRIAL_STEMS = 1000
+_MOST_TRIAL_STEMS = 3000  # with a cap, the job's own number is cut
 _TRIALS = 5
 _NO_UPDATE = (
     "It steers by prices alone, and nothing corrects them as the stand is cut. If a miss would "
     "matter, run it as an order, and update that with the machine's files."
+)
+_SHORT_OF_A_CAP = (
+    "A cap is written with a reserve, so the machine stops well short of it. On a scale that the "
+    "machine lacks, that can be by half."
 )
 
 
@@ -40,11 +45,12 @@ class _Trial(NamedTuple):
     pin: str
     planned: OrderPlan
     cut: Mix  # by the simulated harvester, against the market's own limits
+    whole: bool  # it cut as many stems as the job has
 
     @property
     def tried(self) -> list[ConstraintStatus]:
-        """A cap is not, since the machine stops at it by itself."""
-        return [own for own in self.cut.constraints if not own.constraint.is_cap]
+        """The machine stops at a cap by itself, which shows only if all of the job is cut."""
+        return [own for own in self.cut.constraints if self.whole or not own.constraint.is_cap]
 
     @property
     def miss(self) -> float:
@@ -64,7 +70,8 @@ def _trial(order: Order, market: Market, stems: Sequence[Stem]) -> _Trial:
     harvested = read_stanford(machine.report().encode(), site.name).stems
     logs = read_cuts([own for own in harvested if own.stem], Products(market)).logs
     weights = np.full(len(logs), order.update_stems / len(stems))
-    return _Trial(pin, planned, Mix.of(market, logs, weights, site.area_ha))
+    cut = Mix.of(market, logs, weights, site.area_ha)
+    return _Trial(pin, planned, cut, len(stems) == order.update_stems)
 
 
 def _tightened(market: Market, trial: _Trial) -> Market:
@@ -90,6 +97,12 @@ def steering_pin(
             'is a site\'s share of an order; give that site machine = "stanford" for a .pin',
             at=plan.stand.name,
         )
+    if plan.status == "impossible" or not plan.verdict.demands.filled:
+        raise InputError(
+            "no prices can steer to this plan, as it cannot give the logs that its market orders; "
+            "ease the market, and plan again",
+            at=plan.stand.name,
+        )
     market, stand = plan.market.with_kerf(0), replace(plan.stand, per_hectare=True)
     try:
         numbers = {class_number(name, market.qualities): grade for name, grade in grades.items()}
@@ -100,8 +113,8 @@ def steering_pin(
     stems = stand.job_stems or round(stand.trees)
     site = Site("site", stand, stems / stand.trees, COMMERCIAL, plan.head, numbers, start_grade)
     order = Order(market.name, market, (site,), stems)
-    capped = any(own.is_cap for own in market.constraints)  # then no more than the job is cut
-    count = min(stems, _TRIAL_STEMS) if capped else _TRIAL_STEMS
+    capped = any(own.is_cap for own in market.constraints)
+    count = min(stems, _MOST_TRIAL_STEMS) if capped else _TRIAL_STEMS
     sample = draw_stems(stand, count, 0, Variation(), evenly=True)
     sample = [sample[place] for place in np.random.default_rng(0).permutation(len(sample))]
     trials = [_trial(order, market, sample)]
@@ -115,4 +128,6 @@ def steering_pin(
         for own in best.tried
         if own.actual is not None
     ]
-    return best.pin, [*notes, *[_NO_UPDATE] * bool(notes), *best.planned.sites[0].notes]
+    notes += [_SHORT_OF_A_CAP] if capped else []
+    notes += [_NO_UPDATE] if market.constraints else []
+    return best.pin, [*notes, *best.planned.sites[0].notes]

@@ -100,9 +100,10 @@ class Instruction:
         self._returned.add((number, names[wanted_id]))
         for kept in original.products:
             if latest[kept.user_id] != kind.name:
+                ordered = "Warning: " if number in market.constrained() else ""
                 self._notes.append(
-                    f"{kind.name}: is not written, as a machine holds one version of a product "
-                    f"and {latest[kept.user_id]} is a later one; take it out of the market."
+                    f"{ordered}{kind.name}: is not written, as a machine holds one version of a "
+                    f"product and {latest[kept.user_id]} is a later one; take it out of the market."
                 )
                 continue
             self._root.append(definition := _definition(kept.xml, kind, market))
