@@ -14,6 +14,7 @@ from stemwise.formats.stanford.steering.writer import PinTerms, steering_instruc
 from stemwise.model.trees.profiles import Profiles
 from stemwise.model.trees.variation import draw_stems
 from stemwise.simulation.commercial_harvester.harvester import CommercialHarvester
+from stemwise.views.market_comparison import comparison_answer
 
 from tests.conftest import run, run_json, seeds
 from tests.generators import random_market, rough_stems
@@ -140,6 +141,17 @@ def test_the_command_names_markets_by_their_files_and_draws_the_stems(tmp_path, 
     page = run("compare", "thesis:20", *markets[:3], "thesis:m6p1", "-o", "a.html", cwd=tmp_path)
     assert "The base is <b>Mill</b>" in page.stdout
     assert "<b>Mill" not in (tmp_path / "a.html").read_text("utf-8")
+
+
+def test_it_says_why_a_market_earns_little():
+    thick = saw_market({"log": "saw", "min_mean_diameter_cm": 90}, name="thick")
+    capped = saw_market({"log": "saw", "max_volume_m3": 5}, name="capped", currency="usd")
+    made = stemwise.compare(STAND, [saw_market(currency="USD"), thick, capped], job_stems=60)
+    answer = comparison_answer(made)
+    assert made.markets[2].mix.logs[0].volume == pytest.approx(5, abs=0.01)
+    assert answer.warnings == ["thick: It orders saw, but no such log is cut."]
+    assert "currency" not in answer.headline and "for 60 stems" in " ".join(answer.details)
+    assert "The plan cuts none of the logs" in " ".join(answer.all_notes)
 
 
 def test_what_cannot_be_compared_is_refused(tmp_path, markets):

@@ -108,16 +108,16 @@ class MarketComparison:
         return {own: changed_stems(self.markets[0], own) for own in self.markets}
 
 
-def at_its_best(stand: Stand, market: Market) -> Outcome:
+def at_its_best(stand: Stand, market: Market, job_stems: int | None) -> Outcome:
     """Within its constraints, and following its distributions."""
-    plan = solve(stand, market, PlanOptions(method="lp"), for_machine=False)
+    plan = solve(stand, market, PlanOptions(method="lp", job_stems=job_stems), for_machine=False)
     patterns = plan.patterns
     by_size = np.argsort(-patterns.trees, kind="stable")
     main = by_size[np.unique(patterns.stem[by_size], return_index=True)[1]]
     logs = patterns.logs[np.isin(patterns.logs.stem, main)]
     logs = replace(logs, stem=patterns.stem[logs.stem]).in_order()
     yields = plan.net_yields(patterns.yields(market))
-    return Outcome(market, plan.stand, plan.mix, yields, logs, plan.stand.notes[len(stand.notes) :])
+    return Outcome(market, plan.stand, plan.mix, yields, logs, (*plan.stand.notes, *plan.notes))
 
 
 def _free_parts(harvested: Sequence[HarvestedStem]) -> Iterator[tuple[int, int, int]]:

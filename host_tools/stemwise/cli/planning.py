@@ -100,6 +100,9 @@ def compare(
     keep_manual: Annotated[
         bool, Option("--keep-manual", help="Leave the logs that operators chose as they were cut.")
     ] = False,
+    job_stems: Annotated[
+        int | None, Option(metavar="N", help="The job that a market's volumes are for; 1000.")
+    ] = None,
     *,
     reading: "StandOptions",
     force: o.Force = False,
@@ -110,8 +113,9 @@ def compare(
     from ..views.market_comparison import comparison_summary, show_comparison
 
     request = MarketComparisonRequest(
-        stand, market, output, keep_manual=keep_manual, reading=reading, force=force
-    )
+        stand, market, output, keep_manual=keep_manual, job_stems=job_stems, reading=reading,
+        force=force,
+    )  # fmt: skip
     made = perform("Comparing", request)
     closing = f"Wrote {output}." if output else "Add -o FILE.html to see the stems that change."
     finish(as_json, comparison_summary(made), show_comparison(made), f"\n{closing}")

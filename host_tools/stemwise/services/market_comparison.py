@@ -38,6 +38,7 @@ class MarketComparisonRequest(Request[MarketComparison]):
     output: Source | None = None
     _: KW_ONLY
     keep_manual: bool = False
+    job_stems: int | None = None  # for a volume of the job
     reading: StandOptions = field(default_factory=StandOptions)  # for a stand's file
     force: bool = False
 
@@ -45,6 +46,11 @@ class MarketComparisonRequest(Request[MarketComparison]):
         if isinstance(self.markets, str) or len(self.markets) < 2:
             raise InputError(
                 "give two or more markets to compare", say("gives another", market=ANY)
+            )
+        if self.keep_manual and self.job_stems is not None:
+            raise InputError(
+                "with the operators' cuts, the job is the recorded stems",
+                at=Place.of(job_stems=ANY),
             )
         path = Path(self.output) if self.output else None
         if path:
@@ -64,7 +70,7 @@ class MarketComparisonRequest(Request[MarketComparison]):
                 own = (
                     with_manual_cuts(harvested, stand, market)
                     if harvested
-                    else at_its_best(stand, market)
+                    else at_its_best(stand, market, self.job_stems)
                 )
             except InputError as error:
                 raise InputError(

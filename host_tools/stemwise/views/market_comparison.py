@@ -1,7 +1,7 @@
 """The same stems under several markets: as tables, a page and JSON."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
@@ -12,6 +12,8 @@ from rich.console import Group, RenderableType
 from ..analysis.market_comparison import MarketComparison, Outcome
 from ..formats.plan.writer import mix_document
 from ..model.cruise_remarks import taper_remarks
+from ..model.unfilled_constraints import Demands
+from ..model.verdict import ordered_names
 from ..model.wording import counted, listed
 from . import charts
 from .answer import Answer
@@ -32,8 +34,13 @@ def _basis(comparison: MarketComparison) -> tuple[str, float]:
     return basis_of(first.stand, first.market.units)
 
 
+def _comparable(own: Outcome, first: Outcome) -> bool:
+    """A market that names no currency is taken to be in the other's."""
+    return len({one.market.currency.casefold() for one in (own, first)} - {""}) < 2
+
+
 def _difference(own: Outcome, first: Outcome, times: float) -> str:
-    if own.market.currency != first.market.currency:
+    if not _comparable(own, first):
         return "in another currency"
     share = f" ({own.value / first.value - 1:+.1%})" if first.value > 0 else ""
     return money((own.value - first.value) * times, own.market, signed=True) + share
@@ -46,22 +53,25 @@ def _changed_share(comparison: MarketComparison, own: Outcome) -> float:
 def _change(comparison: MarketComparison, name: str, own: Outcome) -> str:
     first, (basis, times) = comparison.markets[0], _basis(comparison)
     cuts = f"{_changed_share(comparison, own):.1%} of the stems are cut differently"
-    if own.market.currency != first.market.currency:
+    if not _comparable(own, first):
         return f"Under {name}, which is in another currency, {cuts}."
     change = f"{_difference(own, first, times)} {basis}"
     return f"Under {name}, the value changes by {change}, and {cuts}."
 
 
+def _warnings(own: Outcome) -> Iterator[str]:
+    if missed := [status.label for status in own.mix.constraints if not status.met]:
+        yield f"These are not met: {listed(missed)}."
+    if unfilled := Demands.of(own.market, own.mix, (), None).unfilled:
+        yield f"It orders {listed(ordered_names(own.market, unfilled))}, but no such log is cut."
+    yield from map(in_words, own.remarks)
+
+
 def comparison_answer(comparison: MarketComparison) -> Answer:
     first, kept = comparison.markets[0], comparison.kept_manual_logs
     pairs = list(zip(comparison.names, comparison.markets, strict=True))
-    warnings = [
-        f"{name} is not met: {listed([s.label for s in own.mix.constraints if not s.met])}."
-        for name, own in pairs
-        if not own.mix.met
-    ]
-    remarks = [remark for own in comparison.markets for remark in own.remarks]
-    warnings += dict.fromkeys(map(in_words, [*taper_remarks(first.stand, first.market), *remarks]))
+    warnings = [f"{name}: {text}" for name, own in pairs for text in _warnings(own)]
+    warnings += map(in_words, taper_remarks(first.stand, first.market))
     how = (
         "Each stem is known whole and bucked at its best, within the market's constraints and "
         "distributions."
@@ -74,6 +84,15 @@ def comparison_answer(comparison: MarketComparison) -> Answer:
     }
     headline = " ".join(_change(comparison, name, own) for name, own in pairs[1:])
     details = [f"The base is {comparison.names[0]}. {how}"]
+    if kept is None and any(
+        c.per_job for own in comparison.markets for c in own.market.constraints
+    ):
+        details.append(
+            f"A volume of the job is for {counted(first.stand.job_stems or 0, 'stem')} like these, "
+            f"while the other volumes are {_basis(comparison)[0]}."
+        )
+    if first.stand.has_defect:
+        details.append("Values and volumes are net of defect, and the constraints are gross.")
     return Answer(headline, "wary" if warnings else "plain", warnings, details, notes)
 
 
@@ -127,9 +146,10 @@ def _length_shares(comparison: MarketComparison) -> list[dict[tuple[str, ...], s
         for name, cm in cells
         if np.ptp([own[name, cm] for own in counts]) >= _LEAST_SHARE_SHOWN
     }
+    cut = [{total.log for total in own.mix.logs if total.count} for own in comparison.markets]
     return [
-        {(name, units.length(cm)): f"{own[name, cm]:.0%}" for name, cm in cells if name in moved}
-        for own in counts
+        {(name, units.length(cm)): f"{own[name, cm]:.0%}" for name, cm in cells if name in shown}
+        for own, shown in zip(counts, [moved & own for own in cut], strict=True)
     ]
 
 
