@@ -224,7 +224,8 @@ def _bark_notes(starts: Starts, length: Ints, pieces: Sequence[HarvestedLog]) ->
 
 def _read_as(starts: Starts, market: Market, number: int, length: Ints) -> tuple[Logs, Ints]:
     kind = market.logs[number]
-    index = np.array([kind.length_index(cm) for cm in length.tolist()], dtype=int)
+    distinct, which = np.unique(length, return_inverse=True)
+    index = np.array([kind.length_index(cm) for cm in distinct.tolist()], dtype=int)[which]
     nearest = np.where(length > kind.longest_cm, len(kind.lengths_cm) - 1, np.maximum(index, 0))
     logs, fits = grade(starts, number, nearest, length)
     fits &= index >= 0

@@ -1,8 +1,8 @@
 """Every log that could be cut from a batch of stems, with its value: the arcs of the network."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -60,8 +60,14 @@ class _TypeArcs:
 
     @cached_property
     def _columns(self) -> Ints:
-        """Each row's column in the price list. That of 0 mm has no price."""
-        return self._grid.fine(self._tops * self._usable).astype(np.intp)
+        """Each sample's column in the price list. That of 0 mm has no price."""
+        return (self._tops * self._usable).astype(np.intp)
+
+    def _by_top(self, top_row: int, rows: int, table: Any) -> Any:
+        """The table's entries for the tops from that row on. The rows of a sample share one."""
+        each = 10 // self._grid.step_cm
+        found = table.take(self._columns[top_row // each : -(-(top_row + rows) // each)])
+        return found if each == 1 else found.repeat(each, axis=0)[top_row % each :][:rows]
 
     def _room(self, qualities: list[int]) -> Floats:
         room: Floats = self._grid.room_cm(quality_bits(qualities)).astype(self._real)
@@ -136,8 +142,9 @@ class _TypeArcs:
                 above, below = self._running_values
                 value, volume = above[steps : steps + rows] - below[:rows], None
             else:
-                columns = self._columns[tops_at] if mids is None else mids
-                value, volume = self._values(place, columns, needed, priced)
+                by_top = partial(self._by_top, top_row, rows)
+                look_up = by_top if mids is None else partial(np.take, indices=mids)
+                value, volume = self._values(place, rows, look_up, needed, priced)
             if self._limit is not None:
                 np.minimum(value, self._limit[:rows] - needed, out=value)
             if kind.butt_log == NEVER:
@@ -155,14 +162,14 @@ class _TypeArcs:
         grid, cuts = self._grid, self._cuts
         grid.rows = rows
         mids = sorting_diameters(grid, self._kind, int(cuts.class_cm[cut]), int(cuts.cut_cm[cut]))
-        return np.where(self._columns[top_row : top_row + rows] > 0, mids, 0)
+        return np.where(grid.fine(self._columns)[top_row : top_row + rows] > 0, mids, 0)
 
     def _values(
-        self, place: int, columns: Ints, needed: float, priced: bool
+        self, place: int, rows: int, look_up: Callable[[Any], Floats], needed: float, priced: bool
     ) -> tuple[Floats, Floats | None]:
         """The values of the price list's cut at that place, and if `priced` their volumes."""
         grid, kind, price_list, real = self._grid, self._kind, self._price_list, self._real
-        grid.rows = rows = len(columns)
+        grid.rows = rows
         prices = (price_list.prices[place] * 1e-5).astype(real)
         factor, lower = self._factors
         for level, room in lower:
@@ -170,17 +177,14 @@ class _TypeArcs:
         if price_list.volumes_cl is not None and kind.limits_under_bark == kind.volume_under_bark:
             volumes = price_list.volumes_cl[place].astype(real)
             if not np.ndim(factor):
-                value = (volumes * (prices * factor) - real(kind.cost)).take(columns)
-                return value, volumes.take(columns) if priced else None
-            volume = volumes.take(columns)
+                value = look_up(volumes * (prices * factor) - real(kind.cost))
+                return value, look_up(volumes) if priced else None
+            volume = look_up(volumes)
         else:
             cut = price_list.cuts[place]
             lengths_cm = int(self._cuts.class_cm[cut]), int(self._cuts.cut_cm[cut])
             volume = scale_logs(grid, kind, *lengths_cm)[1].astype(real)
-        if np.ndim(factor):
-            value = prices.take(columns) * factor
-        else:
-            value = (prices * factor).take(columns)
+        value = look_up(prices) * factor if np.ndim(factor) else look_up(prices * factor)
         value *= volume
         if kind.cost:
             value -= real(kind.cost)
