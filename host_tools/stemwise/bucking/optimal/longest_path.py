@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from ...model.arrays import Floats, Ints
+from ...model.arrays import Bools, Floats, Ints
 from ...model.logs import Logs
 from ...model.markets.market import Market
 from ...model.trees.profiles import Profiles
@@ -46,29 +46,39 @@ def best_values(arcs: list[Arc], values: list[Floats], height: int) -> Floats:
     return best
 
 
-def _longest_paths(arcs: list[Arc], pricing: Pricing | None, height: int) -> Iterator[Ints]:
-    """For each log of the best patterns in turn, rows of stems, start rows and cuts."""
-    values = [adjusted(arc, pricing) for arc in arcs]
-    best = best_values(arcs, values, height)
+def paths_from(
+    arcs: list[Arc], values: list[Floats], best: Floats, stem: Ints, row: Ints, whole: Bools
+) -> Iterator[Ints]:
+    """For each log of the best paths from these places in turn, rows of places, start rows and
+    cuts. A path that is not wanted `whole` stops after its first log.
+    """
     size = best.shape[1]
     steps = np.array([arc.steps for arc in arcs])
     numbers = np.array([arc.cut for arc in arcs])
     ends = np.array([[len(value)] for value in values])
-    stem = np.flatnonzero(best[0] > 0)
-    row = np.zeros_like(stem)
+    place = np.flatnonzero(best[row, stem] > 0)
+    stem, row = stem[place], row[place]
     while len(stem):
         flat = row * size + stem
         through = np.array([value.take(flat, mode="clip") for value in values])
         through += best.take(flat + steps[:, np.newaxis] * size, mode="clip")
         matches = (through == best.take(flat)) & (row < ends)
         chosen, cutting = matches.argmax(axis=0), matches.any(axis=0)
-        yield np.array([stem[cutting], row[cutting], numbers[chosen[cutting]]])
+        yield np.array([place[cutting], row[cutting], numbers[chosen[cutting]]])
         row = row + steps[chosen]
         if not cutting.all():  # the log lies at the last row that is worth as much as this one
             waste = ~cutting
             row[waste] = (best[:, stem[waste]] >= best.take(flat[waste])).sum(axis=0) - 1
-        going = best[row, stem] > 0
-        stem, row = stem[going], row[going]
+        going = (best[row, stem] > 0) & (whole[place] | ~cutting)
+        place, stem, row = place[going], stem[going], row[going]
+
+
+def _longest_paths(arcs: list[Arc], pricing: Pricing | None, height: int) -> Iterator[Ints]:
+    """From each stem's butt."""
+    values = [adjusted(arc, pricing) for arc in arcs]
+    best = best_values(arcs, values, height)
+    stem = np.arange(best.shape[1])
+    return paths_from(arcs, values, best, stem, np.zeros_like(stem), np.ones(len(stem), dtype=bool))
 
 
 def graded(profiles: Profiles, cuts: Cuts, stem: Ints, row: Ints, cut: Ints) -> Iterator[Logs]:
@@ -85,7 +95,7 @@ def batch_size(stems: Sequence[Stem], cuts: Cuts) -> int:
     return max(16, _BATCH_CELLS // rows)
 
 
-def _sorts(stems: Sequence[Stem], market: Market) -> Ints:
+def sorts_of(stems: Sequence[Stem], market: Market) -> Ints:
     """A number for each stem, equal for those whose species and qualities suit the same types."""
 
     @cache
@@ -119,7 +129,7 @@ class Network:
         # gives a log. But only near neighbours are sorted, or fetching them would miss the cache.
         butts = np.array([stem.diameters_mm.item(0) for stem in stems])
         near = np.arange(len(stems)) // (_SORTED_BATCHES * batch)
-        sorts = _sorts(stems, market) if len(stems) > batch else near
+        sorts = sorts_of(stems, market) if len(stems) > batch else near
         order = np.lexsort((butts, lengths // 20, sorts, near))
         self._batches = [order[first : first + batch] for first in range(0, len(order), batch)]
         # Single precision is twice as fast, and loses less than a millionth of a stem's value.

@@ -1,0 +1,1 @@
+"""Where value was lost: each cut is charged with what it gave up."""
