@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .model.trees.taper_curves import Taper
     from .model.trees.variation import Variation
     from .services.accuracy import accuracy
+    from .services.audit import audit
     from .services.batch import batch
     from .services.controller import load, pull, status
     from .services.import_export import export, import_market
@@ -46,6 +47,7 @@ __all__ = [
     "Taper",
     "Variation",
     "accuracy",
+    "audit",
     "batch",
     "compare",
     "export",
@@ -83,6 +85,7 @@ _HOMES = {
     ".formats.plan.reader": ("read_plan",),
     ".formats.taper.reader": ("read_taper",),
     ".services.accuracy": ("accuracy",),
+    ".services.audit": ("audit",),
     ".services.batch": ("batch",),
     ".services.import_export": ("export", "import_market"),
     ".services.controller": ("load", "pull", "status"),

@@ -61,6 +61,7 @@ def installed(tmp_path_factory):
         "README.md",
         *slow(*(f"docs/guide-{job}.md" for job in ("load", "simulate", "compare", "order"))),
         *slow("docs/guide-prices.md", "docs/deployment.md", "docs/workbooks.md", "docs/results.md"),
+        *slow("docs/audit.md"),
     ],
 )
 def test_a_page_word_for_word(installed, page, tmp_path):

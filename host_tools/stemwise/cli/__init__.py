@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..model.messages import StemwiseError
-from . import controller, files, measurements, order, planning, simulation
+from . import audit, controller, files, measurements, order, planning, simulation
 
 app = typer.Typer(
     help="Plan how a harvester bucks a stand, load the plan, and compare the result with it.",
@@ -32,6 +32,7 @@ for _name, _function, _example in (
     ("status", controller.status, "--port COM3 --watch"),
     ("pull", controller.pull, "--port COM3 -o site"),
     ("report", simulation.report, "site"),
+    ("audit", audit.audit, "site.hpr"),
     ("accuracy", measurements.accuracy, "control.hqc -o machine.toml"),
     ("taper", measurements.taper, "stems.stm -o taper.toml"),
     ("head", controller.head, "--port /dev/ttyUSB0 --store store"),

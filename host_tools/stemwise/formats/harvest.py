@@ -135,15 +135,16 @@ def read_file(name: str, data: bytes, path: Path) -> Harvest:
     raise InputError(f"is not a harvester's file ({', '.join(READERS)})", at=name)
 
 
-def read_harvest(path: Path) -> Harvest:
+def read_harvest(path: Path, *more: Path) -> Harvest:
     """A stem that is recorded more than once counts once."""
     parts = []
     unread = defaultdict(list)
-    for name, data in harvest_files(path):
-        if kind := not_read(name):
-            unread[kind].append(Path(name).name)
-        else:
-            parts.append(read_file(name, data, path))
+    for source in (path, *more):
+        for name, data in harvest_files(source):
+            if kind := not_read(name):
+                unread[kind].append(Path(name).name)
+            else:
+                parts.append(read_file(name, data, source))
     others = "; ".join(f"{listed(names)}, {kind}" for kind, names in unread.items())
     if not parts:
         if kind := not_read(path.name):
@@ -170,8 +171,9 @@ def read_harvest(path: Path) -> Harvest:
         )
     notes += [f"Not read: {others}."] if others else []
     notes += [SIMULATED_STEMS] if simulated else []
+    priced = [(part.written or 0, part.name) for part in parts if part.keyed and part.products]
     return Harvest(
-        path.name,
+        f"{path.name} and {len(more):,} more" if more else path.name,
         parts[0].form if len(parts) == 1 else f"{len(parts)} StanForD files",
         tuple(stems),
         max(part.products for part in parts),
@@ -179,6 +181,7 @@ def read_harvest(path: Path) -> Harvest:
         bool(simulated),
         unread_logs=any(part.unread_logs for part in parts),
         repeated_keys=alike,
+        latest_products=max(priced, default=(0, ""))[1],
     )
 
 

@@ -28,7 +28,10 @@ class CutReason(StrEnum):
     @property
     def manual(self) -> bool:
         """Whether the operator is known to have chosen the cut."""
-        return self not in (CutReason.NOT_RECORDED, CutReason.AUTOMATIC, CutReason.SPINNING)
+        return self not in _NOT_MANUAL
+
+
+_NOT_MANUAL = {CutReason.NOT_RECORDED, CutReason.AUTOMATIC, CutReason.SPINNING}
 
 
 class Coordinates(NamedTuple):
@@ -106,6 +109,7 @@ class Harvest:
     product_dates: Mapping[str, int] = field(default_factory=dict)  # the latest for each ID
     unread_logs: bool = False  # it has logs in a table that could not be read
     repeated_keys: tuple[str, ...] = ()  # which several files give to stems that differ
+    latest_products: str = ""  # the name of the latest StanForD 2010 file that has products
 
 
 KEYED = "keyed"  # the form of StanForD 2010 and of a controller, which never use a key twice

@@ -1,7 +1,7 @@
 """The geometry of stems drawn with their cuts. The template turns it into SVG and labels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..model.logs import Logs
 from ..model.markets.market import Market
@@ -68,8 +68,14 @@ class StemDiagrams:
         )
 
     def draw(
-        self, caption: str, stem: Stem, logs: Logs, rejects: Sequence[tuple[int, int, float]] = ()
+        self,
+        caption: str,
+        stem: Stem,
+        logs: Logs,
+        rejects: Sequence[tuple[int, int, float]] = (),
+        starred: Sequence[int] = (),
     ) -> Drawing:
+        """The pieces that start at the `starred` heights get a star after their lengths."""
         columns = (own.tolist() for own in (logs.start_cm, logs.end_cm, logs.kind, logs.class_cm))
         pieces = [
             self._piece(stem, start, end, self._market.logs[k].name, colour(k), class_cm)
@@ -77,6 +83,11 @@ class StemDiagrams:
         ]
         pieces += [
             self._piece(stem, start, end, "fits no log type", RED) for start, end, _ in rejects
+        ]
+        starts = [*logs.start_cm.tolist(), *(start for start, *_ in rejects)]
+        pieces = [
+            replace(piece, label=f"{piece.label}*") if start in starred else piece
+            for start, piece in zip(starts, pieces, strict=True)
         ]
         ends = [sample * 10 for sample, _ in stem.qualities[1:]] + [stem.length_cm]
         qualities = [

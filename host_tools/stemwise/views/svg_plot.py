@@ -105,6 +105,24 @@ class Plot:
         self._marks: list[str] = []
         self.legend: dict[str, str] = {}  # a name and its sample, which is drawn from the origin
 
+    @classmethod
+    def to_scale(cls, x: Axis, y: Axis, height: float) -> Self:
+        """As a map: one axis is widened until a unit is as long on both."""
+        plot = cls(x, y, height)
+        for _ in range(2):  # wider labels leave less room
+            rooms = plot._right - plot._left, plot._bottom - plot._top
+            unit = max((x.high - x.low) / rooms[0], (y.high - y.low) / rooms[1])
+            across, up = (
+                Axis(
+                    (own.low + own.high - unit * room) / 2,
+                    (own.low + own.high + unit * room) / 2,
+                    own.label,
+                )
+                for own, room in zip((x, y), rooms, strict=True)
+            )
+            plot = cls(across, up, height)
+        return plot
+
     def _across(self, xs: ArrayLike) -> Floats:
         return self._left + self.x.share(xs) * (self._right - self._left)
 

@@ -52,13 +52,20 @@ def import_products(path: Path, species: str | None = None) -> tuple[dict[str, A
     files = [file for file in files if not not_read(file[0])]
     if len(files) != 1 or files[0][0].lower().endswith((".stm", ".pri")):
         raise InputError("products are imported from one .hpr or .pin", at=path)
+    return products_in(files[0][1], path, species)
+
+
+def products_in(
+    data: bytes, path: Path, species: str | None = None
+) -> tuple[dict[str, Any], list[str]]:
+    """The same, of a file that has been read."""
     groups: dict[str, tuple[dict[str, Any], list[str]]] = {}
     other_barks: dict[str, list[dict[str, Any]]] = {}  # by species
     products = []
     estonian: dict[str, list[float]] = {}  # by species: the parameters of that scale
     originals = Originals()
     document: dict[str, Any] = {"name": f"Products of {path.name}"[:60]}
-    for part in Message(files[0][1], str(path)).parts():
+    for part in Message(data, str(path)).parts():
         try:
             if local(part) == "SpeciesGroupDefinition":
                 usual, others, remarks = _species(part)

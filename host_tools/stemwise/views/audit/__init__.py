@@ -1,0 +1,1 @@
+"""An audit as a page, as terminal text and as JSON."""
