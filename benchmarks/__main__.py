@@ -23,6 +23,7 @@ GROUPS = (
     "shared_orders",
     "large_orders",
     "files",
+    "audit",
     "pins",
     "real_stems",
     "measured_stems",
