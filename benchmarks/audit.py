@@ -42,6 +42,6 @@ def figures():
         for copy in range(1, TIMES + 1):  # as other stems, by their numbers
             stems = re.sub(rb"~270 3 ", b"~270 3 %d0000" % copy, SPRUCES.read_bytes())
             (folder / "many" / f"{copy}.stm").write_bytes(stems)
-        _, more_cpu, more_memory = usage("many", folder, 1)
+        _, more_cpu, more_memory = usage("many", folder, 3)
         yield Figure(f"{TIMES} times the stems: CPU time", more_cpu / cpu, "times", TIMES)
         yield Figure(f"{TIMES} times the stems: memory", more_memory / memory, "times", TIMES)
