@@ -9,11 +9,13 @@ import stemwise
 from stemwise.formats.market.reader import market_from
 from stemwise.formats.stanford.pin.reader import products_in
 from stemwise.views.audit.page import audit_page
+from stemwise.views.audit.tables import operators_table
 from stemwise.views.audit.terminal import audit_summary
 from stemwise.views.workbook.audit import audit_workbook
 
 from tests.conftest import FAULTS, STANFORD, needs_stanford, run, run_json, slow
 from tests.harvester_files import hpr, stem_xml, stm
+from tests.host.orders.conftest import ORDER
 
 SAW = {"name": "Sagtømmer", "length_m": [4, 5], "min_diameter_cm": 12, "scale": "solid"}
 SAW |= {"price": 500, "quality": {"2": 1, "7": 1}}
@@ -90,6 +92,53 @@ def test_every_split_adds_up_with_odd_stems_and_files_that_repeat_them(tmp_path)
     assert list(summary["loss_by"]["day"]) == ["(unknown)", "2024-03-01", "2024-03-02"]
     assert [own["within_chance"] for own in summary["operators"].values()] == [None, None]
     assert "2 stems that were rebuilt" in summary["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("reason", "within_chance"),
+    [("Decay", True), ("Automatic", True), ("Other manual", False)],
+)
+def test_an_operator_answers_only_for_what_has_no_reason(tmp_path, reason, within_chance):
+    stems = [stem(n, "Automatic", operator=1) for n in range(1, 31)]
+    stems += [stem(n, reason, operator=2) for n in range(31, 61)]
+    summary = audit_summary(stemwise.audit(written(tmp_path / "a.hpr", *stems), MARKET))
+    assert summary["operators"]["2"]["within_chance"] is within_chance
+
+
+def test_an_operator_with_no_reasons_on_record_is_not_compared(tmp_path):
+    stems = [stem(n, operator=1) for n in range(1, 31)]
+    stems += [stem(n, "?", operator=2).replace("Automatic", "?") for n in range(31, 61)]
+    table = operators_table(stemwise.audit(written(tmp_path / "a.hpr", *stems), MARKET))
+    assert {(row[0], row[1], row[4]) for row in table.rows} == {
+        ("1", "too few stems to tell", "50%"),
+        ("2", "too few stems to tell", "-"),
+    }
+
+
+def test_one_measured_stem_does_not_hide_the_causes_of_the_others(tmp_path):
+    stems = [stem(n, profile=n == 1) for n in range(1, 6)]
+    audit = stemwise.audit(written(tmp_path / "a.hpr", *stems), MARKET)
+    assert len(audit.comparable.stems) == 4
+    assert "of those stems alone" in audit_summary(audit)["warnings"][0]
+
+
+def test_prices_that_differ_between_files_are_a_warning(tmp_path):
+    text = (FAULTS / "manual-cell.hpr").read_text("utf-8")
+    (tmp_path / "a.hpr").write_text(text, "utf-8")
+    for second, warned in (text, False), (text.replace("<Price>", "<Price>1"), True):
+        (tmp_path / "b.hpr").write_text(second, "utf-8")
+        warnings = audit_summary(stemwise.audit(tmp_path))["warnings"]
+        assert any("prices differ" in own for own in warnings) == warned
+
+
+@pytest.mark.slow
+def test_all_the_jobs_of_an_order_count_or_are_named(tmp_path):
+    (tmp_path / "order.toml").write_text(ORDER.replace("0.6", "0.25"), "utf-8")
+    order = stemwise.simulate_order(tmp_path / "order.toml", tmp_path / "trial", every=50)
+    north = stemwise.audit(tmp_path / "trial" / "simulated" / "north")
+    south = stemwise.audit(tmp_path / "trial", "thesis:m6p1")
+    assert len(north.stems) + len(south.stems) == order.stems
+    assert "north" in audit_summary(south)["warnings"][0]
 
 
 def test_the_page_and_the_workbook_keep_text_as_text(tmp_path):

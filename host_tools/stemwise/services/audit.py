@@ -5,8 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from ..analysis.audit.charges import audit_stems
 from ..analysis.audit.result import Audit, Basis
+from ..controller.production_database.schema import DATABASE_NAME
 from ..formats.disk.overwriting import REPORT, RESULTS
 from ..formats.disk.replacing import Drafts, check_apart
 from ..formats.harvest import harvest_files, read_harvest
@@ -34,6 +37,20 @@ def usual_page(source: Source) -> Path:
     return Path(f"{Path(source).resolve().stem}-audit.html")
 
 
+def _repriced(data: bytes, name: str, latest: Market) -> bool:
+    """Whether that file has other prices for a product of the same name."""
+    try:
+        market = market_from(products_in(data, Path(name))[0], name)
+    except InputError:
+        return False  # it has none
+    prices = {kind.name: kind.price_table for kind in latest.logs}
+    return any(
+        not np.array_equal(kind.price_table, prices[kind.name], equal_nan=True)
+        for kind in market.logs
+        if kind.name in prices
+    )
+
+
 def _own_market(harvest: Harvest, paths: Sequence[Path]) -> tuple[Market, list[str]]:
     """That of the latest file with products, and notes on it."""
     files = (file for path in paths for file in harvest_files(path))
@@ -48,6 +65,14 @@ def _own_market(harvest: Harvest, paths: Sequence[Path]) -> tuple[Market, list[s
     except InputError as error:
         raise InputError(error, _GIVE_A_MARKET) from None
     notes = [own for own in notes if "left out" in own]
+    others = (file for source in paths for file in harvest_files(source))
+    if any(
+        name != harvest.latest_products and _repriced(data, name, market) for name, data in others
+    ):
+        cause = (
+            f"The prices differ between the files. All stems are judged by those of {path.name}."
+        )
+        notes.append(warning(cause))
     versions = defaultdict(set)
     for log in (log for stem in harvest.stems for log in stem.logs if log.product_id):
         versions[log.product_id].add((log.product_date, log.product))
@@ -109,6 +134,11 @@ class AuditRequest(Request[Audit]):
             cause = "is a pulled job; audit it apart from harvesters' files, which may repeat it"
             raise InputError(cause, at=databases[0])
         audit = self._of_jobs(databases, market) if databases else self._of_files(paths, market)
+        inner = [own for path in paths for own in path.rglob(DATABASE_NAME) if own not in databases]
+        if inner:
+            folders = listed([str(own.parent) for own in inner])
+            left_out = warning(f"Pulled jobs are left out, and are audited apart: {folders}.")
+            audit = replace(audit, notes=(left_out, *audit.notes))
         if all(stem.basis is Basis.NONE for stem in audit.stems):
             found = listed(sorted({stem.record.species for stem in audit.stems} - {""}))
             cause = "has no stems with a profile, of a species that the market takes"
@@ -151,10 +181,19 @@ class AuditRequest(Request[Audit]):
         notes = [*harvest.notes, *audit.notes, *notes]
         return replace(audit, notes=tuple(notes), simulated=harvest.simulated)
 
+    def _jobs(self, database: Path) -> Sequence[int | None]:
+        from ..controller.production_database.reader import job_numbers
+
+        return (self.job is None and job_numbers(database)) or (self.job,)
+
     def _of_jobs(self, databases: Sequence[Path], market: Market | None) -> Audit:
         from ..controller.production_database.reader import read_production
 
-        found = [read_production(database, self.job) for database in databases]
+        found = [
+            read_production(database, job, alone=self.job is not None)
+            for database in databases
+            for job in self._jobs(database)
+        ]
         found.sort(key=lambda job: len(job.logs))  # of two pulls of one job, the fuller counts
         first, *others = jobs = list({(job.machine, job.job): job for job in found}.values())
         title = listed([database.resolve().parent.name for database in databases])
@@ -166,7 +205,8 @@ class AuditRequest(Request[Audit]):
         if not market and any(
             job.order.market.with_kerf(own.kerf_cm).logs != own.logs for job in others
         ):
-            raise InputError("these jobs have different markets", _GIVE_A_MARKET, at=title)
+            one = say("picks one job", job=ANY)
+            raise InputError("these jobs have different markets", _GIVE_A_MARKET, one, at=title)
         if market or others:
             audit = self._audit(title, stems, market or own)
             notes.append(note("The logs are valued on the stems' profiles, and not as booked."))

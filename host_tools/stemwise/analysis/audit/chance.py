@@ -1,4 +1,4 @@
-"""Whether an operator's share lost differs from the others' by more than chance.
+"""Whether an operator's unexplained loss differs from the others' by more than chance.
 
 Neighbouring stems are alike, so the error comes from runs of stems in the order cut (batch means).
 """
@@ -25,7 +25,7 @@ class Share(NamedTuple):
 
 
 class Difference(NamedTuple):
-    """An operator's share lost, less that of the other known operators."""
+    """An operator's unexplained share lost, less that of the other known operators."""
 
     share: float
     margin: float
@@ -44,7 +44,7 @@ def share_lost(stems: Sequence[AuditedStem]) -> Share | None:
     runs = min(len(stems) // _LEAST_RUN, _MOST_RUNS)
     if runs < _LEAST_RUNS:
         return None
-    figures = np.array([(stem.loss, stem.optimum) for stem in stems])
+    figures = np.array([(stem.unexplained, stem.optimum) for stem in stems])
     loss, optimum = np.array([run.sum(axis=0) for run in np.array_split(figures, runs)]).T
     if optimum.sum() <= 0:
         return None
@@ -56,6 +56,8 @@ def share_lost(stems: Sequence[AuditedStem]) -> Share | None:
 def operator_differences(audit: Audit) -> dict[str, Difference | None]:
     """Empty with fewer than two known operators. None for one with too few stems to tell."""
     stems = [s for s in in_the_order_cut(audit.comparable.stems) if s.record.operator]
+    # A stem with no reasons on record cannot be set against one that has them.
+    stems = [stem for stem in stems if stem.recorded_logs] or stems
     names = [name for name in audit.comparable.totals("operator") if name != UNKNOWN]
     tests = len(names) if len(names) > 2 else 1
     differences: dict[str, Difference | None] = {}

@@ -45,7 +45,7 @@ def _cause(cut: Cut, changes_cm: list[int]) -> Cause:
     if not cut.reason:
         return Cause.NOT_RECORDED
     if not cut.reason.manual:
-        other = cut.loss and cut.kind is not None and cut.kind != cut.best_kind
+        other = cut.loss and (cut.kind is not None or cut.product) and cut.kind != cut.best_kind
         return Cause.AUTOMATIC_PRODUCT if other else Cause.AUTOMATIC
     if cut.reason not in (CutReason.OTHER_MANUAL, *_GRADE_REASONS):
         return Cause.DEFECT

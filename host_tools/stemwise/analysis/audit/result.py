@@ -1,6 +1,6 @@
 """An audit as data: stems, each with its cuts and what they gave up. Totals are sums of those."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
@@ -37,6 +37,9 @@ class Cause(StrEnum):
     NOT_RECORDED = "not recorded"
     WOOD_LEFT = "wood left"
     BEYOND_RULES = "beyond the rules"  # the only charges below 0
+
+
+_EXPLAINED = (Cause.DEFECT, Cause.GRADE_CHANGE, Cause.AUTOMATIC, Cause.AUTOMATIC_PRODUCT)
 
 
 class Basis(StrEnum):
@@ -81,6 +84,16 @@ class AuditedStem:
     def optimum(self) -> float:
         return self.value + self.loss
 
+    @property
+    def unexplained(self) -> float:
+        """Its loss, less that of the computer's cuts and of those with a reason on record."""
+        return self.loss - fsum(cut.loss for cut in self.cuts if cut.cause in _EXPLAINED)
+
+    @property
+    def recorded_logs(self) -> int:
+        """Those of which it is known who chose the cut."""
+        return sum(bool(cut.reason) for cut in self.cuts)
+
     def name_in(self, split: str) -> str:
         """For the splits that keep a stem whole."""
         if split == "day":
@@ -91,6 +104,7 @@ class AuditedStem:
 class Total(NamedTuple):
     stems: int
     logs: int
+    recorded_logs: int
     manual_logs: int
     value: float
     loss: float
@@ -120,6 +134,7 @@ def _by_cut(stems: Sequence[AuditedStem], split: str) -> dict[str, Total]:
         name: Total(
             len(places[name]),
             len(own),
+            sum(bool(cut.reason) for cut in own),
             sum(cut.reason.manual for cut in own),
             fsum(cut.value for cut in own),
             fsum(cut.loss for cut in own),
@@ -127,7 +142,7 @@ def _by_cut(stems: Sequence[AuditedStem], split: str) -> dict[str, Total]:
         for name, own in cuts.items()
     }
     if tops := [stem.left for stem in stems if stem.left]:
-        totals[left] = Total(len(tops), 0, 0, 0.0, fsum(tops))
+        totals[left] = Total(len(tops), 0, 0, 0, 0.0, fsum(tops))
     return totals
 
 
@@ -139,6 +154,7 @@ def _by_stem(stems: Sequence[AuditedStem], split: str) -> dict[str, Total]:
         name: Total(
             len(own),
             sum(len(stem.cuts) for stem in own),
+            sum(stem.recorded_logs for stem in own),
             sum(stem.manual_logs for stem in own),
             fsum(stem.value for stem in own),
             fsum(stem.loss for stem in own),
@@ -168,10 +184,10 @@ class Audit:
 
     @cached_property
     def comparable(self) -> "Audit":
-        """Of the measured stems; or, if there are none, of those that were rebuilt."""
-        found = {stem.basis for stem in self.stems}
-        basis = Basis.MEASURED if Basis.MEASURED in found else Basis.REBUILT
-        return self if found == {basis} else self.only(lambda stem: stem.basis is basis)
+        """Of the measured stems; or of those that were rebuilt, if they are more."""
+        found = Counter(stem.basis for stem in self.stems)
+        basis = max(Basis.MEASURED, Basis.REBUILT, key=found.__getitem__)
+        return self if found.keys() == {basis} else self.only(lambda stem: stem.basis is basis)
 
     @cached_property
     def value(self) -> float:

@@ -119,9 +119,12 @@ def measured_stems(path: Path) -> tuple[list[Stem], list[str]]:
 
 
 def read_production(
-    path: Path, job: int | None = None, plan: Plan | Market | None = None
+    path: Path, job: int | None = None, plan: Plan | Market | None = None, alone: bool = True
 ) -> Production:
-    """One job; by default the latest that has cut. `plan` stands in for a job that was damaged."""
+    """One job; by default the latest that has cut. `plan` stands in for a job that was damaged.
+
+    If it is read `alone`, a note names the other jobs.
+    """
     with open_database(path) as database:
         jobs = {job.id: job for job in job_counts(database) if job.stems or job.missing_logs}
         if not jobs:
@@ -130,7 +133,7 @@ def read_production(
             raise InputError(f"has no job {job}; its jobs: {', '.join(map(str, jobs))}", at=path)
         chosen = jobs[job] if job else max(jobs.values(), key=lambda j: (not j.simulated, j.id))
         notes = [chosen.missing_note] if chosen.missing_logs else []
-        if len(jobs) > 1:
+        if alone and len(jobs) > 1:
             ids = ", ".join(map(str, jobs))
             notes.append(
                 note(f"This is job {chosen.id} of the jobs {ids}.", say("picks another", job=ANY))
@@ -139,6 +142,13 @@ def read_production(
             return _production(database, chosen, plan, notes)
         except ValueError as error:
             raise InputError(error, at=Place(path, f"job {chosen.id}")) from None
+
+
+def job_numbers(path: Path) -> list[int]:
+    """Of the jobs that have cut stems: the real ones, or else the simulated."""
+    with open_database(path) as database:
+        jobs = [job for job in job_counts(database) if job.stems]
+    return [job.id for job in [own for own in jobs if not own.simulated] or jobs]
 
 
 def _order(wire: bytes | None, job: JobCount, plan: Plan | Market | None) -> JobTerms:

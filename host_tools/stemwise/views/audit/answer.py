@@ -89,7 +89,7 @@ CAUSES = {
     Cause.NOT_RECORDED: Wording(
         "Cuts with no record of who chose them",
         "who chose it is not recorded",
-        "Have the machine write an .hpr, which tells manual cuts from automatic ones.",
+        "Ask the machine's maker how to have each cut's reason recorded in its files.",
     ),
     Cause.WOOD_LEFT: Wording(
         "Usable wood left above the last cut",
@@ -144,9 +144,10 @@ def largest_causes(audit: Audit) -> list[Finding]:
         cuts = [cut for stem in stems for cut in stem.cuts if cut.cause is cause and cut.loss]
         count, what = (len(cuts), "cut") if cuts else (total.stems, "stem")
         each = f", {money(total.loss / count, market)} each" if count > 1 else ""
-        facts = (
-            f"{percent(total.loss, audit.loss, 0)} of the loss, on {counted(count, what)}{each}."
-        )
+        which = counted(count, what)
+        if 0 < len(cuts) < total.logs:
+            which = f"{count:,} of the {total.logs:,} such cuts"
+        facts = f"{percent(total.loss, audit.loss, 0)} of the loss, on {which}{each}."
         name, _, remedy = CAUSES[cause]
         if cause is Cause.AUTOMATIC_PRODUCT and market.constraints:
             remedy = _FOR_THE_ORDER
@@ -169,10 +170,12 @@ def _warnings(audit: Audit) -> Iterator[str]:
         if Basis.MEASURED not in audit.totals("basis"):
             yield f"No stem has a measured profile. All were {how}."
         elif rebuilt.loss > 0:
+            most = audit.comparable.stems[0].basis is Basis.REBUILT
             yield (
                 f"{money(rebuilt.loss, audit.market)} of it is on "
                 f"{counted(rebuilt.stems, 'stem', 'that was', 'that were')} {how}. "
-                "The causes and the operators' figures leave that out."
+                "The causes and the operators' figures "
+                + ("are of those stems alone." if most else "leave that out.")
             )
 
 
@@ -228,7 +231,7 @@ def audit_figures(audit: Audit) -> list[Figure]:
         Figure(money(audit.optimum, market), "with the best cuts"),
     ]
     if known := sum(chosen[name].logs for name in ("manual", "automatic") if name in chosen):
-        caption = f"of {counted(known, 'cut')} were manual"
+        caption = f"of {counted(known, 'cut')}{' with a record' * (known < audit.logs)} were manual"
         figures.append(Figure(percent(audit.manual_logs, known, 0), caption))
     if audit.loss > 0 and "manual" in chosen:
         share = percent(chosen["manual"].loss, audit.loss, 0)

@@ -38,15 +38,7 @@ def mix_charts(audit: Audit) -> list[Chart]:
 
 
 def _over_time(stems: list[AuditedStem]) -> str | None:
-    figures = [
-        (
-            s.manual_logs,
-            sum(bool(c.reason) for c in s.cuts),
-            s.loss,
-            s.optimum,
-        )
-        for s in stems
-    ]
+    figures = [(s.manual_logs, s.recorded_logs, s.loss, s.optimum) for s in stems]
     runs = min(len(stems) // _LEAST_RUN, _MOST_RUNS)
     if runs < 2 or not any(own[1] for own in figures):
         return None

@@ -50,7 +50,8 @@ def cuts_table(audit: Audit, split: str, title: str) -> Table:
 
 def causes_table(audit: Audit) -> Table:
     own = audit.comparable
-    apart = " on measured stems" if len(audit.totals("basis").keys() - {Basis.NONE}) > 1 else ""
+    mixed = len(audit.totals("basis").keys() - {Basis.NONE}) > 1
+    apart = f" on {own.stems[0].basis} stems" if mixed else ""
     table, totals = cuts_table(own, "cause", f"All causes{apart}"), own.totals("cause")
     unexplained = sum(totals[cause].loss for cause in _UNEXPLAINED if cause in totals)
     text = (
@@ -65,7 +66,6 @@ def stems_table(audit: Audit, split: str, title: str) -> Table:
     """For a split that keeps a stem whole."""
     amount, totals = _amount(audit), audit.totals(split)
     ends = {name[-SHOWN_OF_A_KEY:] for name in totals}
-    recorded = bool(audit.totals("cut").keys() & {"manual", "automatic"})
 
     def row(name: str, own: Total) -> list[str]:
         if split == "machine" and len(name) > _LONGEST_NAME and len(ends) == len(totals):
@@ -73,7 +73,7 @@ def stems_table(audit: Audit, split: str, title: str) -> Table:
         return [
             shown_name(split, name),
             f"{own.stems:,}",
-            percent(own.manual_logs, own.logs, 0) if recorded else "-",
+            percent(own.manual_logs, own.recorded_logs, 0),
             amount(own.loss),
             percent(own.loss, own.value + own.loss),
         ]
@@ -87,7 +87,7 @@ def chance_in_words(difference: Difference | None) -> str:
         return "too few stems to tell"
     if difference.within_chance:
         return "within chance"
-    return "loses more" if difference.share > 0 else "loses less"
+    return "more is unexplained" if difference.share > 0 else "less is unexplained"
 
 
 def operators_table(audit: Audit) -> Table:
@@ -98,23 +98,24 @@ def operators_table(audit: Audit) -> Table:
         return replace(table, header=("ID", *table.header[1:]), rows=table.rows if known else [])
     rows = []
     for row, name in zip(table.rows, own.totals("operator"), strict=True):
-        dbhs = [
-            s.record.stem.dbh_mm
-            for s in own.stems
-            if s.record.stem and s.name_in("operator") == name
-        ]
+        stems = [stem for stem in own.stems if stem.name_in("operator") == name]
+        dbhs = [stem.record.stem.dbh_mm for stem in stems if stem.record.stem]
+        recorded = any(stem.recorded_logs for stem in stems)
+        share = percent(sum(s.unexplained for s in stems), sum(s.optimum for s in stems))
         dbh = audit.market.units.diameter(sum(dbhs) / len(dbhs), 0)
         words = chance_in_words(differences[name]) if name in differences else ""
         if found := differences.get(name):
             points = f"{100 * found.share:+.1f} ± {100 * found.margin:.1f}".replace("-", "−")
             words += f" ({points})"
-        rows.append([row[0], words, row[1], dbh, *row[2:]])
+        rows.append([row[0], words, row[1], dbh, *row[2:], share if recorded else "-"])
     note = (
-        "Each share lost is set against the other operators', in percentage points with a 95% "
-        f"margin; that takes {LEAST_STEMS} stems on each side. Operators get different stems, so "
+        "Unexplained is the share lost without the computer's cuts, and without those for a stated "
+        "defect or at a change of grade. It is set against the other operators', in percentage "
+        f"points with a 95% margin; that takes {LEAST_STEMS} stems on each side that say who chose "
+        "their cuts. Operators get different stems, so "
         "even a difference beyond chance may be the stand's and not the operator's."
     )
-    header = ("ID", "Against the others", "Stems", "Mean DBH", *table.header[2:])
+    header = ("ID", "Against the others", "Stems", "Mean DBH", *table.header[2:], "Unexplained")
     return Table(table.title, header, rows, text_columns=2, notes=[note])
 
 

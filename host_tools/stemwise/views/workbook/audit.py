@@ -38,7 +38,8 @@ def _split(audit: Audit, split: str) -> Sheet:
     rows = [
         (
             shown_name(split, key),
-            *(own.stems, own.logs, own.manual_logs, own.value, own.loss),
+            *(own.stems, own.logs, own.manual_logs if own.recorded_logs else None),
+            *(own.value, own.loss),
             own.share_lost and 100 * own.share_lost,
         )
         for key, own in audit.totals(split).items()
