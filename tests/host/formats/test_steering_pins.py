@@ -136,3 +136,11 @@ def test_real_products_are_steered_validly(tmp_path, name):
     assert "Warning" not in notes
     with pytest.raises(stemwise.InputError, match="steering prices"):
         imported(tmp_path, re.sub(' modificationAuthor="[^"]*"', "", pin))
+
+
+@needs_stanford
+def test_a_constraint_on_a_product_that_is_not_written_is_a_warning(tmp_path):
+    content = (STANFORD / "komatsu-v3.3.hpr").read_text("utf-8-sig")
+    added = '[[constraint]]\nlog = "Pallev"\nmin_mean_length_m = 3'
+    market = imported(tmp_path, content, added=added, name="a.hpr")
+    assert "Warning: Pallev: is not written" in steered(market, (0.05,))[2]

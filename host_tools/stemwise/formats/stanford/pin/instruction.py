@@ -100,7 +100,9 @@ class Instruction:
         self._returned.add((number, names[wanted_id]))
         for kept in original.products:
             if latest[kept.user_id] != kind.name:
-                ordered = "Warning: " if number in market.constrained() else ""
+                later = [own.name for own in market.logs].index(latest[kept.user_id])
+                lost = any(number in c.part and later not in c.part for c in market.constraints)
+                ordered = "Warning: " if lost else ""
                 self._notes.append(
                     f"{ordered}{kind.name}: is not written, as a machine holds one version of a "
                     f"product and {latest[kept.user_id]} is a later one; take it out of the market."
