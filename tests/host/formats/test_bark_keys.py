@@ -33,7 +33,7 @@ def with_stems(*keys):
 
 def report(folder, content, *edits, **options):
     market = imported(folder, content, *edits, name="a.hpr")
-    return stemwise.write_report(folder / "a.hpr", against=market, **options)
+    return stemwise.write_report(folder / "a.hpr", folder / "a.html", against=market, **options)
 
 
 def test_each_stem_has_the_bark_that_it_names(tmp_path):

@@ -44,7 +44,7 @@ def reported(folder, content):
     (folder / "a.hpr").write_text(content, "utf-8")
     notes = stemwise.import_market(folder / "a.hpr", folder / "a.toml", force=True)
     report = stemwise.write_report(
-        folder / "a.hpr", against=stemwise.read_market(folder / "a.toml")
+        folder / "a.hpr", folder / "a.html", against=stemwise.read_market(folder / "a.toml")
     )
     return report.production.mix.value, " ".join(note for note in notes if "bark" in note)
 

@@ -39,7 +39,8 @@ def german():
 
 def test_a_report_prices_each_log_by_its_middle(tmp_path):
     market = imported(tmp_path, MIDS, name="a.hpr")
-    production = stemwise.write_report(tmp_path / "a.hpr", against=market).production
+    report = stemwise.write_report(tmp_path / "a.hpr", tmp_path / "a.html", against=market)
+    production = report.production
     assert production.mix.value == pytest.approx(41.56, abs=0.01)
     assert production.logs.sorting_mm.tolist() == [265, 220]
 
@@ -153,7 +154,9 @@ def test_a_jobs_hpr_is_worth_what_the_job_was(german, tmp_path):
     content = (tmp_path / "job.hpr").read_text("utf-8")
     check_valid(content)
     report = stemwise.write_report(
-        tmp_path / "job.hpr", against=imported(tmp_path, content, name="a.hpr")
+        tmp_path / "job.hpr",
+        tmp_path / "job.html",
+        against=imported(tmp_path, content, name="a.hpr"),
     )
     cut = read_production(tmp_path / "production.sqlite")
     assert report.production.mix.value == pytest.approx(cut.mix.value)
