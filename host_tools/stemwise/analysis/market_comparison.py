@@ -1,5 +1,6 @@
 """Bucks the same stems under several markets."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -44,6 +45,14 @@ class Outcome:
     @cached_property
     def stem_values(self) -> Floats:
         return self.by_stem(self.logs.stem, self.logs.value)
+
+    @cached_property
+    def lengths(self) -> dict[tuple[str, int], float]:
+        """How many logs there are of each type and length class."""
+        counts: dict[tuple[str, int], float] = defaultdict(float)
+        for cell in self.yields:
+            counts[self.market.logs[cell.kind].name, cell.length_cm] += cell.logs
+        return dict(counts)
 
     def by_stem(self, stem: Ints, values: Floats) -> Floats:
         return np.bincount(stem, values, len(self.stand.stems)).astype(float)
@@ -105,7 +114,8 @@ class MarketComparison:
     @cached_property
     def changed(self) -> dict[Outcome, list[int]]:
         """For each market, the places of the stems that it cuts otherwise than the base."""
-        return {own: changed_stems(self.markets[0], own) for own in self.markets}
+        base, *others = self.markets
+        return {base: []} | {own: changed_stems(base, own) for own in others}
 
 
 def at_its_best(stand: Stand, market: Market, job_stems: int | None) -> Outcome:

@@ -249,7 +249,12 @@ def choose_stems(harvest: Harvest, options: StandOptions) -> list[HarvestedStem]
     return chosen[: options.first]
 
 
+def single_stems(harvest: Harvest, options: StandOptions) -> list[HarvestedStem]:
+    """Those that make up its stand. A bunch's stems have only estimated profiles."""
+    single = tuple(stem for stem in harvest.stems if not stem.bunched)
+    return choose_stems(replace(harvest, stems=single), options)
+
+
 def harvest_stand(harvest: Harvest, options: StandOptions) -> Stand:
-    single = replace(harvest, stems=tuple(stem for stem in harvest.stems if not stem.bunched))
-    stems = [stem.stem for stem in choose_stems(single, options) if stem.stem]
+    stems = [stem.stem for stem in single_stems(harvest, options) if stem.stem]
     return Stand.from_stems(harvest.name, stems, options.area_ha, harvest.notes)

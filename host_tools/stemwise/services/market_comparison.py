@@ -1,13 +1,13 @@
 """Compares markets on the same stems."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 
 from ..analysis.market_comparison import MarketComparison, Outcome, at_its_best, with_manual_cuts
 from ..formats.disk.overwriting import REPORT, check_replaceable
 from ..formats.disk.replacing import check_apart, write_text
-from ..formats.harvest import choose_stems, read_harvest
+from ..formats.harvest import harvest_stand, read_harvest, single_stems
 from ..formats.market.reader import read_market
 from ..formats.options import StandOptions
 from ..formats.stand import is_inventory
@@ -59,10 +59,7 @@ class MarketComparisonRequest(Request[MarketComparison]):
                 raise InputError("a comparison is written as .html", at=path)
             check_replaceable(path, REPORT, self.force)
         markets = [own if isinstance(own, Market) else read_market(own) for own in self.markets]
-        stand = (
-            self.stand if isinstance(self.stand, Stand) else stand_from(self.stand, self.reading)
-        )
-        harvested = self._harvested() if self.keep_manual else []
+        stand, harvested = self._stems()
         outcomes: list[Outcome] = []
         for source, market in zip(self.markets, markets, strict=True):
             self.tell(len(outcomes), len(markets))
@@ -85,21 +82,23 @@ class MarketComparisonRequest(Request[MarketComparison]):
             write_text(path, comparison_page(made), REPORT, self.force)
         return made
 
-    def _harvested(self) -> list[HarvestedStem]:
-        """The stems of the stand, with their logs."""
+    def _stems(self) -> tuple[Stand, list[HarvestedStem]]:
+        """The stand; and with `keep_manual`, the same stems with their logs."""
         source = self.stand
+        if not self.keep_manual:
+            return source if isinstance(source, Stand) else stand_from(source, self.reading), []
         if isinstance(source, Stand) or is_inventory(source) or production_at(source):
             raise InputError(
                 "needs a harvester's files, which say who chose each cut",
                 at=Place.of(keep_manual=True),
             )
+        self.reading.refuse_for_stems(str(source))
         harvest = read_harvest(Path(source))
-        single = tuple(stem for stem in harvest.stems if not stem.bunched)
-        stems = choose_stems(replace(harvest, stems=single), self.reading)
+        stems = single_stems(harvest, self.reading)
         if not any(log.reason for stem in stems for log in stem.logs):
             way = say("bucks all of each stem anew", keep_manual=None)
             raise InputError("does not say who chose each cut", way, at=source)
-        return stems
+        return harvest_stand(harvest, self.reading), stems
 
 
 compare = as_function(MarketComparisonRequest, "compare")

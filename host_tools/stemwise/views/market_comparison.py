@@ -132,11 +132,10 @@ def _side_by_side(
 def _length_shares(comparison: MarketComparison) -> list[dict[tuple[str, ...], str]]:
     units, counts = comparison.markets[0].market.units, []
     for own in comparison.markets:
-        counts.append(by_length := defaultdict[tuple[str, int], float](float))
-        for cell in (cell for cell in own.yields if len(own.market.logs[cell.kind].lengths_cm) > 1):
-            by_length[own.market.logs[cell.kind].name, cell.length_cm] += (
-                cell.logs / own.mix.logs[cell.kind].count
-            )
+        kinds = zip(own.market.logs, own.mix.logs, strict=True)
+        totals = {kind.name: total.count for kind, total in kinds if len(kind.lengths_cm) > 1}
+        shares = {cell: n / totals[cell[0]] for cell, n in own.lengths.items() if cell[0] in totals}
+        counts.append(defaultdict(float, shares))
     names = list(dict.fromkeys(name for own in counts for name, _ in own))
     cells = sorted(
         {cell for own in counts for cell in own}, key=lambda own: (names.index(own[0]), own[1])
@@ -243,9 +242,6 @@ def comparison_summary(comparison: MarketComparison) -> dict[str, Any]:
     stand = comparison.markets[0].stand
 
     def summary(name: str, own: Outcome) -> dict[str, Any]:
-        lengths: dict[tuple[str, int], float] = defaultdict(float)
-        for cell in own.yields:
-            lengths[own.market.logs[cell.kind].name, cell.length_cm] += cell.logs
         return {
             "name": name,
             "value": own.value,
@@ -254,7 +250,8 @@ def comparison_summary(comparison: MarketComparison) -> dict[str, Any]:
             "constraints_met": own.mix.met,
             "apportionment": own.mix.apportionment,
             "lengths": [
-                {"log": log, "length_m": cm / 100, "count": n} for (log, cm), n in lengths.items()
+                {"log": log, "length_m": cm / 100, "count": n}
+                for (log, cm), n in own.lengths.items()
             ],
             "changed_stems": sorted(place + 1 for place in comparison.changed[own]),
         }
