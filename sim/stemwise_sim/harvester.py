@@ -15,6 +15,7 @@ from stemwise_link.status import Hello
 from .cable import Cable
 from .conversation import Advice, Conversation
 from .faults import Faults
+from .habits import Habits
 from .tree import Tree, damage, length_error_cm, sense
 
 _PACED_SAMPLES = 5
@@ -99,8 +100,11 @@ class Harvester:
         watch: Callable[[Processed, Advice], None] | None = None,
         geometry: Geometry | None = None,
         start: datetime | None = None,
+        habits: Habits | None = None,
+        lengths_cm: Sequence[Sequence[int]] = (),
     ) -> None:
-        """`classes` are the qualities that the operator may choose from."""
+        """The operator chooses among the quality `classes`, and each log type's `lengths_cm`."""
+        self._habits, self._lengths_cm = habits or Habits(), lengths_cm
         self._cable = cable
         self._link: Any = _RestartingLink(connect)
         self._scan = scan
@@ -209,6 +213,9 @@ class Harvester:
             if rng.random() < self._faults.overrides:
                 start, log, reason = position, m.NO_LOG, m.OVERRIDE
                 end = start + rng.randint(*_OVERRIDE_CM)
+            elif self._habits.manual and rng.random() < self._habits.manual:
+                end = start + self._habits.length_cm(end - start, self._lengths_cm[log], rng)
+                log, reason = m.NO_LOG, m.OVERRIDE
             if self._faults.saw:
                 end += round(rng.gauss(0, self._faults.saw))
         if start > position:

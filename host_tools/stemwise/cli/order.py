@@ -169,13 +169,24 @@ def simulate(
     ] = None,
     seed: o.Seed = 0,
     dbh_bias: o.DbhBias = 1.0,
+    dbh_patches: Annotated[
+        float,
+        Option(metavar="SHARE", help="How much the trees' size varies along a site; try 0.19."),
+    ] = 0.0,
     replay: Annotated[
         list[str] | None,
         Option(metavar="SITE=FILE", help="Give a site a harvester's stems, in the order cut."),
     ] = None,
     overrides: Annotated[
-        float, Option(metavar="SHARE", help="Of the cuts, that operators make otherwise.")
+        float, Option(metavar="SHARE", help="Of the cuts, that operators make at random.")
     ] = 0.0,
+    manual_cuts: Annotated[
+        float,
+        Option(metavar="SHARE", help="Of the cuts, that operators shorten as real ones do."),
+    ] = 0.0,
+    favourite_length_m: Annotated[
+        float, Option(metavar="METRES", help="The length that those operators favour.")
+    ] = 4.9,
     runtime: o.Runtime = "cpython",
     workbook: Workbook = None,
     force: o.Force = False,
@@ -186,7 +197,9 @@ def simulate(
     from ..services.order.simulating import OrderSimulationRequest
 
     request = OrderSimulationRequest(
-        order, output, every=every, seed=seed, variation=Variation(dbh_bias=dbh_bias),
+        order, output, every=every, seed=seed, manual_cuts=manual_cuts,
+        variation=Variation(dbh_bias=dbh_bias, dbh_patches=dbh_patches),
+        favourite_length_m=favourite_length_m,
         replay=o.pairs("--replay", replay), overrides=overrides, runtime=runtime,
         workbook=workbook, force=force,
     )  # fmt: skip

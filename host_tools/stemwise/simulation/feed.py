@@ -10,6 +10,7 @@ from stemwise_link.requester import LinkError
 from stemwise_sim.cable import Cable
 from stemwise_sim.conversation import Advice
 from stemwise_sim.faults import Faults
+from stemwise_sim.habits import Habits
 from stemwise_sim.harvester import Geometry, Harvester, Processed
 from stemwise_sim.tree import Tree
 
@@ -31,6 +32,7 @@ class FeedOptions:
     baud: int | None = None  # pace the bytes like a real cable
     head: Head = field(default_factory=Head)
     start: datetime | None = None  # on the harvester's clock
+    habits: Habits = field(default_factory=Habits)
 
     def __post_init__(self) -> None:
         if self.sensing not in SENSINGS:
@@ -74,6 +76,8 @@ class Feed:
                 self._watch,
                 Geometry(head.sensor_to_saw_cm, head.kerf_mm / 10, head.reverse_cm),
                 options.start,
+                options.habits,
+                [kind.cuts_cm for kind in market.with_kerf(head.kerf_cm).logs],
             )
             for stem in stems:
                 species = market.species_named(stem.species).name

@@ -3,7 +3,7 @@
 import shutil
 import uuid
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import KW_ONLY, dataclass, replace
 from datetime import datetime, timedelta
@@ -11,7 +11,9 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+from stemwise_link.limits import MAX_LENGTH_CM
 from stemwise_sim.faults import Faults
+from stemwise_sim.habits import Habits
 
 from ...controller.production_database.pull import pull_journal
 from ...controller.production_database.schema import DATABASE_NAME, open_database, transaction
@@ -47,10 +49,14 @@ _SHIFT = timedelta(hours=10)
 
 
 class _Commercial:
-    def __init__(self, site: Site, order: Order, folder: Path, overrides: float, seed: int) -> None:
-        key = str(uuid.UUID(int=seed))
+    def __init__(self, site: Site, order: Order, folder: Path, options: FeedOptions) -> None:
         self._machine = CommercialHarvester(
-            key, order.market.species, grades=site.grades, overrides=overrides, seed=seed
+            str(uuid.UUID(int=options.seed)),
+            order.market.species,
+            grades=site.grades,
+            overrides=options.faults.overrides,
+            habits=options.habits,
+            seed=options.seed,
         )
         self._folder = folder
 
@@ -131,12 +137,14 @@ def run_order(
     *,
     seed: int = 0,
     overrides: float = 0.0,
+    habits: Habits | None = None,
     runtime: str = "cpython",
     progress: Progress | None = None,
     workbook: Source | None = None,
     force: bool = False,
+    watch: Callable[[OrderPlan], None] | None = None,
 ) -> OrderPlan:
-    """`stems` are what each site really has."""
+    """`stems` are what each site really has. `watch` sees each plan that machines are sent."""
     check_folder(folder, order, force, workbook)
     make_folder(folder)
     batches = _batches([len(stems[site.name]) for site in order.sites], order.update_stems)
@@ -159,9 +167,11 @@ def run_order(
         machines: list[_Commercial | _Controlled] = []
         for place, site in enumerate(order.sites):
             own, number = files / site.name, _site_seed(seed, site)
-            options = FeedOptions(faults=Faults(overrides=overrides), seed=number)
+            options = FeedOptions(
+                faults=Faults(overrides=overrides), seed=number, habits=habits or Habits()
+            )
             machines.append(
-                _Commercial(site, order, own, overrides, number)
+                _Commercial(site, order, own, options)
                 if site.commercial
                 else _Controlled(site, order, own, Path(scratch, str(place)), runtime, options)
             )
@@ -169,6 +179,8 @@ def run_order(
             first = plan = revise(record, order, drafts, now=_FIRST_DAY)
         for number, batch in enumerate(batches):
             day = _FIRST_DAY + timedelta(days=number)
+            if watch:
+                watch(plan)
             for place, (site, span) in enumerate(zip(order.sites, batch, strict=True)):
                 if own_stems := stems[site.name][span]:
                     instruction = plan.sites[place].instruction if place in plan.sites else None
@@ -228,6 +240,8 @@ class OrderSimulationRequest(Request[OrderPlan]):
     variation: Variation | None = None
     replay: Mapping[str, Source] | None = None
     overrides: float = 0.0
+    manual_cuts: float = 0.0  # the share that operators choose by their habits
+    favourite_length_m: float = Habits.favourite_cm / 100
     runtime: str = "cpython"
     workbook: Source | None = None
     force: bool = False
@@ -246,6 +260,11 @@ class OrderSimulationRequest(Request[OrderPlan]):
             raise InputError(f"must give 1 to {_MOST_BATCHES} updates", at=Place.of(every=ANY))
         if not 0 <= self.overrides <= 1:
             raise InputError("is a share from 0 to 1", at=Place.of(overrides=ANY))
+        if not 0 <= self.manual_cuts <= 1:
+            raise InputError("is a share from 0 to 1", at=Place.of(manual_cuts=ANY))
+        if not 0 < self.favourite_length_m * 100 <= MAX_LENGTH_CM:
+            cause = f"is a length in metres, up to {MAX_LENGTH_CM / 100:g}"
+            raise InputError(cause, at=Place.of(favourite_length_m=ANY))
         if self.seed < 0:
             raise InputError("the seed must not be negative")
         if self.runtime not in RUNTIMES:
@@ -257,6 +276,7 @@ class OrderSimulationRequest(Request[OrderPlan]):
             replace(terms, update_stems=every), Path(self.folder), stems, seed=self.seed,
             overrides=self.overrides, runtime=self.runtime, progress=self.progress,
             workbook=self.workbook, force=self.force,
+            habits=Habits(self.manual_cuts, round(self.favourite_length_m * 100)),
         )  # fmt: skip
 
 

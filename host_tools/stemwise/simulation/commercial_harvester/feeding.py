@@ -5,13 +5,15 @@ it is predicted and bucked again. A log is cut only when it is still the choice 
 measured whole, so the head may feed on, or go back.
 """
 
+import random
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from stemwise_sim.habits import Habits
 
 from ...bucking.grading import Starts
-from ...model.arrays import Bools, Ints
+from ...model.arrays import Bools, Floats, Ints
 from ...model.trees.profiles import Profiles
 from ...model.trees.stems import Stem
 from .choosing import NO_CUT, Options
@@ -23,8 +25,10 @@ _THINNER_MM = 10  # a stem is predicted this far past the least top, which may l
 
 
 class Operator(NamedTuple):
-    overrides: float  # the share of the cuts that the operator makes another way
+    overrides: float  # the share of the cuts that the operator makes another way, at random
     chance: np.random.Generator
+    habits: Habits
+    habits_chance: random.Random
 
 
 class Sawn(NamedTuple):
@@ -93,21 +97,42 @@ class Feeding:
         self._feed(stem[~done], known[~done] + _LOOK_SAMPLES)
 
     def _saw(self, stem: Ints, row: Ints, cut: Ints) -> None:
-        cuts, (overrides, chance) = self._counts.cuts, self._operator
-        by_hand = chance.random(len(stem)) < overrides
+        cuts, operator = self._counts.cuts, self._operator
+        luck = operator.chance.random(len(stem))
+        by_hand, by_habit = luck < operator.overrides, 1 - luck <= operator.habits.manual
         if by_hand.any():
             other = self._instead(stem[by_hand], row[by_hand], cut[by_hand])
             cut[by_hand], by_hand[by_hand] = other, other != cut[by_hand]
             self._feed(stem, self._samples_to_end(row, cut))
+        if (by_habit := by_habit & ~by_hand).any():
+            cut[by_habit] = self._by_habit(stem[by_habit], row[by_habit], cut[by_habit])
+            by_hand |= by_habit
         allowed = self._counts.book(Starts(self.profiles, stem, row * cuts.step_cm), cut)
         self._sawn.append(np.array([stem, row, cut, by_hand])[:, allowed])
         self._row[stem[allowed]] = (row + cuts.cut_cm[cut] // cuts.step_cm)[allowed]
 
+    def _seen_by_eye(self, stem: Ints, row: Ints) -> tuple[Ints, Floats]:
+        counts = self._counts
+        self._by_eye = self._by_eye or Options(Profiles(self._stems, counts.market), counts.cuts)
+        return self._by_eye.values(stem, row)
+
+    def _by_habit(self, stem: Ints, row: Ints, cut: Ints) -> Ints:
+        """The operator sets the length. The product stays if it fits, or else is the dearest."""
+        cuts, kinds, operator = self._counts.cuts, self._counts.market.logs, self._operator
+        lengths_cm = [
+            operator.habits.length_cm(cm, kinds[kind].lengths_cm, operator.habits_chance)
+            for cm, kind in zip(cuts.class_cm[cut].tolist(), cuts.kind[cut].tolist(), strict=True)
+        ]
+        numbers, values = self._seen_by_eye(stem, row)
+        fits = (values >= 0) & (cuts.class_cm[numbers, np.newaxis] == lengths_cm)
+        same = fits & (cuts.kind[numbers, np.newaxis] == cuts.kind[cut])
+        best = np.where(same, np.inf, np.where(fits, values, -np.inf)).argmax(axis=0)
+        return np.where(fits.any(axis=0), numbers[best], cut)
+
     def _instead(self, stem: Ints, row: Ints, cut: Ints) -> Ints:
         """Any other name or length that fits there, all as likely; failing that, the same cut."""
         counts, cuts = self._counts, self._counts.cuts
-        self._by_eye = self._by_eye or Options(Profiles(self._stems, counts.market), cuts)
-        numbers, values = self._by_eye.values(stem, row)
+        numbers, values = self._seen_by_eye(stem, row)
         # Products of one name differ only in their grades, and the machine books the dearest.
         names = np.unique([own.product.name for own in counts.loaded], return_inverse=True)[1]
         sorts = np.unique([names[cuts.kind], cuts.class_cm], axis=1, return_inverse=True)[1].ravel()

@@ -1,11 +1,13 @@
 """A harvester that knows nothing of the order but the .pin files that it has been given."""
 
+import random
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from datetime import datetime
 from types import MappingProxyType
 
 import numpy as np
+from stemwise_sim.habits import Habits
 
 from ...formats.stanford.grades import GradeMap
 from ...formats.stanford.hpr.preamble import Preamble
@@ -34,6 +36,7 @@ class CommercialHarvester:
         *,
         grades: Mapping[int, int] = MappingProxyType({}),
         overrides: float = 0.0,
+        habits: Habits | None = None,
         seed: int = 0,
     ) -> None:
         """`key` is its MachineKey, and `species` has its bark functions."""
@@ -42,7 +45,9 @@ class CommercialHarvester:
         self._key = key
         self._known = Market("", "", (), species=tuple(species))
         self._grades = GradeMap(grades)
-        self._operator = Operator(overrides, np.random.default_rng(seed))
+        self._operator = Operator(
+            overrides, np.random.default_rng(seed), habits or Habits(), random.Random(seed)
+        )
         self._predictor = Predictor()
         self._currency = ""
         self._versions: list[Loaded] = []  # all that it has held, in the order of their keys
