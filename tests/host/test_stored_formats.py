@@ -135,9 +135,16 @@ def test_an_orders_second_record_opens_whole_with_its_files_and_answers(tmp_path
             database.execute("DELETE FROM graded")
     done = stemwise.plan_order(folder / "order.toml", folder)
     assert (done.stems, done.logs, list(done.sites)) == (14, 98, [1])
-    assert [doubt.kind.key for doubt in done.verdict.doubts] == ["simulated"]
+    assert [doubt.kind.key for doubt in done.verdict.doubts] == ["at risk", "simulated"]
     assert [file.stems for file in stemwise.order_files(folder)] == [6, 4, 4, 4]
     assert stemwise.move_order_file(folder, "3", None).stems == 10
+
+
+def test_an_orders_third_record_opens_with_the_reasons_for_its_cuts(tmp_path):
+    folder = shutil.copytree(ROOT / "tests/formats/8/order", tmp_path / "o")
+    done = stemwise.plan_order(folder / "order.toml", folder)
+    habit = done.so_far.experience[0].habits[0]
+    assert (done.stems, habit.favourite_cm) == (30, 430) and habit.manual > 0.5
 
 
 def test_format_6_opens_whole_with_its_barks_and_mid_diameters(tmp_path):

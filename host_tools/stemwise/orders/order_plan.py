@@ -5,11 +5,12 @@ from datetime import datetime
 from pathlib import Path
 
 from ..model.mix import Mix
-from ..model.verdict import Verdict
+from ..model.verdict import LIKELY, Verdict
 from ..model.yields import Yield
 from ..production.job import Hindsight
 from .progress import OrderProgress
 
+ON_COURSE = LIKELY  # with a smaller chance than this, an order is at risk
 WARNING = "Warning: "  # with which the graver notes on an instruction start
 
 
@@ -48,6 +49,7 @@ class OrderPlan:
     notes: tuple[str, ...] = ()
     date: datetime | None = None  # of the revision
     workbook: Path | None = None
+    chance: float = 0.0  # that the order will be met, if it is updated as often as it says
 
     @property
     def value(self) -> float:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,17 +10,9 @@ from ..model.arrays import Floats, Ints
 from ..model.order import Account, Order, Site
 from ..model.trees.stems import Stem
 from ..production.job import Production
+from .experience import Experience
 
 _OVERRUN = 0.05  # of a cruise
-
-
-class Drift(NamedTuple):
-    """By how much a stem's logs have exceeded the best ones at the machine's prices."""
-
-    terms: Floats  # the value, and each constraint's slack
-    wholes: Floats  # each constraint's divisor
-    counts: Floats  # by log type
-    volumes_cl: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +25,7 @@ class OrderProgress:
     machine: Ints  # of each stem, as a place in `machines`
     machines: tuple[str, ...]
     recent: Mapping[int, list[Stem]]  # the latest that were measured to their end
-    drifts: Mapping[int, Drift]  # of the commercial sites that have stems left
+    experience: Mapping[int, Experience]  # of the sites that are begun and not finished
     finished: frozenset[int]
     basis: bytes  # changes with the stems that count, and with the sites that are finished
 
@@ -50,6 +41,12 @@ class OrderProgress:
         left: Ints = np.where(planned > self.stems, planned - self.stems, more)
         left[list(self.finished)] = 0
         return left
+
+    def experience_of(self, place: int) -> Experience:
+        market = self.order.market
+        return self.experience.get(place) or Experience.none(
+            len(market.constraints), len(market.logs)
+        )
 
     @property
     def past_the_cruise(self) -> list[Site]:

@@ -192,10 +192,9 @@ def _on_the_outcome(remark: Remark) -> str:
         case Kind.LOW_CHANCE:
             return f"The chance that it holds at the mill is only {shown_chance(count)}."
         case Kind.AT_RISK:
-            kept = f"only {count:.0%}" if count else "none"
             return (
-                f"The order is at risk: there is room for {kept} of the reserve that it should "
-                "keep. Update it more often."
+                f"The order is at risk: the chance that it is met is {shown_chance(count)}. "
+                "Update it more often, or ask the buyer for an easier limit."
             )
         case Kind.OLD_INSTRUCTION:
             which = f" for {names}" if names else ""

@@ -318,7 +318,9 @@ def test_a_commercial_head_that_reads_thick_is_judged_as_a_report_would(office):
     assert done.verdict.missed == report.production.verdict.missed
     assert done.verdict.chance == report.production.chance
     whole = office.update("south", office.south)
-    assert whole.verdict.chance < 0.01 and "probably not at the mill" in verdict(whole)
+    assert whole.chance == whole.verdict.chance < 0.5 and "probably not at the mill" in verdict(
+        whole
+    )
 
 
 def test_another_order_does_not_inherit_a_folders_production(office):

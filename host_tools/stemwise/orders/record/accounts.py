@@ -1,6 +1,7 @@
 """An account is what one file says of one stem. Files that say the same share one row."""
 
 import hashlib
+import json
 from dataclasses import fields
 from datetime import datetime
 from operator import attrgetter
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 import msgpack
 import numpy as np
 
-from ...model.harvest import Booking, HarvestedLog, HarvestedStem, StemIdentity
+from ...model.harvest import Booking, CutReason, HarvestedLog, HarvestedStem, StemIdentity
 from ...model.trees.stems import Stem
 
 # Rows are stored, and are known by their digest, so a field that is added here changes the
@@ -34,6 +35,7 @@ class Account(NamedTuple):
     digest: bytes
     facts: bytes
     diameters_mm: bytes | None
+    reasons: str | None  # of its cuts, as JSON; format 2 had none, so the digest leaves them out
 
 
 def digest_of(*parts: object) -> bytes:
@@ -55,18 +57,24 @@ def account_of(stem: HarvestedStem, form: str, booked: bool = False) -> Account:
         fullness = _BOOKED + len(logs) + bool(shape)
     date = max((log.product_date for log in stem.logs if log.product_date), default=None)
     digest = digest_of(seen, stem.object_key, facts, diameters)
-    return Account(*seen, fullness, date, digest, facts, diameters)
+    reasons = [log.reason for log in stem.logs]
+    stated = json.dumps(reasons) if any(reasons) else None
+    return Account(*seen, fullness, date, digest, facts, diameters, stated)
 
 
-def _log(row: tuple[Any, ...]) -> HarvestedLog:
+def _log(row: tuple[Any, ...], reason: str) -> HarvestedLog:
     *plain, booking = row
-    return HarvestedLog(*plain, booking=booking and Booking(*booking))  # type: ignore[misc]
+    booked = booking and Booking(*booking)
+    return HarvestedLog(*plain, booking=booked, reason=CutReason(reason))  # type: ignore[misc]
 
 
-def stem_of(time: str | None, facts: bytes, diameters_mm: bytes | None) -> HarvestedStem:
+def stem_of(
+    time: str | None, facts: bytes, diameters_mm: bytes | None, reasons: str | None
+) -> HarvestedStem:
     own, qualities, logs = msgpack.unpackb(facts, use_list=False)
     keys = dict(zip(_STEM_FIELDS, own, strict=False))
     species = own[-1] if len(own) > len(_STEM_FIELDS) else keys["species"]
     shape = diameters_mm and Stem(np.frombuffer(diameters_mm, "<i2"), qualities, species)
     when = datetime.fromisoformat(time) if time else None
-    return HarvestedStem(logs=tuple(map(_log, logs)), stem=shape or None, time=when, **keys)
+    pieces = tuple(map(_log, logs, json.loads(reasons) if reasons else [""] * len(logs)))
+    return HarvestedStem(logs=pieces, stem=shape or None, time=when, **keys)

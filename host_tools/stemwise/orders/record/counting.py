@@ -22,8 +22,8 @@ from ..progress import OrderProgress
 from .accounts import digest_of
 from .checks import remarks_on
 from .database import Record
-from .drift import drift_of
 from .grading import Graded, findings_of, grade, stored_stems, unpacked_logs
+from .learning import Recent, experience_of
 from .objects import Entry
 from .site_assignment import SiteAssignment
 
@@ -61,11 +61,11 @@ def _graded_as_cruised(stem: Stem, site: Site) -> Stem:
     )
 
 
-def _recent(record: Record, site: Site, cut: Sequence[Counted]) -> list[tuple[Entry, Graded, Stem]]:
+def _recent(record: Record, site: Site, cut: Sequence[Counted]) -> list[Recent]:
     """The latest that were measured to their end."""
     latest = [own for own in cut if own[1].qualities][-RECENT_STEMS:]
     return [
-        (*own, shape if stem.graded else _graded_as_cruised(shape, site))
+        Recent(*own, stem, shape if stem.graded else _graded_as_cruised(shape, site))
         for own, (stem, shape) in zip(latest, _shapes(record, latest), strict=True)
         if stem.whole and not stem.bunched
     ]
@@ -141,13 +141,12 @@ def so_far(record: Record, order: Order) -> OrderProgress:
         exact=office_run,
     )
 
-    recent, drifts = {}, {}
+    recent, experience = {}, {}
     for place, site in enumerate(order.sites):
         latest = _recent(record, site, by_site[site.name])
-        recent[place] = [shape for *_, shape in reversed(latest)]
-        steered = site.commercial and not finished[site]
-        if steered and (drift := drift_of(record, order.market, site.name, latest)):
-            drifts[place] = drift
+        recent[place] = [own.shape for own in reversed(latest)]
+        if latest and not finished[site]:
+            experience[place] = experience_of(record, order.market, site, latest)
     places = {site.name: place for place, site in enumerate(order.sites)}
     machines: dict[str, int] = {}
     return OrderProgress(
@@ -157,7 +156,7 @@ def so_far(record: Record, order: Order) -> OrderProgress:
         machine=np.array([machines.setdefault(e.part.machine, len(machines)) for e, _ in cut], int),
         machines=tuple(machines),
         recent=recent,
-        drifts=drifts,
+        experience=experience,
         finished=frozenset(places[site.name] for site in order.sites if finished[site]),
         basis=digest_of([(entry.site, entry.account) for entry, _ in cut], [*finished.values()]),
     )

@@ -115,8 +115,14 @@ _STEPS = (
     );
     CREATE TABLE drifts (site TEXT PRIMARY KEY, basis BLOB NOT NULL, sums TEXT NOT NULL)
     """,
+    """
+    ALTER TABLE accounts ADD reasons TEXT;
+    DROP TABLE drifts;
+    -- It only saves time, and may be emptied.
+    CREATE TABLE experience (site TEXT PRIMARY KEY, basis BLOB NOT NULL, facts TEXT NOT NULL)
+    """,
 )
-_TABLES = "terms sites revisions instructions files parts accounts answers graded drifts"
+_TABLES = "terms sites revisions instructions files parts accounts answers graded experience"
 _SCHEMA = Schema("order's record", ("order plan",), _APPLICATION_ID, _STEPS)
 
 

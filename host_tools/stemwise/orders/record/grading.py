@@ -181,7 +181,7 @@ class _Grader:
 
 def stored_stems(record: Record, accounts: Sequence[int]) -> list[HarvestedStem]:
     rows = record.ask(
-        "SELECT time, facts, diameters_mm FROM json_each(?) AS wanted "
+        "SELECT time, facts, diameters_mm, reasons FROM json_each(?) AS wanted "
         "JOIN accounts ON accounts.id = value ORDER BY wanted.key",
         (json.dumps(accounts),),
     )

@@ -3,7 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -84,11 +84,12 @@ def _job_stems(job: Production) -> Iterator[HarvestedStem]:
     for place, stem in enumerate(job.stems):
         for start, end, m3 in stem.rejects:
             pieces[place].append(HarvestedLog("", end - start, solid_m3=m3, start_cm=start))
+        logs = (replace(own, reason=stem.reason_at(own.start_cm or 0)) for own in pieces[place])
         yield HarvestedStem(
             job.machine,
             str(stem.number),
             stem.stem.species if stem.stem else "",
-            tuple(sorted(pieces[place], key=lambda log: log.start_cm or 0)),
+            tuple(sorted(logs, key=lambda log: log.start_cm or 0)),
             stem.stem,
             time=stem.time,
             object_key=str(job.job),

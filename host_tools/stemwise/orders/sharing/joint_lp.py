@@ -17,6 +17,8 @@ from ...production.at_the_mill import Shipment
 from ..progress import OrderProgress
 
 _BLOCKS = 60
+_MOST_PRICE = 3.0  # at which a typical stem's slack is worth this many stems
+_MOST_PROPORTION = 100
 _SAMPLE_STEMS = 6000  # of all sites together, but for each at least and at most:
 _SITE_SAMPLE = (60, 1200)
 _CRUISE_STEMS = 150  # from this many measured stems on, the cruise no longer counts
@@ -97,6 +99,43 @@ class Joint:
             spans[place] = slice(first, stop), slice(*np.searchsorted(logs.stem, [first, stop]))
         self._stem_of_pattern = patterns.stem
         return logs, patterns.trees, terms, spans
+
+    def by_stem(self, prices: Floats | None = None) -> dict[int, Floats]:
+        """Each site's slacks, as [stem, constraint]: in the solution, or at these prices."""
+        network, weights = self.columns.network, self.columns.stand.weights
+        if prices is None:
+            _, trees, terms, _ = self._best
+            sums = add_by(self._stem_of_pattern, terms * trees[:, np.newaxis], len(weights))
+            sums /= np.maximum(weights, 1e-12)[:, np.newaxis]
+        else:
+            logs = network.best_logs(network.cuts.pricing(self.market, prices))
+            sums = add_by(logs.stem, logs.terms(self.market), len(weights))
+        edges = np.cumsum([len(stand.stems) for stand in self.stands.values()])[:-1]
+        return dict(zip(self.stands, np.split(sums[:, 1:], edges), strict=True))
+
+    @property
+    def planned(self) -> Floats:
+        """The slacks of all the sites."""
+        slacks: Floats = np.sum([self.terms(place)[1:] for place in self.stands], axis=0)
+        return slacks
+
+    @property
+    def highest_prices(self) -> Floats:
+        """Beyond these, no cut changes."""
+        prices: Floats = _MOST_PRICE * self.columns.sizes[0] / self.columns.sizes[1:]
+        return prices
+
+    @property
+    def prices(self) -> Floats:
+        """Where only just enough can be cut, the LP's are as high as they are arbitrary.
+
+        Those are brought down together, since their proportions still choose the logs.
+        """
+        times = self.columns.prices / self.highest_prices
+        over = times[times > 1]
+        lowered = np.minimum(times / over.min(), _MOST_PROPORTION) if len(over) else times
+        prices: Floats = np.where(times > 1, lowered, times) * self.highest_prices
+        return prices
 
     def shipment(self, place: int) -> Shipment:
         logs, trees, _, spans = self._best

@@ -1,4 +1,4 @@
-"""What would mend an order that can no longer be met."""
+"""What would mend an order that is at risk, or can no longer be met."""
 
 import math
 from collections.abc import Iterator
@@ -8,11 +8,17 @@ import numpy as np
 from ...model.arrays import Floats
 from ...model.mix import Mix
 from ...model.trees.stand import Stand
+from ...model.units import Units
+from ..experience import Habit
+from ..order_plan import ON_COURSE
 from ..progress import OrderProgress
+from .expectation import Expectation
 from .joint_lp import Joint, samples, standing_for
+from .risk import Risk
 
 _MOST_MORE = 4  # times the order's stems
 _HALVINGS = 7
+_SHORTER_CM = 15  # from which manual logs are called shorter
 
 
 def lower_limits(forecast: Mix) -> Iterator[str]:
@@ -52,3 +58,38 @@ def more_area(so_far: OrderProgress, stands: dict[int, Stand], needs: Floats) ->
             f"({high:,.0f} stems) would mend it, if they are cut for the constraints alone."
         )
         return
+
+
+def _in_words(habit: Habit, units: Units) -> str:
+    found = []
+    if habit.favourite_cm:
+        length = units.length(habit.favourite_cm)
+        found.append(f"favour {length}, which {habit.favouring:.0%} of their logs have")
+    if habit.shorter_cm >= _SHORTER_CM:
+        by = units.length(habit.shorter_cm)
+        found.append(f"cut {by} shorter than the machine, on average")
+    return f"They {' and '.join(found)}." if found else "They choose other logs than it needs."
+
+
+def habits_to_change(
+    so_far: OrderProgress, risk: Risk, bare: Joint, steady: Joint, now: Joint
+) -> Iterator[str]:
+    """For each constraint whose risk is mostly due to manual cuts: where they cost most."""
+    sites, market = so_far.order.sites, so_far.order.market
+    costs = {
+        place: -own.operators_drift * so_far.left[place] for place, own in so_far.experience.items()
+    }
+    if not any((own > 0).any() for own in costs.values()):
+        return
+    unmanned = Risk(bare, so_far, Expectation(bare, so_far, operators=False))
+    risks, without = (1 - own.within_reach(steady, now).mean(axis=0) for own in (risk, unmanned))
+    for k in np.flatnonzero((risks > (1 - ON_COURSE) / 2) & (without < risks / 2)).tolist():
+        _, place = max((own[k], place) for place, own in costs.items())
+        habit = so_far.experience[place].habits[k]
+        if habit.manual:
+            yield (
+                f"The operators' cuts put {market.label(market.constraints[k])} at risk. At "
+                f"{sites[place].name} they choose {habit.manual:.0%} of those logs. "
+                f"{_in_words(habit, market.units)} Ask them to follow the machine where the wood "
+                "is sound."
+            )

@@ -1,6 +1,8 @@
 """Shares out what is left of an order among its sites."""
 
+from collections.abc import Callable
 from dataclasses import astuple, dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -13,18 +15,19 @@ from ...model.trees.stand import Stand
 from ...model.verdict import judge
 from ...planning.lp.column_generation import Columns
 from ...production.at_the_mill import Shipment
-from ..order_plan import OrderPlan, SiteOutlook
-from ..progress import Drift, OrderProgress
+from ..order_plan import ON_COURSE, OrderPlan, SiteOutlook
+from ..progress import OrderProgress
 from . import reserves
+from .expectation import Expectation
 from .joint_lp import Joint, samples, standing_for, thinned
-from .remedies import lower_limits, more_area
+from .remedies import habits_to_change, lower_limits, more_area
+from .risk import Risk
 
-# Tried in turn: the share of the reserve, and how many times as fast as needed it is earned
-_AMBITIONS = ((1, 3), (1, 2), (1, 1.4), (1, 1), (0.75, 1), (0.5, 1), (0.25, 1), (0, 1))
+_TRIES, _HALVINGS = 4, 3
+_NEAR = 0.04  # a margin is near enough to 0 within this share of what was lacking
+_SLOPES = 0.3, 5  # by how much a margin may follow the slack that is planned
 _LEAST_VALUE = 0.85  # a reserve that leaves less of the value, or
 _LEAST_SERVED = 0.25  # of a buyer's logs, would rather end the order than secure it
-_MOST_PRICE = 3.0  # at which a spread of slack is worth this many stems; beyond it, no cut changes
-_SAFE_SHARE = 0.75  # of the reserve
 _BOUND_STEMS = 3000
 _A_LITRE_CL = 100  # a site's plan states its volumes so finely
 
@@ -57,74 +60,58 @@ def _wholes(joint: Joint) -> Floats:
     return total
 
 
-def _drift(so_far: OrderProgress) -> Drift:
-    """By how much the logs of what is left will exceed the LP's.
+def _made_safe(
+    start: Joint,
+    margins_of: Callable[[Joint], Floats],
+    followed: Floats,
+    is_bearable: Callable[[Joint], bool],
+) -> Joint:
+    """The cheapest solution with no margin below 0, or the safest that was found on the way there.
 
-    A machine stops at a cap whatever its prices are, so the capped volumes do not drift.
+    Higher prices also make a batch vary less, so the aim is found by the secant method.
     """
-    market = so_far.order.market
-    size, types = len(market.constraints), len(market.logs)
-    total = Drift(*map(np.zeros, (1 + size, size, types, types)))
-    for place, drift in so_far.drifts.items():
-        for sums, own in zip(total, drift, strict=True):
-            sums += own * so_far.left[place]
-    capped = sorted({number for c in market.constraints if c.is_cap for number in c.part})
-    total.counts[capped] = total.volumes_cl[capped] = 0
-    total.terms[1:][[c.is_volume and set(c.part) <= set(capped) for c in market.constraints]] = 0
-    return total
+    best = joint = start
+    margins, slopes = margins_of(start), followed
+    near = _NEAR * np.abs(margins.clip(max=0))
+    aims, short = start.columns.needs, np.minimum(margins, 0) @ (1 / start.columns.sizes[1:])
+    for _ in range(_TRIES):
+        binding = (joint.columns.prices > 0) & (aims > start.columns.needs)
+        if (margins >= -near).all() and (margins <= 3 * near + 1e-9)[binding].all():
+            break
+        step = np.maximum(joint.planned - margins / slopes, start.columns.needs)
+        for _ in range(_HALVINGS):
+            tried = joint.again(step)
+            if tried.columns.meet_needs() and is_bearable(tried.solve()):
+                break
+            step = np.minimum((step + joint.planned) / 2, step)
+        else:
+            break
+        found, moved = margins_of(tried), tried.planned - joint.planned
+        measured = np.divide(
+            found - margins, moved, slopes.copy(), where=np.abs(moved) > near + 1e-9
+        )
+        joint, aims, margins, slopes = tried, step, found, measured.clip(*_SLOPES)
+        near = np.maximum(near, _NEAR * np.abs(margins.clip(max=0)))
+        own = np.minimum(margins + near, 0) @ (1 / start.columns.sizes[1:])
+        if own > short or (own == 0 and joint.columns.bound > best.columns.bound):
+            best, short = joint, own
+    return best
 
 
-def _aim(
-    so_far: OrderProgress, needs: Floats, reserve: Floats, share: float, haste: float
-) -> Floats:
-    """`needs` would meet the order with nothing to spare."""
-    level = -_drift(so_far).terms[1:]  # which neither earns slack nor spends it
-    lacking = needs + share * reserve - level
-    ratios = np.array([not c.is_volume for c in so_far.order.market.constraints], dtype=bool)
-    hastes = np.where(ratios, haste, 1)  # a volume falls due evenly
-    # Slack that is in hand is not spent merely because the whole reserve is out of reach.
-    unspent = np.where(ratios, np.minimum(needs + reserve - level, 0), lacking)
-    aim: Floats = level + np.where(lacking > 0, lacking * hastes, unspent)
-    return aim
-
-
-def _with_reserve(
-    bare: Joint, so_far: OrderProgress, needs: Floats, reserve: Floats
-) -> tuple[Joint, float]:
-    if not reserve.any():
-        return bare, 1.0
-    cut, value = (
-        np.sum([own.wholes for own in so_far.accounts], axis=0),
-        so_far.production.mix.value,
+def _is_bearable(bare: Joint, so_far: OrderProgress, joint: Joint) -> bool:
+    cut = np.sum([own.wholes for own in so_far.accounts], axis=0)
+    value = so_far.production.mix.value
+    served = (cut + _wholes(joint) >= _LEAST_SERVED * (cut + _wholes(bare))).all()
+    return bool(
+        served and value + joint.columns.bound >= _LEAST_VALUE * (value + bare.columns.bound)
     )
-    least_wholes = _LEAST_SERVED * (cut + _wholes(bare)) - cut
-    least_value = _LEAST_VALUE * (value + bare.columns.bound) - value
-    # Prices alone pull weakly on a poor stand, so its reserve is earned while there is time.
-    batches = so_far.left.sum() / so_far.order.update_stems if so_far.commercial_left else 1
-    for share, haste in _AMBITIONS:
-        if haste > max(batches - 1, 1):
-            continue
-        joint = bare.again(_aim(so_far, needs, reserve, share, haste))
-        if not joint.columns.meet_needs():
-            continue
-        joint.solve()
-        served = (_wholes(joint) >= least_wholes).all()
-        if served and joint.columns.bound >= least_value:
-            return joint, share
-    return bare, 0.0
 
 
-def _prices(joint: Joint) -> Floats:
-    """Where only just enough can be cut, the LP's are as high as they are arbitrary."""
-    stems = sum(stand.trees for stand in joint.stands.values())
-    a_stem = joint.columns.sizes / stems
-    prices: Floats = np.minimum(joint.columns.prices, _MOST_PRICE * a_stem[0] / a_stem[1:])
-    return prices
-
-
-def _forecast(so_far: OrderProgress, joint: Joint, mixes: list[Mix], value: float) -> Mix:
+def _forecast(
+    so_far: OrderProgress, joint: Joint, expected: Expectation, mixes: list[Mix], value: float
+) -> Mix:
     """What has been cut, and the LP's logs with the drift. `value` is that of all the rest."""
-    order, cut, drift = so_far.order, so_far.production.mix, _drift(so_far)
+    order, cut, drift = so_far.order, so_far.production.mix, expected.drift
     planned = np.sum([[(t.count, t.volume, t.value) for t in mix.logs] for mix in mixes], axis=0)
     counts = np.maximum(planned[:, 0] + drift.counts, 0)
     volumes = np.maximum(planned[:, 1] + drift.volumes_cl / CL_PER_M3, 0)
@@ -136,8 +123,7 @@ def _forecast(so_far: OrderProgress, joint: Joint, mixes: list[Mix], value: floa
     for number, more in enumerate(np.column_stack([counts, volumes, values])):
         count, volume, money = (more + astuple(totals[number])[1:4]).tolist()
         totals[number] = replace(totals[number], count=count, volume=volume, value=money)
-    rest = np.sum([joint.terms(place) for place in joint.stands], axis=0) + drift.terms
-    slacks = so_far.slacks + rest[1:] - order.needs
+    slacks = so_far.slacks + expected.by_site(joint.by_stem()).sum(axis=0) - order.needs
     wholes = np.maximum(_wholes(joint) + drift.wholes, 0)
     wholes += np.sum([account.wholes for account in so_far.accounts], axis=0)
     statuses = []
@@ -168,11 +154,14 @@ def _bounds(so_far: OrderProgress) -> tuple[float | None, float]:
     return together.columns.bound if together.feasible else None, alone
 
 
-def _allotments(joint: Joint, so_far: OrderProgress, share: float) -> dict[int, Allotment]:
+def _allotments(
+    joint: Joint, so_far: OrderProgress, expected: Expectation, share: Floats
+) -> dict[int, Allotment]:
     """A constraint with room to spare must not bind a controller for nothing."""
     order, places = so_far.order, list(joint.stands)
-    slacks = np.array([joint.terms(place)[1:] for place in places])
-    surplus = np.maximum(slacks.sum(axis=0) - joint.columns.needs, 0)
+    slacks = expected.by_site(joint.by_stem())
+    surplus = np.maximum(joint.planned - joint.columns.needs, 0)
+    surplus *= expected.followed
     slacks -= np.outer(so_far.left[places] / so_far.left.sum(), surplus)
     in_hand = np.array([reserves.in_hand(joint, so_far, place) * share for place in places])
     in_hand[[order.sites[place].commercial for place in places]] = 0
@@ -196,26 +185,30 @@ def _at_the_end(so_far: OrderProgress, revision: int) -> OrderPlan:
     worse = production.sound_mix if verdict.off_grade else mix
     remedies = (*lower_limits(worse), *more_area(so_far, {}, needs)) if verdict.missed else ()
     plan = OrderPlan(so_far, revision, not verdict.missed, mix, None, None, (), {}, verdict)
-    return replace(plan, remedies=remedies)
+    chance = float(verdict.holds) if verdict.chance is None else verdict.chance
+    return replace(plan, remedies=remedies, chance=chance)
 
 
 def share_out(so_far: OrderProgress, revision: int) -> Sharing:
     order, places = so_far.order, np.flatnonzero(so_far.left).tolist()
     if not places:
         return Sharing(_at_the_end(so_far, revision), {})
-    drift = _drift(so_far).terms
-    needs = order.needs - so_far.slacks - drift[1:]
     stands = samples(so_far, places)
-    joint = bare = Joint(order.market, stands, needs).solve()
-    share, remarks = 0.0, list(so_far.production.all_remarks())
+    unsolved = Joint(order.market, stands, np.zeros(len(order.needs)))
+    expected = Expectation(unsolved, so_far)
+    needs = expected.to_plan_for(order.needs - so_far.slacks)
+    joint = now = bare = unsolved.again(needs).solve()
+    risk, remarks = Risk(bare, so_far, expected), list(so_far.production.all_remarks())
     if bare.feasible:
-        reserve = reserves.for_steering(bare, so_far) + reserves.for_the_mill(bare, so_far)
-        fitting = reserves.within_windows(bare, reserve, needs)
-        joint, share = _with_reserve(bare, so_far, needs, reserve * fitting)
-        if (least := share * fitting.min(initial=1)) < _SAFE_SHARE:
-            remarks.append(Remark(Kind.AT_RISK, count=float(least)))
+        bearable = partial(_is_bearable, bare, so_far)
+        joint = now = _made_safe(bare, risk.margins_at_the_end, expected.followed, bearable)
+        if risk.has_updates_to_come:  # these prices are for one batch, and may cost more
+            now = _made_safe(joint, risk.margins_on_the_way, expected.followed, lambda _: True)
+    chance = risk.chance(joint, now)
+    if bare.feasible and chance < ON_COURSE:
+        remarks.append(Remark(Kind.AT_RISK, count=chance))
     mixes = {place: _site_mix(joint, so_far, place) for place in places}
-    value, delivered = joint.columns.bound + drift[0], so_far.production.mix.value
+    value, delivered = joint.columns.bound + expected.drift.terms[0], so_far.production.mix.value
     bound, separate = None, None
     if bare.feasible:
         value, bound = min(value, bare.columns.bound), delivered + bare.columns.bound
@@ -223,8 +216,10 @@ def share_out(so_far: OrderProgress, revision: int) -> Sharing:
         by_cruise, separate = _bounds(so_far)
         if bound and by_cruise is not None:
             value, bound = value * by_cruise / bound, by_cruise
-    forecast = _forecast(so_far, joint, list(mixes.values()), value)
+    forecast = _forecast(so_far, joint, expected, list(mixes.values()), value)
     remedies = () if bare.feasible else (*lower_limits(forecast), *more_area(so_far, stands, needs))
+    if chance < ON_COURSE:
+        remedies = (*habits_to_change(so_far, risk, bare, joint, now), *remedies)
     remarks += defect_remarks(forecast, (site.stand for site in order.sites))
     for site in (order.sites[place] for place in places):
         remarks += taper_remarks(site.stand, order.market, site.name)
@@ -236,9 +231,10 @@ def share_out(so_far: OrderProgress, revision: int) -> Sharing:
         forecast,
         bound,
         separate,
-        tuple(_prices(joint).tolist()),
+        tuple(now.prices.tolist()),
         {place: SiteOutlook(mix) for place, mix in mixes.items()},
         judge(order.market, forecast, species, remarks=remarks),
         remedies=remedies,
+        chance=chance,
     )
-    return Sharing(plan, _allotments(joint, so_far, share))
+    return Sharing(plan, _allotments(joint, so_far, expected, risk.share_in_hand(joint)))

@@ -44,6 +44,7 @@ def order_summary(plan: OrderPlan) -> dict[str, Any]:
     return {
         **verdict_document(plan.verdict, answer),
         "chance_at_mill": plan.verdict.chance,
+        "chance": plan.chance,
         "feasible": plan.feasible,
         "value": plan.value,
         "lp_bound": plan.lp_bound,

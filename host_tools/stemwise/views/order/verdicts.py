@@ -3,10 +3,10 @@
 from ...model.messages import note, run_task
 from ...model.verdict import ordered_names
 from ...model.wording import counted, listed
-from ...orders.order_plan import WARNING, OrderPlan
+from ...orders.order_plan import ON_COURSE, WARNING, OrderPlan
 from ..answer import Answer, tone_of, warnings_of
 from ..headline_figures import Figure, chance_at_the_mill, share_of_the_bound
-from ..remarks import in_words
+from ..remarks import in_words, shown_chance
 from ..tables import money
 from ..verdicts import job_verdict
 
@@ -29,7 +29,9 @@ def _headline(plan: OrderPlan) -> str:
             f"The order is not planned to be met: within their limits, no logs of {unfilled} pay. "
             "A least volume would have them cut."
         )
-    return "The order is on course." if plan.stems else "The order can be met."
+    if not plan.stems:
+        return "The order can be met."
+    return "The order is on course." if plan.chance >= ON_COURSE else "The order is at risk."
 
 
 def _on_the_stems(plan: OrderPlan) -> list[str]:
@@ -85,6 +87,8 @@ def figures(plan: OrderPlan) -> list[Figure]:
     else:
         caption = f"expected at its end, with {counted(so_far.left.sum(), 'stem')} to cut"
         found.append(Figure(money(plan.value, market), caption))
+        if market.constraints:
+            found.append(Figure(shown_chance(plan.chance), "is the chance that it will be met"))
     if plan.hindsight and plan.hindsight.value > 0:
         found.append(share_of_the_bound(plan.value, plan.hindsight, market))
     elif plan.lp_bound and not plan.complete:
