@@ -21,6 +21,7 @@ GROUPS = (
     "distributions",
     "sensors",
     "shared_orders",
+    "real_ground",
     "large_orders",
     "files",
     "audit",
