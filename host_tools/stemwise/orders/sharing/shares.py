@@ -23,7 +23,7 @@ from .joint_lp import Joint, samples, standing_for, thinned
 from .remedies import habits_to_change, lower_limits, more_area
 from .risk import Risk
 
-_TRIES, _HALVINGS = 4, 3
+_TRIES, _HALVINGS = 4, 6
 _NEAR = 0.04  # a margin is near enough to 0 within this share of what was lacking
 _SLOPES = 0.3, 5  # by how much a margin may follow the slack that is planned
 _LEAST_VALUE = 0.85  # a reserve that leaves less of the value, or
@@ -71,19 +71,20 @@ def _made_safe(
     Higher prices also make a batch vary less, so the aim is found by the secant method.
     """
     best = joint = start
-    margins, slopes = margins_of(start), followed
+    margins, slopes, halvings = margins_of(start), followed, 0
     near = _NEAR * np.abs(margins.clip(max=0))
     aims, short = start.columns.needs, np.minimum(margins, 0) @ (1 / start.columns.sizes[1:])
     for _ in range(_TRIES):
         binding = (joint.columns.prices > 0) & (aims > start.columns.needs)
         if (margins >= -near).all() and (margins <= 3 * near + 1e-9)[binding].all():
             break
-        step = np.maximum(joint.planned - margins / slopes, start.columns.needs)
-        for _ in range(_HALVINGS):
-            tried = joint.again(step)
+        while halvings <= _HALVINGS:  # a step that is out of reach shortens the later ones too
+            change = -margins / slopes
+            step = joint.planned + np.minimum(change, change / 2**halvings)
+            tried = joint.again(step := np.maximum(step, start.columns.needs))
             if tried.columns.meet_needs() and is_bearable(tried.solve()):
                 break
-            step = np.minimum((step + joint.planned) / 2, step)
+            halvings += 1
         else:
             break
         found, moved = margins_of(tried), tried.planned - joint.planned
