@@ -9,17 +9,18 @@ from pydantic import Field
 from stemwise_link.limits import MAX_QUALITY
 
 from ..model.messages import ANY, InputError, Place, note, run_task, warning
-from .disk.overwriting import FileKind
+from .disk.overwriting import NOTHING
 from .disk.replacing import write_text
 from .disk.text import MB, decode, read_bytes
 from .market.schema import Name, OneOrMore
+from .market.writer import document_toml
 from .options import StandOptions
 from .schema import Strict, validate
-from .toml_text import parse_toml, toml_value
+from .toml_saving import update_toml
+from .toml_text import parse_toml
 
 ANSWERS_FORMAT = 1
 _HEADING = "# How Stemwise reads the file beside this one. Edit or delete it as you like."
-_KIND = FileKind("a file of answers", "")  # it has been read as one
 Grade = Annotated[int, Field(ge=1, le=MAX_QUALITY)]
 Area = Annotated[float, Field(ge=0.0001, le=100_000)]
 
@@ -124,8 +125,10 @@ def with_answers(inventory: Path, options: StandOptions) -> Answers:
     return Answers(saved.with_settings(options.given), answers_path(inventory), keys.rows)
 
 
-def save_answers(inventory: Path, options: StandOptions, sheet: str, rows: int) -> Path:
-    """They take the place of the earlier ones for that sheet."""
+def save_answers(
+    inventory: Path, options: StandOptions, sheet: str, rows: int, alone: bool = False
+) -> Path:
+    """They take the place of the earlier ones for that sheet; or if `alone`, for any."""
 
     def moved(text: str) -> str | None:
         try:
@@ -140,12 +143,15 @@ def save_answers(inventory: Path, options: StandOptions, sheet: str, rows: int) 
     if not isinstance(options.given.get("taper", ()), tuple):
         raise InputError("can be saved only by its name or its file", at=Place.of(taper=ANY))
     tables = [own.model_dump(exclude_defaults=True) for own in _tables(inventory)]
-    tables = [own for own in tables if own.get("sheet", "").casefold() != sheet.casefold()]
+    tables = [
+        own for own in tables if own.get("sheet", "").casefold() != sheet.casefold() and not alone
+    ]
     own = options.given | {"rows": rows} | ({"sheet": sheet} if sheet else {})
     tables.append(_with_paths(own, moved))
-    lines = [_HEADING, f"format = {ANSWERS_FORMAT}"]
-    for table in tables:
-        values = {key: list(own) if isinstance(own, tuple) else own for key, own in table.items()}
-        lines += ["", "[[table]]", *(f"{key} = {toml_value(own)}" for key, own in values.items())]
-    write_text(answers_path(inventory), "\n".join(lines) + "\n", _KIND)
+    listed = [{k: list(v) if isinstance(v, tuple) else v for k, v in own.items()} for own in tables]
+    document, path = {"format": ANSWERS_FORMAT, "table": listed}, answers_path(inventory)
+    if path.is_file():
+        update_toml(document, path, read_bytes(path, MB))
+    else:
+        write_text(path, document_toml(document, [_HEADING]), NOTHING)
     return answers_path(inventory)

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import pytest
 import stemwise
-from stemwise.formats.market.saving import save_market, update_market
+from stemwise.formats.market.saving import save_market
 from stemwise.formats.toml_editing import edited_toml
+from stemwise.formats.toml_saving import update_toml
 from stemwise.model.messages import InputError
 
 STARTERS = sorted((Path(stemwise.__file__).parent / "services/starter").rglob("market.toml"))
@@ -125,14 +126,14 @@ def test_saving_over_a_file_keeps_its_line_ends_and_its_mark(tmp_path, line_end,
     files = [(mark + text.replace("\n", line_end)).encode(codec) for text in texts]
     (path := tmp_path / "m.toml").write_bytes(original := files[0])
     for text, expected in zip(texts, files, strict=True):
-        original = update_market(tomllib.loads(text), path, original)
+        original = update_toml(tomllib.loads(text), path, original)
         assert path.read_bytes() == original == expected
 
 
 def test_a_file_that_changed_meanwhile_is_not_written_over(tmp_path):
     (path := tmp_path / "m.toml").write_bytes(theirs := TEXT.encode() + b"# theirs\n")
     with pytest.raises(InputError, match="has changed since it was read"):
-        update_market(tomllib.loads(TEXT) | {"name": "mine"}, path, TEXT.encode())
+        update_toml(tomllib.loads(TEXT) | {"name": "mine"}, path, TEXT.encode())
     with pytest.raises(InputError, match="may hold your edits"):
         save_market(tomllib.loads(TEXT), path, original=TEXT.encode())
     assert path.read_bytes() == theirs
@@ -142,7 +143,7 @@ def test_a_file_that_changed_meanwhile_is_not_written_over(tmp_path):
 def test_what_would_not_read_back_is_not_written(tmp_path, name):
     (path := tmp_path / "m.toml").write_bytes(TEXT.encode())
     with pytest.raises(InputError, match="would not read back"):
-        update_market(tomllib.loads(TEXT) | {"name": name}, path, TEXT.encode())
+        update_toml(tomllib.loads(TEXT) | {"name": name}, path, TEXT.encode())
     assert list(tmp_path.iterdir()) == [path] and path.read_bytes() == TEXT.encode()
 
 

@@ -31,7 +31,7 @@ from .unknown_columns import check_codes, check_deductions
 from .weights import weigh
 
 _MOST_QUESTIONS = 6
-_EXAMPLES = 3
+_EXAMPLES, _FIRST_ROWS = 3, 8
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,7 @@ class Reading:
     notes: tuple[str, ...] = ()
     questions: tuple[Message, ...] = ()  # the last may be an error, which no choice settles
     stand: Stand | None = None  # None while there are any
+    first_rows: tuple[tuple[str, ...], ...] = ()  # of each of the columns
 
 
 def _stages(data: bytes, source: str, options: StandOptions) -> Iterator[Table]:
@@ -114,7 +115,7 @@ def _read(data: bytes, source: str, name: str, answers: Answers) -> Reading:
 
 
 def _description(table: Table) -> Reading:
-    taken, columns = table.taken, []
+    taken, columns, rows = table.taken, [], []
     for column in table.header.columns:
         own = taken.get(column.index, Column(column.index, "") if table.named else column)
         meaning = own.role or ("ignored" if column.index in taken else "")
@@ -127,9 +128,16 @@ def _description(table: Table) -> Reading:
             columns.append(
                 ColumnReading(column.title, column.name, str(meaning), own.unit, examples)
             )
+            rows.append(tuple(map(column.text, table.rows[:_FIRST_ROWS])))
     left_out = {str(reason): list(rows) for reason, rows in table.left_out.items()}
     return Reading(
-        table.sheet.name, table.header.last_row, table.size, (*columns,), left_out, table.notes
+        table.sheet.name,
+        table.header.last_row,
+        table.size,
+        (*columns,),
+        left_out,
+        table.notes,
+        first_rows=(*rows,),
     )
 
 

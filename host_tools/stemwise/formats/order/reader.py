@@ -1,10 +1,10 @@
 """Reads an order's file, and the market, stands and machine files that it names."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
@@ -110,8 +110,26 @@ def _site(keys: SiteKeys, path: Path, market: Market, read_stand: StandReader) -
     return site
 
 
+def order_document(path: Path) -> dict[str, Any]:
+    return parse_toml(decode(read_bytes(path, 2 * MB), str(path)), str(path))
+
+
 def read_order(path: Path, read_stand: StandReader) -> Order:
-    document = parse_toml(decode(read_bytes(path, 2 * MB), str(path)), str(path))
+    return order_from(order_document(path), path, read_stand)
+
+
+def files_named(document: dict[str, Any], path: Path) -> Iterator[str]:
+    """All that reading the order would open, but for the answers beside its cruises."""
+    keys = validate(OrderKeys, document, str(path))
+    yield _beside(path, keys.market)
+    for site in keys.site:
+        yield from (_beside(path, own) for own in (site.stand, site.machine_file) if own)
+        settings = settings_in(site, path.parent)
+        yield from (*settings.get("taper", ()), *settings.get("heights", ()))
+
+
+def order_from(document: dict[str, Any], path: Path, read_stand: StandReader) -> Order:
+    """`path` is where its file is, or will be."""
     if "log" in document and "site" not in document:
         raise InputError("is a market; an order names one, and has [[site]] tables", at=path)
     version = document.get("format")
