@@ -60,6 +60,11 @@ def _flags(name: str, value: Any) -> Iterator[str]:
         yield f"{flag} " + _quoted(f"{value:g}" if isinstance(value, float) else str(value))
 
 
+def setting_of(flag: str) -> str:
+    names = {own: name for name, own in _FLAGS.items()}
+    return names.get(flag) or flag.removeprefix("--").replace("-", "_")
+
+
 def as_typed(settings: Mapping[str, Any]) -> str:
     """A setting of None is taken away."""
     kept = [flag for name, own in settings.items() if own is not None for flag in _flags(name, own)]

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..bucking.grading import Starts, grade
 from ..bucking.optimal.between_cuts import buck_parts
+from ..bucking.optimal.longest_path import buck_optimally
 from ..model.arrays import Floats, Ints
 from ..model.harvest import HarvestedStem
 from ..model.logs import Logs
@@ -128,6 +129,14 @@ def at_its_best(stand: Stand, market: Market, job_stems: int | None) -> Outcome:
     logs = replace(logs, stem=patterns.stem[logs.stem]).in_order()
     yields = plan.net_yields(patterns.yields(market))
     return Outcome(market, plan.stand, plan.mix, yields, logs, (*plan.stand.notes, *plan.notes))
+
+
+def for_value_alone(stand: Stand, market: Market) -> Mix:
+    """As a machine bucks by its prices. It is quick, since no constraint is held."""
+    stand = stand.with_species_of(market).in_market(market)
+    check_stand(stand, market)
+    logs = buck_optimally(stand.stems, market)
+    return Mix.of(market, logs, stand.weights[logs.stem])
 
 
 def _free_parts(harvested: Sequence[HarvestedStem]) -> Iterator[tuple[int, int, int]]:

@@ -17,7 +17,7 @@ from .job.constraint_charts import running_charts
 from .job.tables import days_table, delivered_table, difference_table, handling_table, margins_table
 from .plan.distribution_cost import bought, trades_table
 from .plan.strategies import outlooks_table
-from .rendering import render
+from .rendering import Inset, render
 from .stem_diagrams import Drawing, StemDiagrams
 from .tables import Table
 
@@ -71,7 +71,9 @@ def _library(production: Production) -> list[Table]:
     ]
 
 
-def job_page(production: Production, optimum: Table | None = None) -> str:
+def job_page(
+    production: Production, optimum: Table | None = None, inset: Inset | None = None
+) -> str:
     market, mix, planned = production.order.market, production.mix, production.planned
     bound = production.hindsight
     mix_charts = [
@@ -87,6 +89,7 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
     return _render(
         "job.html",
         market,
+        inset=inset,
         title=production.title,
         strategy=production.order.strategy,
         simulated=production.simulated,
@@ -117,7 +120,7 @@ def job_page(production: Production, optimum: Table | None = None) -> str:
     )
 
 
-def plan_page(plan: Plan) -> str:
+def plan_page(plan: Plan, inset: Inset | None = None) -> str:
     market, stand, patterns = plan.market, plan.stand, plan.patterns
     count, trees = len(patterns.stem), patterns.trees * plan.on_basis(1)
     shown = np.unique(np.linspace(0, count - 1, min(count, _MOST_PATTERNS)).astype(int))
@@ -145,6 +148,7 @@ def plan_page(plan: Plan) -> str:
     return _render(
         "plan.html",
         market,
+        inset=inset,
         title=f"{stand.name} for {market.name}",
         answer=verdicts.plan_answer(plan),
         stand=verdicts.stand_as_read(plan),

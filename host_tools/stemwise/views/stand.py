@@ -15,7 +15,7 @@ from ..model.units import Units
 from ..model.wording import counted, listed
 from .tables import Table
 
-_MEANINGS = {
+MEANINGS = {
     "dbh": "DBH", "trees": "number of trees", "tree": "tree's number", "year": "measurement",
     "from": "section's start", "to": "section's end", "position": "log's number or height",
     "length": "log's length", "pruned": "pruned height", "baf": "basal area factor",
@@ -95,7 +95,7 @@ def reading_tables(reading: Reading) -> list[Table]:
     columns = [
         [
             own.title or own.name,
-            _MEANINGS.get(own.meaning, own.meaning),
+            MEANINGS.get(own.meaning, own.meaning),
             own.unit,
             ", ".join(f"{cell:.20}" for cell in own.examples),
         ]

@@ -140,4 +140,6 @@ def audit_stems(
     optimal = replace(optimal, stem=places[optimal.stem], end_cm=optimal.end_cm - market.kerf_cm)
     best_logs = Logs.join([optimal[lost[optimal.stem]], logs[~lost[logs.stem]]]).in_order()
     remarks = tuple(remarks_of(findings))
-    return Audit(title, shown, tuple(stems), logs, best_logs, tuple(notes), remarks=remarks)
+    return Audit(
+        title, shown, tuple(stems), logs, best_logs, tuple(notes), remarks, judged_by=market
+    )

@@ -174,6 +174,7 @@ class Audit:
     remarks: tuple[Remark, ...] = ()
     simulated: bool = False
     path: Path | None = None  # that it was written to
+    judged_by: Market | None = field(default=None, repr=False)  # the market as it was given
 
     def only(self, wanted: Callable[[AuditedStem], bool]) -> "Audit":
         """The same audit of just those stems."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.heads.accuracy import DIAMETER_NORM, LENGTH_NORM, Accuracy, Norm
 from ...model.heads.control_measurements import Pair
-from ..rendering import render
+from ..rendering import Inset, render
 from ..svg_plot import GREY, INK, RED, Axis, Plot, svg
 from . import tables as accuracy
 
@@ -87,9 +87,10 @@ class _Chart:
         return plot
 
 
-def accuracy_page(result: Accuracy, title: str) -> str:
+def accuracy_page(result: Accuracy, title: str, inset: Inset | None = None) -> str:
     return render(
         "accuracy.html",
+        inset,
         title=title,
         machines=result.machines,
         answer=accuracy.answer(result),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...analysis.audit.result import Audit, AuditedStem, Cause
 from ..charts import colour
-from ..rendering import render
+from ..rendering import Inset, render
 from ..stem_diagrams import Drawing, StemDiagrams
 from ..tables import money
 from . import charts, tables
@@ -21,7 +21,7 @@ class DrawnStem(NamedTuple):
     best: Drawing
 
 
-def _drawn(audit: Audit, stem: AuditedStem, diagrams: StemDiagrams) -> DrawnStem:
+def drawn_stem(audit: Audit, stem: AuditedStem, diagrams: StemDiagrams) -> DrawnStem:
     market, record = audit.market, stem.record
     assert record.stem
     facts = [
@@ -45,7 +45,7 @@ def _drawn(audit: Audit, stem: AuditedStem, diagrams: StemDiagrams) -> DrawnStem
     )
 
 
-def audit_page(audit: Audit) -> str:
+def audit_page(audit: Audit, inset: Inset | None = None) -> str:
     losing = (stem for stem in audit.comparable.stems if stem.loss > 0)
     costliest = nlargest(_COSTLIEST, losing, key=lambda stem: stem.loss)
     diagrams = StemDiagrams([s.record.stem for s in costliest if s.record.stem], audit.market)
@@ -53,13 +53,14 @@ def audit_page(audit: Audit) -> str:
     kinds = sorted({*shown.cut_logs.kind.tolist(), *shown.best_logs.kind.tolist()})
     return render(
         "audit.html",
+        inset,
         title=f"Audit of {audit.title}",
         market=audit.market,
         answer=audit_answer(audit),
         figures=audit_figures(audit),
         findings=largest_causes(audit),
         fairness=FAIRNESS,
-        stems=[_drawn(audit, stem, diagrams) for stem in costliest],
+        stems=[drawn_stem(audit, stem, diagrams) for stem in costliest],
         legend=[(audit.market.logs[kind].name, colour(kind)) for kind in kinds],
         rejects=any(cut.kind is None for stem in costliest for cut in stem.cuts),
         mixes=tables.mixes_table(audit),

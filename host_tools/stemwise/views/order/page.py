@@ -3,14 +3,15 @@
 from ...orders.order_plan import OrderPlan
 from ..heat_maps import COLOUR_KEY, heat_maps
 from ..job.constraint_charts import running_charts
-from ..rendering import render
+from ..rendering import Inset, render
 from . import tables, verdicts
 
 
-def order_page(plan: OrderPlan) -> str:
+def order_page(plan: OrderPlan, inset: Inset | None = None) -> str:
     production = plan.so_far.production
     return render(
         "order.html",
+        inset,
         title=plan.so_far.order.name,
         simulated=production.simulated,
         answer=verdicts.order_answer(plan),
