@@ -126,6 +126,7 @@ class SimulationRequest(Request[Simulation]):
     force: bool = False
     watch: Callable[[Status], None] | None = None
     warn: Callable[[str], None] | None = None  # is given each warning as soon as it is known
+    until: Callable[[], bool] | None = None  # once it is true, no more stems are fed
 
     def run(self) -> Simulation:
         if self.folder is not None:
@@ -265,6 +266,9 @@ class _Run:
                     "The controller's storage is full, so some logs are tallied but not journalled."
                 )
             self._request.tell(len(record), len(self._stems))
+            if self._request.until and self._request.until():
+                self._warn(f"Stopped after {counted(len(record), 'stem')} of {len(self._stems):,}.")
+                break
         return record, shortfall
 
     def _bound(self, record: list[Processed]) -> Hindsight:

@@ -1,7 +1,7 @@
 """Takes production into an order's record, and plans what is left."""
 
 import difflib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -52,6 +52,10 @@ def _reports(market: Market, known: set[bytes], path: Path) -> list[Report]:
     if production_at(path):
         return [from_pulled(path, market)]
     return list(from_harvester(path, known))
+
+
+def reports_in(source: Path, market: Market) -> list[Report]:
+    return [own for file in _files(source, []) for own in _reports(market, set(), file)]
 
 
 def take_in(
@@ -179,3 +183,26 @@ class OrderUpdateRequest(OrderRequest):
 
 
 update_order = as_function(OrderUpdateRequest, "update_order")
+
+
+@dataclass(frozen=True)
+class OrderIntakeRequest(OrderRequest):
+    """Take in the files of several sites, all or none, and plan once."""
+
+    folder: Source
+    sources: Mapping[str, Sequence[Source]]  # by site
+    finished: Sequence[str] = ()  # sites
+
+    def run(self) -> OrderPlan:
+        folder, notes = Path(self.folder), []
+        with opened(folder) as record, changing(record, self.force) as drafts:
+            order, before = record.order(), record.counted_stems
+            check_folder(folder, order, self.force, self.workbook)
+            for done, (name, sources) in enumerate(self.sources.items()):
+                self.tell(done, len(self.sources))
+                notes += take_in(record, order, site_named(order, name, folder), sources)
+            for name in self.finished:
+                record.finish(site_named(order, name, folder))
+            plan = revise(record, order, drafts, workers=self.workers, progress=self.progress)
+            plan = replace(plan, new_stems=max(plan.stems - before, 0), notes=tuple(notes))
+            return reported(plan, folder, drafts, self.workbook)
