@@ -1,19 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
+SCRIPT_TOOLS := build/script-tools/node_modules/.bin
 
 # The tests and the benchmarks start the command hundreds of times, and an installed one is compiled.
 export PYTHONDONTWRITEBYTECODE :=
 
-.PHONY: demo test test-slow test-oldest benchmarks benchmarks-all
+.PHONY: app demo test test-slow test-oldest benchmarks benchmarks-all
+
+app: $(BIN)/.installed
+	$(BIN)/stemwise app $(or $(FOLDER),office)
 
 demo: $(BIN)/.installed
 	$(BIN)/stemwise demo
 
-test: $(BIN)/.installed-for-tests
+test: $(BIN)/.installed-for-tests $(SCRIPT_TOOLS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(SCRIPT_TOOLS)/biome ci
+	$(SCRIPT_TOOLS)/tsc -p jsconfig.json
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal -rs -m "not slow"
 
 test-slow: $(BIN)/.installed-for-tests
@@ -32,6 +38,10 @@ benchmarks: $(BIN)/.installed-for-tests
 
 benchmarks-all: $(BIN)/.installed-for-tests
 	$(BIN)/python -m benchmarks
+
+# They lint and type-check the browser's scripts. The app itself needs no Node.
+$(SCRIPT_TOOLS):
+	npm install --silent --no-save --prefix build/script-tools @biomejs/biome@2.2 typescript@5.9
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,6 +1,7 @@
 import functools
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -28,6 +29,13 @@ STANFORD = SHARED / "stanford" / "files"
 FAULTS = ROOT / "tests" / "faults"  # small files after public ones that were misread
 MARKETS = ROOT / "tests" / "markets"
 THREE_BUYERS = MARKETS / "three-buyers.toml"
+CHROMIUM = os.environ.get("STEMWISE_CHROMIUM") or shutil.which("chromium")
+QUIET_CHROMIUM = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
 
 needs_stanford = pytest.mark.skipif(not STANFORD.is_dir(), reason="no real harvester files here")
 needs_micropython = pytest.mark.skipif(sys.platform != "linux", reason="MicroPython needs Linux")

@@ -8,11 +8,11 @@ from typing import Annotated
 import typer
 
 from ..model.messages import StemwiseError
-from . import audit, controller, files, measurements, order, planning, simulation
+from . import audit, controller, files, measurements, office, order, planning, simulation
 
 app = typer.Typer(
     help="Plan how a harvester bucks a stand, load the plan, and compare the result with it.",
-    epilog="Example: stemwise demo",
+    epilog="Example: stemwise app",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -21,6 +21,7 @@ app = typer.Typer(
 )
 
 for _name, _function, _example in (
+    ("app", office.app, "my-forest"),
     ("demo", simulation.demo, "-o demo"),
     ("init", files.init, "my-site"),
     ("inspect", files.inspect, "stand.csv"),

@@ -12,9 +12,8 @@ from stemwise.views.card.cards import plan_card, site_cards
 from stemwise.views.card.tables import limits_table, log_types_table
 from stemwise.views.pages import plan_page
 
-from tests.conftest import STANFORD, needs_stanford, run
+from tests.conftest import CHROMIUM, QUIET_CHROMIUM, STANFORD, needs_stanford, run
 from tests.host.orders.conftest import ORDER
-from tests.host.views.test_reports import CHROMIUM, QUIET
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +21,7 @@ def page():
     if not CHROMIUM and not os.environ.get("CI"):
         pytest.skip("no chromium here")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET).new_page()
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET_CHROMIUM).new_page()
 
 
 def pages(page):

@@ -1,7 +1,6 @@
 import io
 import os
 import re
-import shutil
 
 import pytest
 import stemwise
@@ -13,13 +12,7 @@ from stemwise.simulation.feed import Feed, FeedOptions
 from stemwise.views.job.live import show_status
 from stemwise.views.job.tables import difference_table
 
-CHROMIUM = os.environ.get("STEMWISE_CHROMIUM") or shutil.which("chromium")
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-]
+from tests.conftest import CHROMIUM, QUIET_CHROMIUM
 
 
 @pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="no chromium here")
@@ -32,7 +25,7 @@ def test_the_reports_in_a_real_browser(plan, tmp_path):
         stemwise.write_report(plan, tmp_path / "plan.html").path: "The plan meets",
     }
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET).new_page()
+        page = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET_CHROMIUM).new_page()
         heard = []
         page.on("request", lambda request: heard.append(request.url))
         page.on("console", lambda message: heard.append(message.text))

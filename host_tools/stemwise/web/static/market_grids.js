@@ -1,0 +1,72 @@
+// A log type's grid of prices or of shares, with its tools.
+
+import { button, make } from "./dom.js";
+import { Grid } from "./grid.js";
+import { notify } from "./jobs.js";
+import {
+  BLANK,
+  cellsOf,
+  fromKey,
+  inFeet,
+  pathOf,
+  setCells,
+  transposed,
+  withRowAfter,
+} from "./market_tables.js";
+import { complaintAbout, readingsOf } from "./numbers.js";
+
+/** @typedef {import("./market_tables.js").Table} Table */
+/** @typedef {import("./grid.js").Cells} Cells */
+
+/**
+ * @param {import("./market_tables.js").Kind} kind @param {number} place
+ * @param {{log: () => Table, saved: () => Table | undefined, edit: import("./market_forms.js").Edit}} owner
+ */
+export function gridOf(kind, place, { log, saved, edit }) {
+  const feet = inFeet(log());
+  /** @param {Cells} cells */
+  const write = (cells) => edit(() => setCells(log(), kind, cells));
+  const read = () => cellsOf(log(), kind);
+  const grid = new Grid({
+    label: kind === "prices" ? "Prices" : "Length distribution",
+    corner: `from ${fromKey(log(), kind).unit} ↓  length, ${feet ? "ft" : "m"} →`,
+    blank: BLANK[kind],
+    read,
+    write,
+    refuse: (text) => notify([text]),
+    path: (row, column) => `log/${place}/${pathOf(log(), kind, row, column)}`,
+    saved(row, column) {
+      const [now, before] = [read(), saved()];
+      const then = before ? cellsOf(before, kind) : [[]];
+      return then.find((own, at) => at && own[0] === now[row][0])?.[then[0].indexOf(now[0][column])];
+    },
+  });
+  /** The selected row or column, or else the last. @param {Cells} cells @param {number} side */
+  const chosen = (cells, side) => (grid.touched && grid.at[side]) || cells.length - 1;
+  /** @param {Cells} cells @param {number} side */
+  const without = (cells, side) => (cells.length > 2 ? cells.toSpliced(chosen(cells, side), 1) : cells);
+  const columns = () => transposed(read());
+  const percent = make("input", { class: "short", value: 5, id: `percent-${kind}`, inputmode: "decimal" });
+  const raise = () => {
+    const [figure] = readingsOf(percent.value);
+    if (figure === undefined) notify([complaintAbout(percent.value)]);
+    else grid.raise(figure);
+  };
+  percent.addEventListener("keydown", (event) => event.key === "Enter" && raise());
+  const tools = make(
+    "div",
+    { class: "buttons tools" },
+    kind === "prices" && make("label", {}, "Change by ", percent, " %"),
+    kind === "prices" &&
+      button("Raise", raise, { title: "The selected prices; or all, if none is selected. -5 lowers them." }),
+    button("Add a length", () =>
+      write(transposed(withRowAfter(columns(), chosen(columns(), 1), feet ? 2 : 0.3))),
+    ),
+    button("Remove it", () => write(transposed(without(columns(), 1))), {
+      "aria-label": "Remove it: the length",
+    }),
+    button("Add a diameter", () => write(withRowAfter(read(), chosen(read(), 0)))),
+    button("Remove it", () => write(without(read(), 0)), { "aria-label": "Remove it: the diameter" }),
+  );
+  return { grid, element: make("div", {}, tools, make("div", { class: "scroll" }, grid.table)) };
+}
