@@ -25,6 +25,7 @@ GROUPS = (
     "large_orders",
     "files",
     "audit",
+    "app",
     "pins",
     "real_stems",
     "measured_stems",
