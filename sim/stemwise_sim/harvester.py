@@ -15,7 +15,7 @@ from stemwise_link.status import Hello
 from .cable import Cable
 from .conversation import Advice, Conversation
 from .faults import Faults
-from .habits import Habits
+from .habits import Habits, lengths_to_choose
 from .tree import Tree, damage, length_error_cm, sense
 
 _PACED_SAMPLES = 5
@@ -214,7 +214,8 @@ class Harvester:
                 start, log, reason = position, m.NO_LOG, m.OVERRIDE
                 end = start + rng.randint(*_OVERRIDE_CM)
             elif self._habits.manual and rng.random() < self._habits.manual:
-                end = start + self._habits.length_cm(end - start, self._lengths_cm[log], rng)
+                lengths_cm = lengths_to_choose(self._lengths_cm, log)
+                end = start + self._habits.length_cm(end - start, lengths_cm, rng)
                 log, reason = m.NO_LOG, m.OVERRIDE
             if self._faults.saw:
                 end += round(rng.gauss(0, self._faults.saw))

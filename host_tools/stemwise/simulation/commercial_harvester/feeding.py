@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from stemwise_sim.habits import Habits
+from stemwise_sim.habits import Habits, lengths_to_choose
 
 from ...bucking.grading import Starts
 from ...model.arrays import Bools, Floats, Ints
@@ -119,8 +119,9 @@ class Feeding:
     def _by_habit(self, stem: Ints, row: Ints, cut: Ints) -> Ints:
         """The operator sets the length. The product stays if it fits, or else is the dearest."""
         cuts, kinds, operator = self._counts.cuts, self._counts.market.logs, self._operator
+        offered = [kind.lengths_cm for kind in kinds]
         lengths_cm = [
-            operator.habits.length_cm(cm, kinds[kind].lengths_cm, operator.habits_chance)
+            operator.habits.length_cm(cm, lengths_to_choose(offered, kind), operator.habits_chance)
             for cm, kind in zip(cuts.class_cm[cut].tolist(), cuts.kind[cut].tolist(), strict=True)
         ]
         numbers, values = self._seen_by_eye(stem, row)
