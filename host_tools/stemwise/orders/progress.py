@@ -25,7 +25,7 @@ class OrderProgress:
     machine: Ints  # of each stem, as a place in `machines`
     machines: tuple[str, ...]
     recent: Mapping[int, list[Stem]]  # the latest that were measured to their end
-    experience: Mapping[int, Experience]  # of the sites that are begun and not finished
+    experience: Mapping[int, Experience]  # of the sites that are begun
     finished: frozenset[int]
     basis: bytes  # changes with the stems that count, and with the sites that are finished
 

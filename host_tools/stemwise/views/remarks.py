@@ -193,8 +193,9 @@ def _on_the_outcome(remark: Remark) -> str:
             return f"The chance that it holds at the mill is only {shown_chance(count)}."
         case Kind.AT_RISK:
             return (
-                f"The order is at risk: the chance that it is met is {shown_chance(count)}. "
-                "Update it more often, or ask the buyer for an easier limit."
+                f"It is at risk: the trees or the cuts may turn out worse than prices can mend, so "
+                f"its chance is {shown_chance(count)}. Update it more often, or ask the buyer for "
+                "an easier limit."
             )
         case Kind.OLD_INSTRUCTION:
             which = f" for {names}" if names else ""

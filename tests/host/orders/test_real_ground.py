@@ -88,6 +88,9 @@ def test_a_habit_that_loses_the_order_is_named_after_one_day(tmp_path):
     assert result["chance"] < 0.1 and "on course" not in result["verdict"]
     assert "At north they choose" in result["remedies"][0]
     assert "favour 4.3 m" in result["remedies"][0]
+    ended = stemwise.update_order(tmp_path / "o", "north", finished=True)
+    assert ended.chance == 0 and "favour 4.3 m" in ended.remedies[0]
+    assert not any("more like north" in own for own in (*result["remedies"], *ended.remedies))
 
 
 def test_without_manual_cuts_the_same_order_is_on_course_and_nobody_is_blamed(tmp_path):
@@ -126,3 +129,10 @@ def test_a_volume_that_cannot_be_cut_is_still_steered_towards(tmp_path):
     )
     site = stemwise.plan_order(order, tmp_path / "o").sites[0]
     assert site.expected.logs[0].volume > 0.8 * site.mix.logs[0].volume
+
+
+def test_a_poor_stand_keeps_as_much_of_its_reserve_as_it_can(tmp_path):
+    order = ORDER.replace("market.toml", "thesis:m6p4").replace(":10", ":3").replace("150", "200")
+    (tmp_path / "order.toml").write_text(order, "utf-8")
+    plan = stemwise.plan_order(tmp_path / "order.toml", tmp_path / "o")
+    assert plan.forecast.constraints[1].actual > 0.72 and plan.value < 0.99 * plan.lp_bound

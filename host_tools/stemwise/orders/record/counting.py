@@ -145,7 +145,7 @@ def so_far(record: Record, order: Order) -> OrderProgress:
     for place, site in enumerate(order.sites):
         latest = _recent(record, site, by_site[site.name])
         recent[place] = [own.shape for own in reversed(latest)]
-        if latest and not finished[site]:
+        if latest:
             experience[place] = experience_of(record, order.market, site, latest)
     places = {site.name: place for place, site in enumerate(order.sites)}
     machines: dict[str, int] = {}

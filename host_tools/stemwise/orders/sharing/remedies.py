@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...model.arrays import Floats
+from ...model.arrays import Bools, Floats
 from ...model.mix import Mix
 from ...model.trees.stand import Stand
 from ...model.units import Units
@@ -63,33 +63,49 @@ def more_area(so_far: OrderProgress, stands: dict[int, Stand], needs: Floats) ->
 def _in_words(habit: Habit, units: Units) -> str:
     found = []
     if habit.favourite_cm:
-        length = units.length(habit.favourite_cm)
-        found.append(f"favour {length}, which {habit.favouring:.0%} of their logs have")
+        found.append(
+            f"favour {units.length(habit.favourite_cm)} ({habit.favouring:.0%} of their logs)"
+        )
     if habit.shorter_cm >= _SHORTER_CM:
-        by = units.length(habit.shorter_cm)
-        found.append(f"cut {by} shorter than the machine, on average")
-    return f"They {' and '.join(found)}." if found else "They choose other logs than it needs."
+        found.append(f"cut {units.length(habit.shorter_cm)} shorter than the machine on average")
+    return f"They {', and '.join(found)}." if found else "They choose other logs than it needs."
 
 
-def habits_to_change(
+def _costs(so_far: OrderProgress) -> dict[int, Floats]:
+    """By site: the slack that manual cuts have lost there, and will."""
+    stems = so_far.stems + so_far.left
+    return {place: -own.operators_drift * stems[place] for place, own in so_far.experience.items()}
+
+
+def lost_by_hand(so_far: OrderProgress, shortfalls: Floats) -> Bools:
+    """For each constraint: whether it falls short, but by less than manual cuts cost it."""
+    lost: Bools = (shortfalls > 0) & (shortfalls < sum(_costs(so_far).values()))
+    return lost
+
+
+def at_risk_by_hand(
     so_far: OrderProgress, risk: Risk, bare: Joint, steady: Joint, now: Joint
-) -> Iterator[str]:
-    """For each constraint whose risk is mostly due to manual cuts: where they cost most."""
-    sites, market = so_far.order.sites, so_far.order.market
-    costs = {
-        place: -own.operators_drift * so_far.left[place] for place, own in so_far.experience.items()
-    }
-    if not any((own > 0).any() for own in costs.values()):
-        return
+) -> Bools:
+    """For each constraint: whether most of its risk is due to the manual cuts to come."""
+    if not any((own > 0).any() for own in _costs(so_far).values()):
+        return np.zeros(len(risk.needs), dtype=bool)
     unmanned = Risk(bare, so_far, Expectation(bare, so_far, operators=False))
     risks, without = (1 - own.within_reach(steady, now).mean(axis=0) for own in (risk, unmanned))
-    for k in np.flatnonzero((risks > (1 - ON_COURSE) / 2) & (without < risks / 2)).tolist():
-        _, place = max((own[k], place) for place, own in costs.items())
+    blamed: Bools = (risks > (1 - ON_COURSE) / 2) & (without < risks / 2)
+    return blamed
+
+
+def habits_to_change(so_far: OrderProgress, blamed: Bools) -> Iterator[str]:
+    """For each of those constraints, at the site where manual cuts cost it most."""
+    sites, market = so_far.order.sites, so_far.order.market
+    for k in np.flatnonzero(blamed).tolist():
+        _, place = max((own[k], place) for place, own in _costs(so_far).items())
         habit = so_far.experience[place].habits[k]
-        if habit.manual:
-            yield (
-                f"The operators' cuts put {market.label(market.constraints[k])} at risk. At "
-                f"{sites[place].name} they choose {habit.manual:.0%} of those logs. "
-                f"{_in_words(habit, market.units)} Ask them to follow the machine where the wood "
-                "is sound."
-            )
+        ask = (
+            " Ask them to follow the machine where the wood is sound." if so_far.left[place] else ""
+        )
+        yield (
+            f"The operators' cuts are what holds back “{market.label(market.constraints[k])}”. At "
+            f"{sites[place].name} they choose {habit.manual:.0%} of those logs. "
+            f"{_in_words(habit, market.units)}{ask}"
+        )

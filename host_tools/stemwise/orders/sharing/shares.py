@@ -20,7 +20,7 @@ from ..progress import OrderProgress
 from . import reserves
 from .expectation import Expectation
 from .joint_lp import Joint, samples, standing_for, thinned
-from .remedies import habits_to_change, lower_limits, more_area
+from .remedies import at_risk_by_hand, habits_to_change, lost_by_hand, lower_limits, more_area
 from .risk import Risk
 
 _TRIES, _HALVINGS = 4, 6
@@ -184,7 +184,9 @@ def _at_the_end(so_far: OrderProgress, revision: int) -> OrderPlan:
     mix, stands = production.mix, [site.stand for site in so_far.order.sites]
     verdict = production.verdict.with_remarks(defect_remarks(mix, stands))
     worse = production.sound_mix if verdict.off_grade else mix
-    remedies = (*lower_limits(worse), *more_area(so_far, {}, needs)) if verdict.missed else ()
+    habits = tuple(habits_to_change(so_far, lost_by_hand(so_far, needs)))
+    more = () if habits else more_area(so_far, {}, needs)
+    remedies = (*habits, *lower_limits(worse), *more) if verdict.missed else ()
     plan = OrderPlan(so_far, revision, not verdict.missed, mix, None, None, (), {}, verdict)
     chance = float(verdict.holds) if verdict.chance is None else verdict.chance
     return replace(plan, remedies=remedies, chance=chance)
@@ -218,9 +220,17 @@ def share_out(so_far: OrderProgress, revision: int) -> Sharing:
         if bound and by_cruise is not None:
             value, bound = value * by_cruise / bound, by_cruise
     forecast = _forecast(so_far, joint, expected, list(mixes.values()), value)
-    remedies = () if bare.feasible else (*lower_limits(forecast), *more_area(so_far, stands, needs))
+    remedies: tuple[str, ...] = ()
     if chance < ON_COURSE:
-        remedies = (*habits_to_change(so_far, risk, bare, joint, now), *remedies)
+        blamed = at_risk_by_hand(so_far, risk, bare, joint, now)
+        if not bare.feasible:
+            blamed |= lost_by_hand(so_far, bare.columns.missing * expected.followed)
+        remedies = tuple(habits_to_change(so_far, blamed))
+    if not bare.feasible:  # more area would be cut with the same habits
+        remedies += (
+            *lower_limits(forecast),
+            *(() if remedies else more_area(so_far, stands, needs)),
+        )
     remarks += defect_remarks(forecast, (site.stand for site in order.sites))
     for site in (order.sites[place] for place in places):
         remarks += taper_remarks(site.stand, order.market, site.name)

@@ -8,6 +8,9 @@ from ...orders.order_plan import OrderPlan
 from ..tables import Table, actual, mix_table, money, volume_heading, volumes
 
 _MOST_COLUMNS = 6  # of constraints; with more, each site gets a row for each
+_SAMPLE_NOTE = (
+    "The values are from a sample of stems, so their sum differs a little from the order's."
+)
 _DRIFT_NOTE = (
     "These are what the instructions aim at. The forecast also allows for how the machines and "
     "their operators have departed from theirs."
@@ -69,7 +72,7 @@ def instructions_table(plan: OrderPlan) -> Table:
         rows.append((cells, own.mix))
     title = f"Each site's share of what is left, revision {plan.revision}"
     table = _figures(title, plan, ["Site", "Instruction", "Stems", "Value"], rows)
-    notes = [*table.notes, *([_DRIFT_NOTE] if plan.so_far.experience else [])]
+    notes = [*table.notes, _SAMPLE_NOTE, *([_DRIFT_NOTE] if plan.so_far.experience else [])]
     return Table(table.title, table.header, table.rows, text_columns=2, notes=notes)
 
 
