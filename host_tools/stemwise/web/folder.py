@@ -11,7 +11,7 @@ from ..model.messages import InputError
 
 _UNFIT = re.compile(r'[<>:"/\\|?*\x00-\x1f]')
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.I)  # on Windows
-_LONGEST_STEM = 80
+_LONGEST, _KEPT_END = 100, 20  # letters
 
 
 def inside(name: str, folder: Path = Path()) -> Path:
@@ -27,8 +27,9 @@ def inside(name: str, folder: Path = Path()) -> Path:
 
 def file_name(text: str) -> str:
     """Fit for any system, and not hidden."""
-    name = Path(_UNFIT.sub("-", unicodedata.normalize("NFC", text)).strip(" .") or "unnamed")
-    fit = name.stem[:_LONGEST_STEM] + name.suffix[:_LONGEST_STEM]
+    fit = _UNFIT.sub("-", unicodedata.normalize("NFC", text)).strip(" .") or "unnamed"
+    if len(fit) > _LONGEST:
+        fit = f"{fit[: _LONGEST - _KEPT_END]}…{fit[-_KEPT_END:]}"
     return f"file {fit}" if _RESERVED.fullmatch(fit) or fit.startswith(("~$", "__")) else fit
 
 

@@ -14,6 +14,7 @@ FIELDS = {
     "columns": "A column's meaning",
     "heights": "Heights",
     "ignore": "A column's meaning",
+    "into": "Pull into",
     "job_area_ha": "Area of the job",
     "job_stems": "Stems in the job",
     "log_length": "Length of a graded log",
@@ -22,10 +23,10 @@ FIELDS = {
     "plot_area_ha": "Area of a plot",
     "plots": "Number of plots",
     "pruned": "Class of pruned wood",
-    "quality": "Class of trees that have none",
+    "quality": "Class of ungraded wood",
     "units": "A column's unit",
 }
-_OF_A_STAND = {*FIELDS, "taper", "stump", "sheet"} - {"job_area_ha", "job_stems"}
+_OF_A_STAND = {*FIELDS, "taper", "stump", "sheet"} - {"job_area_ha", "job_stems", "into"}
 _SCREENS = {
     "accuracy": "Machines",
     "import": "Market",

@@ -5,6 +5,7 @@ import zipfile
 from datetime import datetime
 
 import openpyxl
+import pytest
 import stemwise
 from playwright.sync_api import expect
 from stemwise.model.trees.variation import draw_stems
@@ -61,6 +62,7 @@ def test_nordic_from_a_harvesters_file_to_a_pin_with_a_changed_price(app, tmp_pa
     assert "<Price>98765</Price>" in app.download("Download .pin").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_radiata_from_workbooks_to_an_order_of_four_sites_and_two_evenings(app, tmp_path):
     own = StarterRequest(tmp_path / "own", "radiata-export", workbook=True).run()
     cruise = as_workbook(own["stand"], tmp_path / "cruise.xlsx")
@@ -112,6 +114,7 @@ def test_radiata_from_workbooks_to_an_order_of_four_sites_and_two_evenings(app, 
     assert len(stemwise.order_files(app.folder / "Week 12")) == 7
 
 
+@pytest.mark.slow
 def test_american_from_a_cruise_by_log_to_a_plans_workbook(app, tmp_path):
     market = StarterRequest(tmp_path / "own", "us-west").run()["market"]
     (cruise := tmp_path / "cruise.csv").write_text(CRUISE_BY_LOG, "utf-8")

@@ -65,6 +65,7 @@ def test_it_copies_to_and_pastes_from_a_spreadsheet(app, file):
     assert (kind.lengths_cm, kind.prices) == ((430, 490), ((700, None), (800, 810)))
 
 
+@pytest.mark.slow
 def test_an_error_sits_at_its_cell_and_is_not_saved(app, file):
     before = file.read_bytes()
     for typed, cause in (("abc", "“abc” is not a number."), ("-5", "greater than or equal to 0")):
@@ -78,6 +79,7 @@ def test_an_error_sits_at_its_cell_and_is_not_saved(app, file):
     assert file.read_bytes() == before
 
 
+@pytest.mark.slow
 def test_forms_change_log_types_and_constraints(app, file):
     app.click("Add a constraint")
     app.field("Their").last.select_option("volume_share")
@@ -98,6 +100,7 @@ def test_forms_change_log_types_and_constraints(app, file):
     app.shows("<b>saw</b>", "#outcome")
 
 
+@pytest.mark.slow
 def test_a_file_that_changed_elsewhere_is_not_written_over_and_leaving_warns(app, file):
     app.cell(1, 1).click()
     app.page.keyboard.type("1\n")
@@ -112,3 +115,27 @@ def test_a_file_that_changed_elsewhere_is_not_written_over_and_leaving_warns(app
     app.open("Save a copy")
     assert asked == ["beforeunload"] and file.read_text("utf-8") == theirs
     assert prices(app.folder / "mine.toml")[0][0] == 1
+
+
+@pytest.mark.slow
+def test_quality_classes_that_are_renamed_keep_their_factors(app):
+    app.open("Market")
+    app.open("New market in feet and inches")
+    app.field("Names of the quality classes, as the cruise has them").fill("2S, 3S, Pulp")
+    saved(app)
+    app.shows("Saved new market.toml")
+    market = stemwise.read_market(app.folder / "new market.toml")
+    assert market.qualities == ("2S", "3S", "Pulp") and market.logs[1].qualities == (1, 2)
+
+
+@pytest.mark.slow
+def test_a_plan_and_an_order_say_when_their_market_has_changed(app, file):
+    stemwise.plan(app.folder / "stand.csv", file, output=app.folder / "plan.json", method="lp")
+    site = '[[site]]\nname = "a"\nstand = "stand.csv"\narea_ha = 0.2\nmachine = "stanford"'
+    (app.folder / "week.toml").write_text(f'market = "market.toml"\n{site}', "utf-8")
+    stemwise.plan_order(app.folder / "week.toml", app.folder / "week")
+    for before, after, changed in (("invented", "ours", False), ("880", "881", True)):
+        file.write_text(file.read_text("utf-8").replace(before, after), "utf-8")
+        for page in ("/plan?file=plan.json", "/order?file=week"):
+            app.go(page)
+            assert ("market.toml has changed" in app.page.inner_text("main")) == changed

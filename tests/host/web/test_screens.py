@@ -12,6 +12,7 @@ from stemwise.simulation.feed import Feed, FeedOptions
 
 from tests.conftest import head
 
+pytestmark = pytest.mark.slow
 SCREENS = ("stand", "market", "plan", "simulate", "audit", "order", "terms", "machines")
 
 

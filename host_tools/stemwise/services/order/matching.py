@@ -7,6 +7,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
 
+from ...model.harvest import object_name
 from ...model.order import Order
 from ...orders.record.files import KeptFile, kept_files
 from ...orders.record.intake import Report
@@ -29,6 +30,7 @@ class Clue(StrEnum):
 class Match(NamedTuple):
     source: str
     stems: int
+    objects: tuple[str, ...]  # each with its machine
     site: str | None  # None if the user must say
     clue: Clue | None
     known_at: str | None  # the site that has this very file already
@@ -81,6 +83,12 @@ class MatchRequest(Request[list[Match]]):
             clue, site = next(sure, (None, None))
             digests = {report.digest for report in reports}
             known_at = next((file.site for file in kept if file.digest in digests), None)
-            stems = sum(len(part.accounts) for report in reports for part in report.parts)
-            found.append(Match(str(source), stems, known_at or site, clue, known_at))
+            parts = [part for report in reports for part in report.parts]
+            stems = sum(len(part.accounts) for part in parts)
+            objects = dict.fromkeys(
+                object_name(p.machine, p.object_id or p.object_key) for p in parts
+            )
+            found.append(
+                Match(str(source), stems, tuple(objects), known_at or site, clue, known_at)
+            )
         return found

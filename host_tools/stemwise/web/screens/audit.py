@@ -1,7 +1,6 @@
 """An audit from its total down to one stem, on which the user can try other cuts."""
 
 import random
-from contextlib import suppress
 from heapq import nlargest
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -49,12 +48,15 @@ def _by_any_prices(form: Form) -> _Found:
     except InputError as error:
         if not any("market" in choice.settings for choice in error.message.choices):
             raise
+        unsuited = ""
         for name in priced_files():
-            with suppress(InputError):
+            try:
                 return _audited(form, Path(name))
+            except InputError as refusal:
+                unsuited = unsuited or f" No file here suits it ({name}: {refusal.message.cause})."
         raise InputError(
-            f"{error.message.cause}. Drop a market, an .hpr or a .pin for these species on the "
-            "Start screen, or make a market on the Market screen. Then open this file again",
+            f"{error.message.cause}.{unsuited} Drop a market, an .hpr or a .pin for these species "
+            "on the Start screen, or make a new market. Then open this file again",
             at=error.message.place,
         ) from None
 
@@ -123,7 +125,7 @@ def show(form: Form) -> Reply:
         title=whole.title,
         query=query,
         choices={key: own for key, own in choices.items() if len(own) > 1},
-        markets=priced_files(),
+        markets=[own for own in priced_files() if Path(own) not in query["file"]],
         report=audit_page(audit, parts) if costliest else "",
     )
     notes = []

@@ -149,4 +149,4 @@ def calibrate(form: Form) -> Reply:
         if output
         else []
     )
-    return Reply(page, notes=notes)
+    return Reply(page, notes=[*notes, *result.notes])

@@ -15,6 +15,7 @@ from ...formats.market.reader import market_as_typed, market_from
 from ...formats.market.saving import save_market, toml_original
 from ...formats.market.scales import BUILT_IN
 from ...formats.market.writer import market_document
+from ...formats.stanford.pin.instruction import replaced_types
 from ...formats.stanford.pin.reader import import_products
 from ...formats.toml_saving import update_toml
 from ...formats.toml_text import is_tables, parse_toml
@@ -29,6 +30,7 @@ from ..reading import STANDS, Version, digest_of, export_path, names_of, stand_a
 from ..tasks import Form, Reply, html, link, task
 
 PRICED = (Holds.MARKET, Holds.PRODUCTS, Holds.HARVEST)
+_STANDS_TRIED = 5
 
 
 def _is_toml(path: Path) -> bool:
@@ -40,7 +42,11 @@ def _document(path: Path, _version: Version) -> tuple[dict[str, Any], list[str]]
     """With notes on what is left out. A faulty TOML file opens too, so that it can be mended."""
     if holds(path) is not Holds.MARKET:
         document, notes = import_products(path)
-        return market_document(market_from(document, str(path))), notes
+        market = market_from(document, str(path))
+        old, document = replaced_types(market), market_document(market)
+        for key in document.keys() & {"log", "by_hand", "imported"}:
+            document[key] = [own for own in document[key] if own["name"] not in old]
+        return document, [*(f"{own}: the machine has a later version." for own in old), *notes]
     if _is_toml(path) and (original := toml_original(path)) is not None:
         document = parse_toml(decode(original, str(path)), str(path))
         tables = [document.get(key, []) for key in ("log", "constraint", "species")]
@@ -52,6 +58,14 @@ def _document(path: Path, _version: Version) -> tuple[dict[str, Any], list[str]]
 def market_at(path: Path) -> Market:
     """A market's file, or the products in a machine's."""
     return market_from(_document(path, version_of(path))[0], str(path), path.stem)
+
+
+def differs(market: Market, path: Path) -> bool:
+    """Whether that file now says otherwise. One that cannot be read does."""
+    try:
+        return market_document(market_at(path)) != market_document(market.with_kerf(0))
+    except (InputError, OSError):
+        return True
 
 
 def area_unit_of(names: Iterable[str]) -> str:
@@ -67,6 +81,16 @@ def priced_files() -> list[str]:
     return [own for own in names_of(*PRICED) if not own.lower().endswith((".stm", ".pri"))]
 
 
+def _usual_stems(path: Path, stands: list[str]) -> str:
+    """The file's own; or else the first that the market can be used on, the nearest first."""
+    nearest = sorted(stands, key=lambda own: (Path(own) != path, Path(own).parent != path.parent))
+    for name in nearest[:_STANDS_TRIED]:
+        with suppress(InputError):
+            for_value_alone(stand_at(Path(name)), market_at(path))
+            return name
+    return next(iter(nearest), "")
+
+
 @task
 def show(form: Form) -> Reply:
     if not (path := form.path_if_any("file")):
@@ -76,10 +100,7 @@ def show(form: Form) -> Reply:
     )  # first, so that a change while it is read is taken for a later one
     document, notes = _document(path, version_of(path))
     stands = names_of(*STANDS)
-    near = [own for own in stands if Path(own).parent == path.parent]
-    stems = form.text("stems") or (
-        path.as_posix() if path.as_posix() in stands else [*near, *stands, ""][0]
-    )
+    stems = form.text("stems") or _usual_stems(path, stands)
     page = html(
         "market.html", file=path, own=_is_toml(path), notes=notes, stands=stands, stems=stems
     )
@@ -119,7 +140,9 @@ def outcome(form: Form) -> Reply:
     saved = _saved_mix(path, stems, held, version_of(path, stems))
     changes = changes_of(market, stand_at(stems), _mix(market, stems, held), saved)
     steered = bool(market.constraints or market.targets)
-    page = html("market_outcome.html", changes=changes, held=held, steered=steered)
+    page = html(
+        "market_outcome.html", changes=changes, compared=bool(saved), held=held, steered=steered
+    )
     return Reply(page, data={"steered": steered})
 
 

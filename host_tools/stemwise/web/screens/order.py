@@ -4,6 +4,7 @@ import io
 import os
 import zipfile
 from collections import defaultdict
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -40,7 +41,7 @@ from ..reading import (
     version_of,
 )
 from ..tasks import Form, Reply, html, inset, link, number_in, task
-from .market import area_unit_of
+from .market import area_unit_of, differs
 
 _CLUES = {
     Clue.JOB: "its job was loaded for this site",
@@ -71,6 +72,15 @@ def _terms_of(folder: Path) -> Path:
     return folder.with_name(f"{folder.name}.toml")
 
 
+def _outdated(plan: OrderPlan, terms: Path) -> tuple[str, str] | None:
+    """The record holds its own copy of the market, until the order is planned again."""
+    with suppress(InputError):
+        name = _from_the_folder(order_document(terms).get("market"), terms)
+        if inside(name).is_file() and differs(plan.so_far.order.market, Path(name)):
+            return f"{name} has changed since the order was planned.", link("/terms", file=terms)
+    return None
+
+
 def _answers(plan: OrderPlan) -> list[tuple[str, str, str, str]]:
     """Each warning's answers: a title, the site, the setting and its value."""
     found = []
@@ -98,7 +108,15 @@ def show(form: Form) -> Reply:
         pulled=[own for own in names_of(Holds.JOB, Holds.HARVEST) if not own.startswith("runs/")],
     )
     title = plan.so_far.order.name
-    return Reply(html("report.html", kind="Order", title=title, report=order_page(plan, parts)))
+    return Reply(
+        html(
+            "report.html",
+            kind="Order",
+            title=title,
+            report=order_page(plan, parts),
+            outdated=_outdated(plan, terms),
+        )
+    )
 
 
 @task

@@ -1,11 +1,13 @@
 """Makes a plan, shows it, and writes what goes to the office and to the machine."""
 
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
 from ...formats.disk.overwriting import CARD
 from ...formats.disk.replacing import write_text
 from ...formats.plan.reader import read_plan
+from ...model.messages import InputError
 from ...model.plan import Plan
 from ...model.units import HA_AN_ACRE
 from ...services.import_export import ExportRequest
@@ -16,7 +18,9 @@ from ...views.pages import plan_page
 from ..folder import unused
 from ..reading import STANDS, Version, export_path, names_of, stand_at, version_of
 from ..tasks import Form, Reply, html, inset, link, task
-from .market import area_unit_of, market_at, priced_files
+from .market import area_unit_of, differs, market_at, priced_files
+
+PLANS = "plans"
 
 
 @lru_cache(4)
@@ -28,13 +32,28 @@ def plan_at(path: Path) -> Plan:
     return _plan(path, version_of(path))
 
 
+def _outdated(plan: Plan, path: Path) -> tuple[str, str] | None:
+    """A plan holds its own copy of the market, and knows the market's file only by its name."""
+    namesakes = []
+    for name in names_of(Holds.MARKET) if not plan.share else ():
+        with suppress(InputError):
+            namesakes += [Path(name)] if market_at(Path(name)).name == plan.market.name else []
+    later = [own for own in namesakes if own.stat().st_mtime > path.stat().st_mtime]
+    if later and all(differs(plan.market, own) for own in namesakes):
+        return f"{later[0]} has changed since this plan was made.", link("/plan", market=later[0])
+    return None
+
+
 @task
 def show(form: Form) -> Reply:
     if path := form.path_if_any("file"):
         plan = plan_at(path)
         page = plan_page(plan, inset("plan_actions.html", file=path))
-        title = f"{plan.stand.name} for {plan.market.name}"
-        return Reply(html("report.html", kind="Plan", title=title, report=page))
+        values = {
+            "kind": "Plan",
+            "title": path.with_suffix("").as_posix().removeprefix(f"{PLANS}/"),
+        }
+        return Reply(html("report.html", report=page, outdated=_outdated(plan, path), **values))
     choices = {"stands": names_of(*STANDS), "markets": priced_files()}
     unit = area_unit_of([form.text("market"), *choices["markets"]])
     lists = {"plans": names_of(Holds.PLAN), "machines": names_of(Holds.MACHINE)}
@@ -45,7 +64,7 @@ def show(form: Form) -> Reply:
 def make(form: Form) -> Reply:
     stand, market = form.path("stand"), form.path("market")
     terms, area = market_at(market), form.number("job_area_ha")
-    output = unused("plans", f"{stand.stem} for {market.stem}", ".json")
+    output = unused(PLANS, f"{stand.stem} for {market.stem}", ".json")
     PlanRequest(
         stand_at(stand, form.text("species")),
         terms,

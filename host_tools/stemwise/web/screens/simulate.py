@@ -77,7 +77,7 @@ def _faults(form: Form) -> dict[str, float]:
         try:
             Faults(**{name: figure})
         except ValueError as error:
-            cause = str(error).replace(f"the fault {name}", _FAULTS[name])
+            cause = str(error).replace(f"the fault {name} goes", f"“{_FAULTS[name]}” must be")
             raise InputError(cause) from None
     return given
 

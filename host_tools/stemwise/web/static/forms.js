@@ -39,7 +39,9 @@ async function send(form, task, more = {}, notes = []) {
   if (reply.failure) showFailure(form, reply);
   if (reply.html && form.dataset.into) {
     const place = byId(form.dataset.into);
+    unsaved.delete(place.firstElementChild);
     place.innerHTML = reply.html;
+    if (place.firstElementChild?.matches("[data-guarded]")) unsaved.add(place.firstElementChild);
     explainTerms(place);
     place.scrollIntoView({ block: "nearest" });
   }

@@ -228,7 +228,8 @@ export class Grid {
     for (const [[row, column], text] of typed) {
       const kind = part(row, column);
       const usual = old.flatMap((values, r) => values.filter((_, c) => part(r, c) === kind));
-      const bare = kind === "body" ? text : text.replace(/\s*(m|cm|ft|in|'|"|\+)+\s*$/i, "");
+      const bare =
+        kind === "body" ? text : text.replace(/(?<=\d)\s*([-–]\s*[\d.,]+)?\s*(m|cm|ft|in|'|"|\+)*\s*$/i, "");
       const blank = kind === "body" && /^\s*[-–xX]?\s*$/.test(text);
       cells[row][column] = blank
         ? this.model.blank

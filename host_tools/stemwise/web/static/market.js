@@ -5,7 +5,7 @@ import { clearFailures, showFailure, unsaved } from "./forms.js";
 import { conclude, failureOf, latestOnly, run } from "./jobs.js";
 import { Forms } from "./market_forms.js";
 import { gridOf } from "./market_grids.js";
-import { cellsOf, ROWS, same, setCells } from "./market_tables.js";
+import { cellsOf, priceUnit, ROWS, same, setCells } from "./market_tables.js";
 import { complaintAbout } from "./numbers.js";
 import { explainTerms } from "./terms.js";
 
@@ -28,7 +28,10 @@ function numberOf(table) {
 /** A file's keys, such as min_diameter_cm, as words. @param {string} cause */
 function inPlainWords(cause) {
   const text = cause.replace(/'?\b([a-z]+(?:_[a-z0-9]+)+)\b'?/g, (_, key) =>
-    key.replace(/_(m|cm|mm|in|ft)$/, "").replaceAll("_", " "),
+    key
+      .replace(/_(m|cm|mm|in|ft)$/, "")
+      .replaceAll("_", " ")
+      .replace(/^min diameter/, "the least top diameter"),
   );
   return `${text.replace(/^should/, "This should")}.`;
 }
@@ -129,7 +132,7 @@ class Editor {
     const shares = ROWS.shares in this.log;
     const types = [...tabs, tool("+ Add a log type", add)];
     const type = [
-      make("h3", {}, `Prices of ${this.log.name}`),
+      make("h3", {}, `Prices of ${this.log.name}, ${this.market.currency ?? ""} per ${priceUnit(this.log)}`),
       this.grid("prices").element,
       make("p", { class: "soft wide" }, HELP),
       ...(shares
@@ -261,7 +264,11 @@ export function start(data) {
   for (const [id, action] of Object.entries(actions)) {
     document.getElementById(id)?.addEventListener("click", () => action(byId(id)));
   }
-  document.getElementById("stems-field")?.addEventListener("change", () => editor.changed());
+  document.getElementById("stems-field")?.addEventListener("change", () => {
+    const { file, stems } = editor.fields();
+    history.replaceState(null, "", `?${new URLSearchParams({ file: file[0], stems: stems[0] })}`);
+    editor.changed();
+  });
   document.addEventListener("keydown", (event) => {
     if (!(event.ctrlKey || event.metaKey) || event.altKey) return;
     const key = event.key.toLowerCase();

@@ -298,6 +298,23 @@ export class Forms {
     );
   }
 
+  /** A class keeps its factors: by its name if that stays, and otherwise by its place. @param {string[]} fresh */
+  renameClasses(fresh) {
+    const old = this.market.qualities ?? [];
+    /** @param {string} name */
+    const renamed = (name) => {
+      if (fresh.includes(name)) return name;
+      const place = old.includes(name) ? old.indexOf(name) : Number(name) - 1;
+      if (!fresh.length) return String(place + 1);
+      return old.includes(fresh[place]) ? undefined : fresh[place];
+    };
+    for (const log of [...this.market.log, ...(this.market.by_hand ?? [])].filter((own) => own.quality)) {
+      const factors = Object.entries(log.quality).map(([name, factor]) => [renamed(name), factor]);
+      log.quality = Object.fromEntries(factors.filter(([name]) => name));
+    }
+    return fresh;
+  }
+
   whole() {
     const { market } = this;
     const { any, text, number } = this.of(market, "");
@@ -311,7 +328,9 @@ export class Forms {
         { class: "fields wide" },
         text("Market's name", "name"),
         text("Currency", "currency"),
-        any("Names of the quality classes, as the cruise has them", "qualities", names),
+        any("Names of the quality classes, as the cruise has them", "qualities", (text) =>
+          this.renameClasses(names(text)),
+        ),
         market.log.some((/** @type {Table} */ log) => log.distribution) &&
           number("Share of the value that length distributions may cost", "max_distribution_loss"),
       ),

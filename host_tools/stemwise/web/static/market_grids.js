@@ -18,6 +18,8 @@ import { complaintAbout, readingsOf } from "./numbers.js";
 /** @typedef {import("./market_tables.js").Table} Table */
 /** @typedef {import("./grid.js").Cells} Cells */
 
+const OF_THE_SELECTION = "The selected prices; or all, if none is selected";
+
 /**
  * @param {import("./market_tables.js").Kind} kind @param {number} place
  * @param {{log: () => Table, saved: () => Table | undefined, edit: import("./market_forms.js").Edit}} owner
@@ -47,26 +49,26 @@ export function gridOf(kind, place, { log, saved, edit }) {
   const without = (cells, side) => (cells.length > 2 ? cells.toSpliced(chosen(cells, side), 1) : cells);
   const columns = () => transposed(read());
   const percent = make("input", { class: "short", value: 5, id: `percent-${kind}`, inputmode: "decimal" });
-  const raise = () => {
+  const raise = (sign = 1) => {
     const [figure] = readingsOf(percent.value);
     if (figure === undefined) notify([complaintAbout(percent.value)]);
-    else grid.raise(figure);
+    else grid.raise(sign * figure);
   };
   percent.addEventListener("keydown", (event) => event.key === "Enter" && raise());
   const tools = make(
     "div",
     { class: "buttons tools" },
-    kind === "prices" && make("label", {}, "Change by ", percent, " %"),
-    kind === "prices" &&
-      button("Raise", raise, { title: "The selected prices; or all, if none is selected. -5 lowers them." }),
-    button("Add a length", () =>
+    kind === "prices" && make("label", {}, "By ", percent, " %"),
+    kind === "prices" && button("Raise", () => raise(), { title: OF_THE_SELECTION }),
+    kind === "prices" && button("Lower", () => raise(-1), { title: OF_THE_SELECTION }),
+    button("+ Length", () =>
       write(transposed(withRowAfter(columns(), chosen(columns(), 1), feet ? 2 : 0.3))),
     ),
-    button("Remove it", () => write(transposed(without(columns(), 1))), {
-      "aria-label": "Remove it: the length",
+    button("− Length", () => write(transposed(without(columns(), 1))), {
+      "aria-label": "− Length: remove it",
     }),
-    button("Add a diameter", () => write(withRowAfter(read(), chosen(read(), 0)))),
-    button("Remove it", () => write(without(read(), 0)), { "aria-label": "Remove it: the diameter" }),
+    button("+ Diameter", () => write(withRowAfter(read(), chosen(read(), 0)))),
+    button("− Diameter", () => write(without(read(), 0)), { "aria-label": "− Diameter: remove it" }),
   );
   return { grid, element: make("div", {}, tools, make("div", { class: "scroll" }, grid.table)) };
 }

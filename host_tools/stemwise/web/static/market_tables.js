@@ -103,3 +103,10 @@ export function pathOf(log, kind, row, column) {
   if (!log[ROWS[kind]]) return column ? `price/${column - 1}` : leastTop(log).key;
   return `${ROWS[kind]}/${row - 1}/${column ? `${kind}/${column - 1}` : fromKey(log, kind).key}`;
 }
+
+/** @param {Table} log */
+export function priceUnit(log) {
+  if (log.scale === "weight") return log.weight_unit === "ton" || "density_lb_ft3" in log ? "ton" : "tonne";
+  if (/^(scribner|doyle|international)/.test(log.scale)) return "MBF";
+  return /^(solid|top|mid|smalian|jas|norwegian|estonian)/.test(log.scale) ? "m³" : "unit of its scale";
+}

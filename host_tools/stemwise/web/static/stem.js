@@ -9,6 +9,7 @@ import { fieldsOf, latestOnly, notify, run } from "./jobs.js";
 const SVG = "http://www.w3.org/2000/svg";
 const [UNCUT, NO_TYPE] = ["#e2e2dc", "#b3261e"];
 const SNAP_CM = 12; // a log within this of a length that is bought gets that length
+const LEAST_LABELLED = 0.05; // of the stem's length; the table has all pieces
 const SHORTEST_CM = 10;
 /** @type {Record<string, number>} */
 const STEPS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
@@ -44,14 +45,16 @@ export function start(data) {
       ...pieces.map((own) => outline(own.start, own.end, own.colour || NO_TYPE)),
     );
     labels.replaceChildren(
-      ...pieces.map(({ start, end, name, length }) =>
-        make(
-          "span",
-          { class: "piece", style: `left:${percent(start)};width:${percent(end - start)}` },
-          make("b", {}, length),
-          name,
+      ...pieces
+        .filter(({ start, end }) => end - start > topCm * LEAST_LABELLED)
+        .map(({ start, end, name, length }) =>
+          make(
+            "span",
+            { class: "piece", style: `left:${percent(start)};width:${percent(end - start)}` },
+            make("b", {}, length),
+            name,
+          ),
         ),
-      ),
     );
     const rows = pieces.map(({ name, length, top, value }) =>
       make(

@@ -40,6 +40,23 @@ def originals_of(market: Market) -> Iterator[tuple[int | None, LogType, Original
             yield number, kind, unpack(packed[kind.imported])
 
 
+def _latest_versions(originals: list[tuple[int | None, LogType, Original]]) -> dict[str, str]:
+    """By each ProductUserID, the name of the log type that a machine now has under it."""
+    versions = sorted(
+        (product.place, product.user_id, kind.name)
+        for _, kind, original in originals
+        for product in original.products
+    )
+    return {user_id: name for _, user_id, name in versions}
+
+
+def replaced_types(market: Market) -> list[str]:
+    """The imported ones of which the machine has a later version."""
+    originals = list(originals_of(market))
+    kept = set(_latest_versions(originals).values())
+    return list(dict.fromkeys(kind.name for _, kind, _ in originals if kind.name not in kept))
+
+
 def _definition(xml: str, kind: LogType, market: Market) -> Element:
     try:
         definition = etree.fromstring(xml, etree.XMLParser(resolve_entities=False))
@@ -76,12 +93,7 @@ class Instruction:
         self._notes: list[str] = []
         self.products: list[Product] = []
         originals = list(originals_of(market))
-        versions = sorted(
-            (product.place, product.user_id, kind.name)
-            for _, kind, original in originals
-            for product in original.products
-        )
-        latest = {user_id: name for _, user_id, name in versions}
+        latest = _latest_versions(originals)
         for number, kind, original in originals:
             self._send_back(number, kind, original, latest)
         linked = {kind.imported for _, kind, _ in originals}
