@@ -15,6 +15,7 @@ from ..formats.disk.replacing import Drafts, check_apart
 from ..formats.harvest import harvest_files, read_harvest
 from ..formats.market.reader import market_from, read_market
 from ..formats.options import StandOptions
+from ..formats.stanford.pin.product_ids import is_own_id
 from ..formats.stanford.pin.reader import products_in
 from ..model.harvest import Harvest, HarvestedLog, HarvestedStem
 from ..model.markets.market import Market
@@ -76,6 +77,12 @@ def _own_market(harvest: Harvest, paths: Sequence[Path]) -> tuple[Market, list[s
     versions = defaultdict(set)
     for log in (log for stem in harvest.stems for log in stem.logs if log.product_id):
         versions[log.product_id].add((log.product_date, log.product))
+    if any(map(is_own_id, versions)):
+        cause = (
+            "Its products were exported by Stemwise, which may have multiplied their prices by 100 "
+            "or converted them to m³. The shares hold, but the money may not."
+        )
+        notes.append(warning(cause, _GIVE_A_MARKET))
     if changed := sorted({name for own in versions.values() if len(own) > 1 for _, name in own}):
         cause = (
             f"Logs were cut by several versions of one product: {listed(changed)}. Each is paid as "

@@ -42,7 +42,7 @@ _PAGES = {
     "/machines": "machines.show",
     "/job": "machines.job",
 }
-_WAIT_S = 0.2  # before the browser is told that a job goes on
+_WAIT_S = 0.1  # before the browser is told that a job goes on
 _MOST_FORM_BYTES = 8 * MB
 _REPORT_STYLES = ("report.css", "audit.css")
 _A_SAVED_PAGE = "sandbox allow-modals; default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -164,6 +164,7 @@ def serve(folder: Path, port: int, ready: Callable[[str], None]) -> None:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:
         raise InputError(f"cannot listen there: {error.strerror}", at=Place.of(port=port)) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or a reply can wait 40 ms
     key, port = secrets.token_urlsafe(24), listener.getsockname()[1]
     config = uvicorn.Config(
         Guard(_application(folder.resolve()), key, port),

@@ -1,5 +1,6 @@
 """The process that does the app's tasks. It works in the app's folder."""
 
+import gc
 import os
 import signal
 import time
@@ -13,7 +14,7 @@ from typing import Any
 SCREENS = ("start", "audit", "market", "stand", "plan", "simulate", "order", "machines")
 GO_ON, STOP, CANCEL = range(3)  # what the user wishes; a task that is stopped keeps its work so far
 NEWS, DONE = range(2)
-_NEWS_S = 0.1
+_NEWS_S, _SLOW_S = 0.1, 1
 _UNFORESEEN = (
     "Stemwise failed at this, which is a fault of its own. Your saved files are as they were."
 )
@@ -58,6 +59,13 @@ def _reply(name: str, fields: dict[str, list[str]], line: Line) -> dict[str, Any
         return {"failure": f"{_UNFORESEEN} ({type(error).__name__}: {error})"}
 
 
+def _spare_what_is_kept() -> None:
+    """Or Python would search it for garbage now and then, in the middle of a drag."""
+    gc.unfreeze()
+    gc.collect()
+    gc.freeze()
+
+
 def work(folder: Path, pipe: Connection) -> None:
     """Until the server goes. While it has nothing to do, it imports the screens."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -69,6 +77,9 @@ def work(folder: Path, pipe: Connection) -> None:
             while unread and not pipe.poll():
                 import_module(f"{__package__}.screens.{unread.pop(0)}")
             if isinstance(order := pipe.recv(), tuple):  # or else a wish that came too late
+                start = time.monotonic()
                 pipe.send((DONE, _reply(order[0], order[1], Line(pipe))))
+                if time.monotonic() > start + _SLOW_S:
+                    _spare_what_is_kept()
     except (EOFError, OSError):
         return

@@ -52,6 +52,7 @@ def test_one_click_opens_an_example_with_no_warning(app, region):
     app.shows("The most that any bucking", "#meaning")
     app.open("Start")
     app.open("simulated shift.hpr")
+    app.shows("The prices are those of example")
     app.open("Practise on these stems")
     expect(app.page.locator("#answer")).to_be_hidden()
     app.click("Add a cut")

@@ -1,6 +1,7 @@
 """An audit from its total down to one stem, on which the user can try other cuts."""
 
 import random
+from contextlib import suppress
 from heapq import nlargest
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ from ...analysis.audit.trial import tried
 from ...analysis.machine_cuts import Products
 from ...formats.disk.overwriting import RESULTS
 from ...formats.disk.replacing import Drafts
+from ...formats.stanford.pin.product_ids import has_id, is_own_id
 from ...model.messages import InputError
 from ...services.audit import AuditRequest
 from ...services.office_files import Holds
@@ -41,10 +43,24 @@ def _audited(form: Form, market: Path | None) -> _Found:
     return _Found(audit, Products(audit.judged_by or audit.market), market)
 
 
+def _market_exported(audit: Audit, file: Path) -> Path | None:
+    """That from which the machine's products were written, whose prices are the true ones."""
+    ids = {log.product_id for stem in audit.stems for log in stem.record.logs}
+    ids = set(filter(is_own_id, ids))
+    for path in sorted(
+        map(Path, names_of(Holds.MARKET)), key=lambda own: own.parent != file.parent
+    ):
+        with suppress(InputError):
+            market = market_at(path)
+            if ids and all(any(has_id(kind, market, own) for kind in market.logs) for own in ids):
+                return path
+    return None
+
+
 def _by_any_prices(form: Form) -> _Found:
     """The files' own; or if they have none, those of the first file that suits their stems."""
     try:
-        return _audited(form, None)
+        found = _audited(form, None)
     except InputError as error:
         if not any("market" in choice.settings for choice in error.message.choices):
             raise
@@ -59,6 +75,8 @@ def _by_any_prices(form: Form) -> _Found:
             "on the Start screen, or make a new market. Then open this file again",
             at=error.message.place,
         ) from None
+    source = _market_exported(found.audit, form.path("file"))
+    return _audited(form, source) if source else found
 
 
 def _found(form: Form) -> _Found:
@@ -130,7 +148,7 @@ def show(form: Form) -> Reply:
     )
     notes = []
     if found.market and not form.text("market"):
-        notes = [f"The file has no prices of its own, so those of {found.market} are used."]
+        notes = [f"The prices are those of {found.market}. You can choose others above."]
     return Reply(page, notes=notes, data={"address": link("/audit", **query)})
 
 

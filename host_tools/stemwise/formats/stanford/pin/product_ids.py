@@ -12,6 +12,10 @@ def own_id(kind: LogType, species: str, variant: str = "") -> str:
     return f"stemwise{variant}:{species}:{kind.name}"
 
 
+def is_own_id(user_id: str) -> bool:
+    return bool(_OWN_ID.fullmatch(user_id))
+
+
 def has_id(kind: LogType, market: Market, user_id: str) -> bool:
     """Whether it was imported from that product, or is exported as it."""
     imported = (unpack(own.packed) for own in market.imported if own.name == kind.imported)
