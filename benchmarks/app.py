@@ -1,17 +1,17 @@
-"""How long the app's user waits, in real Chromium, on 2,848 stems and a machine's products."""
+"""How long the app's user waits, in real Chromium, on 2,848 stems and 17 products."""
 
 import shutil
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import stemwise
 from playwright.sync_api import sync_playwright
 
 from tests.conftest import CHROMIUM, QUIET_CHROMIUM
 from tests.host.web.app import App, running
 
-from .measure import SPRUCES, STANFORD, Figure
+from .measure import SPRUCES, Figure
+from .measured_stems import SEVERAL_SPECIES, imported
 
 TRIES = 10
 # From a key's press until that element's text changes, by the browser's own clock
@@ -73,7 +73,7 @@ def figures():
     with TemporaryDirectory() as name, sync_playwright() as playwright:
         folder = Path(name)
         shutil.copy(SPRUCES, folder)
-        stemwise.import_market(STANFORD / "deere-v3.2.hpr", folder / "market.toml")
+        imported(folder / "market.toml", "komatsu-v3.3.hpr", SEVERAL_SPECIES)
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET_CHROMIUM)
         browser.new_page()  # the user's browser is running already
         start = time.perf_counter()
