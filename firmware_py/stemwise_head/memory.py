@@ -6,12 +6,17 @@ from array import array
 
 from stemwise_link import const
 
+from .watchdog import step_done
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
 _ROOMY_BYTES = const(1 << 19)  # a larger heap does not splinter, and is slow to sweep
+# How much may be allocated between two collections, with little free and with more
 _TIDY_BYTES = const(2048)
+_EASY_BYTES = const(16384)
+_EASY_FREE_BYTES = const(48 << 10)
 _NEVER = const(-1)
 
 
@@ -31,7 +36,9 @@ def is_tight(roomy_bytes: int = _ROOMY_BYTES) -> bool:
 
 def collect_often(often: bool) -> None:
     """Switch it on while a job is built. It is too slow to leave on for decisions."""
+    step_done()
     collector: Any = gc
     if hasattr(collector, "threshold"):
         collector.collect()
-        collector.threshold(_TIDY_BYTES if often and is_tight() else _NEVER)
+        tidy = _TIDY_BYTES if is_tight(_EASY_FREE_BYTES) else _EASY_BYTES
+        collector.threshold(tidy if often and is_tight() else _NEVER)

@@ -186,7 +186,7 @@ class Harvester:
         ledger = self.ledger
         if number != ledger.place.stem or ledger.place.stem_open:
             self.check_open(number)
-            ledger.commit((self._closing(ending, reversed_cm),))
+            ledger.commit((self._closing(ending, reversed_cm),), True)
         ledger.confirm()
 
     def _closing(self, ending: int, reversed_cm: int) -> records.Close:

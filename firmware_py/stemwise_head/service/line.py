@@ -148,7 +148,9 @@ class Line:
             self._measure.fill(*message)
             return self._measured(tag != kind)
         if tag == m.STEM:
-            self._controller.erase_trial()  # real work needs the room
+            self._controller.erase_trial(0, False)  # real work needs the room
+        if tag == m.SEAL and self._controller.erasing:
+            self._controller.erase_trial()
         self._controller.turn_to(tag != kind)
         if kind == m.NAMES:
             return self._put(m.OK, _operator(self._controller.harvester).names(*message))

@@ -4,6 +4,8 @@ import os
 
 from stemwise_link import const
 
+from ..watchdog import step_done
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
@@ -20,7 +22,6 @@ _F_FRSIZE = const(1)
 _F_BAVAIL = const(4)
 _PLENTY_BYTES = const(1 << 29)
 _PADDING_BYTES = const(256)  # written at a time
-_REMOVED_AT_ONCE = const(32)
 
 
 def make_folder(path: str) -> None:
@@ -73,13 +74,17 @@ class Files:
                 least, greatest = min(least or number, number), max(greatest, number)
         return least, greatest
 
-    def remove_all(self) -> None:
-        """A few at a time: a folder must not change while it is read."""
-        names = [COUNT_NAME]
-        while names:
-            for name in names:
-                self.remove(name)
-            names = [name for place, name in enumerate(self.names()) if place < _REMOVED_AT_ONCE]
+    def remove_some(self, most: int) -> bool:
+        """False once none is left. A folder must not change while it is read."""
+        names = []
+        for name in self.names():
+            names.append(name)
+            if len(names) == most:
+                break
+        self.remove(COUNT_NAME)
+        for name in names:
+            self.remove(name)
+        return len(names) == most
 
     def size(self, name: str) -> int:
         try:
@@ -121,6 +126,7 @@ class Files:
 
     def remove(self, name: str) -> None:
         self._made.discard(name)
+        step_done()
         try:
             os.remove(self._path(name))
         except OSError as error:

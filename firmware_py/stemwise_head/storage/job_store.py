@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ..steering.running import Running
 
 CRC_BYTES = const(4)
+_READ_BYTES = const(256)
 
 
 def job_name(number: int) -> str:
@@ -100,8 +101,17 @@ def store_job(files: Files, number: int, data: bytes) -> None:
     files.write(job_name(number), 0, [struct.pack("<I", crc32(data)), data], 1)
 
 
+def stored_crc(files: Files, number: int) -> "int | None":
+    """None if the job is absent or damaged. Beside a job there may be no room to read it whole."""
+    name, crc = job_name(number), 0
+    size = files.size(name)
+    for at in range(CRC_BYTES, min(size, CRC_BYTES + MAX_JOB_BYTES), _READ_BYTES):
+        crc = crc32(files.read(name, at, _READ_BYTES), crc)
+    whole = size > CRC_BYTES and files.read(name, 0, CRC_BYTES) == struct.pack("<I", crc)
+    return crc if whole else None
+
+
 def stored_job(files: Files, number: int) -> "bytes | None":
-    """The job's bytes, or None if it is absent or damaged."""
-    data = files.read(job_name(number), CRC_BYTES, MAX_JOB_BYTES)
-    whole = files.read(job_name(number), 0, CRC_BYTES) == struct.pack("<I", crc32(data))
-    return data if data and whole else None
+    if stored_crc(files, number) is None:
+        return None
+    return files.read(job_name(number), CRC_BYTES, MAX_JOB_BYTES)

@@ -4,14 +4,17 @@ Records change the state, at work and in replay alike. A checkpoint is written f
 segment, so a start replays about one segment.
 """
 
+import sys
+
 from stemwise_link import const
 from stemwise_link.pack import pack, unpack
 
-from ..bucking.predict import LEARNT_BYTES, Predictor
+from ..bucking.predict import LEARNT_BYTES
 from ..memory import collect_often
 from ..steering.progress import UNSTARTED, Progress
-from .checkpoint import Checkpoint, read_checkpoint
-from .files import COUNT_NAME, Files
+from ..watchdog import step_done
+from .checkpoint import Checkpoint
+from .files import Files
 from .job_store import drop_running_code, job_name, start_job, stored_job
 from .journal import Journal
 from .place import UNKNOWN, Place
@@ -21,10 +24,8 @@ from .records import (
     Corrected,
     Log,
     Lost,
-    Mark,
     Open,
     encode,
-    restored_log,
     stored_log,
 )
 from .slots import Slots
@@ -57,63 +58,22 @@ class Ledger:
         self.refused: Sequence[Any] = ()  # records that no write succeeded for
         self.running: Running | None = None
         self._put_by = UNSTARTED  # of a job that is not in memory
-        self._slots = Slots(files)
-        self._start()
+        self.built: Any = None  # the number of a job that has yet to start, and its Running
+        self.due = False
+        self.starved = False  # there was no room for the job
+        self.slots = Slots(files)
+        self.predictor: Any = None
+        try:
+            from .recovery import recover
+
+            recover(self)
+        finally:
+            sys.modules.pop("stemwise_recovery", None)
+        self.take_up_due()
         self.place.boot = boot
 
-    def _start(self) -> None:
-        journal = self.journal
-        version, saved, learnt = self._slots.load() or (0, None, b"")
-        self.predictor = Predictor(learnt)
-        if saved:
-            self._restore(read_checkpoint(version, saved))
-        last_segment, counted = journal.recover_count()
-        if not saved:
-            self._salvage(last_segment, counted is not None)
-        for record in journal.replay():
-            self._apply(record)
-        if counted and (counted.logs > self.place.logs or counted.next_job > self.place.next_job):
-            self._apply(counted)
-        self.measure_room()
-        if not saved:
-            journal.segment = max(journal.segment, last_segment + 1)
-            self._save_twice()
-        elif not self.files.size(COUNT_NAME):
-            self._restore_count(version > 1)
-
-    def _restore_count(self, was_kept: bool) -> None:
-        """If the newest segment went with it, nothing else would tell."""
-        self.damaged |= was_kept and self.place.job > 0
-        try:
-            if self.damaged:
-                self._save_twice()
-            else:
-                self._keep_count()
-        except OSError:
-            pass  # the next start finds the same
-
-    def _restore(self, saved: Checkpoint) -> None:
-        journal = self.journal
-        journal.first, journal.segment = saved.first_segment, saved.segment
-        journal.offset = saved.offset
-        self.oldest_job, self.earlier_jobs = saved.oldest_job, saved.earlier_jobs
-        self.unjournalled, self.damaged = saved.unjournalled, saved.damaged
-        self.last_log = saved.last_log and restored_log(saved.last_log)
-        self.place.go_to(Mark(*saved.mark))
-        self.take_up(Progress(*(list(saved.progress) + [None, None])[: len(UNSTARTED)]))
-        self._apply(self.place.mark())  # a job may be waiting
-        self.reported_logs = saved.reported_logs
-        if saved.reported_logs == UNKNOWN:  # take it that all that was freed was reported
-            self.reported_logs = (journal.header(journal.first) or self.place).logs
-
-    def _salvage(self, last_segment: int, counted: bool) -> None:
-        """With no checkpoint, start from whatever segments and jobs there are."""
-        first, (oldest_job, last_job) = self.files.span("s")[0], self.files.span("j")
-        self.damaged = int(bool(first or last_job))
-        self.journal.first = self.journal.segment = first or last_segment + 1
-        self.oldest_job = (oldest_job or 1) if first or counted else last_job + 1
-
     def _format(self) -> int:
+        self.take_up_due()
         return max(self.running.table.job.format, USUAL_FORMAT) if self.running else USUAL_FORMAT
 
     def progress(self) -> Progress:
@@ -127,15 +87,26 @@ class Ledger:
         self._put_by = Progress(*unpack(packed))  # made anew, it lies low in the heap
 
     def take_up(self, progress: Progress) -> None:
-        self._put_by, self.running = progress, None  # frees the old job's memory first
+        """A failure would come again at every start, so it only leaves no job running."""
+        self._put_by, self.running, self.due = progress, None, False  # frees the old job's memory
+        if self.built and self.built[0] == self.place.job and progress is UNSTARTED:
+            self.running, self.built = self.built[1], None
+            return
         drop_running_code()
         collect_often(True)
         try:
             data = stored_job(self.files, self.place.job) if self.place.job else None
             self.running = start_job(data, progress) if data else None
-        except (MemoryError, ImportError):
-            pass  # failing here would fail again at every start
+        except MemoryError:
+            self.starved = True
+        except ImportError:
+            pass
         collect_often(False)
+
+    def take_up_due(self) -> None:
+        """A job that has started is built only when it is needed, so that END need not wait."""
+        if self.due:
+            self.take_up(UNSTARTED)
 
     def measure_room(self) -> None:
         self.journal.measure_room()
@@ -143,24 +114,25 @@ class Ledger:
 
     def checkpoint(self) -> None:
         journal = self.journal
+        step_done()
         state = Checkpoint(
             self.place.mark(), self.progress(), journal.first, journal.segment, journal.offset,
             self.oldest_job, self.unjournalled, self.damaged, self.reported_logs, self.earlier_jobs,
             self.last_log and stored_log(self.last_log),
         )  # fmt: skip
-        self._slots.save(self._format(), state, self.predictor.learnt(), LEARNT_BYTES)
+        self.slots.save(self._format(), state, self.predictor.learnt(), LEARNT_BYTES)
         self.unsaved = False
 
-    def _keep_count(self) -> None:
+    def keep_count(self) -> None:
         self.journal.keep_count(encode(self.place.mark()))
 
-    def _save_twice(self) -> None:
+    def save_twice(self) -> None:
         """For what is in no record, and so must not rest on one checkpoint."""
         self.checkpoint()
         self.checkpoint()
-        self._keep_count()
+        self.keep_count()
 
-    def commit(self, batch: "Sequence[Any]") -> None:
+    def commit(self, batch: "Sequence[Any]", pause_follows: bool = False) -> None:
         """Make these records last, and apply them. With no room, only their effect lasts.
 
         If nothing can be written it raises OSError, and they wait in `refused`.
@@ -169,14 +141,16 @@ class Ledger:
         self.full = not (self._tried_to_append(batch) or self._tried_to_append(batch))
         if self.full:
             self.refused = batch
-            self._keep_count()
+            self.keep_count()
             self.pass_over()
             return
         job = self.place.job
         for record in batch:
-            self._apply(record)
+            self.apply(record)
         if self.place.job != job:
             self._try_to_seal()
+            if not pause_follows:
+                self.take_up_due()
 
     def _try_to_seal(self) -> None:
         try:
@@ -213,7 +187,7 @@ class Ledger:
         batch, self.refused = self.refused, ()
         self._try_to_seal()  # the next record needs a header, to show what is missing before it
         for record in batch:
-            self._apply(record)
+            self.apply(record)
             self.unjournalled += type(record) is Log
         self.unsaved = True
         self.catch_up()
@@ -231,7 +205,7 @@ class Ledger:
         """Raises OSError unless at least the tally of all that was cut is stored."""
         if self.unsaved:
             self.checkpoint()
-            self._keep_count()
+            self.keep_count()
 
     def activate(self, job: int) -> None:
         place = self.place
@@ -242,9 +216,9 @@ class Ledger:
         except OSError:
             place.next_job = before
             raise
-        self._apply(place.mark())
+        self.apply(place.mark())
         try:
-            self._save_twice()
+            self.save_twice()
         except OSError:
             pass  # it is active, whatever becomes of the spare copies
 
@@ -261,7 +235,7 @@ class Ledger:
         if segment < journal.first:
             return
         self.checkpoint()  # neither slot may point into a segment that is gone
-        self._keep_count()  # nor may a tail bring one back
+        self.keep_count()  # nor may a tail bring one back
         while journal.first <= segment:
             journal.free_first()
         needed = self.place if journal.first == journal.segment else journal.header(journal.first)
@@ -275,9 +249,10 @@ class Ledger:
         if logs > self.reported_logs or damage & self.damaged:
             self.reported_logs = max(logs, self.reported_logs)
             self.damaged &= ~damage
-            self._save_twice()
+            self.save_twice()
 
-    def _apply(self, record: "Any") -> None:
+    def apply(self, record: "Any") -> None:
+        self.take_up_due()
         place, kind = self.place, type(record)
         job, logs_before_job, logs = place.job, place.logs_before_job, place.logs
         place.follow(record)
@@ -300,4 +275,4 @@ class Ledger:
             if logs > logs_before_job > UNKNOWN:
                 self.earlier_jobs = self.earlier_jobs[1 - _REMEMBERED_JOBS :]
                 self.earlier_jobs.append((job, logs_before_job, logs))
-            self.take_up(UNSTARTED)
+            self._put_by, self.running, self.due = UNSTARTED, None, True

@@ -14,8 +14,8 @@ def test_a_start_replays_little_and_keeps_tally_and_prices(plan, port, client, m
     record = feed(client, plan, 200)
     before = port.controller.ledger.progress()
     applied = []
-    apply = Ledger._apply
-    monkeypatch.setattr(Ledger, "_apply", lambda self, r: (applied.append(r), apply(self, r)))
+    apply = Ledger.apply
+    monkeypatch.setattr(Ledger, "apply", lambda self, r: (applied.append(r), apply(self, r)))
     port.cut_power()
     assert port.controller.ledger.progress() == before
     assert len(applied) < 300 < cuts(record)

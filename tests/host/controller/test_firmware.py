@@ -1,10 +1,13 @@
 import json
+from binascii import crc32
 
 import mpy_cross
 import pytest
 from stemwise.controller.firmware.boards import BOARDS
 from stemwise.controller.firmware.build import build_firmware
+from stemwise.controller.jobs.encoding import encode_job
 from stemwise.controller.production_database.segments import read_segment
+from stemwise_head import watchdog
 from stemwise_link import messages as m
 from stemwise_link.frames import FrameReader, encode_frame
 from stemwise_link.pack import pack, unpack
@@ -21,7 +24,8 @@ def on_a_board(folder, *requests, system="littlefs", cause="power", broken=None)
         (library / "stemwise_loading.mpy").unlink()
         (library / broken).write_text("def parse_market(*_):\n    return 1 // 0")
     frames = b"".join(encode_frame(at, pack(request)) for at, request in enumerate(requests))
-    return micropython("fake_board.py", folder, frames.hex(), system, cause, path=library)
+    (folder / "incoming").write_bytes(frames)
+    return micropython("fake_board.py", folder, system, cause, path=library)
 
 
 def replies(result):
@@ -101,3 +105,23 @@ def test_the_compiler_is_never_given_the_folders_name(tmp_path, mocker):
     compiler = mocker.spy(mpy_cross, "run")
     assert build_firmware(tmp_path / "плата 基板")[0].stat().st_size > 10_000
     assert all(argument.isascii() for argument in compiler.call_args.args)
+
+
+@needs_micropython
+def test_a_board_is_fed_while_it_loads_and_sends_long_replies_whole_in_parts(plan, tmp_path):
+    job = encode_job(plan, "priced")
+    pieces = [(m.PUT_JOB, len(job), at, job[at : at + 200]) for at in range(0, len(job), 200)]
+    result = on_a_board(tmp_path, *pieces, (m.ACTIVATE, 1, crc32(job)), (m.READ, m.JOB, 1, 0))
+    *_, active, (_, total, first) = replies(result)
+    assert active == [m.OK, 1] and total == len(job) and len(first) > 300 and job.startswith(first)
+    assert result["in_one"] >= 5
+
+
+def test_steps_feed_the_watchdog_for_a_minute_only(mocker):
+    clock = mocker.patch.object(watchdog, "time", ticks_diff=lambda now, then: now - then)
+    fed = []
+    mocker.patch.object(watchdog, "watchdog", [lambda: fed.append(clock.ticks_ms()), 0])
+    for now_ms in (5000, 59_000, 61_000):
+        clock.ticks_ms.return_value = now_ms
+        watchdog.step_done()
+    assert fed == [5000, 59_000]

@@ -36,7 +36,9 @@ def build_firmware(folder: Path, board: Board = BOARDS[ANY]) -> list[Path]:
     """Writes the modules, package.json and, unless one is there, main.py. Returns the modules."""
     (folder / "lib").mkdir(parents=True, exist_ok=True)
     native = board.architecture is not None
-    sources = link("stemwise_head.service.board", MODULE, native, ("LogType", "Constraint"))
+    sources = link(
+        "stemwise_head.service.board", MODULE, native, ("LogType", "Constraint", "Predictor")
+    )
     for name, source in sources.items():
         _compile(folder, name, source, board)
     manifest = {

@@ -22,8 +22,9 @@ from .ports import DEFAULT_BAUD, SerialPort
 if TYPE_CHECKING:
     from stemwise_link.requester import Port
 
-_FIRST_CONTACT_S = 4.0  # opening the port may have reset the board
+_FIRST_CONTACT_S = 10.0  # opening the port may have reset the board, which then builds its job
 _PATIENCE_S = 20.0
+_LOADING_S = 65.0  # a board's watchdog allows a minute for one request
 _FRAME_BITS = 6000
 _LOAD_TRIES = 5
 _IDENTITIES = (1 << 30) - 1
@@ -115,6 +116,13 @@ class Client:
 
     def load(self, job: bytes) -> Loaded:
         """The active job changes only after the new one has been stored and read back whole."""
+        usual, self._requester = self._requester, self.requester(self.port, _LOADING_S)
+        try:
+            return self._load(job)
+        finally:
+            self._requester = usual
+
+    def _load(self, job: bytes) -> Loaded:
         for _ in range(_LOAD_TRIES):
             held = number = 0
             for _ in range(3 * (len(job) // CHUNK_BYTES + 1)):
