@@ -180,14 +180,15 @@ def figures():
     if not SPRUCES.exists():
         return
     everything = []
-    for name, logs, count, targets in (
-        ("large saw logs", LARGE_LOGS, ORDERS, True),
-        ("all saw logs", SAW_LOGS, TIGHT_ORDERS, None),
+    for name, logs, count, machines in (
+        ("large saw logs", LARGE_LOGS, ORDERS, (COMMERCIAL, CONTROLLER)),
+        ("all saw logs", SAW_LOGS, TIGHT_ORDERS, (COMMERCIAL,)),
     ):
         seeds = range(FIRST_SEED, FIRST_SEED + count)
         bounds = on_all_cores(functools.partial(best_steady, logs), seeds)
-        for label, machine in (("commercial", COMMERCIAL), ("controller", CONTROLLER)):
+        for machine in machines:
             outcomes = on_all_cores(functools.partial(run, logs, machine), seeds)
-            yield from summary(f"{name}, {label}", outcomes, bounds, targets)
+            label = f"{name}, {'commercial' if machine == COMMERCIAL else 'controller'}"
+            yield from summary(label, outcomes, bounds, targets=logs == LARGE_LOGS or None)
             everything += outcomes
     yield from calibration(everything)

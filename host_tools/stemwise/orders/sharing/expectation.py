@@ -93,6 +93,13 @@ class Expectation:
         total.counts[self._capped] = total.volumes_cl[self._capped] = 0
         return total
 
+    @property
+    def harmed_by_hand(self) -> Floats:
+        """The share of the logs that operators choose, for each constraint that loses by theirs."""
+        drift = self.left @ np.array([own.operators_drift for own in self._known.values()])
+        shares: Floats = (1 - self.followed) * (drift < 0)
+        return shares
+
     def _real(self, place: int, planned: Floats) -> Floats:
         anchor = self._anchors[place]
         real: Floats = anchor + self._drifts[place] + self._followed[place] * (planned - anchor)

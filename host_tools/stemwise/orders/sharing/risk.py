@@ -47,7 +47,16 @@ class Risk:
         self._fitting = reserves.within_windows(bare, reserve, bare.columns.needs)
 
     def _surprises(self, slacks: Slacks) -> Floats:
-        """By how much the commercial machines' last batch may differ from what is expected."""
+        """By how much the last batch may differ from what is expected.
+
+        A controller makes up for any ground, but only in the cuts that its operators leave to it.
+        """
+        found, by_hand = self._of_commercial_machines(slacks), self._expected.harmed_by_hand
+        if by_hand.any():
+            found += by_hand * self._beyond_the_usual(slacks, self._batch * ~self._commercial)
+        return found
+
+    def _of_commercial_machines(self, slacks: Slacks) -> Floats:
         stems = self._batch * self._commercial
         if not self._is_last and 1 < self._commercial.sum() <= _MOST_TURNS:
             # The sites may be cut in turn, so each draw takes the whole batch from one of them.
