@@ -26,6 +26,7 @@ GROUPS = (
     "files",
     "audit",
     "app",
+    "cab",
     "pins",
     "real_stems",
     "measured_stems",

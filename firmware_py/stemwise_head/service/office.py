@@ -143,7 +143,7 @@ class Office:
     def read(self, what: int, number: int, offset: int) -> "Sequence[object]":
         if what == m.STATUS:
             if not offset:
-                self._status = pack(self._snapshot())
+                self._status = pack(self.snapshot())
             return len(self._status), self._status[offset : offset + CHUNK_BYTES]
         files = self._controller.ledger.files
         if what == m.SEGMENT:
@@ -154,7 +154,7 @@ class Office:
             raise RefusalError(m.NOT_FOUND, f"job {number} is absent or damaged")
         return max(0, files.size(name) - skip), files.read(name, skip + offset, CHUNK_BYTES)
 
-    def _snapshot(self) -> Snapshot:
+    def snapshot(self) -> Snapshot:
         ledger, harvester = self._controller.ledger, self._controller.harvester
         stem = harvester.advisor.stem
         samples = stem.cells[SEEN] if harvester.advisor.table else 0

@@ -138,6 +138,10 @@ def head(
         int, Option(min=4, max=1_000_000, metavar="KIB", help="Room for the journal.")
     ] = 65536,
     baud: o.Baud = _BAUD,
+    screen: Annotated[
+        str | None,
+        Option(metavar="PORT", help="Serve the cab's screen there; 0.0.0.0:PORT for a tablet."),
+    ] = None,
 ) -> None:
     """Run the controller, until Ctrl-C."""
     from ..controller.serving import serve
@@ -147,9 +151,16 @@ def head(
             f"The controller is serving {', '.join(names)}, with its storage in {store}.",
             flush=True,
         )
+        if address:
+            print(f"The cab's screen is at {address}", flush=True)
 
+    lookout, address = None, ""
+    if screen:
+        from ..web.cab import start_screen
+
+        lookout, address = start_screen(screen, store)
     with contextlib.suppress(KeyboardInterrupt):
-        serve(port, store, capacity * 1024, baud, ready=ready)
+        serve(port, store, capacity * 1024, baud, ready=ready, lookout=lookout)
 
 
 def firmware(

@@ -15,6 +15,7 @@ from stemwise_head.storage.files import Files
 
 from ..model.messages import InputError, MachineError
 from .link.ports import DEFAULT_BAUD, SerialPort, SocketPort
+from .lookout import Lookout
 
 
 def _sync(target: Any) -> None:
@@ -61,6 +62,7 @@ def serve(
     baud: int = DEFAULT_BAUD,
     durable: bool = True,
     ready: Callable[[list[str]], None] | None = None,
+    lookout: Lookout | None = None,
 ) -> None:
     """Serve until interrupted. Without `durable`, writes outlast the process but not the power."""
     ports = [_open(name, baud) for name in names]
@@ -77,6 +79,11 @@ def serve(
                         reply = bytes(line.receive(data, int(time.monotonic() * 1000)))
                     if reply:
                         port.write(reply)
+                        if lookout:
+                            with turn:
+                                lookout.look(controller, port)
+                elif data is None and lookout:
+                    lookout.lose(port)
         finally:
             failed.set()
 
@@ -86,6 +93,8 @@ def serve(
             controller = Controller(files, secrets.randbits(30), capacity_bytes)
         except ValueError as error:
             raise InputError(error, at=store) from None
+        if lookout:
+            lookout.look(controller, lookout)
         for port in ports:
             threading.Thread(target=attend, args=(port,), daemon=True).start()
         if ready:

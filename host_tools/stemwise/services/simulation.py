@@ -7,9 +7,11 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from stemwise_head.service.controller import Controller
 from stemwise_link.messages import BEHIND, STORAGE_FULL
 from stemwise_sim.faults import Faults
 from stemwise_sim.harvester import Processed
@@ -43,6 +45,7 @@ from ..model.wording import counted
 from ..planning.lp.column_generation import hindsight
 from ..planning.warnings import check_bark_is_known
 from ..production.job import Hindsight, Simulation
+from ..simulation.direct_link import DirectPort
 from ..simulation.feed import Feed, FeedOptions, true_stem
 from ..simulation.local_controller import SERIAL, switched_on
 from ..simulation.true_sizes import calibrate_on, delivered, faults_of
@@ -126,6 +129,7 @@ class SimulationRequest(Request[Simulation]):
     force: bool = False
     watch: Callable[[Status], None] | None = None
     warn: Callable[[str], None] | None = None  # is given each warning as soon as it is known
+    look: Callable[[Controller], None] | None = None  # at each advice, with the direct link
     until: Callable[[], bool] | None = None  # once it is true, no more stems are fed
 
     def run(self) -> Simulation:
@@ -287,6 +291,8 @@ class _Run:
                 client.load(self._job)
                 reader = StatusReader(client)
                 look = _throttled(reader, request.watch)
+                if request.look and isinstance(client.port, DirectPort):
+                    look = partial(_look_in, client.port, request.look)
                 feed = Feed(client, self._plan.market, self._options, cut_power, look)
                 record, shortfall = self._feed(feed, reader)
                 job, warnings = _keep(client, database, self._bound(record), not request.port)
@@ -316,6 +322,10 @@ def _missed(status: Status) -> str:
         for s in (status.mix.constraints if status.mix else ())
         if not s.met
     )
+
+
+def _look_in(port: DirectPort, look: Callable[[Controller], None], *_: object) -> None:
+    look(port.controller)
 
 
 def _throttled(

@@ -27,25 +27,31 @@ _REFUSAL = "This needs its key. Open the whole address that Stemwise printed whe
 class Guard:
     """The key comes in the address once, and then in a cookie."""
 
-    def __init__(self, app: ASGIApp, key: str, port: int) -> None:
-        self._app, self._key = app, key
+    def __init__(self, app: ASGIApp, key: str | None, port: int, any_host: bool = False) -> None:
+        """With no key, any page of this address is let in. `any_host` is for other computers."""
+        self._app, self._key, self._any_host = app, key, any_host
         self._hosts = {f"{host}:{port}" for host in _LOOPBACK}
         self._cookie = f"stemwise-{port}"  # a browser shares cookies between ports
 
     def _is_key(self, text: str | None) -> bool:
-        return secrets.compare_digest((text or "").encode(), self._key.encode())
+        return bool(text) and secrets.compare_digest(
+            (text or "").encode(), (self._key or "").encode()
+        )
 
     def _allows(self, request: Request) -> bool:
         headers = request.headers
         host = headers.get("host", "")
-        if host not in self._hosts or headers.get("origin") not in (None, f"http://{host}"):
+        known = self._any_host or host in self._hosts
+        if not known or headers.get("origin") not in (None, f"http://{host}"):
             return False
         if request.scope["path"].startswith(STATIC) or self._is_key(
             request.query_params.get("key")
         ):
             return True
         from_elsewhere = headers.get("sec-fetch-site") in ("cross-site", "same-site")
-        return self._is_key(request.cookies.get(self._cookie)) and not from_elsewhere
+        return (
+            not self._key or self._is_key(request.cookies.get(self._cookie))
+        ) and not from_elsewhere
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         request = Request(scope)

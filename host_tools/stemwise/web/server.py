@@ -2,21 +2,17 @@
 
 import json
 import secrets
-import socket
 import tomllib
 from collections.abc import Callable
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
 
-import uvicorn
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
-from starlette.routing import Mount, Route
-from starlette.staticfiles import StaticFiles
+from starlette.routing import Route
 
 from ..formats.disk.replacing import make_folder
 from ..formats.disk.text import MB
@@ -24,6 +20,7 @@ from ..model.messages import InputError, Place
 from ..views.rendering import templates
 from .folder import inside
 from .guard import STATIC, Guard
+from .hosting import STATIC_FILES, listen, run
 from .jobs import Job, Jobs
 from .uploads import take
 from .worker import CANCEL, STOP
@@ -46,16 +43,6 @@ _WAIT_S = 0.1  # before the browser is told that a job goes on
 _MOST_FORM_BYTES = 8 * MB
 _REPORT_STYLES = ("report.css", "audit.css")
 _A_SAVED_PAGE = "sandbox allow-modals; default-src 'none'; style-src 'unsafe-inline'; img-src data:"
-# Windows may call them plain text, which a browser would not run.
-_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
-
-
-class _Static(StaticFiles):
-    async def get_response(self, path: str, scope: Any) -> Response:
-        response = await super().get_response(path, scope)
-        response.headers["content-type"] = _TYPES.get(Path(path).suffix, "text/plain")
-        response.headers["cache-control"] = "no-cache"
-        return response
 
 
 async def _job_in(request: Request) -> Job:
@@ -152,7 +139,7 @@ def _application(folder: Path) -> Starlette:
             Route("/upload", office.upload, methods=["PUT"]),
             Route("/download", office.download),
             Route(STATIC + "report.css", _report_styles),
-            Mount(STATIC, _Static(packages=[(__package__, "static")])),
+            STATIC_FILES,
         ]
     )
 
@@ -161,18 +148,10 @@ def serve(folder: Path, port: int, ready: Callable[[str], None]) -> None:
     """`ready` is given the address, with its key."""
     make_folder(folder)
     try:
-        listener = socket.create_server(("127.0.0.1", port))
+        listener = listen("127.0.0.1", port)
     except OSError as error:
         raise InputError(f"cannot listen there: {error.strerror}", at=Place.of(port=port)) from None
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or a reply can wait 40 ms
     key, port = secrets.token_urlsafe(24), listener.getsockname()[1]
-    config = uvicorn.Config(
-        Guard(_application(folder.resolve()), key, port),
-        log_level="error",
-        lifespan="off",
-        ws="none",
-        proxy_headers=False,
-        timeout_graceful_shutdown=1,
-    )
+    app = Guard(_application(folder.resolve()), key, port)
     ready(f"http://127.0.0.1:{port}/?key={key}")
-    uvicorn.Server(config).run([listener])
+    run(app, listener)

@@ -43,8 +43,9 @@ class Line:
             self.is_stopped()
             self._pipe.send((NEWS, {"share": done / max(total, 1)}))
 
-    def show(self, html: str) -> None:
-        self._pipe.send((NEWS, {"live": html}))
+    def show(self, **news: Any) -> None:
+        """Its `live` HTML, or the `cab` as the cab's screen takes it."""
+        self._pipe.send((NEWS, news))
 
 
 def _reply(name: str, fields: dict[str, list[str]], line: Line) -> dict[str, Any]:

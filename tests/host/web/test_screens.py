@@ -108,7 +108,8 @@ def test_work_that_is_cancelled_or_crashes_leaves_the_app_alive(planned, crash):
     app.go("/simulate")
     app.field("Pace").select_option("4")
     app.click("Start the run")
-    app.shows("so far", "#work-live")
+    app.shows("Feed", "#work-live .advice")
+    app.check()
     if crash:
         for worker in workers(app.server):
             os.kill(worker, signal.SIGKILL)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from stemwise_link import messages as m
-from stemwise_link.status import Sums
+from stemwise_link.status import Snapshot, Sums
 from stemwise_sim.conversation import Advice
 
 from ...model.markets.constraints import CL_PER_M3
@@ -65,6 +65,31 @@ def _account(order: JobTerms, sums: Sums) -> Account | None:
     return order.share.before.plus(own) if order.share else None
 
 
+def status_of(now: Snapshot, order: JobTerms | None) -> Status:
+    """`order` is that of the snapshot's job, if it can be read."""
+    job, sums, flags = now.hello.job, now.sums, now.flags
+    return Status(
+        job=job,
+        waiting_job=None if now.next_job == job else now.next_job,
+        order=order,
+        stems=sums.stems if order else 0,
+        mix=_mix(order, sums) if order else None,
+        rejects=sums.counts[-1] if order else 0,
+        free_bytes=now.free_bytes,
+        storage_full=bool(flags & m.STORAGE_FULL),
+        recovered=bool(flags & m.RECOVERED),
+        unjournalled=now.unjournalled,
+        stem=now.hello.stem if now.hello.stem_open else None,
+        measured_cm=max(now.samples - 1, 0) * 10,
+        diameter_mm=now.diameter_mm,
+        advice=Advice._make([*now.advice, flags, job]) if now.advice else None,
+        rejects_m3=sums.volumes_cl[-1] / CL_PER_M3 if order else 0,
+        not_stored=bool(flags & m.NOT_STORED),
+        unknown_species=bool(flags & m.UNKNOWN_SPECIES),
+        account=_account(order, sums) if order else None,
+    )
+
+
 class StatusReader:
     def __init__(self, client: Client) -> None:
         self._client = client
@@ -73,27 +98,8 @@ class StatusReader:
 
     def read(self) -> Status:
         now = self._client.snapshot()
-        job, sums, flags = now.hello.job, now.sums, now.flags
+        job, sums = now.hello.job, now.sums
         if sums and job != self._job and (data := self._client.job(job)):
             self._job, self._order = job, decode_job(data)
         order = self._order if sums and job == self._job else None
-        return Status(
-            job=job,
-            waiting_job=None if now.next_job == job else now.next_job,
-            order=order,
-            stems=sums.stems if order else 0,
-            mix=_mix(order, sums) if order else None,
-            rejects=sums.counts[-1] if order else 0,
-            free_bytes=now.free_bytes,
-            storage_full=bool(flags & m.STORAGE_FULL),
-            recovered=bool(flags & m.RECOVERED),
-            unjournalled=now.unjournalled,
-            stem=now.hello.stem if now.hello.stem_open else None,
-            measured_cm=max(now.samples - 1, 0) * 10,
-            diameter_mm=now.diameter_mm,
-            advice=Advice._make([*now.advice, flags, job]) if now.advice else None,
-            rejects_m3=sums.volumes_cl[-1] / CL_PER_M3 if order else 0,
-            not_stored=bool(flags & m.NOT_STORED),
-            unknown_species=bool(flags & m.UNKNOWN_SPECIES),
-            account=_account(order, sums) if order else None,
-        )
+        return status_of(now, order)

@@ -4,15 +4,19 @@ from dataclasses import fields
 from functools import lru_cache
 from pathlib import Path
 
+from stemwise_head.service.controller import Controller
 from stemwise_sim.faults import Faults
 
+from ...analysis.cab import Cab
 from ...controller.link.status import Status
+from ...controller.lookout import Lookout
 from ...model.messages import InputError
 from ...model.trees.variation import Variation
 from ...production.job import Production
 from ...services.office_files import Holds
 from ...services.reporting import ReviewRequest
 from ...services.simulation import SimulationRequest
+from ...views.cab import aged, cab_view
 from ...views.job.runs import runs_table, status_parts
 from ..folder import unused
 from ..reading import Version, names_of, stand_at, version_of
@@ -20,6 +24,7 @@ from ..tasks import Form, Reply, html, link, task
 from .plan import plan_at
 
 RUNS = "runs"
+REAL_PACE_M_S = 4
 _STRATEGIES = {
     "auto": "the one that the plan recommends",
     "priced": "priced: each stem at its best, by prices that follow the order",
@@ -92,7 +97,15 @@ def run(form: Form) -> Reply:
     folder = unused(RUNS, ", ".join(filter(None, name)))
 
     def watch(status: Status) -> None:
-        form.line.show(str(html("status.html", **status_parts(status))))
+        form.line.show(live=str(html("status.html", **status_parts(status))))
+
+    lookout, cab = Lookout(), Cab()
+
+    def look(controller: Controller) -> None:
+        lookout.look(controller)
+        if glance := lookout.latest:
+            cab.see(glance, lookout.take_logs())
+            form.line.show(cab=aged(cab_view(cab, glance), glance))
 
     done = SimulationRequest(
         plan_at(path),
@@ -105,6 +118,7 @@ def run(form: Form) -> Reply:
         faults=Faults(**faults),
         speed_m_s=form.number("speed"),
         watch=watch,
+        look=look if form.number("speed") == REAL_PACE_M_S else None,
         until=form.line.is_stopped,
         progress=form.line.progress,
     ).run()

@@ -1,5 +1,6 @@
 // Runs a task on the server, shows its progress, and tells the user how it went.
 
+import { cabIn } from "./cab.js";
 import { button, byId, make } from "./dom.js";
 
 /** @typedef {Record<string, string[]>} Fields */
@@ -10,6 +11,7 @@ import { button, byId, make } from "./dom.js";
  * @property {boolean} [ended]
  * @property {number} [share]
  * @property {string} [live]
+ * @property {import("./cab.js").View} [cab]
  * @property {string} [html]
  * @property {string} [go]
  * @property {string} [download]
@@ -38,29 +40,33 @@ export async function ask(address, options) {
   }
 }
 
-/** @param {string} label @param {(stop: boolean) => void} end @param {boolean} [stoppable] */
-export function showWork(label, end, stoppable = false) {
+/** @param {string} label @param {(stop: boolean) => void} end */
+export function showWork(label, end) {
   const dialog = /** @type {HTMLDialogElement} */ (byId("work"));
   const bar = /** @type {HTMLProgressElement} */ (dialog.querySelector("progress"));
   byId("work-title").textContent = `${label}…`;
   byId("work-live").replaceChildren();
-  byId("work-stop").hidden = !stoppable;
+  byId("work-stop").hidden = true;
   byId("work-stop").onclick = () => end(true);
   byId("work-cancel").onclick = () => end(false);
   dialog.oncancel = (event) => {
     event.preventDefault();
     end(false);
   };
+  /** @type {ReturnType<typeof cabIn> | undefined} */
+  let showCab;
   bar.removeAttribute("value");
   if (!dialog.open) dialog.showModal();
   return {
     /** @param {Reply} state */
     update(state) {
       if (state.share) bar.value = state.share;
-      if (state.live) {
-        byId("work-live").innerHTML = state.live;
-        byId("work-stop").hidden = false;
+      if (state.live) byId("work-live").innerHTML = state.live;
+      if (state.cab) {
+        showCab ??= cabIn(byId("work-live").appendChild(make("div")));
+        showCab(state.cab);
       }
+      byId("work-stop").hidden = !(state.live || state.cab);
     },
     close: () => dialog.close(),
   };
