@@ -128,7 +128,7 @@ def with_answers(inventory: Path, options: StandOptions) -> Answers:
 def save_answers(
     inventory: Path, options: StandOptions, sheet: str, rows: int, alone: bool = False
 ) -> Path:
-    """They take the place of the earlier ones for that sheet; or if `alone`, for any."""
+    """They take the place of the earlier ones for that sheet; or if `alone`, of the only ones."""
 
     def moved(text: str) -> str | None:
         try:
@@ -143,6 +143,9 @@ def save_answers(
     if not isinstance(options.given.get("taper", ()), tuple):
         raise InputError("can be saved only by its name or its file", at=Place.of(taper=ANY))
     tables = [own.model_dump(exclude_defaults=True) for own in _tables(inventory)]
+    if alone and len(tables) > 1:
+        cause = "has answers for several sheets, which would be lost; save this sheet as a file"
+        raise InputError(cause, at=inventory)
     tables = [
         own for own in tables if own.get("sheet", "").casefold() != sheet.casefold() and not alone
     ]

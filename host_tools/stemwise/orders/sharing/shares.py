@@ -235,6 +235,7 @@ def share_out(so_far: OrderProgress, revision: int) -> Sharing:
     for site in (order.sites[place] for place in places):
         remarks += taper_remarks(site.stand, order.market, site.name)
     species = {stem.species for stand in stands.values() for stem in stand.stems}
+    verdict = judge(order.market, forecast, species, remarks=remarks)
     plan = OrderPlan(
         so_far,
         revision,
@@ -244,8 +245,8 @@ def share_out(so_far: OrderProgress, revision: int) -> Sharing:
         separate,
         tuple(now.prices.tolist()),
         {place: SiteOutlook(mix) for place, mix in mixes.items()},
-        judge(order.market, forecast, species, remarks=remarks),
+        verdict,
         remedies=remedies,
-        chance=chance,
+        chance=chance if verdict.demands.filled else 0.0,
     )
     return Sharing(plan, _allotments(joint, so_far, expected, risk.share_in_hand(joint)))
