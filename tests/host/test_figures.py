@@ -139,7 +139,7 @@ def test_a_page_opens_with_its_three_gravest_warnings():
     job = production_of(saw_market({"min_volume_m3": 1}), [[(0, 400, 200, 2)]])
     top, _, rest = job_page(replace(job, remarks=remarks)).partition("</header>")
     starts = [text[:12] for text in re.findall('class="warning">(.*?)<', top)]
-    assert starts == ["The stems nu", "Finished wit", "The order is"]
+    assert starts == ["The stems nu", "Finished wit", "It is at ris"]
     assert "<details><summary>More warnings (1)" in rest and "&lt;b&gt;" in rest
 
 

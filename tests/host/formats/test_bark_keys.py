@@ -80,5 +80,5 @@ def test_the_plan_the_controller_and_their_files_keep_the_barks_apart(tmp_path):
 def test_an_orders_record_keeps_a_stems_bark():
     (stem,) = read_harvest(FAULTS / "v4-two-barks.hpr").stems
     row = account_of(stem, "keyed")
-    back = stem_of(row.time, row.facts, row.diameters_mm)
+    back = stem_of(row.time, row.facts, row.diameters_mm, row.reasons)
     assert (back.species, back.stem.species) == ("Tall", "Tall (bark 2)")

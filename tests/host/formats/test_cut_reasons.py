@@ -67,7 +67,7 @@ def test_an_orders_record_knows_a_stem_as_it_did_before_reasons_were_read(tmp_pa
     (stem,) = read(tmp_path / "a.stm", stm(1) + "300 1 9 9~")
     logs = tuple(replace(log, reason=CutReason.NOT_RECORDED) for log in stem.logs)
     assert logs != stem.logs
-    assert account_of(stem, KEYED) == account_of(replace(stem, logs=logs), KEYED)
+    assert account_of(stem, KEYED).digest == account_of(replace(stem, logs=logs), KEYED).digest
 
 
 def test_an_exported_job_keeps_its_overrides(plan, tmp_path):

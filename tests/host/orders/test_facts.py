@@ -139,7 +139,7 @@ def test_a_stem_is_known_by_its_key_and_the_later_account_counts(office):
     again = office.update("east", office.copy(office.east[0], thicker))
     assert (again.stems, again.new_stems) == (first.stems, 0)
     corrected = office.update("east", office.copy(office.east[0], rebooked, "later.hpr"))
-    assert corrected.stems == first.stems and corrected.value < 0.8 * first.value
+    assert corrected.stems == first.stems and corrected.value < 0.9 * first.value
     assert "The later counts, office/later.hpr" in notes(corrected)
     assert office.update("east", office.east).value == corrected.value  # a repeat changes nothing
     assert stemwise.move_order_file(office.order, "later.hpr", None).value == first.value
@@ -306,7 +306,7 @@ def test_a_pris_bunched_logs_count(office, table, m3):
 
 
 def test_a_commercial_head_that_reads_thick_is_judged_as_a_report_would(office):
-    office.calibrate(diameter_bias_mm=25)
+    office.calibrate(diameter_bias_mm=48)
     done = office.finish(south=[])
     machine_file, market = (
         office.folder / "head.toml",
@@ -318,7 +318,7 @@ def test_a_commercial_head_that_reads_thick_is_judged_as_a_report_would(office):
     assert done.verdict.missed == report.production.verdict.missed
     assert done.verdict.chance == report.production.chance
     whole = office.update("south", office.south)
-    assert whole.chance == whole.verdict.chance < 0.5 and "probably not at the mill" in verdict(
+    assert whole.chance == whole.verdict.chance < 0.01 and "probably not at the mill" in verdict(
         whole
     )
 

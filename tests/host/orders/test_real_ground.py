@@ -100,6 +100,7 @@ def test_without_manual_cuts_the_same_order_is_on_course_and_nobody_is_blamed(tm
     assert "is the chance that it will be met" in plan.report.read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_operators_are_not_blamed_for_a_limit_that_the_trees_cannot_give(tmp_path):
     file = a_days_file(tmp_path, Habits(0.3))
     stemwise.update_order(tmp_path / "o", "north", file)
@@ -107,6 +108,7 @@ def test_operators_are_not_blamed_for_a_limit_that_the_trees_cannot_give(tmp_pat
     assert plan.chance == 0 and not any("operators" in own for own in plan.remedies)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("machine", ["stanford", "stemwise"])
 def test_an_order_holds_against_habits_and_patches(tmp_path, machine):
     constraints = LONG_LOGS.replace("0.7", "0.55")

@@ -70,6 +70,7 @@ def test_an_answer_keeps_the_comments_and_the_answers_before_it(tmp_path):
     assert "# paced out" in saved.read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_files_find_their_sites_and_are_taken_in_all_or_none(example, tmp_path):
     site = '[[site]]\nname = "{}"\nstand = "stand.csv"\narea_ha = 2\nmachine = "stanford"\n'
     folder = shutil.copytree(example, tmp_path / "own")

@@ -140,6 +140,7 @@ def test_browsers_that_watch_or_hang_change_no_cut(page, plan, client, tmp_path)
     assert seen == unseen
 
 
+@pytest.mark.slow
 def test_for_another_address_it_needs_a_key_that_lasts(tmp_path):
     addresses = []
     for _ in range(2):

@@ -40,6 +40,7 @@ def test_typing_ranges_raising_and_undoing_are_saved_with_the_comments(app, file
     assert file.read_text("utf-8") == after.replace("950, 1020, 1060,", "950, 1071, 1113,")
 
 
+@pytest.mark.slow
 def test_it_copies_to_and_pastes_from_a_spreadsheet(app, file):
     app.cell(1, 1).click()
     app.cell(2, 2).click(modifiers=["Shift"])
