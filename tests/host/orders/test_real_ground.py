@@ -138,3 +138,9 @@ def test_a_poor_stand_keeps_as_much_of_its_reserve_as_it_can(tmp_path):
     (tmp_path / "order.toml").write_text(order, "utf-8")
     plan = stemwise.plan_order(tmp_path / "order.toml", tmp_path / "o")
     assert plan.forecast.constraints[1].actual > 0.72 and plan.value < 0.99 * plan.lp_bound
+
+
+def test_a_controller_may_not_spend_the_reserve_of_a_limit_with_room_to_spare(tmp_path):
+    stemwise.plan_order(order_in(tmp_path, "min_mean_diameter_cm = 17", "stemwise"), tmp_path / "o")
+    share = stemwise.read_plan(tmp_path / "o/north.json").share
+    assert share.in_hand[0] > 0 and share.due_after(share.stems)[0] > -1e-6

@@ -156,13 +156,12 @@ def _bounds(so_far: OrderProgress) -> tuple[float | None, float]:
 
 
 def _allotments(
-    joint: Joint, so_far: OrderProgress, expected: Expectation, share: Floats
+    joint: Joint, so_far: OrderProgress, expected: Expectation, risk: Risk
 ) -> dict[int, Allotment]:
     """A constraint with room to spare must not bind a controller for nothing."""
     order, places = so_far.order, list(joint.stands)
     slacks = expected.by_site(joint.by_stem())
-    surplus = np.maximum(joint.planned - joint.columns.needs, 0)
-    surplus *= expected.followed
+    surplus, share = np.maximum(risk.margins_at_the_end(joint), 0), risk.share_in_hand(joint)
     slacks -= np.outer(so_far.left[places] / so_far.left.sum(), surplus)
     in_hand = np.array([reserves.in_hand(joint, so_far, place) * share for place in places])
     in_hand[[order.sites[place].commercial for place in places]] = 0
@@ -249,4 +248,4 @@ def share_out(so_far: OrderProgress, revision: int) -> Sharing:
         remedies=remedies,
         chance=chance if verdict.demands.filled else 0.0,
     )
-    return Sharing(plan, _allotments(joint, so_far, expected, risk.share_in_hand(joint)))
+    return Sharing(plan, _allotments(joint, so_far, expected, risk))
