@@ -179,7 +179,6 @@ def calibration(outcomes):
 def figures():
     if not SPRUCES.exists():
         return
-    everything = []
     for name, logs, count, machines in (
         ("large saw logs", LARGE_LOGS, ORDERS, (COMMERCIAL, CONTROLLER)),
         ("all saw logs", SAW_LOGS, TIGHT_ORDERS, (COMMERCIAL,)),
@@ -190,5 +189,4 @@ def figures():
             outcomes = on_all_cores(functools.partial(run, logs, machine), seeds)
             label = f"{name}, {'commercial' if machine == COMMERCIAL else 'controller'}"
             yield from summary(label, outcomes, bounds, targets=logs == LARGE_LOGS or None)
-            everything += outcomes
-    yield from calibration(everything)
+            yield from calibration(outcomes)
